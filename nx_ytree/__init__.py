@@ -1,0 +1,120 @@
+"""Distances between rankings where swapping similar items costs less.
+
+The public interface is the names listed here, `nx_ytree.paper`, `nx_ytree.exceptions` and the
+`__all__` of `nx_ytree.readwrite`, `nx_ytree.store` and `nx_ytree.drawing`. The rest is internal.
+"""
+
+# `import networkx` runs this file to read the backend's entry point, so names load on first use.
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nx_ytree import exceptions, paper
+    from nx_ytree.algorithms.bounds import distance_bounds
+    from nx_ytree.algorithms.consensus import consensus
+    from nx_ytree.algorithms.distance import displacement, similarity_distance
+    from nx_ytree.algorithms.neighbours import nearest, similarity_graph
+    from nx_ytree.algorithms.orderings import from_ranks, from_scores
+    from nx_ytree.algorithms.pairwise import pairwise_distances
+    from nx_ytree.algorithms.shapes import is_path_graph, is_y_tree, y_tree
+    from nx_ytree.algorithms.swaps import decompose, swap_sequence
+    from nx_ytree.drawing import draw_matrix, draw_swaps, draw_tree
+    from nx_ytree.exceptions import YTreeError
+    from nx_ytree.model.permutation import Permutation
+    from nx_ytree.model.profile import Profile
+    from nx_ytree.model.results import Bounds, Consensus, Neighbour
+    from nx_ytree.model.transform import Swap, Transform
+    from nx_ytree.model.tree import TreeMetric, YTree
+    from nx_ytree.readwrite import (
+        read_rankings,
+        read_tree,
+        tree_from_groups,
+        tree_from_linkage,
+        write_rankings,
+        write_tree,
+    )
+    from nx_ytree.store import Store, open_store
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bounds",
+    "Consensus",
+    "Neighbour",
+    "Permutation",
+    "Profile",
+    "Store",
+    "Swap",
+    "Transform",
+    "TreeMetric",
+    "YTree",
+    "YTreeError",
+    "consensus",
+    "decompose",
+    "displacement",
+    "distance_bounds",
+    "draw_matrix",
+    "draw_swaps",
+    "draw_tree",
+    "exceptions",
+    "from_ranks",
+    "from_scores",
+    "is_path_graph",
+    "is_y_tree",
+    "nearest",
+    "open_store",
+    "pairwise_distances",
+    "paper",
+    "read_rankings",
+    "read_tree",
+    "similarity_distance",
+    "similarity_graph",
+    "swap_sequence",
+    "tree_from_groups",
+    "tree_from_linkage",
+    "write_rankings",
+    "write_tree",
+    "y_tree",
+]
+
+_SUBMODULES = ("exceptions", "paper")
+_NAMES_BY_MODULE = {
+    "algorithms.bounds": ("distance_bounds",),
+    "algorithms.consensus": ("consensus",),
+    "algorithms.distance": ("displacement", "similarity_distance"),
+    "algorithms.neighbours": ("nearest", "similarity_graph"),
+    "algorithms.orderings": ("from_ranks", "from_scores"),
+    "algorithms.pairwise": ("pairwise_distances",),
+    "algorithms.shapes": ("is_path_graph", "is_y_tree", "y_tree"),
+    "algorithms.swaps": ("decompose", "swap_sequence"),
+    "drawing": ("draw_matrix", "draw_swaps", "draw_tree"),
+    "exceptions": ("YTreeError",),
+    "model.permutation": ("Permutation",),
+    "model.profile": ("Profile",),
+    "model.results": ("Bounds", "Consensus", "Neighbour"),
+    "model.transform": ("Swap", "Transform"),
+    "model.tree": ("TreeMetric", "YTree"),
+    "readwrite": (
+        "read_rankings",
+        "read_tree",
+        "tree_from_groups",
+        "tree_from_linkage",
+        "write_rankings",
+        "write_tree",
+    ),
+    "store": ("Store", "open_store"),
+}
+
+if not TYPE_CHECKING:  # Hidden from type checkers, so that they still report misspelt names.
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _import_module(f"{__name__}.{name}")
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

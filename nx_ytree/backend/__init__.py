@@ -1,0 +1,1 @@
+"""What NetworkX's entry points load. Importing this package imports nothing else."""

@@ -1,0 +1,1 @@
+"""Internal: the mathematics on integers and arrays, with no labels and no graphs."""

@@ -1,0 +1,1 @@
+"""Frozen value classes. Import the public ones from `nx_ytree`."""

@@ -1,0 +1,80 @@
+"""Says why a graph is not a tree, or a tree is not a Y-tree."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+
+import networkx as nx
+
+from nx_ytree._messages import listed, shown
+from nx_ytree.exceptions import (
+    NotATreeError,
+    NotAYTreeError,
+    UnsupportedGraphError,
+    WrongTypeError,
+)
+from nx_ytree.model._rooted import RootedTree
+from nx_ytree.model._types import Node
+
+
+def check_simple_graph(G: object) -> None:
+    """Refuse anything but an undirected graph without parallel edges."""
+    if not isinstance(G, nx.Graph):
+        raise WrongTypeError(
+            f"The tree comes first, as an nx.Graph or a TreeMetric, not a {type(G).__name__}. "
+            "To load one from a file, use read_tree."
+        )
+    if G.is_directed():
+        remedy = "nx.Graph(G)" if G.is_multigraph() else "G.to_undirected()"
+        raise UnsupportedGraphError(f"not implemented for directed type; pass {remedy} instead.")
+    if G.is_multigraph():
+        raise UnsupportedGraphError(
+            "not implemented for multigraph type; pass nx.Graph(G) instead, "
+            "which keeps one of any parallel edges."
+        )
+
+
+def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
+    """The error for a graph that is known not to be a tree."""
+    if cycle := _find_cycle(G):
+        return NotATreeError(
+            f"The graph is not a tree: it has the cycle {listed([*cycle, cycle[0]], ' - ')}. "
+            "Remove one of its edges, or use nx.minimum_spanning_tree(G)."
+        )
+    first = next(iter(G))
+    reached = nx.node_connected_component(G, first)
+    other = next(node for node in G if node not in reached)
+    return NotATreeError(
+        f"The graph is not a tree: it is not connected. No path joins {shown(first)} and "
+        f"{shown(other)}. Add edges between its {nx.number_connected_components(G):,} parts."
+    )
+
+
+def _find_cycle(G: nx.Graph[Node]) -> list[Node]:
+    # nx.find_cycle is quadratic in the number of components.
+    parts: nx.utils.UnionFind[Node] = nx.utils.UnionFind()
+    forest: nx.Graph[Node] = nx.Graph()
+    for u, v in G.edges:
+        if parts[u] == parts[v]:
+            return [u] if u == v else list(nx.bidirectional_shortest_path(forest, u, v))
+        parts.union(u, v)
+        forest.add_edge(u, v)
+    return []
+
+
+def not_a_y_tree(tree: RootedTree, labels: Sequence[Hashable]) -> NotAYTreeError:
+    """The error for a tree that is known to be neither a path nor a Y-tree."""
+    children = Counter(tree.parent[1:])
+    forks = [node for node, count in children.items() if count + (node > 0) > 2]
+    if len(forks) > 1:
+        fault = (
+            f"it branches at {shown(labels[forks[0]])} and at a second node, "
+            f"{shown(labels[forks[1]])}"
+        )
+    else:
+        fault = f"node {shown(labels[0])} has {children[0]} branches, not 3"
+    return NotAYTreeError(
+        f"The tree is not a Y-tree or a path: {fault}. "
+        "TreeMetric, distance_bounds and swap_sequence take any tree."
+    )

@@ -1,0 +1,70 @@
+"""What the algorithms return, beside numbers and swaps."""
+
+from collections.abc import Hashable, Iterator
+from typing import Generic, NamedTuple
+
+import attrs
+from typing_extensions import TypeVar
+
+__all__ = ["Bounds", "Consensus", "Neighbour"]
+
+_Item = TypeVar("_Item", bound=Hashable)
+_Form = TypeVar("_Form", default=tuple[_Item, ...])
+
+
+@attrs.frozen
+class Bounds:
+    """Proved bounds: ``lower <= distance <= upper``. It unpacks as that pair.
+
+    `is_exact` says whether they meet, compared before any rounding.
+    """
+
+    lower: float
+    upper: float
+    is_exact: bool = attrs.field(repr=False, eq=False)
+
+    @is_exact.default
+    def _meet(self) -> bool:
+        return self.lower == self.upper
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.lower, self.upper))
+
+
+class Neighbour(NamedTuple):
+    """A row of the rankings, counted from 0, and its distance (or the bound asked for)."""
+
+    row: int
+    distance: float
+
+
+@attrs.frozen
+class Consensus(Generic[_Item, _Form]):
+    """The best ranking found, with what is proved about it.
+
+    Attributes
+    ----------
+    ranking : tuple or dict
+        An ordering; or a dict from place to item, if the rankings were mappings.
+    cost : number
+        Its total distance to the rankings, weighted by their counts.
+    lower_bound : number
+        No ranking has a smaller total distance.
+    is_optimal : bool
+        Whether `cost` meets `lower_bound`, compared before any rounding. False means not proved.
+    cost_is_exact : bool
+        False when `cost` is only an upper bound on the total distance of `ranking`. That happens
+        only on trees that are not paths or Y-trees.
+    ties : tuple
+        Other rankings known to have the same exact cost. There may be more.
+    is_unique : bool
+        Whether it is proved that every other ranking costs more.
+    """
+
+    ranking: _Form
+    cost: float
+    lower_bound: float
+    is_optimal: bool
+    cost_is_exact: bool = attrs.field(default=True, kw_only=True)
+    ties: tuple[_Form, ...] = attrs.field(default=(), kw_only=True)
+    is_unique: bool = attrs.field(default=False, kw_only=True)
