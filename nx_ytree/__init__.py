@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from nx_ytree.exceptions import YTreeError
     from nx_ytree.model.permutation import Permutation
     from nx_ytree.model.profile import Profile
-    from nx_ytree.model.results import Bounds, Consensus, Neighbour
+    from nx_ytree.model.results import Bounds, Consensus, Neighbour, Neighbours
     from nx_ytree.model.transform import Swap, Transform
     from nx_ytree.model.tree import TreeMetric, YTree
     from nx_ytree.readwrite import (
@@ -41,6 +41,7 @@ __all__ = [
     "Bounds",
     "Consensus",
     "Neighbour",
+    "Neighbours",
     "Permutation",
     "Profile",
     "Store",
@@ -91,7 +92,7 @@ _NAMES_BY_MODULE = {
     "exceptions": ("YTreeError",),
     "model.permutation": ("Permutation",),
     "model.profile": ("Profile",),
-    "model.results": ("Bounds", "Consensus", "Neighbour"),
+    "model.results": ("Bounds", "Consensus", "Neighbour", "Neighbours"),
     "model.transform": ("Swap", "Transform"),
     "model.tree": ("TreeMetric", "YTree"),
     "readwrite": (

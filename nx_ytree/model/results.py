@@ -1,12 +1,14 @@
 """What the algorithms return, beside numbers and swaps."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Generic, NamedTuple
 
 import attrs
 from typing_extensions import TypeVar
 
-__all__ = ["Bounds", "Consensus", "Neighbour"]
+from nx_ytree.model._types import Bound
+
+__all__ = ["Bounds", "Consensus", "Neighbour", "Neighbours"]
 
 _Item = TypeVar("_Item", bound=Hashable)
 _Form = TypeVar("_Form", default=tuple[_Item, ...])
@@ -36,6 +38,21 @@ class Neighbour(NamedTuple):
 
     row: int
     distance: float
+
+
+class Neighbours(list[Neighbour]):
+    """A list of `Neighbour`, nearest first.
+
+    `bound` is None when the distances are exact, else "lower" or "upper".
+    """
+
+    def __init__(self, neighbours: Iterable[Neighbour] = (), bound: Bound | None = None) -> None:
+        super().__init__(neighbours)
+        self.bound = bound
+
+    def __repr__(self) -> str:
+        rows = super().__repr__()
+        return rows if self.bound is None else f"Neighbours({rows}, bound={self.bound!r})"
 
 
 @attrs.frozen
