@@ -1,0 +1,71 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import cast
+
+from nx_ytree._messages import shown
+from nx_ytree.readwrite._source import Source
+
+_INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
+_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_FRACTION = re.compile(r"[-+]?[0-9]{1,4000}/[1-9][0-9]{0,4000}")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,. '\u2019\u202f])[0-9]{3}(?:\1[0-9]{3})*")
+_EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def parse_number(text: str, decimal: str = ".") -> float | None:
+    """An int, float or Fraction, as the text is written; None if it is not a finite number."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FRACTION.fullmatch(text):
+        return cast(float, Fraction(text))
+    whole, mark, rest = text.replace("\u2212", "-").partition(decimal)
+    if grouped := _GROUPED.fullmatch(whole):
+        whole = whole.replace(grouped[1], "")
+    if not mark and _INTEGER.fullmatch(whole):
+        return int(whole)
+    plain = f"{whole}.{rest}" if mark else whole
+    if "." in whole or not _DECIMAL.fullmatch(plain):
+        return None
+    return float(plain) if math.isfinite(float(plain)) else None
+
+
+def is_number(text: str) -> bool:
+    return parse_number(text) is not None or parse_number(text, ",") is not None
+
+
+def decimal_mark(source: Source, cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+    """The decimal mark of a table's numbers, which come with their lines.
+
+    "1,5" shows the mark but "1,500" does not. Without evidence, the delimiter's usual mark is
+    taken, and a number written with the other one is refused.
+    """
+    usual = "," if delimiter == ";" else "."
+    shown_by: dict[str, tuple[int, str]] = {}
+    doubtful = None
+    for line, text in cells:
+        if _EITHER_MARK.fullmatch(text):
+            if doubtful is None and usual not in text:
+                doubtful = line, text
+        elif "," in text or "." in text:
+            fits = [mark for mark in ".," if parse_number(text, mark) is not None]
+            if len(fits) == 1:
+                shown_by.setdefault(fits[0], (line, text))
+    if len(shown_by) == 2:
+        (first_line, first), (line, text) = shown_by.values()
+        raise source.error(
+            line,
+            f"{shown(text)} has a different decimal mark from {shown(first)} on line {first_line}. "
+            "Use one mark throughout.",
+        )
+    if doubtful and not shown_by:
+        line, text = doubtful
+        raise source.error(
+            line,
+            f"{shown(text)} may mean {text.replace(',', '.')} or {re.sub('[.,]', '', text)}. "
+            'Name the decimal mark with decimal="." or decimal=",".',
+        )
+    return next(iter(shown_by), usual)

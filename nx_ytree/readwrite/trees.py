@@ -1,0 +1,196 @@
+"""Read and write trees."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable
+from typing import Literal, TypeAlias, cast
+
+import networkx as nx
+
+from nx_ytree._messages import shown, whole_number
+from nx_ytree.exceptions import OptionError, WeightError, WrongTypeError
+from nx_ytree.model._lengths import checked_weight
+from nx_ytree.model._types import Node, Weight
+from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.readwrite._labels import label_texts
+from nx_ytree.readwrite._output import write_text
+from nx_ytree.readwrite._paths import FilePath, named_format, output_format
+from nx_ytree.readwrite._source import read_source
+from nx_ytree.readwrite._table import TableOptions, read_table
+
+__all__ = ["read_tree", "write_tree"]
+
+TreeFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
+
+_BY_SUFFIX = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".nwk": "newick",
+    ".newick": "newick",
+    ".tre": "newick",
+    ".tree": "newick",
+    ".graphml": "graphml",
+    ".json": "json",
+}
+
+
+def read_tree(
+    path: FilePath,
+    *,
+    format: TreeFormat | None = None,
+    weight: str | None = None,
+    default_length: float | None = None,
+    index: int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    header: bool | None = None,
+) -> nx.Graph[Hashable]:
+    r"""Read a tree from an edge list, a table of groups, Newick, GraphML or node-link JSON.
+
+    Parameters
+    ----------
+    path : str or path
+    format : {"csv", "tsv", "newick", "graphml", "json"}, optional
+        By default, the suffix decides, or else the content.
+    weight : str, optional
+        The column or edge attribute that holds the lengths, if it has an unusual name.
+    default_length : number, optional
+        The length of an edge that has none. Without it, either every edge has a length, or none
+        does and each counts 1.
+    index : int, optional
+        Which tree to read from a file of several, counting from 0.
+    encoding : str, optional
+        By default UTF-8, UTF-16 or, with a `DataWarning`, Windows-1252.
+    delimiter, decimal, header : optional
+        A table's delimiter, its decimal mark, and whether it has a header. All are detected.
+
+    Returns
+    -------
+    nx.Graph
+        A tree with its lengths in the edge attribute "weight". A label that is written as Python
+        prints an int becomes one, and every other label is a str.
+
+    Raises
+    ------
+    FormatError
+        If the file is malformed or ambiguous. The message gives the line.
+    NotATreeError, WeightError
+        If the edges do not form a tree, or a length is negative.
+    FileAccessError
+        If the file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("tree.csv").write_text("From;To;Weight\ntea;coffee;1,5\ncoffee;7;2\n")
+    >>> list(nxy.read_tree("tree.csv").edges(data="weight"))
+    [('tea', 'coffee', 1.5), ('coffee', 7, 2)]
+    """
+    chosen = named_format(path, format, _BY_SUFFIX)
+    options = TableOptions(delimiter, decimal, header)
+    if index is not None:
+        index = whole_number("index", index, 0)
+    if weight is not None and not isinstance(weight, str):
+        raise WrongTypeError(f"weight must name a column or an attribute, not {shown(weight)}.")
+    if default_length is not None:
+        default_length = checked_length("default_length", default_length)
+    source = read_source(path, encoding)
+    chosen = chosen or _format_of(source.text)
+    if chosen == "newick":
+        from nx_ytree.readwrite import _newick
+
+        return _newick.read(source, index, default_length)
+    if chosen == "graphml":
+        from nx_ytree.readwrite import _graphml
+
+        return _graphml.read(source, index, weight, default_length)
+    if index:
+        raise OptionError(f"{source.name} holds one tree, so index= cannot pick another.")
+    if chosen == "json":
+        from nx_ytree.readwrite import _node_link
+
+        return _node_link.read(source, weight, default_length)
+    from nx_ytree.readwrite import _edge_list
+
+    table = read_table(source, options)
+    return _edge_list.read(table, weight, default_length)
+
+
+def checked_length(name: str, value: object) -> float:
+    try:
+        return checked_weight(value, None, None)
+    except WeightError:
+        raise OptionError(
+            f"{name} must be a finite number, zero or more, not {shown(value)}."
+        ) from None
+
+
+def _format_of(text: str) -> str:
+    start = text.lstrip()[:6].upper()
+    if start.startswith("<"):
+        return "graphml"
+    if start.startswith("{"):
+        return "json"
+    if start == "#NEXUS" or re.match(r"\s*(\[[^\]]*\]\s*)*\(", text):
+        return "newick"
+    return "csv"
+
+
+def write_tree(
+    G: Tree[Node],
+    path: FilePath,
+    *,
+    format: TreeFormat | None = None,
+    weight: Weight[Node] = "weight",
+) -> None:
+    """Write a tree's nodes, edges and lengths, as UTF-8. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+    path : str or path
+    format : {"csv", "tsv", "newick", "graphml", "json"}, optional
+        By default, the suffix decides.
+    weight : str, callable or None
+        Where the lengths are in `G`, as in NetworkX. The file calls them "weight".
+
+    Raises
+    ------
+    FormatError
+        If two labels have the same text, or the format cannot hold a label or a length.
+    NotATreeError, WeightError
+        If `G` is not a tree with valid weights.
+    FileAccessError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> nxy.write_tree(nx.Graph([("tea", "coffee", {"weight": 2})]), "tree.csv")
+    >>> from pathlib import Path
+    >>> print(Path("tree.csv").read_text())
+    source,target,weight
+    tea,coffee,2
+    """
+    chosen = output_format(path, format, _BY_SUFFIX)
+    graph = cast("nx.Graph[Hashable]", as_metric(G, weight).to_graph())
+    texts = label_texts(graph)
+    pieces: Iterable[str]
+    if chosen == "newick":
+        from nx_ytree.readwrite import _newick
+
+        pieces = _newick.pieces(graph, texts)
+    elif chosen == "graphml":
+        from nx_ytree.readwrite import _graphml
+
+        pieces = _graphml.lines(graph, texts)
+    elif chosen == "json":
+        from nx_ytree.readwrite import _node_link
+
+        pieces = _node_link.lines(graph, texts)
+    else:
+        from nx_ytree.readwrite import _edge_list
+
+        pieces = _edge_list.lines(graph, texts, "\t" if chosen == "tsv" else ",")
+    write_text(path, pieces)
