@@ -1,0 +1,19 @@
+"""The `nx-ytree` command. Each command is a module with a `register(subparsers)`."""
+
+import signal
+import sys
+from collections.abc import Sequence
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, by default on `sys.argv`, and return its exit code."""
+    try:
+        # Imported here so that Ctrl-C is quiet while NetworkX loads, too.
+        from nx_ytree.cli._running import run
+
+        return run(sys.argv[1:] if argv is None else list(argv))
+    except KeyboardInterrupt:
+        print("nx-ytree: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT

@@ -1,0 +1,89 @@
+"""Results on stdout, as text or JSON; notes and progress on stderr."""
+
+import argparse
+import json
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from numbers import Real
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def report(args: argparse.Namespace, result: object, lines: Iterable[str]) -> None:
+    """Print `result` if the user asked for JSON, and otherwise `lines`."""
+    if args.json:
+        print(json.dumps(result, default=_json_value))
+    else:
+        for line in lines:
+            print(printable(line))
+
+
+def _json_value(value: object) -> object:
+    if isinstance(value, Fraction) and value.denominator == 1:
+        return value.numerator
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def note(message: str) -> None:
+    print(f"nx-ytree: {printable(message)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text on one line, with nothing in it that a terminal would obey."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def number(value: object) -> str:
+    """A value for people to read. JSON and files keep every digit of a float."""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Lines in aligned columns. A column of numbers is aligned on the right."""
+    values = list(rows)
+    numeric = [all(isinstance(row[at], Real) for row in values) for at in range(len(header))]
+    cells = [[printable(number(value)) for value in row] for row in [header, *values]]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = []
+        for cell, width, on_right in zip(row, widths, numeric, strict=True):
+            padding = " " * (width - _width(cell))
+            padded.append(padding + cell if on_right else cell + padding)
+        yield "  ".join(padded).rstrip()
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    spacing = [letter for letter in text if not unicodedata.combining(letter)]
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A value for `progress=`: None unless stderr is a terminal and tqdm is installed."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        from tqdm import tqdm
+    except ImportError:
+        yield None
+        return
+    with tqdm(unit=f" {unit}", unit_scale=True, delay=0.5, leave=False) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance

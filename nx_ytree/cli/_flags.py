@@ -1,0 +1,43 @@
+"""Rewords the library's messages, which name Python arguments, to name flags."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+_PLAIN = (
+    *("bound", "database", "decimal", "default_length", "delimiter", "effort", "encoding"),
+    *("format", "header", "ignore", "incomplete", "layout", "method", "on", "replace"),
+    *("timeout", "voter", "weight", "workers"),
+)
+FLAGS = {name: "--" + name.replace("_", "-") for name in _PLAIN} | {"k": "-k", "auth": "--user"}
+TREE_FLAGS = FLAGS | {
+    name: f"--tree-{name}"
+    for name in ("decimal", "delimiter", "encoding", "format", "header", "index")
+}
+
+# A label is always shown as its repr, which may have been cut short.
+_LABEL = r"""(?<!\w)(?:'(?:\\.|[^'\\]){0,118}'|"(?:\\.|[^"\\]){0,118}"|['"].{116}\.\.\.)"""
+_ARGUMENT = r"""(?<![\w/-])(?P<name>[a-z_]+)=(?P<value>"[^"]*"|'[^']*'|\w+|\.\.\.)?"""
+_SUBJECT = r"^(?P<subject>[a-z_]+)(?= must )"
+
+
+def with_flags(message: str, typed: Iterable[str], flags: Mapping[str, str] = FLAGS) -> str:
+    """`message` with ``incomplete="drop"`` as ``--incomplete drop``, and so on.
+
+    Labels stay as they are, and so does what the user `typed`, such as the name of a file.
+    """
+
+    def reword(match: re.Match[str]) -> str:
+        flag = flags.get(match["name"] or match["subject"])
+        return match[0] if flag is None else _as_flag(flag, match["value"])
+
+    kept = [re.escape(word) for word in typed if "=" in word.strip("=")]
+    return re.sub("|".join([*kept, _LABEL, _ARGUMENT, _SUBJECT]), reword, message)
+
+
+def _as_flag(flag: str, value: str | None) -> str:
+    if value in (None, "True", "..."):
+        return flag
+    if value == "False":
+        return "--no-" + flag.removeprefix("--")
+    word = re.fullmatch(r"""["']([\w-]+)["']""", str(value))
+    return f"{flag} {word[1] if word else value}"
