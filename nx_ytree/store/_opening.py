@@ -1,0 +1,89 @@
+"""Chooses the engine for a location."""
+
+import math
+import os
+import re
+from numbers import Real
+from pathlib import Path
+
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import shown
+from nx_ytree.exceptions import OptionError, WrongTypeError
+from nx_ytree.store._store import Store
+
+_URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
+_SERVER_SCHEME = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?", re.IGNORECASE)
+
+
+def open_store(
+    location: str | os.PathLike[str],
+    *,
+    auth: tuple[str, str] | None = None,
+    database: str | None = None,
+    create: bool = True,
+    timeout: float = 30.0,
+) -> Store:
+    """Open a graph database of trees and rankings.
+
+    Parameters
+    ----------
+    location : str or path
+        A file, for embedded LadybugDB (the ``db`` extra); or the ``bolt://`` or ``neo4j://`` URL
+        of a server (the ``bolt`` extra).
+    auth : (user, password), optional
+        For a server.
+    database : str, optional
+        One of a server's databases; its default otherwise.
+    create : bool
+        Whether to create a missing file. Opening a server never writes to it.
+    timeout : float
+        How many seconds to wait for a file that another process has open, or for a server.
+
+    Raises
+    ------
+    StoreFormatError
+        The file is not a store, or the store is of a newer format. It is left untouched.
+    MissingFileError, StoreBusyError, StoreConnectionError, MissingExtraError
+
+    Examples
+    --------
+    >>> with nxy.open_store("example.db") as store:
+    ...     store.save_tree("line", nx.path_graph("abc"))
+    ...     store.list_trees()
+    [TreeInfo(name='line', nodes=3)]
+    """
+    text = os.fspath(location) if isinstance(location, os.PathLike) else location
+    if not isinstance(text, str):
+        raise WrongTypeError(f"location must be a path or a URL, not a {type(location).__name__}.")
+    if not isinstance(timeout, Real) or not 0 <= float(timeout) < math.inf:
+        raise OptionError(f"timeout must be a number of seconds, 0 or more, not {shown(timeout)}.")
+    if url := _URL.match(text):
+        if not _SERVER_SCHEME.fullmatch(url[1]):
+            raise OptionError(
+                f"A store is a file, or a server at a bolt:// or neo4j:// URL, not {url[1]}://."
+            )
+        return _open_server(text.strip(), auth, database, float(timeout))
+    if auth is not None or database is not None:
+        raise OptionError(
+            "auth and database are for a server, but the location is a file. "
+            "A server's URL starts with bolt:// or neo4j://."
+        )
+    if text in ("", ":memory:") or "\0" in text:
+        raise OptionError(f"A store needs the path of a file, not {shown(text)}.")
+    require_extra("db", "An embedded store")
+    from nx_ytree.store._embedded import EmbeddedEngine
+
+    return Store(EmbeddedEngine(Path(text), create, float(timeout)))
+
+
+def _open_server(
+    url: str, auth: tuple[str, str] | None, database: str | None, timeout: float
+) -> Store:
+    if auth is not None:
+        if not isinstance(auth, tuple | list) or [type(part) for part in auth] != [str, str]:
+            raise WrongTypeError("auth must be a pair of strings: (user, password).")
+        auth = (auth[0], auth[1])
+    require_extra("bolt", "A store on a server")
+    from nx_ytree.store._bolt import BoltEngine
+
+    return Store(BoltEngine(url, auth, database, timeout))
