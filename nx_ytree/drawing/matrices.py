@@ -1,0 +1,87 @@
+"""A clustered heat map of a distance matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import check_choice
+from nx_ytree.exceptions import OptionError, TooLargeError
+from nx_ytree.model._types import Bound
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+__all__ = ["draw_matrix"]
+
+_MOST_ROWS = 5_000
+
+
+def draw_matrix(
+    distances: ArrayLike,
+    *,
+    labels: Iterable[object] | None = None,
+    cluster: bool = True,
+    bound: Bound | None = None,
+    cmap: str = "viridis",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a matrix of distances as a heat map, with similar rankings side by side.
+
+    Parameters
+    ----------
+    distances : array
+        Condensed, as from `pairwise_distances`; or square and symmetric.
+    labels : iterable, optional
+        A name for each row; by default its number, from 1. More than 60 rows are not named.
+    cluster : bool
+        Whether to order the rows by average-linkage clustering, and draw its tree above them.
+    bound : {"lower", "upper"}, optional
+        Says that the values are bounds. A matrix from `pairwise_distances` says so by itself, but
+        one that was saved and loaded does not.
+    cmap : str
+        The name of one of Matplotlib's colour maps.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    OptionError
+        If `distances` is not a matrix of distances, or `labels` does not have its length.
+    TooLargeError
+        For more than 5,000 rows.
+    MissingExtraError
+        Without the ``plot`` extra.
+
+    Examples
+    --------
+    >>> ax = nxy.draw_matrix([9, 1, 8], labels=["x", "y", "z"])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['y', 'z', 'x']
+    """
+    require_extra("plot", "Drawing")
+    from nx_ytree.drawing import _heat_map
+
+    check_choice("bound", bound, (None, "lower", "upper"))
+    own_bound = getattr(distances, "bound", None)
+    if bound and own_bound and bound != own_bound:
+        raise OptionError(f'The matrix holds {own_bound} bounds, so bound="{bound}" is wrong.')
+    values, rows = _heat_map.as_matrix(distances)
+    check_rows(rows)
+    names = None if labels is None else list(labels)
+    if names is not None and len(names) != rows:
+        raise OptionError(f"There are {len(names):,} labels for {rows:,} rows.")
+    return _heat_map.draw(_heat_map.condensed(values), names, cluster, bound or own_bound, cmap, ax)
+
+
+def check_rows(rows: int) -> None:
+    if rows > _MOST_ROWS:
+        raise TooLargeError(
+            f"A heat map has room for {_MOST_ROWS:,} rankings, not {rows:,}. Draw a sample of them."
+        )

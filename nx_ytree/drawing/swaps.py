@@ -1,0 +1,88 @@
+"""A sequence of swaps, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Literal
+
+import nx_ytree as nxy
+from nx_ytree._extras import require_extra
+from nx_ytree.drawing._steps import Replay
+from nx_ytree.exceptions import TooLargeError
+from nx_ytree.model._types import Node, On, Ranking, Weight
+from nx_ytree.model.transform import Transform
+from nx_ytree.model.tree import Tree, as_metric
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["draw_swaps"]
+
+_MOST_ITEMS = 300
+
+
+def draw_swaps(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable] | Transform[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    method: Literal["auto", "exact", "cycles", "search"] = "auto",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the swaps that turn ranking `a` into `b`, from left to right.
+
+    Each item is a line that runs through its places, and each swap is a crossing, with its cost
+    below. An unranked node that takes part has a row of its own under the ranking.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+    a : sequence or mapping
+        The ranking to start from.
+    b : sequence, mapping or Transform
+        The ranking to reach, or the swaps to apply to `a`.
+    weight, on, method
+        As in `swap_sequence`. A `Transform` has its own, and does not use them.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    RankingError
+        If the rankings do not match each other, the tree or the swaps.
+    TooLargeError
+        For more than 300 items.
+    MissingExtraError
+        Without the ``plot`` extra.
+
+    Examples
+    --------
+    >>> ax = nxy.draw_swaps(nxy.y_tree(1, 1, 1), ["a1", "b1", "c1"], ["b1", "c1", "a1"])
+    >>> ax.get_title()
+    '4 swaps, total cost 4 (the least possible)'
+    """
+    require_extra("plot", "Drawing")
+    from nx_ytree.drawing._swaps_picture import draw
+
+    tree = as_metric(G, weight)
+    if isinstance(b, Transform):
+        transform = b
+        transform.apply(a)  # Refuses a ranking that the swaps do not fit.
+        for swap in transform:
+            tree.distance(swap.u, swap.v)
+    else:
+        transform = nxy.swap_sequence(tree, a, b, on=on, method=method)
+    replay = Replay(a, transform)
+    if len(replay.items) > _MOST_ITEMS:
+        raise TooLargeError(
+            f"A picture of swaps has room for {_MOST_ITEMS} items, not {len(replay.items):,}. "
+            "List the swaps instead, or leave out the items that do not move."
+        )
+    places = replay.places if isinstance(a, Mapping) else range(1, len(replay.items) + 1)
+    return draw(replay, transform, list(places), ax)
