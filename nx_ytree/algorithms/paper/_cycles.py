@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
-from nx_ytree.model._rooted import RootedTree
+from nx_ytree.model._rooted import RootedTree, path_length
 
 CycleKind: TypeAlias = Literal["path", "central", "balanced", "unbalanced"]
 
@@ -47,6 +47,22 @@ def kind_of(rooted: RootedTree, cycle: list[int]) -> CycleKind:
         return "central"
     balanced = are_balanced(count_arcs(rooted, cycle, rotated(cycle, 1)))
     return "balanced" if balanced else "unbalanced"
+
+
+def fits(rooted: RootedTree, cycle: list[int], kind: CycleKind, method: CycleKind) -> bool:
+    """Whether an algorithm takes a cycle. Algorithms 2 and 3 take some that lie on a path."""
+    if kind == "path" and method == "central":
+        return CENTRE in cycle
+    if kind == "path" and method == "balanced":
+        return are_balanced(count_arcs(rooted, cycle, rotated(cycle, 1)))
+    return kind == method
+
+
+def least_cost(rooted: RootedTree, cycle: list[int], kind: CycleKind) -> int:
+    """Theorem 1."""
+    arcs = zip(cycle, rotated(cycle, 1), strict=True)
+    half = sum(path_length(rooted, tail, head) for tail, head in arcs) // 2
+    return half + min(map(rooted.depth.__getitem__, cycle)) if kind == "unbalanced" else half
 
 
 def path_swaps(rooted: RootedTree, cycle: list[int]) -> list[tuple[int, int]]:

@@ -1,0 +1,53 @@
+"""Turns the arguments of the paper's functions into node numbers."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from nx_ytree._messages import shown
+from nx_ytree.exceptions import PermutationError, WrongTypeError
+from nx_ytree.model._orderings import items_of
+from nx_ytree.model._types import Node, Ordering, Weight
+from nx_ytree.model._validation import not_a_y_tree
+from nx_ytree.model.permutation import Permutation
+from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+
+PermutationLike: TypeAlias = Permutation[Node] | Mapping[Node, Node]
+Cycle: TypeAlias = Ordering[Node] | PermutationLike[Node]
+
+
+def as_y_tree(G: Tree[Node], weight: Weight[Node]) -> TreeMetric[Node]:
+    tree = as_metric(G, weight)
+    if tree._rooted.starts is None:
+        raise not_a_y_tree(tree._rooted, tree._labels)
+    return tree
+
+
+def as_permutation(permutation: PermutationLike[Node]) -> Permutation[Node]:
+    if isinstance(permutation, Permutation):
+        return permutation
+    if isinstance(permutation, Mapping):
+        return Permutation.from_mapping(permutation)
+    raise WrongTypeError(
+        f"permutation must be a Permutation or a mapping, not {shown(permutation)}. "
+        "Say what a sequence means with Permutation.from_cycles or Permutation.from_one_line."
+    )
+
+
+def numbered_cycle(tree: TreeMetric[Node], cycle: Cycle[Node]) -> list[int]:
+    if isinstance(cycle, Permutation | Mapping):
+        cycles = as_permutation(cycle).cycles
+        if len(cycles) > 1:
+            raise PermutationError(
+                f"This takes one cycle, but the permutation has {len(cycles):,}. "
+                "Pass each of its cycles in turn, or use decompose."
+            )
+        return [tree._number(node) for only in cycles for node in only]
+    numbers = list(map(tree._number, items_of(cycle, "cycle")))
+    if len(set(numbers)) < len(numbers):
+        [(repeated, _)] = Counter(numbers).most_common(1)
+        raise PermutationError(
+            f"The cycle repeats {shown(tree._labels[repeated])}. "
+            "List each node once; the last one maps to the first."
+        )
+    return numbers

@@ -1,0 +1,111 @@
+"""How a permutation's arcs run between the branches, and the four kinds of cycle."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import permutations
+
+from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms.paper._arguments import (
+    Cycle,
+    PermutationLike,
+    as_permutation,
+    as_y_tree,
+    numbered_cycle,
+)
+from nx_ytree.algorithms.paper._cycles import CycleKind, are_balanced, count_arcs, kind_of
+from nx_ytree.model._types import Node
+from nx_ytree.model.tree import Tree, TreeMetric
+
+__all__ = ["arc_counts", "classify_cycle", "is_balanced"]
+
+
+@dispatched
+def classify_cycle(G: Tree[Node], cycle: Cycle[Node], *, backend: str | None = None) -> CycleKind:
+    """Which of the paper's four kinds a cycle is. Weights play no part.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+
+    Returns
+    -------
+    str
+        The first that applies: "path" if the cycle misses a branch, "central" if it holds the
+        centre, "balanced" if as many arcs go each way between any two branches, or "unbalanced".
+
+    Raises
+    ------
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    >>> G = nxy.y_tree(2, 2, 2)
+    >>> nxy.paper.classify_cycle(G, ["a1", "b1", "c1"])
+    'unbalanced'
+    >>> nxy.paper.classify_cycle(G, ["a1", "b1", "c1", "b2"])
+    'balanced'
+    """
+    tree = as_y_tree(G, None)
+    return kind_of(tree._rooted, numbered_cycle(tree, cycle))
+
+
+@dispatched
+def arc_counts(
+    G: Tree[Node], permutation: PermutationLike[Node], *, backend: str | None = None
+) -> dict[tuple[Node, Node], int]:
+    """How many arcs ``v -> permutation(v)`` go from each branch to each other one.
+
+    These are the paper's numbers l_ij. Arcs to and from the centre are not counted.
+
+    Returns
+    -------
+    dict
+        Keyed by (from, to), where a branch goes by its node next to the centre. Empty on a path.
+
+    Raises
+    ------
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    >>> p = nxy.Permutation.from_cycles([("a2", "b2", "c2")])
+    >>> counts = nxy.paper.arc_counts(nxy.y_tree(2, 2, 2), p)
+    >>> counts["a1", "b1"], counts["b1", "a1"]
+    (1, 0)
+    """
+    tree = as_y_tree(G, None)
+    arcs = _arcs(tree, permutation)
+    starts = (tree._rooted.starts or ())[:3]
+    names = [tree._labels[start] for start in starts if start < len(tree)]
+    return {(names[i], names[j]): arcs[i, j] for i, j in permutations(range(len(names)), 2)}
+
+
+@dispatched
+def is_balanced(
+    G: Tree[Node], permutation: PermutationLike[Node], *, backend: str | None = None
+) -> bool:
+    """Whether as many arcs go each way between any two branches.
+
+    Raises
+    ------
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    Two unbalanced cycles that turn opposite ways balance each other.
+
+    >>> p = nxy.Permutation.from_cycles([("a1", "b1", "c1"), ("a2", "c2", "b2")])
+    >>> nxy.paper.is_balanced(nxy.y_tree(2, 2, 2), p)
+    True
+    """
+    return are_balanced(_arcs(as_y_tree(G, None), permutation))
+
+
+def _arcs(tree: TreeMetric[Node], permutation: PermutationLike[Node]) -> Counter[tuple[int, int]]:
+    images = as_permutation(permutation).to_mapping()
+    tails, heads = list(map(tree._number, images)), list(map(tree._number, images.values()))
+    return count_arcs(tree._rooted, tails, heads)

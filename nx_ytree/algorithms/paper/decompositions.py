@@ -1,0 +1,214 @@
+"""The cheapest swaps for one cycle: Algorithms 1, 2, 3 and 5, and Theorem 1."""
+
+from __future__ import annotations
+
+from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms._transforms import to_transform
+from nx_ytree.algorithms.paper._arguments import Cycle, as_y_tree, numbered_cycle
+from nx_ytree.algorithms.paper._cycles import (
+    CycleKind,
+    cycle_swaps,
+    fits,
+    kind_of,
+    least_cost,
+    path_pieces,
+)
+from nx_ytree.exceptions import CycleKindError
+from nx_ytree.model._types import Node, Weight
+from nx_ytree.model.transform import Transform
+from nx_ytree.model.tree import Tree, TreeMetric
+
+__all__ = ["adjacent_cycles", "balanced_td", "central_td", "cycle_cost", "path_td", "unbalanced_td"]
+
+_DESCRIPTIONS: dict[CycleKind, str] = {
+    "path": "lies on a path",
+    "central": "is central: it holds the centre and visits all three branches",
+    "balanced": "is balanced: it visits all three branches, with as many arcs each way",
+    "unbalanced": "is unbalanced: it avoids the centre, and more arcs go one way round it",
+}
+
+
+@dispatched
+def path_td(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> Transform[Node]:
+    """Algorithm 1: the cheapest swaps for a cycle that misses a branch.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path. A path runs from the end that the graph lists first.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        As in NetworkX.
+
+    Returns
+    -------
+    Transform
+        Swaps that multiply, left to right, to the cycle. They cost half its displacement.
+
+    Raises
+    ------
+    CycleKindError
+        If the cycle is of another kind. The message says which.
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    >>> swaps = nxy.paper.path_td(nx.path_graph(7), [1, 4, 2, 6, 5, 3])
+    >>> [(swap.u, swap.v) for swap in swaps], swaps.cost
+    ([(2, 4), (1, 2), (5, 6), (3, 5), (2, 3)], 7)
+    """
+    return _decompose(as_y_tree(G, weight), cycle, "path")
+
+
+@dispatched
+def central_td(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> Transform[Node]:
+    """Algorithm 2: the cheapest swaps for a cycle that holds the centre.
+
+    They cost half its displacement. The cycle may lie on a path. Arguments and result are as for
+    `path_td`.
+
+    Raises
+    ------
+    CycleKindError
+        If the cycle does not hold the centre. The message says which kind it is.
+
+    Examples
+    --------
+    >>> swaps = nxy.paper.central_td(nxy.y_tree(1, 1, 1), ["o", "a1", "b1", "c1"])
+    >>> swaps.cost, swaps.is_optimal
+    (3, True)
+    """
+    return _decompose(as_y_tree(G, weight), cycle, "central")
+
+
+@dispatched
+def balanced_td(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> Transform[Node]:
+    """Algorithm 3: the cheapest swaps for a balanced cycle.
+
+    They cost half its displacement. The cycle may lie on a path. Arguments and result are as for
+    `path_td`.
+
+    Raises
+    ------
+    CycleKindError
+        If the cycle is central or not balanced. The message says which kind it is.
+
+    Examples
+    --------
+    >>> swaps = nxy.paper.balanced_td(nxy.y_tree(1, 2, 1), ["a1", "b1", "c1", "b2"])
+    >>> swaps.cost, swaps.is_optimal
+    (5, True)
+    """
+    return _decompose(as_y_tree(G, weight), cycle, "balanced")
+
+
+@dispatched
+def unbalanced_td(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> Transform[Node]:
+    """Algorithm 5: the cheapest swaps for an unbalanced cycle that avoids the centre.
+
+    One swap brings the centre in, from the nearest node (the first listed, in a tie). It is the
+    only cost above half the displacement. Arguments and result are as for `path_td`.
+
+    Raises
+    ------
+    CycleKindError
+        If the cycle is of another kind. The message says which.
+
+    Examples
+    --------
+    >>> swaps = nxy.paper.unbalanced_td(nxy.y_tree(1, 1, 1), ["a1", "b1", "c1"])
+    >>> [(swap.u, swap.v) for swap in swaps]
+    [('o', 'a1'), ('o', 'c1'), ('o', 'b1'), ('o', 'a1')]
+    """
+    return _decompose(as_y_tree(G, weight), cycle, "unbalanced")
+
+
+@dispatched
+def adjacent_cycles(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> tuple[tuple[Node, ...], ...]:
+    """The cycles on paths into which the paper's algorithms cut a cycle of any kind.
+
+    They multiply, left to right, to the cycle, and `path_td` of each in turn gives the swaps of
+    `central_td`, `balanced_td` or `unbalanced_td`. Arguments are as for `path_td`.
+
+    Raises
+    ------
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    >>> nxy.paper.adjacent_cycles(nxy.y_tree(2, 1, 1), ["o", "a1", "a2", "b1", "c1"])
+    (('o', 'b1', 'c1'), ('o', 'a1', 'a2'))
+    """
+    tree = as_y_tree(G, weight)
+    numbers = numbered_cycle(tree, cycle)
+    pieces = path_pieces(tree._rooted, numbers, kind_of(tree._rooted, numbers))
+    return tuple(tuple(map(tree._labels.__getitem__, piece)) for piece in pieces)
+
+
+@dispatched
+def cycle_cost(
+    G: Tree[Node],
+    cycle: Cycle[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    backend: str | None = None,
+) -> float:
+    """Theorem 1: the least cost of swaps that multiply to a cycle of any kind.
+
+    It is half the displacement, plus, for an unbalanced cycle, the distance from the centre to its
+    nearest node. Arguments are as for `path_td`.
+
+    Raises
+    ------
+    NotAYTreeError, UnknownNodeError, PermutationError
+
+    Examples
+    --------
+    >>> nxy.paper.cycle_cost(nxy.y_tree(1, 1, 1), ["a1", "b1", "c1"])
+    4
+    """
+    tree = as_y_tree(G, weight)
+    numbers = numbered_cycle(tree, cycle)
+    return tree._scale.number(least_cost(tree._rooted, numbers, kind_of(tree._rooted, numbers)))
+
+
+def _decompose(tree: TreeMetric[Node], cycle: Cycle[Node], method: CycleKind) -> Transform[Node]:
+    rooted, numbers = tree._rooted, numbered_cycle(tree, cycle)
+    kind = kind_of(rooted, numbers)
+    if not fits(rooted, numbers, kind, method):
+        raise CycleKindError(
+            f"{method}_td does not take this cycle, which {_DESCRIPTIONS[kind]}. "
+            f"Use {kind}_td, or decompose for any permutation."
+        )
+    return to_transform(tree, cycle_swaps(rooted, numbers, kind), least_cost(rooted, numbers, kind))

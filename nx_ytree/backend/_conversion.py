@@ -1,0 +1,92 @@
+"""Converts between `nx.Graph` and `TreeMetric` for the dispatcher."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TypeAlias, TypeVar, overload
+
+import networkx as nx
+
+from nx_ytree.model._types import Node
+from nx_ytree.model.tree import TreeMetric, as_metric
+
+_Result = TypeVar("_Result")
+
+Adjacency: TypeAlias = list[list[tuple[int, float]]]
+"""For each node number, its neighbours with the weights of the edges to them."""
+
+
+def convert_from_nx(
+    G: nx.Graph[Node],
+    edge_attrs: Mapping[str, object] | None = None,
+    *args: object,
+    preserve_edge_attrs: bool = False,
+    **options: object,
+) -> TreeMetric[Node]:
+    """A fresh snapshot, weighted by the attribute that the dispatcher names."""
+    _keep_out_of_cache(G)
+    weight = next(iter(edge_attrs or ()), "weight" if preserve_edge_attrs else None)
+    tree = TreeMetric.from_graph(G, weight)
+    if options.get("name") == "shortest_path_length":
+        _keep_neighbour_order(tree, G)
+    return tree
+
+
+@overload
+def convert_to_nx(result: TreeMetric[Node], *, name: str | None = None) -> nx.Graph[Node]: ...
+@overload
+def convert_to_nx(result: _Result, *, name: str | None = None) -> _Result: ...
+def convert_to_nx(result: object, *, name: str | None = None) -> object:
+    """A `TreeMetric` as a plain graph, and anything else as it is."""
+    if not isinstance(result, TreeMetric):
+        return result
+    G = result.to_graph()
+    # A tree answers to both names. Without the second, NetworkX would silently read 1s.
+    if result._weight_name is not None:
+        for _, _, data in G.edges(data=True):
+            data[result._weight_name] = data["weight"]
+    return G
+
+
+def weighted(G: TreeMetric[Node], weight: str | None) -> TreeMetric[Node]:
+    """`as_metric`, but a tree that is unweighted already keeps its order of neighbours."""
+    return G if weight is None and G._derived(_is_unweighted) else as_metric(G, weight)
+
+
+def neighbours_of(tree: TreeMetric[Node]) -> Adjacency:
+    return tree._derived(_adjacency)
+
+
+def _keep_out_of_cache(G: nx.Graph[Node]) -> None:
+    """Detach the dict in which the dispatcher is about to cache this conversion.
+
+    A cached tree would outlive ``G[u][v]["weight"] = 5``, or any change to the graph behind a
+    view, and a backend has no switch for the cache.
+    """
+    cache = getattr(G, "__networkx_cache__", None) or {}
+    by_backend = cache.get("backends", {})
+    by_backend.pop("ytree", None)
+    if not by_backend:
+        cache.pop("backends", None)
+
+
+def _keep_neighbour_order(tree: TreeMetric[Node], G: nx.Graph[Node]) -> None:
+    """Make searches of `tree` break ties as searches of `G` do, so that dicts have one order."""
+    weights, number = tree._weights, tree._index.__getitem__
+    tree._cache[_adjacency] = [
+        [(v, weights[max(u, v)]) for v in map(number, G.neighbors(label))]
+        for u, label in enumerate(tree._labels)
+    ]
+
+
+def _adjacency(tree: TreeMetric[Node]) -> Adjacency:
+    neighbours: Adjacency = [[] for _ in range(len(tree))]
+    for node in range(1, len(tree)):
+        above, weight = tree._rooted.parent[node], tree._weights[node]
+        neighbours[node].append((above, weight))
+        neighbours[above].append((node, weight))
+    return neighbours
+
+
+def _is_unweighted(tree: TreeMetric[Node]) -> bool:
+    return tree._scale.kind == "int" and all(weight == 1 for weight in tree._weights[1:])

@@ -1,0 +1,99 @@
+"""NetworkX's eccentricity, diameter and Wiener index, in linear time on a `TreeMetric`.
+
+NetworkX rounds after every addition, in an order that no linear method can follow. These add
+exactly and round once, so nodes that tie, such as the two ends of a diameter, come out equal.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import cast
+
+import networkx as nx
+
+from nx_ytree.exceptions import ResultOverflowError
+from nx_ytree.model._lengths import Scale
+from nx_ytree.model._types import Node
+from nx_ytree.model.tree import TreeMetric, as_metric
+
+
+def eccentricity(
+    G: TreeMetric[Node],
+    v: Node | Iterable[Node] | None = None,
+    sp: None = None,
+    weight: str | None = None,
+) -> float | dict[Node, float]:
+    values = as_metric(G, weight)._derived(_eccentricities)
+    if v in G:
+        return values[G._index[cast(Node, v)]]
+    nodes = G.nodes if v is None else G._derived(_bare_graph).nbunch_iter(v)
+    return {node: values[G._index[node]] for node in nodes}
+
+
+def diameter(
+    G: TreeMetric[Node], e: None = None, usebounds: bool = False, weight: str | None = None
+) -> float:
+    return max(as_metric(G, weight)._derived(_eccentricities))
+
+
+def wiener_index(G: TreeMetric[Node], weight: str | None = None) -> float:
+    tree = as_metric(G, weight)
+    parent, depth, end = tree._rooted.parent, tree._rooted.depth, tree._rooted.end
+    size = len(tree)
+    # An edge lies on the path between every node below it and every other node.
+    total = sum(
+        (depth[v] - depth[parent[v]]) * (end[v] - v) * (size - end[v] + v) for v in range(1, size)
+    )
+    return _number(tree._scale, total) / 1  # NetworkX divides too, so integers give a float.
+
+
+def _eccentricities(tree: TreeMetric[Node]) -> list[float]:
+    """By node number. As in NetworkX, a path of int weights has an int length in any tree."""
+    parent, depth, size = tree._rooted.parent, tree._rooted.depth, len(tree)
+    # Taking 1 off for each weight that is not an int counts those, and cannot reorder lengths.
+    lengths = [
+        (depth[v] - depth[parent[v]]) * size - (type(weight) is not int)
+        for v, weight in enumerate(tree._weights)
+    ]
+    values = []
+    for reach in _farthest(parent, lengths):
+        length = -(-reach // size)
+        all_ints = reach % size == 0
+        values.append(
+            length // tree._scale.denominator if all_ints else _number(tree._scale, length)
+        )
+    return values
+
+
+def _farthest(parent: Sequence[int], lengths: Sequence[int]) -> list[int]:
+    """The longest path from each node, given the length of each one's edge to its parent."""
+    longest, second = [0] * len(parent), [0] * len(parent)  # By different first edges.
+
+    def offer(node: int, length: int) -> None:
+        if length > longest[node]:
+            longest[node], second[node] = length, longest[node]
+        elif length > second[node]:
+            second[node] = length
+
+    for node in range(len(parent) - 1, 0, -1):
+        offer(parent[node], longest[node] + lengths[node])
+    for node in range(1, len(parent)):
+        above = parent[node]
+        is_through_node = longest[above] == longest[node] + lengths[node]
+        offer(node, (second if is_through_node else longest)[above] + lengths[node])
+    return longest
+
+
+def _number(scale: Scale, length: int) -> float:
+    try:
+        return scale.number(length)
+    except ResultOverflowError:
+        return math.inf  # What NetworkX's sum of floats gives.
+
+
+def _bare_graph(tree: TreeMetric[Node]) -> nx.Graph[Node]:
+    """The nodes alone, so that NetworkX reads a bunch of them and words any error."""
+    G: nx.Graph[Node] = nx.Graph()
+    G.add_nodes_from(tree.nodes)
+    return G
