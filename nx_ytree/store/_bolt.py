@@ -5,15 +5,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
-from urllib.parse import urlsplit
 
 import neo4j
 import neo4j.graph
 from neo4j import exceptions as errors
 
 from nx_ytree.exceptions import (
-    OptionError,
     QueryError,
     StoreBusyError,
     StoreConnectionError,
@@ -21,6 +18,7 @@ from nx_ytree.exceptions import (
     YTreeError,
 )
 from nx_ytree.store._engine import Batch, Change, Row, Run, Statement
+from nx_ytree.store._locations import server_address
 from nx_ytree.store._schema import FORMAT, READ_FORMAT, TABLES, check_format
 
 _ROWS_IN_A_STATEMENT = 5_000
@@ -37,13 +35,12 @@ _TAKE_TURN = (
 class BoltEngine:
     """Each change is one transaction. Nothing is written to the server before the first."""
 
-    file: Path | None = None
     type_function = "type"
 
     def __init__(
         self, url: str, auth: tuple[str, str] | None, database: str | None, timeout: float
     ) -> None:
-        self.location = _address(url)
+        self.location = server_address(url)
         self._password = auth[1] if auth else ""
         self._database = database
         self._timeout = timeout
@@ -69,6 +66,8 @@ class BoltEngine:
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         with self._errors(StoreError), self._session(neo4j.READ_ACCESS) as session:
             return _run(session, cypher, parameters).values()
+
+    read_in_passing = read
 
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
@@ -157,23 +156,6 @@ class BoltEngine:
     def _text(self, error: Exception) -> str:
         text = str(error.message if isinstance(error, errors.Neo4jError) else error)
         return text.replace(self._password, "***") if self._password else text
-
-
-def _address(url: str) -> str:
-    """The scheme, host and port. No message repeats any other part, which might be a password."""
-    if "@" in url:
-        raise OptionError(
-            "A server's URL cannot hold a user name or password. Pass auth=(user, password)."
-        )
-    try:
-        parts = urlsplit(url)
-        if parts.hostname and parts.port != 0 and not parts.path.strip("/"):
-            return f"{parts.scheme}://{parts.netloc}"
-    except ValueError:
-        pass
-    raise OptionError(
-        "A server's URL has the form bolt://host:7687. To choose a database, pass database=."
-    )
 
 
 def schema_statements() -> list[str]:

@@ -8,7 +8,7 @@ import attrs
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import NameNotFoundError, OptionError, WrongTypeError
 from nx_ytree.store._engine import Run, Span, Statement
-from nx_ytree.store._listing import LinkInfo
+from nx_ytree.store._listing import LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store._schema import NODE, RANKING, check_format
 from nx_ytree.store._values import decode, encode
 
@@ -29,6 +29,10 @@ class TreeHead:
     @property
     def span(self) -> Span:
         return Span.of(NODE, self.generation, range(self.size))
+
+    @property
+    def info(self) -> TreeInfo:
+        return TreeInfo(self.name, self.size)
 
     def statements(self) -> list[Statement]:
         cypher = (
@@ -70,6 +74,11 @@ class ProfileHead:
     @property
     def items(self) -> list[Hashable]:
         return list(decode(self.item_labels))
+
+    @property
+    def info(self) -> ProfileInfo:
+        links = None if self.links is None else self.links.info
+        return ProfileInfo(self.name, self.tree, self.size, len(self.items), self.voters, links)
 
     def statements(self) -> list[Statement]:
         properties = attrs.asdict(self, filter=attrs.filters.exclude("tree", "links"))

@@ -17,6 +17,7 @@ from nx_ytree.store._embedded_query import MOST_HOPS, check_statement, plain
 from nx_ytree.store._engine import Change, Row, Run, Span, Statement
 
 _NOT_STARTED = ("Parser exception", "Binder exception")
+_READS_CACHED = 5
 
 
 class EmbeddedEngine:
@@ -32,12 +33,12 @@ class EmbeddedEngine:
     def __init__(self, path: Path, create: bool, timeout: float) -> None:
         self.location = str(path)
         self._path = path.expanduser().resolve()
-        self.file: Path | None = self._path
         lock = claim(self._path, self.location, create, timeout)
         self._turn = threading.RLock()
         self._database: Any = None
         self._session = ExitStack()
         self._swept = False
+        self._passing_reads = 0
         holdings = ExitStack()
         holdings.callback(lock.release)
         holdings.push(self._session)
@@ -52,10 +53,18 @@ class EmbeddedEngine:
             rows: list[Row] = connection.execute(cypher, dict(parameters)).get_all()
             return rows
 
+    def read_in_passing(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
+        with self._turn:
+            rows = self.read(cypher, parameters)
+            self._passing_reads += 1
+            if self._passing_reads % _READS_CACHED == 0:
+                self._shut()  # The engine would keep each page, up to 80% of the machine's memory.
+            return rows
+
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
-        check_statement(cypher)
+        check_statement(cypher, parameters)
         with self._turn:
             self._sweep()
             with self._connection(QueryError) as connection:

@@ -15,31 +15,29 @@ from nx_ytree.store._schema import INT, TEXT, TEXTS
 def copy_statement(batch: Batch) -> Statement:
     table = batch.table
     kinds = {**({"source": INT, "target": INT} if table.ends else {}), **table.columns}
-    row_mark, field_mark, item_mark, empty = islice(_unused_characters(batch), 4)
+    row_mark, field_mark, item_mark = islice(_unused_characters(batch), 3)
     fields: list[Iterable[str]] = []
     values: list[str] = []
+    has_empty = False
     for name, kind in kinds.items():
         if name in batch.shared:
             values.append(f"CAST({'NULL' if batch.shared[name] is None else '$' + name} AS {kind})")
             continue
         column, field = batch.columns[name], f"f[{len(fields) + 1}]"
-        # string_split drops empty pieces, so a character stands in for an empty string.
         if kind == TEXT:
-            fields.append([text or empty for text in column])
-            values.append(_restored(field, empty) if "" in column else field)
+            fields.append(column)
+            values.append(field)
+            has_empty |= "" in column
         elif kind == TEXTS:
-            pieces = f"string_split({field}, '{item_mark}')"
-            if any("" in texts for texts in column):
-                column = [[text or empty for text in texts] for texts in column]
-                pieces = f"list_transform({pieces}, x -> {_restored('x', empty)})"
+            has_empty |= any("" in texts for texts in column)
             fields.append(map(item_mark.join, column))
-            values.append(pieces)
+            values.append(_split(field, item_mark, has_empty))
         else:
             fields.append(map(repr, column))
             values.append(f"CAST({field} AS {kind})")
     cypher = (
         f"COPY {table.name} FROM (UNWIND string_split($rows, '{row_mark}') AS line "
-        f"WITH string_split(line, '{field_mark}') AS f RETURN "
+        f"WITH {_split('line', field_mark, has_empty)} AS f RETURN "
         + ", ".join(f"{value} AS c{i}" for i, value in enumerate(values))
         + ")"
     )
@@ -47,8 +45,12 @@ def copy_statement(batch: Batch) -> Statement:
     return cypher, {"rows": rows} | {k: v for k, v in batch.shared.items() if v is not None}
 
 
-def _restored(expression: str, empty: str) -> str:
-    return f"CASE WHEN {expression} = '{empty}' THEN '' ELSE {expression} END"
+def _split(text: str, mark: str, has_empty: bool) -> str:
+    # string_split is faster but drops empty pieces, and list_transform, which could put them back,
+    # crashes the process on a few thousand rows.
+    if has_empty:
+        return f"regexp_extract_all(concat({text}, '{mark}'), '([^{mark}]*){mark}', 1)"
+    return f"string_split({text}, '{mark}')"
 
 
 def _unused_characters(batch: Batch) -> Iterator[str]:
@@ -57,5 +59,6 @@ def _unused_characters(batch: Batch) -> Iterator[str]:
         for name, column in batch.columns.items()
         if (kind := batch.table.columns.get(name)) in (TEXT, TEXTS)
     )
-    candidates = map(chr, chain(range(1, 9), range(0xE000, 0x110000)))
-    return (character for character in candidates if character not in text)
+    yield from (mark for mark in map(chr, range(1, 9)) if mark not in text)
+    used = set(text)
+    yield from (mark for mark in map(chr, range(0xE000, 0x110000)) if mark not in used)

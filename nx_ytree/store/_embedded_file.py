@@ -1,5 +1,6 @@
 """Finds, locks, creates and recognises the file of an embedded store."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -20,18 +21,10 @@ from nx_ytree.exceptions import (
     StoreError,
     StoreFormatError,
 )
-from nx_ytree.store._schema import (
-    EXPORT_MARK,
-    FORMAT,
-    READ_FORMAT,
-    STORE,
-    TABLES,
-    Table,
-    check_format,
-)
+from nx_ytree.store._locations import is_database, is_export
+from nx_ytree.store._schema import FORMAT, READ_FORMAT, STORE, TABLES, Table, check_format
 
 ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryError)
-_MAGIC = b"LBUG"
 _RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
 # The engine reserves this much address space. Its default of 8 TB lets few stores be open at once.
 _LARGEST_FILE = 2**39
@@ -39,12 +32,11 @@ _LARGEST_FILE = 2**39
 _held: WeakValueDictionary[tuple[Path, int], filelock.BaseFileLock] = WeakValueDictionary()
 
 
-def open_database(path: Path, *, read_only: bool = False, cache_bytes: int = 0) -> Any:
+def open_database(path: Path, *, read_only: bool = False) -> Any:
     # A kill can tear the log's last record, which no finished save needs: each ends the log.
     return ladybug.Database(
         path,
         read_only=read_only,
-        buffer_pool_size=cache_bytes,
         max_db_size=_LARGEST_FILE,
         throw_on_wal_replay_failure=False,
     )
@@ -99,16 +91,15 @@ def opening_error(error: Exception, location: str) -> StoreError:
 
 
 def _check_magic(path: Path, location: str) -> None:
-    if path.is_file():
-        with path.open("rb") as file:
-            start = file.read(64)
-        if start.startswith(_MAGIC):
-            return
-        if EXPORT_MARK.encode() in start:
-            raise StoreFormatError(
-                f"{location} is an export file, not a store. Import it into one, with "
-                "Store.import_from or nx-ytree db import."
-            )
+    if is_database(path):
+        return
+    if not os.access(path, os.R_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    if is_export(path):
+        raise StoreFormatError(
+            f"{location} is an export file, not a store. Import it into one, with "
+            "Store.import_from or nx-ytree db import."
+        )
     raise StoreFormatError(
         f"{location} is not an nx-ytree store, and was left as it is. "
         "To make a new store, give a path where there is nothing yet."

@@ -1,8 +1,10 @@
 """Checks a user's Cypher before LadybugDB sees it, and tidies what comes back."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 
+from nx_ytree._messages import listed
 from nx_ytree.exceptions import QueryError
 
 MOST_HOPS = 65_534
@@ -28,11 +30,16 @@ _REFUSALS = {
 }
 
 
-def check_statement(cypher: str) -> None:
-    code = _TEXT_OR_COMMENT.sub(lambda match: "_" if match[1] else " ", cypher)
+def check_statement(cypher: str, parameters: Collection[str]) -> None:
+    code = _TEXT_OR_COMMENT.sub(lambda match: "``" if match[1] else " ", cypher)
     for pattern, message in _REFUSALS.items():
         if re.search(pattern, code):
             raise QueryError(message)
+    # The engine would run the statement without the condition that holds the parameter.
+    if missing := sorted(set(re.findall(r"(?<!\w)\$(\w+)", code)).difference(parameters)):
+        raise QueryError(
+            f"The query needs a value for each parameter, but lacks {listed(missing)}."
+        )
 
 
 def plain(value: object, kind: str = "") -> object:

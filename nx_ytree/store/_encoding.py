@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,7 +11,9 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import UnstorableError, WrongTypeError
+from nx_ytree.model._lengths import checked_weight
 from nx_ytree.model._types import Bound, Item, Node, Ordering
+from nx_ytree.model._validation import check_simple_graph
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import Tree, TreeMetric
 from nx_ytree.store._engine import Batch
@@ -54,18 +56,48 @@ class Edges:
 
 
 def _edges(G: nx.Graph[Node], *numbers: str) -> Edges:
-    position = {node: i for i, node in enumerate(G)}
-    edges = list(iter(G.edges(data=True)))
+    """In the order of `G.edges`. The attributes `numbers` are weights, and 1 where absent."""
+    nodes = list(G)
+    position = {node: i for i, node in enumerate(nodes)}
+    sources, targets, data = [], [], []
+    for node, around in G.adjacency():
+        source = position[node]
+        for neighbour, own in around.items():
+            if (target := position[neighbour]) >= source:
+                sources.append(source)
+                targets.append(target)
+                data.append(own)
+    floats: dict[str, Sequence[float]] = {
+        key: [
+            _nearest_float(checked_weight(own.get(key, 1), nodes[u], nodes[v]))
+            for u, v, own in zip(sources, targets, data, strict=True)
+        ]
+        for key in numbers
+    }
     attributes = encode_all(
-        [dict(data) for _, _, data in edges],
-        lambda i: f"the attributes of edge ({shown(edges[i][0])}, {shown(edges[i][1])})",
+        _plain_dicts(data),
+        lambda i: f"the attributes of edge {shown((nodes[sources[i]], nodes[targets[i]]))}",
     )
-    return Edges(
-        [position[u] for u, _, _ in edges],
-        [position[v] for _, v, _ in edges],
-        attributes,
-        {key: [_nearest_float(data.get(key, 1)) for _, _, data in edges] for key in numbers},
-    )
+    return Edges(sources, targets, attributes, floats)
+
+
+def _plain_dicts(attributes: Iterable[Mapping[str, object]]) -> list[Mapping[str, object]]:
+    """A subclass of nx.Graph may keep its attributes in another kind of mapping."""
+    return [own if type(own) is dict else dict(own) for own in attributes]
+
+
+def _is_tree(size: int, edges: Edges) -> bool:
+    """Several times faster than building a TreeMetric, which would take a third of a save."""
+    leader = list(range(size))
+    for u, v in zip(edges.sources, edges.targets, strict=True):
+        while leader[u] != u:
+            leader[u] = u = leader[leader[u]]
+        while leader[v] != v:
+            leader[v] = v = leader[leader[v]]
+        if u == v:
+            return False
+        leader[v] = u
+    return len(edges.sources) == size - 1
 
 
 @attrs.frozen
@@ -94,16 +126,17 @@ class EncodedTree:
 def encode_tree(G: Tree[Node]) -> EncodedTree:
     if isinstance(G, TreeMetric):
         G = G.to_graph()
-    else:
-        TreeMetric.from_graph(G)
-    nodes = list(G)
+    check_simple_graph(G)
+    nodes, edges = list(G), _edges(G, "weight")
+    if not _is_tree(len(nodes), edges):
+        TreeMetric.from_graph(G)  # Raises, and says why.
     labels, names = encode_labels(nodes, "node")
     node_attributes = encode_all(
-        [dict(data) for _, data in G.nodes(data=True)],
+        _plain_dicts(data for _, data in G.nodes(data=True)),
         lambda i: f"the attributes of node {shown(nodes[i])}",
     )
     attributes = encode(dict(G.graph), "the graph's attributes")
-    return EncodedTree(attributes, nodes, labels, names, node_attributes, _edges(G, "weight"))
+    return EncodedTree(attributes, nodes, labels, names, node_attributes, edges)
 
 
 @attrs.frozen

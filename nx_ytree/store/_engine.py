@@ -1,7 +1,6 @@
 """What the store asks of a database engine."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from nx_ytree.store._schema import EDGE, NODE, RANKING, SIMILAR, Table, first_id
@@ -66,11 +65,13 @@ class Change(NamedTuple):
 
 class Engine(Protocol):
     location: str  # Fit for messages: it holds no password.
-    file: Path | None
     type_function: str  # The Cypher function that gives a relationship's type.
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         """The rows of one of our own queries."""
+
+    def read_in_passing(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
+        """`read`, for a piece of a long scan: this process caches only so much of it."""
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
         """Make a change, whole or not at all, with no other writer between the plan and its end.

@@ -1,36 +1,26 @@
-"""The engine-neutral export file: JSON Lines, part of format version 1."""
+"""Writes the engine-neutral export file: JSON Lines, part of format version 1."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, get_args
+from collections.abc import Iterator
 
 import attrs
-import networkx as nx
 
-from nx_ytree._messages import check_choice, shown, whole_number
-from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
-from nx_ytree.model._lengths import checked_weight
-from nx_ytree.model._types import Bound, On
-from nx_ytree.model.profile import Profile
-from nx_ytree.readwrite._paths import FilePath, access_error, checked_path
-from nx_ytree.store._catalogue import Catalogue, ProfileHead, TreeHead
-from nx_ytree.store._encoding import (
-    EncodedLinks,
-    EncodedProfile,
-    EncodedTree,
-    encode_links,
-    encode_profile,
-    encode_tree,
-)
+from nx_ytree.readwrite._output import write_text
+from nx_ytree.readwrite._paths import FilePath
+from nx_ytree.store._access import Access
+from nx_ytree.store._catalogue import Catalogue, Mismatch, ProfileHead, TreeHead, read_revision
 from nx_ytree.store._engine import Run
-from nx_ytree.store._listing import LinkInfo
 from nx_ytree.store._loading import load_links, load_profile, load_tree
-from nx_ytree.store._schema import EXPORT_MARK, FORMAT, check_format
-from nx_ytree.store._values import decode, encode_record
+from nx_ytree.store._locations import export_path
+from nx_ytree.store._schema import EXPORT_MARK, FORMAT
+from nx_ytree.store._values import encode_record
 
 
-def export_lines(run: Run, catalogue: Catalogue) -> Iterator[str]:
+def write_export(access: Access, path: FilePath) -> None:
+    name = export_path(path)
+    access.read(lambda run, heads: write_text(name, _lines(run, heads, access.location)))
+
+
+def _lines(run: Run, catalogue: Catalogue, location: str) -> Iterator[str]:
     trees, profiles = catalogue.trees, catalogue.profiles
     yield encode_record(
         format=EXPORT_MARK, version=FORMAT, trees=len(trees), profiles=len(profiles)
@@ -39,6 +29,8 @@ def export_lines(run: Run, catalogue: Catalogue) -> Iterator[str]:
         yield from _tree_lines(run, trees[name])
     for name in sorted(profiles):
         yield from _profile_lines(run, profiles[name])
+    if read_revision(run, location) != catalogue.revision:
+        raise Mismatch("it changed during the export")
 
 
 def _tree_lines(run: Run, head: TreeHead) -> Iterator[str]:
@@ -68,168 +60,3 @@ def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
     if head.links is not None:
         for u, v, data in load_links(run, head, head.links).edges(data=True):
             yield encode_record(link=[u, v], attributes=data)
-
-
-class ImportedProfile(NamedTuple):
-    rows: EncodedProfile
-    tree: str | None
-    links: tuple[EncodedLinks, LinkInfo] | None
-
-
-class Contents(NamedTuple):
-    trees: dict[str, EncodedTree]
-    profiles: dict[str, ImportedProfile]
-
-
-def is_export(path: FilePath) -> bool:
-    """Whether a file begins as an export file does."""
-    name = checked_path(path)
-    try:
-        with open(name, "rb") as file:
-            return f'"{EXPORT_MARK}"'.encode() in file.readline(200)
-    except OSError as error:
-        raise access_error("read", name, error) from error
-
-
-def read_export(path: FilePath) -> Contents:
-    """Everything in an export file, checked."""
-    name = checked_path(path)
-    try:
-        with open(name, "rb") as file:
-            return _Reader(name, iter(file)).contents()
-    except OSError as error:
-        raise access_error("read", name, error) from error
-
-
-class _Reader:
-    def __init__(self, name: str, lines: Iterator[bytes]) -> None:
-        self._name = name
-        self._lines = (line for line in enumerate(lines, 1) if not line[1].isspace())
-        self._line = 0
-
-    def contents(self) -> Contents:
-        try:
-            header = self._record()
-            mark, version = _fields(header, format=str, version=object)
-        except ValueError:
-            mark = None
-        if mark != EXPORT_MARK:
-            raise StoreFormatError(
-                f"{self._name} is not an export file of a store. Those are written by "
-                "Store.export_to and nx-ytree db export."
-            )
-        check_format(version, self._name)
-        try:
-            return self._body(*_fields(header, trees=int, profiles=int))
-        except (ValueError, TypeError, YTreeError) as fault:
-            raise FormatError(
-                f"{self._name}, line {self._line}: {str(fault).rstrip('.')}. Nothing was imported."
-            ) from None
-
-    def _body(self, trees: int, profiles: int) -> Contents:
-        contents = Contents({}, {})
-        for _ in range(trees):
-            name, size, attributes = self._next(tree=str, nodes=int, attributes=dict)
-            _check_new("tree", name, contents.trees)
-            contents.trees[name] = self._tree(size, attributes)
-        for _ in range(profiles):
-            name, tree, items, size, labelled, links = self._next(
-                profile=str,
-                tree=str | None,
-                items=list,
-                rankings=int,
-                labelled=bool,
-                links=dict | None,
-            )
-            _check_new("profile", name, contents.profiles)
-            if tree not in contents.trees and (tree, links) != (None, None):
-                raise ValueError(f"the file has no tree named {shown(tree)}")
-            rows = self._profile(items, size, labelled)
-            linked = None if links is None else self._links(size, links)
-            contents.profiles[name] = ImportedProfile(rows, tree, linked)
-        if extra := next(self._lines, None):
-            self._line = extra[0]
-            raise ValueError("the file goes on past all that its first line announces")
-        return contents
-
-    def _tree(self, size: int, attributes: dict[str, Any]) -> EncodedTree:
-        G: nx.Graph[Any] = nx.Graph()
-        G.graph.update(attributes)
-        for _ in range(size):
-            node, data = self._next(node=object, attributes=dict)
-            _check_new("node", node, G)
-            G.add_node(node)
-            G.nodes[node].update(data)
-        nodes = list(G)
-        for _ in range(size - 1):
-            ends, data = self._next(edge=list, attributes=dict)
-            u, v = _pick(nodes, ends, 2)
-            G.add_edges_from([(u, v, data)])
-        return encode_tree(G)
-
-    def _profile(self, items: list[Any], size: int, labelled: bool) -> EncodedProfile:
-        rankings, counts, labels = [], [], []
-        wanted = {"ordering": list, "count": int, **({"label": object} if labelled else {})}
-        for _ in range(size):
-            ordering, count, *label = self._next(**wanted)
-            rankings.append(_pick(items, ordering, len(items)))
-            counts.append(count)
-            labels += label
-        return encode_profile(Profile(items, rankings, counts, labels if labelled else None))
-
-    def _links(self, size: int, options: dict[str, Any]) -> tuple[EncodedLinks, LinkInfo]:
-        info = LinkInfo(
-            *_fields(options, count=int, k=int, weight=str | None, on=str, bound=object)
-        )
-        whole_number("k", info.k, 1)
-        check_choice("on", info.on, get_args(On))
-        check_choice("bound", info.bound, (None, *get_args(Bound)))
-        G: nx.Graph[int] = nx.empty_graph(size)
-        for _ in range(info.count):
-            ends, data = self._next(link=list, attributes=dict)
-            u, v = _pick(range(size), ends, 2)
-            _check_new("link", (u, v), G.edges)
-            for number in _fields(data, distance=object, weight=object):
-                checked_weight(number, u, v)
-            G.add_edges_from([(u, v, data)])
-        return encode_links(G), info
-
-    def _next(self, **kinds: Any) -> list[Any]:
-        return _fields(self._record(), **kinds)
-
-    def _record(self) -> object:
-        self._line, text = next(self._lines, (self._line, b""))
-        if not text:
-            raise ValueError("the file ends too soon, so it was cut short. Export it again")
-        try:
-            return decode(text.decode("utf-8-sig"))
-        except ValueError as fault:
-            raise ValueError(f"this is not a line of an export file ({fault})") from None
-
-
-def _fields(record: object, **kinds: Any) -> list[Any]:
-    """The values of the named fields, which must be of these types. Integers are not negative."""
-    values = []
-    for key, kind in kinds.items():
-        if not isinstance(record, dict) or key not in record:
-            raise ValueError(f'expected an object with "{key}", but found {shown(record)}')
-        value = record[key]
-        if not isinstance(value, kind) or (kind is int and (type(value) is bool or value < 0)):
-            raise ValueError(f'"{key}" cannot be {shown(value)}')
-        values.append(value)
-    return values
-
-
-def _pick(choices: Any, positions: list[Any], count: int) -> tuple[Any, ...]:
-    valid = {i for i in positions if type(i) is int and 0 <= i < len(choices)}
-    if not len(valid) == len(positions) == count:
-        raise ValueError(
-            f"expected {count} different numbers from 0 to {len(choices) - 1}, "
-            f"but found {shown(positions)}"
-        )
-    return tuple(map(choices.__getitem__, positions))
-
-
-def _check_new(kind: str, name: object, seen: Iterable[object]) -> None:
-    if name in seen:
-        raise ValueError(f"the {kind} {shown(name)} appears twice")

@@ -51,13 +51,12 @@ def load_tree(run: Run, head: TreeHead) -> nx.Graph[Hashable]:
     span = head.span
     with _decoding("tree", head.name):
         nodes, attributes = map(decode_all, _scan(run, span, "label", "attributes"))
-        rows = run(
+        cypher = (
             f"MATCH (n:YTreeNode)-[e:YTREE_EDGE]->(m:YTreeNode) WHERE {span.condition} "
-            "RETURN e.position, n.id, m.id, e.attributes",
-            {},
+            f"RETURN e.position, n.id - {span.first}, m.id - {span.first}, e.attributes"
         )
-        sources, targets, texts = _columns(rows, head.size - 1, 3)
-        node = dict(enumerate(nodes, span.first)).__getitem__
+        sources, targets, texts = _columns(run(cypher, {}), head.size - 1, 3)
+        node = nodes.__getitem__
         G.graph.update(decode(head.attributes))
         G.add_nodes_from(nodes)
         for label, stored in compress(zip(nodes, attributes, strict=True), attributes):

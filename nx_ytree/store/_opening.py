@@ -2,17 +2,16 @@
 
 import math
 import os
-import re
 from numbers import Real
 from pathlib import Path
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import OptionError, WrongTypeError
+from nx_ytree.store._access import Access
+from nx_ytree.store._locations import is_server
 from nx_ytree.store._store import Store
-
-_URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
-_SERVER_SCHEME = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?", re.IGNORECASE)
+from nx_ytree.store._values import is_unicode
 
 
 def open_store(
@@ -57,15 +56,11 @@ def open_store(
         raise WrongTypeError(f"location must be a path or a URL, not a {type(location).__name__}.")
     if not isinstance(timeout, Real) or not 0 <= float(timeout) < math.inf:
         raise OptionError(f"timeout must be a number of seconds, 0 or more, not {shown(timeout)}.")
-    if url := _URL.match(text):
-        if not _SERVER_SCHEME.fullmatch(url[1]):
-            raise OptionError(
-                f"A store is a file, or a server at a bolt:// or neo4j:// URL, not {url[1]}://."
-            )
+    if is_server(text):
         return _open_server(text.strip(), auth, database, float(timeout))
     if auth is not None or database is not None:
         raise OptionError(
-            "auth and database are for a server, but the location is a file. "
+            "auth= and database= are for a server, but the location is a file. "
             "A server's URL starts with bolt:// or neo4j://."
         )
     if text in ("", ":memory:") or "\0" in text:
@@ -73,7 +68,7 @@ def open_store(
     require_extra("db", "An embedded store")
     from nx_ytree.store._embedded import EmbeddedEngine
 
-    return Store(EmbeddedEngine(Path(text), create, float(timeout)))
+    return Store(Access(EmbeddedEngine(Path(text), create, float(timeout))))
 
 
 def _open_server(
@@ -82,8 +77,12 @@ def _open_server(
     if auth is not None:
         if not isinstance(auth, tuple | list) or [type(part) for part in auth] != [str, str]:
             raise WrongTypeError("auth must be a pair of strings: (user, password).")
+        if not is_unicode(auth[0] + auth[1]):
+            raise OptionError("The user name or the password is not valid Unicode text.")
         auth = (auth[0], auth[1])
+    if database is not None and not (isinstance(database, str) and database):
+        raise OptionError(f"database must be the name of one, not {shown(database)}.")
     require_extra("bolt", "A store on a server")
     from nx_ytree.store._bolt import BoltEngine
 
-    return Store(BoltEngine(url, auth, database, timeout))
+    return Store(Access(BoltEngine(url, auth, database, timeout)))

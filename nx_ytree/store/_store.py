@@ -3,47 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import suppress
-from typing import Self, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Self
 
 import networkx as nx
 
 from nx_ytree._messages import shown
-from nx_ytree.exceptions import (
-    NameNotFoundError,
-    OptionError,
-    QueryError,
-    StoreBusyError,
-    StoreError,
-    StoreFormatError,
-    WrongTypeError,
-)
+from nx_ytree.exceptions import QueryError, WrongTypeError
 from nx_ytree.model._types import Bound, Item, Node, On, Ordering, Ranking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree
-from nx_ytree.readwrite._output import write_text
-from nx_ytree.readwrite._paths import checked_path
-from nx_ytree.store import _loading
-from nx_ytree.store._catalogue import (
-    Catalogue,
-    Mismatch,
-    ProfileHead,
-    TreeHead,
-    read_catalogue,
-    read_revision,
-)
-from nx_ytree.store._draft import Draft
-from nx_ytree.store._encoding import as_profile, encode_links, encode_profile, encode_tree
-from nx_ytree.store._engine import Change, Engine, Row, Run
-from nx_ytree.store._export import Contents, export_lines, read_export
-from nx_ytree.store._listing import LinkInfo, ProfileInfo, TreeInfo
+from nx_ytree.store import _loading, _similarity
+from nx_ytree.store._access import Access
+from nx_ytree.store._encoding import as_profile, encode_profile, encode_tree
+from nx_ytree.store._export import write_export
+from nx_ytree.store._import import put_contents, read_export
+from nx_ytree.store._listing import ProfileInfo, TreeInfo
 from nx_ytree.store._query_tree import tree_from_rows
-from nx_ytree.store._values import encode
-
-_Result = TypeVar("_Result")
-_ATTEMPTS = 5
 
 
 class Store:
@@ -61,22 +38,19 @@ class Store:
     <Profile of 2 rankings of 3 items, 2 voters>
     """
 
-    def __init__(self, engine: Engine) -> None:
-        if not hasattr(engine, "write"):
+    def __init__(self, access: Access) -> None:
+        if not isinstance(access, Access):
             raise WrongTypeError("To open a store, call open_store(location), not Store.")
-        self._open_engine: Engine | None = engine
-        self._location = engine.location
+        self._access = access
 
     @property
     def location(self) -> str:
         """The file's path, or the server's address."""
-        return self._location
+        return self._access.location
 
     def close(self) -> None:
         """Release the file or the connection. Closing twice is harmless."""
-        engine, self._open_engine = self._open_engine, None
-        if engine is not None:
-            engine.close()
+        self._access.close()
 
     def __enter__(self) -> Self:
         return self
@@ -85,7 +59,7 @@ class Store:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<{'Store' if self._open_engine else 'Closed store'} at {self.location}>"
+        return f"<{'Store' if self._access.is_open else 'Closed store'} at {self.location}>"
 
     def save_tree(self, name: str, G: Tree[Node], *, replace: bool = False) -> None:
         """Save a tree, with its graph, node and edge attributes.
@@ -110,7 +84,7 @@ class Store:
         """
         _check_name_first(name)
         tree = encode_tree(G)
-        self._write(lambda draft: draft.put_tree(name, tree, replace))
+        self._access.write(lambda draft: draft.put_tree(name, tree, replace))
 
     def load_tree(self, name: str) -> nx.Graph[Hashable]:
         """A plain graph equal to the one saved, with its nodes and edges in the same order.
@@ -126,12 +100,12 @@ class Store:
         ...     list(store.load_tree("pair").edges(data=True))
         [(1, '1', {'weight': 2.5})]
         """
-        return self._read(lambda run, heads: _loading.load_tree(run, heads.tree(name)))
+        return self._access.read(lambda run, heads: _loading.load_tree(run, heads.tree(name)))
 
     def list_trees(self) -> list[TreeInfo]:
         """The stored trees, by name."""
-        trees = self._read(lambda _, heads: heads.trees)
-        return [_tree_info(trees[name]) for name in sorted(trees)]
+        trees = self._access.read(lambda _, heads: heads.trees)
+        return [trees[name].info for name in sorted(trees)]
 
     def delete_tree(self, name: str) -> None:
         """Delete a tree.
@@ -142,7 +116,7 @@ class Store:
         StoreError
             A profile uses the tree, or relationships of your own are attached to it.
         """
-        self._write(lambda draft: draft.delete_tree(name))
+        self._access.write(lambda draft: draft.delete_tree(name))
 
     def save_rankings(
         self,
@@ -175,7 +149,7 @@ class Store:
         """
         _check_name_first(name)
         rows = encode_profile(as_profile(rankings))
-        self._write(lambda draft: draft.put_profile(name, rows, tree, replace))
+        self._access.write(lambda draft: draft.put_profile(name, rows, tree, replace))
 
     def append_rankings(self, name: str, rankings: Iterable[Ordering[Item]]) -> None:
         """Add rows to the end of a stored profile. Its links, now out of date, are deleted.
@@ -196,7 +170,7 @@ class Store:
         """
         _check_name_first(name)
         more = as_profile(rankings)
-        self._write(lambda draft: draft.append(name, more))
+        self._access.write(lambda draft: draft.append(name, more))
 
     def load_rankings(self, name: str) -> Profile[Hashable]:
         """A profile equal to the one saved, followed by the rows appended since.
@@ -205,7 +179,7 @@ class Store:
         ------
         NameNotFoundError
         """
-        return self._read(lambda run, heads: _loading.load_profile(run, heads.profile(name)))
+        return self._access.read(lambda run, heads: _loading.load_profile(run, heads.profile(name)))
 
     def list_rankings(self) -> list[ProfileInfo]:
         """The stored profiles, by name.
@@ -217,8 +191,8 @@ class Store:
         ...     store.list_rankings()
         [ProfileInfo(name='poll', tree=None, rankings=1, items=2, voters=1, links=None)]
         """
-        profiles = self._read(lambda _, heads: heads.profiles)
-        return [_profile_info(profiles[name]) for name in sorted(profiles)]
+        profiles = self._access.read(lambda _, heads: heads.profiles)
+        return [profiles[name].info for name in sorted(profiles)]
 
     def delete_rankings(self, name: str) -> None:
         """Delete a profile and its links. Its tree stays.
@@ -229,7 +203,7 @@ class Store:
         StoreError
             Relationships of your own are attached to the profile or its rankings.
         """
-        self._write(lambda draft: draft.delete_profile(name))
+        self._access.write(lambda draft: draft.delete_profile(name))
 
     def nearest(
         self,
@@ -259,15 +233,7 @@ class Store:
         ...     store.nearest("poll", list("abc"), k=1)
         [Neighbour(row=1, distance=1)]
         """
-        from nx_ytree.algorithms.neighbours import nearest
-
-        def search(run: Run, heads: Catalogue) -> Neighbours:
-            head = heads.profile(name)
-            G = _loading.load_tree(run, heads.tree_of(head))
-            rankings = _loading.stream_rankings(run, head)
-            return nearest(G, query, rankings, k=k, weight=weight, on=on, bound=bound)
-
-        return self._read(search)
+        return _similarity.nearest(self._access, name, query, k, weight, on, bound)
 
     def link_nearest(
         self,
@@ -302,41 +268,7 @@ class Store:
         ...     store.query("MATCH ()-[s:YTREE_SIMILAR]->() RETURN s.distance AS distance")
         [{'distance': 1.0}]
         """
-        from nx_ytree.algorithms.neighbours import similarity_graph
-
-        if not isinstance(weight, str | None):
-            raise OptionError(
-                f"Links record their weight, so it must be a name or None, not {shown(weight)}."
-            )
-
-        def version(heads: Catalogue) -> tuple[int, int, int]:
-            head = heads.profile(name)
-            return head.generation, head.size, heads.tree_of(head).generation
-
-        def load(
-            run: Run, heads: Catalogue
-        ) -> tuple[object, nx.Graph[Hashable], Profile[Hashable]]:
-            head = heads.profile(name)
-            G = _loading.load_tree(run, heads.tree_of(head))
-            return version(heads), G, _loading.load_profile(run, head)
-
-        loaded, G, profile = self._read(load)
-        graph = similarity_graph(
-            G, profile, k=k, weight=weight, on=on, bound=bound, workers=workers, progress=progress
-        )
-        info = LinkInfo(graph.number_of_edges(), int(k), weight, on, graph.graph["bound"])
-        links = encode_links(graph)
-
-        def link(draft: Draft) -> None:
-            if version(draft.catalogue) != loaded:
-                raise StoreBusyError(
-                    f"The profile {shown(name)} or its tree changed while its links were being "
-                    "computed, so they were not written. Link it again."
-                )
-            draft.put_links(name, links, info)
-
-        self._write(link)
-        return graph
+        return _similarity.link(self._access, name, k, weight, on, bound, workers, progress)
 
     def load_links(self, name: str) -> nx.Graph[int]:
         """The graph that `link_nearest` last wrote for a profile.
@@ -346,17 +278,7 @@ class Store:
         NameNotFoundError
             There is no such profile, or it has no links.
         """
-
-        def load(run: Run, heads: Catalogue) -> nx.Graph[int]:
-            head = heads.profile(name)
-            if head.links is None:
-                raise NameNotFoundError(
-                    f"The profile {shown(name)} has no links. link_nearest makes them, and they "
-                    "last until its rankings or its tree change."
-                )
-            return _loading.load_links(run, head, head.links)
-
-        return self._read(load)
+        return _similarity.load_links(self._access, name)
 
     def query(
         self, cypher: str, parameters: Mapping[str, object] | None = None
@@ -377,7 +299,7 @@ class Store:
         ...     store.query("MATCH (t:YTree {name: $n}) RETURN t.size AS size", {"n": "line"})
         [{'size': 3}]
         """
-        columns, rows = self._query(cypher, parameters)
+        columns, rows = self._access.query(cypher, parameters)
         if len(set(columns)) < len(columns):
             raise QueryError("Two of the query's columns have the same name. Rename one with AS.")
         return [dict(zip(columns, row, strict=True)) for row in rows]
@@ -401,7 +323,7 @@ class Store:
         >>> list(G.edges(data="weight"))
         [('pets', 'cat', 2), ('pets', 'dog', 2)]
         """
-        return tree_from_rows(*self._query(cypher, parameters))
+        return tree_from_rows(*self._access.query(cypher, parameters))
 
     def export_to(self, path: str | os.PathLike[str]) -> None:
         """Write every tree, profile and link to a JSON Lines file that any engine can import.
@@ -421,16 +343,7 @@ class Store:
         ...     new.list_trees()
         [TreeInfo(name='line', nodes=3)]
         """
-        with suppress(OSError):
-            if self._engine.file and self._engine.file.samefile(checked_path(path)):
-                raise OptionError(f"{path} is the store itself. Export to another file.")
-
-        def lines(run: Run, heads: Catalogue) -> Iterator[str]:
-            yield from export_lines(run, heads)
-            if read_revision(run, self.location) != heads.revision:
-                raise Mismatch("it changed during the export")
-
-        self._read(lambda run, heads: write_text(path, lines(run, heads)))
+        write_export(self._access, path)
 
     def import_from(self, path: str | os.PathLike[str], *, replace: bool = False) -> None:
         """Add everything in a file that `export_to` wrote, or else nothing.
@@ -445,76 +358,9 @@ class Store:
             It is malformed or cut short.
         FileAccessError
         """
-        self._import(read_export(path), replace)
-
-    def _import(self, contents: Contents, replace: bool) -> None:
-        def put(draft: Draft) -> None:
-            for name, tree in contents.trees.items():
-                draft.put_tree(name, tree, replace)
-            for name, profile in contents.profiles.items():
-                draft.put_profile(name, profile.rows, profile.tree, replace)
-                if profile.links is not None:
-                    draft.put_links(name, *profile.links)
-
-        self._write(put)
-
-    @property
-    def _engine(self) -> Engine:
-        if self._open_engine is None:
-            raise StoreError(f"The store {self.location} is closed. Open it again.")
-        return self._open_engine
-
-    def _query(
-        self, cypher: str, parameters: Mapping[str, object] | None
-    ) -> tuple[list[str], list[Row]]:
-        parameters = {} if parameters is None else parameters
-        if not isinstance(cypher, str) or not isinstance(parameters, Mapping):
-            raise WrongTypeError("A query is a str, and its parameters are a dict by name.")
-        if not cypher.strip():
-            raise QueryError("The query is empty.")
-        try:
-            encode(cypher, "the query")
-        except StoreError:
-            raise QueryError("The query is not valid Unicode text.") from None
-        return self._engine.query(cypher, parameters)
-
-    def _read(self, read: Callable[[Run, Catalogue], _Result]) -> _Result:
-        run = self._engine.read
-        return self._consistently(lambda: read(run, read_catalogue(run, self.location)))
-
-    def _write(self, edit: Callable[[Draft], None]) -> None:
-        def plan(run: Run) -> Change:
-            draft = Draft(self._engine, run)
-            edit(draft)
-            return draft.change()
-
-        self._consistently(lambda: self._engine.write(plan))
-
-    def _consistently(self, action: Callable[[], _Result]) -> _Result:
-        """Rows never change, so a reader that finds all of them has read one version."""
-        revision = None
-        for _ in range(_ATTEMPTS):
-            try:
-                return action()
-            except Mismatch as fault:
-                before, revision = revision, read_revision(self._engine.read, self.location)
-                if before == revision:
-                    raise StoreFormatError(
-                        f"{self.location} is damaged: {fault}. Were the store's own nodes edited? "
-                        "Save that data again with replace=True, or delete it."
-                    ) from None
-        raise StoreBusyError(f"Another writer kept changing {self.location}. Try again later.")
+        put_contents(self._access, read_export(path), replace)
 
 
 def _check_name_first(name: object) -> None:
     if not isinstance(name, str):
         raise WrongTypeError(f"The name comes first, and is a str, not {shown(name)}.")
-
-
-def _tree_info(head: TreeHead) -> TreeInfo:
-    return TreeInfo(head.name, head.size)
-
-
-def _profile_info(head: ProfileHead) -> ProfileInfo:
-    links = None if head.links is None else head.links.info
-    return ProfileInfo(head.name, head.tree, head.size, len(head.items), head.voters, links)

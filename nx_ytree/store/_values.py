@@ -6,16 +6,17 @@ What JSON lacks is an object with one key, a tag such as ``{"$tuple": [1, 2]}``.
 import json
 import math
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from json.encoder import encode_basestring
 from typing import Any
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import UnstorableError
 
 INT64_STOP = 2**63
-_DEEPEST = 50
+DEEPEST = 50
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _KEPT = (
     "A store keeps str, int, float, bool, None, Fraction and Decimal, "
@@ -27,40 +28,51 @@ class _Refusal(Exception):
     """Says what is wrong with a value; the caller adds where it was."""
 
 
-def _tagged(value: Any, depth: int) -> object:
+def _text(value: Any, depth: int) -> str:
     kind = type(value)
     if kind is str:
-        if not value.isascii() and _SURROGATE.search(value):
+        if not is_unicode(value):
             raise _Refusal(f"{shown(value)} is not valid Unicode text. Decode its source again.")
-        return value
+        return encode_basestring(value)
     if kind is int:
         # Hexadecimal, because Python limits the length of decimal numerals.
-        return value if -INT64_STOP <= value < INT64_STOP else {"$int": hex(value)}
+        return str(value) if -INT64_STOP <= value < INT64_STOP else f'{{"$int":"{value:#x}"}}'
     if kind is float:
-        return value if math.isfinite(value) else {"$float": repr(value)}
-    if kind is bool or value is None:
-        return value
-    if depth > _DEEPEST:
-        raise _Refusal(f"it holds itself or is nested over {_DEEPEST} deep. Flatten it.")
+        return repr(value) if math.isfinite(value) else f'{{"$float":"{value}"}}'
+    if depth > DEEPEST:
+        raise _Refusal(f"it holds itself or is nested over {DEEPEST} deep. Flatten it.")
     depth += 1
     if kind is dict:
-        pairs = [(_tagged(key, depth), _tagged(part, depth)) for key, part in value.items()]
-        if all(type(key) is str and key[:1] != "$" for key, _ in pairs):
-            return dict(pairs)
-        return {"$dict": pairs}
+        for key in value:
+            if type(key) is not str or key[:1] == "$":
+                return f'{{"$dict":{_array(map(list, value.items()), depth)}}}'
+        fields = [f"{_text(key, depth)}:{_text(part, depth)}" for key, part in value.items()]
+        return f"{{{','.join(fields)}}}"
     if kind is list:
-        return [_tagged(part, depth) for part in value]
+        return _array(value, depth)
     if kind is tuple:
-        return {"$tuple": [_tagged(part, depth) for part in value]}
+        return f'{{"$tuple":{_array(value, depth)}}}'
     if kind is set or kind is frozenset:
-        return {f"${kind.__name__}": sorted((_tagged(part, depth) for part in value), key=_dumps)}
+        parts = sorted(_text(part, depth) for part in value)
+        return f'{{"${kind.__name__}":[{",".join(parts)}]}}'
     if kind is Fraction:
-        return {"$fraction": [_tagged(int(part), depth) for part in value.as_integer_ratio()]}
+        return f'{{"$fraction":{_array(value.as_integer_ratio(), depth)}}}'
     if kind is Decimal:
-        return {"$decimal": str(value)}
+        return f'{{"$decimal":"{value}"}}'
+    if kind is bool or value is None:
+        return json.dumps(value)
     if (plain := _from_numpy(value)) is not value:
-        return _tagged(plain, depth)
+        return _text(plain, depth)
     raise _Refusal(f"{shown(value)} is of type {kind.__name__}. {_KEPT}")
+
+
+def _array(values: Iterable[object], depth: int) -> str:
+    return f"[{','.join([_text(value, depth) for value in values])}]"
+
+
+def is_unicode(text: str) -> bool:
+    """False for text with a lone surrogate, which no engine takes."""
+    return text.isascii() or not _SURROGATE.search(text)
 
 
 def _from_numpy(value: Any) -> object:
@@ -72,30 +84,31 @@ def _from_numpy(value: Any) -> object:
     return value
 
 
-_TAGS: dict[str, Callable[[Any], object]] = {
-    "$int": lambda text: int(text, 16),
-    "$float": float,
-    "$dict": dict,
-    "$tuple": tuple,
-    "$set": set,
-    "$frozenset": frozenset,
-    "$fraction": lambda ratio: Fraction(*map(int.__index__, ratio)),
-    "$decimal": Decimal,
+_TAGS: dict[str, tuple[type, Callable[[Any], object]]] = {
+    "$int": (str, lambda text: int(text, 16)),
+    "$float": (str, float),
+    "$decimal": (str, Decimal),
+    "$fraction": (list, lambda ratio: Fraction(*map(int.__index__, ratio))),
+    "$dict": (list, dict),
+    "$tuple": (list, tuple),
+    "$set": (list, set),
+    "$frozenset": (list, frozenset),
 }
 
 
 def _untagged(pairs: dict[str, object]) -> object:
-    if len(pairs) == 1:
-        [(key, content)] = pairs.items()
-        if key[:1] == "$":
-            try:
-                return _TAGS[key](content)
-            except (LookupError, TypeError, ValueError, ArithmeticError):
-                raise ValueError(f"{shown(pairs)} is not a value that a store writes") from None
-    return pairs
-
-
-_dumps = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
+    if len(pairs) != 1:
+        return pairs
+    [(key, content)] = pairs.items()
+    if key[:1] != "$":
+        return pairs
+    try:
+        kind, build = _TAGS[key]
+        if type(content) is kind:
+            return build(content)
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        pass
+    raise ValueError(f"{shown(pairs)} is not a value that a store writes")
 
 
 def encode_all(values: Sequence[object], place: Callable[[int], str]) -> list[str]:
@@ -103,7 +116,7 @@ def encode_all(values: Sequence[object], place: Callable[[int], str]) -> list[st
     texts: list[str] = []
     try:
         for value in values:
-            texts.append("{}" if type(value) is dict and not value else _dumps(_tagged(value, 0)))
+            texts.append(_text(value, 0))
     except _Refusal as refusal:
         raise UnstorableError(f"Cannot store {place(len(texts))}: {refusal}") from None
     return texts
@@ -115,14 +128,14 @@ def encode(value: object, place: str) -> str:
 
 def encode_record(**fields: object) -> str:
     """A line of JSON, from values that were stored."""
-    return _dumps({key: _tagged(value, -1) for key, value in fields.items()}) + "\n"
+    return _text(fields, -2) + "\n"
 
 
 def encode_labels(labels: Sequence[Hashable], role: str) -> tuple[list[str], list[str]]:
     """Each label as JSON text, and as the name that queries see."""
     texts = encode_all(labels, lambda i: f"the {role} {shown(labels[i])}")
     for label, text in zip(labels, texts, strict=True):
-        if text[0] == "{" and ('{"$float":"nan"}' in text or '{"$decimal":"NaN"}' in text):
+        if text[0] == "{" and "nan" in text.lower() and decode(text) != label:
             raise UnstorableError(
                 f"Cannot store the {role} {shown(label)}: NaN does not equal itself, so it would "
                 "not come back equal. Give it another label."

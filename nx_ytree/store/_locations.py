@@ -1,0 +1,77 @@
+"""Tells files from servers, and stores from export files.
+
+No message here repeats more of an address than its scheme, host and port: the rest might be a
+password.
+"""
+
+import os
+import re
+from urllib.parse import urlsplit
+
+from nx_ytree.exceptions import OptionError
+from nx_ytree.readwrite._paths import FilePath, checked_path
+from nx_ytree.store._schema import EXPORT_MARK
+
+_URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
+_SERVER_SCHEME = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?", re.IGNORECASE)
+# host:7687, or user:password@host. A drive, as in C:\, has one letter.
+_BARE_ADDRESS = re.compile(r"[^/\\:]{2,}:(?:[0-9]+|.*@.*)")
+_ROUTING_CONTEXT = re.compile(r"(?:policy|region)=[\w.-]+(?:&(?:policy|region)=[\w.-]+)*")
+_FORM = "A server's URL has the form bolt://host:7687."
+_LADYBUG_MAGIC = b"LBUG"
+
+
+def is_server(location: str) -> bool:
+    """Whether a store's location is a server's URL. Other addresses are not taken for files."""
+    url = _URL.match(location)
+    if url and not _SERVER_SCHEME.fullmatch(url[1]):
+        raise OptionError(
+            f"A store is a file, or a server at a bolt:// or neo4j:// URL, not {url[1]}://."
+        )
+    if not url and _BARE_ADDRESS.fullmatch(location) and not os.path.exists(location):
+        raise OptionError(f"{_FORM} For a file with a colon in its name, give its full path.")
+    return url is not None
+
+
+def server_address(url: str) -> str:
+    """The scheme, host and port."""
+    if "@" in url:
+        raise OptionError("A server's URL cannot hold a user name or password. Pass auth=.")
+    try:
+        parts = urlsplit(url)
+        routed = parts.scheme.startswith("neo4j") and _ROUTING_CONTEXT.fullmatch(parts.query)
+        extra = parts.path.strip("/") or parts.fragment or (parts.query and not routed)
+        if parts.hostname and parts.port != 0 and not extra:
+            return f"{parts.scheme}://{parts.netloc}"
+    except ValueError:
+        pass
+    raise OptionError(f"{_FORM} To log in, pass auth=. To choose a database, pass database=.")
+
+
+def export_path(path: FilePath) -> str:
+    """The name of an export file, which is never a store."""
+    name = checked_path(path)
+    if _URL.match(name) or is_database(name):
+        raise OptionError(
+            f"{'That URL' if _URL.match(name) else name} is a database, not an export file, and "
+            "was left as it is. To copy a store, export it to a file such as all.jsonl, and "
+            "import that into the other."
+        )
+    return name
+
+
+def is_database(path: FilePath) -> bool:
+    return _start_of(path).startswith(_LADYBUG_MAGIC)
+
+
+def is_export(path: FilePath) -> bool:
+    # Zero bytes are what UTF-16 adds to ASCII.
+    return f'"{EXPORT_MARK}"'.encode() in _start_of(path).replace(b"\0", b"")
+
+
+def _start_of(path: FilePath) -> bytes:
+    """Nothing for a pipe, which could not be read again, or for a file that cannot be read."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return b""
+    with open(path, "rb") as file:
+        return file.read(256)
