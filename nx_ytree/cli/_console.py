@@ -4,22 +4,28 @@ import argparse
 import json
 import re
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Real
 
+_SECONDS_WITHOUT_A_BAR = 0.5
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def report(args: argparse.Namespace, result: object, lines: Iterable[str]) -> None:
     """Print `result` if the user asked for JSON, and otherwise `lines`."""
     if args.json:
-        print(json.dumps(result, default=_json_value))
+        print(as_json(result))
     else:
         for line in lines:
             print(printable(line))
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, default=_json_value)
 
 
 def _json_value(value: object) -> object:
@@ -46,6 +52,21 @@ def number(value: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(labels: Iterable[object]) -> str:
+    """Labels with commas between, quoted as a ranking is typed."""
+    texts = map(str, labels)
+    return ", ".join('"' + t.replace('"', '""') + '"' if "," in t or '"' in t else t for t in texts)
+
+
+def paragraph(text: str) -> list[str]:
+    return textwrap.wrap(" ".join(text.split()), 79, break_on_hyphens=False)
+
+
+def measure_name(bound: str | None) -> str:
+    """What the numbers are, so that a bound never passes for a distance."""
+    return f"{bound} bound" if bound else "distance"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
@@ -80,7 +101,7 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
     except ImportError:
         yield None
         return
-    with tqdm(unit=f" {unit}", unit_scale=True, delay=0.5, leave=False) as bar:
+    with tqdm(unit=f" {unit}", unit_scale=True, delay=_SECONDS_WITHOUT_A_BAR, leave=False) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total

@@ -3,12 +3,17 @@
 import re
 from collections.abc import Iterable, Mapping
 
+
+def flag_for(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 _PLAIN = (
     *("bound", "database", "decimal", "default_length", "delimiter", "effort", "encoding"),
     *("format", "header", "ignore", "incomplete", "layout", "method", "on", "replace"),
     *("timeout", "voter", "weight", "workers"),
 )
-FLAGS = {name: "--" + name.replace("_", "-") for name in _PLAIN} | {"k": "-k", "auth": "--user"}
+FLAGS = {name: flag_for(name) for name in _PLAIN} | {"k": "-k", "auth": "--user"}
 TREE_FLAGS = FLAGS | {
     name: f"--tree-{name}"
     for name in ("decimal", "delimiter", "encoding", "format", "header", "index")

@@ -12,6 +12,57 @@ def from_one(text: str) -> int:
     return int(text)
 
 
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    """The options of `_loading`, which every computing command takes."""
+    parser.add_argument(
+        "--on",
+        choices=("items", "positions"),
+        default="items",
+        help="whether the tree's nodes are the items (the default) or the places",
+    )
+    parser.add_argument(
+        "--first-place",
+        type=int,
+        choices=(0, 1),
+        help="with --on positions: the node of the top place, if the tree has both",
+    )
+    add_tree_options(parser)
+    add_rankings_options(parser)
+    add_store_options(parser, optional=True)
+
+
+def add_tree_operand(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "tree", metavar="TREE", help="an edge list, a table of groups, Newick, GraphML or JSON"
+    )
+
+
+def add_rankings_operand(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
+    text = "a table, a PrefLib file or JSON"
+    parser.add_argument("rankings", metavar="RANKINGS", nargs="?" if optional else None, help=text)
+
+
+def add_pair_operands(parser: argparse.ArgumentParser) -> None:
+    """The operands of `_picking.load_pair`."""
+    add_tree_operand(parser)
+    parser.add_argument(
+        "pair",
+        nargs="*",
+        metavar="[RANKINGS] A B",
+        help="A and B are each a list of items with commas between, best first; or, in RANKINGS, "
+        "a ranking's number from 1 or its voter's name. Omit both if RANKINGS holds just two",
+    )
+
+
+def add_method_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        choices=("auto", "exact", "cycles", "search"),
+        help="auto (the default) is the cheapest on a path or Y-tree and works on any tree; exact "
+        "is the cheapest or an error; cycles is the paper's 4/3 method; search is for small cases",
+    )
+
+
 def add_tree_options(parser: argparse.ArgumentParser) -> None:
     """The options of `_inputs.read_tree_file`."""
     group = parser.add_argument_group("reading the tree (detected where the file makes it clear)")
@@ -73,16 +124,7 @@ def add_store_options(parser: argparse.ArgumentParser, *, optional: bool = False
     )
     group.add_argument("--database", metavar="NAME", help="one of a server's databases")
     group.add_argument(
-        "--timeout", type=float, metavar="SECONDS", help="how long to wait for a busy store"
-    )
-
-
-def add_on_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--on",
-        choices=("items", "positions"),
-        default="items",
-        help="the tree's nodes are the items (the default), or the places 1..n or 0..n-1",
+        "--timeout", type=float, metavar="SECONDS", help="how long to wait for a store or server"
     )
 
 

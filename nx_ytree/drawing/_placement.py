@@ -43,7 +43,7 @@ class Placer:
 
     def __call__(self) -> None:
         ax = self._ax
-        view = (ax.bbox.size.tolist(), ax.viewLim.bounds, points_per_pixel(ax))
+        view = (room_in(ax), ax.viewLim.bounds, points_per_pixel(ax))
         if view == self._placed_for:
             return
         self._placed_for = view
@@ -89,7 +89,7 @@ class Placer:
 def reach(directions: _Points, half: complex) -> _Points:
     """From the corner or side of a box that faces a point to its centre."""
     across, up = np.clip(3 * directions.real, -1, 1), np.clip(3 * directions.imag, -1, 1)
-    return across * half.real + 1j * up * half.imag
+    return np.asarray(across * half.real + 1j * up * half.imag, complex)
 
 
 def frame(ax: Axes, labels: Sequence[Label], drawn: Sequence[complex]) -> None:

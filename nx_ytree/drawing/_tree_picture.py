@@ -65,7 +65,8 @@ class TreePicture:
             )
         )
         if self._is_small:
-            self.ax.scatter(*zip(*map(_xy, points), strict=True), s=22, color=ink, zorder=3)
+            xs, ys = zip(*map(_xy, points), strict=True)
+            self.ax.scatter(xs, ys, s=22, color=ink, zorder=3)
             for start, stop in edges:
                 self._trace(start, stop, 0)
 
@@ -158,4 +159,5 @@ def _xy(point: complex) -> tuple[float, float]:
 
 
 def _extent(points: Sequence[complex]) -> float:
-    return max(max(values) - min(values) for values in zip(*map(_xy, points), strict=True))
+    xs, ys = [point.real for point in points], [point.imag for point in points]
+    return max(max(xs) - min(xs), max(ys) - min(ys))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.drawing._steps import Replay
 from nx_ytree.exceptions import TooLargeError
-from nx_ytree.model._types import Node, On, Ranking, Weight
+from nx_ytree.model._types import Node, On, Ordering, Ranking, Weight
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.tree import Tree, as_metric
 
@@ -73,7 +73,7 @@ def draw_swaps(
     tree = as_metric(G, weight)
     if isinstance(b, Transform):
         transform = b
-        transform.apply(a)  # Refuses a ranking that the swaps do not fit.
+        transform.apply(cast(Ordering[Hashable], a))  # Refuses a ranking that the swaps do not fit.
         for swap in transform:
             tree.distance(swap.u, swap.v)
     else:

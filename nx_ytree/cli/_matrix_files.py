@@ -1,0 +1,165 @@
+"""Writes a matrix as it is computed: to a .npy file, a table or JSON."""
+
+import errno
+import math
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TextIO, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from nx_ytree.cli._console import as_json, measure_name, note, printable, progress_bar
+from nx_ytree.exceptions import TooLargeError
+from nx_ytree.readwrite._output import atomic_path
+from nx_ytree.readwrite._table import table_lines
+
+Array: TypeAlias = NDArray[Any]
+
+
+@attrs.frozen
+class Matrix:
+    """A matrix that is yet to be computed."""
+
+    rows: Sequence[Hashable]
+    others: Sequence[Hashable] | None  # The columns, if they are not the rows.
+    bound: str | None
+    dtype: np.dtype[Any]
+    compute: Callable[[Array | None], Array]  # Takes `out`.
+
+    @property
+    def columns(self) -> Sequence[Hashable]:
+        return self.rows if self.others is None else self.others
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        if self.others is None:
+            return (math.comb(len(self.rows), 2),)
+        return len(self.rows), len(self.others)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+def write_npy(matrix: Matrix, path: str) -> None:
+    dtype = matrix.dtype
+    if dtype.hasobject:
+        dtype = np.dtype(np.float64)
+        note(
+            "A .npy file cannot hold fractions or very large integers, so these are rounded to "
+            "floats. A .csv file keeps them exact."
+        )
+    header = {"descr": dtype.str, "fortran_order": False, "shape": matrix.shape}
+    with atomic_path(path) as temporary, open(temporary, "rb+") as file:
+        _check_room(temporary, matrix.size * dtype.itemsize, matrix)
+        np.lib.format.write_array_header_1_0(file, header)
+        out = _mapped(file, matrix.shape, dtype)
+        matrix.compute(out)
+        if isinstance(out, np.memmap):
+            out.flush()
+
+
+def write_table(matrix: Matrix, path: str, delimiter: str) -> None:
+    with atomic_path(path) as temporary, _scratch(matrix, temporary) as out:
+        values = matrix.compute(out)
+        with (
+            open(temporary, "w", encoding="utf-8", newline="") as file,
+            progress_bar("rows") as progress,
+        ):
+            for done, line in enumerate(_table(matrix, values, delimiter, str)):
+                file.write(line)
+                if progress:
+                    progress(done, len(matrix.rows))
+
+
+def print_table(matrix: Matrix, stream: TextIO) -> None:
+    text = (lambda name: printable(str(name))) if stream.isatty() else str
+    stream.writelines(_table(matrix, matrix.compute(None), ",", text))
+
+
+def print_json(matrix: Matrix, stream: TextIO) -> None:
+    values = matrix.compute(None)
+    head = as_json({"bound": matrix.bound, "rows": matrix.rows, "columns": matrix.columns})
+    stream.write(f'{head[:-1]}, "distances": [')
+    for at, row in enumerate(_square_rows(matrix, values)):
+        stream.write((", " if at else "") + as_json(row))
+    stream.write("]}\n")
+
+
+def _table(
+    matrix: Matrix, values: Array, delimiter: str, text: Callable[[Hashable], str]
+) -> Iterator[str]:
+    yield from table_lines([[measure_name(matrix.bound), *map(text, matrix.columns)]], delimiter)
+    for name, row in zip(matrix.rows, _square_rows(matrix, values), strict=True):
+        # Only the name can need quoting or defusing, and the numbers are far more.
+        start = "".join(table_lines([[text(name), ""]], delimiter))
+        content = start.rstrip("\r\n")
+        yield content + delimiter.join(map(str, row)) + start[len(content) :]
+
+
+def _square_rows(matrix: Matrix, values: Array) -> Iterator[list[float]]:
+    """The rows of the full table, without ever holding it."""
+    values = np.asarray(values)
+    if matrix.others is not None:
+        yield from (row.tolist() for row in values)
+        return
+    size = len(matrix.rows)
+    rows = np.arange(size)
+    offsets = rows * (2 * size - rows - 3) // 2 - 1  # Pair (i, j) is at offsets[i] + j.
+    zero = np.zeros(1, values.dtype).tolist()
+    for row, offset in enumerate(offsets.tolist()):
+        before, after = values[offsets[:row] + row], values[offset + row + 1 : offset + size]
+        yield before.tolist() + zero + after.tolist()
+
+
+@contextmanager
+def _scratch(matrix: Matrix, table: Path) -> Iterator[Array | None]:
+    """Room beside a table for its numbers, as its first row and column are needed far apart."""
+    text = 2 * len(matrix.rows) * len(matrix.columns)
+    if matrix.dtype.hasobject:
+        _check_room(table, text, matrix)
+        yield None
+        return
+    _check_room(table, text + matrix.size * matrix.dtype.itemsize, matrix)
+    with tempfile.TemporaryFile(dir=table.parent) as file:
+        yield _mapped(file, matrix.shape, matrix.dtype)
+
+
+def _mapped(file: IO[bytes], shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """An array that continues the file."""
+    file.flush()
+    start, length = file.tell(), math.prod(shape) * dtype.itemsize
+    if not length:
+        return np.empty(shape, dtype)
+    # A disk that fills up under a mapping kills the process, so claim the room first.
+    try:
+        os.posix_fallocate(file.fileno(), start, length)
+    except AttributeError:
+        pass  # Not on macOS or Windows.
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):
+            raise
+    return np.memmap(file, dtype, "r+", start, shape)  # type: ignore[call-overload,no-any-return,unused-ignore]
+
+
+def _check_room(file: Path, needed: int, matrix: Matrix) -> None:
+    if needed > (free := shutil.disk_usage(file.parent).free):
+        raise TooLargeError(
+            f"The {matrix.size:,} distances need at least {_bytes(needed)} on disk, and "
+            f"{_bytes(free)} is free. Give -o a file on a larger disk, use fewer rankings, "
+            "or use nx-ytree nearest, which needs no matrix."
+        )
+
+
+def _bytes(count: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:,.1f} TB"

@@ -1,0 +1,120 @@
+"""`nx-ytree check`."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from collections.abc import Callable, Hashable
+from copy import copy
+from typing import TypeVar
+
+import networkx as nx
+
+from nx_ytree._messages import did_you_mean, listed
+from nx_ytree.cli import _description, _inputs, _loading, _options
+from nx_ytree.cli._console import counted, report
+from nx_ytree.cli._flags import with_flags
+from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.exceptions import DataWarning, IncompleteRankingError, UnknownNodeError, YTreeError
+from nx_ytree.model.profile import Profile
+
+_Result = TypeVar("_Result")
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = add_command(
+        subparsers,
+        "check",
+        _run,
+        "describe a tree and rankings, and say what is wrong with them",
+        operands="TREE [RANKINGS]",
+        details="""It shows the first ranking as it was read, so that you can see whether the file
+        was understood. The exit code is 1 if there is a problem.""",
+        examples=("nx-ytree check tree.csv", "nx-ytree check tree.csv ballots.csv --json"),
+    )
+    _options.add_tree_operand(parser)
+    _options.add_rankings_operand(parser, optional=True)
+    _options.add_input_options(parser)
+
+
+class _Checker:
+    """Reads on past a problem where it can, so that one run finds several."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._args = args
+        self.errors: list[YTreeError] = []
+
+    def attempt(self, action: Callable[[], _Result]) -> _Result | None:
+        try:
+            return action()
+        except YTreeError as error:
+            self.errors.append(error)
+            return None
+
+    def read(self) -> tuple[nx.Graph[Hashable] | None, Profile[Hashable] | None]:
+        args = self._args
+        if args.store is None:
+            G = self.attempt(lambda: _inputs.read_tree_file(args, args.tree))
+            nodes = G if args.on == "items" else None
+            return G, None if args.rankings is None else self._read_rankings(args, nodes)
+        with _inputs.opened_store(args, args.store) as store:
+            G = self.attempt(lambda: store.load_tree(args.tree))
+            if args.rankings is None:
+                return G, None
+            profile = self.attempt(lambda: store.load_rankings(args.rankings))
+        if G is not None and profile is not None and args.on == "items":
+            self._match(G, profile)
+        return G, profile
+
+    def _read_rankings(
+        self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
+    ) -> Profile[Hashable] | None:
+        profile = self.attempt(lambda: _inputs.read_rankings_file(args, args.rankings, G))
+        if profile is not None:
+            return profile
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # Nothing was filled for the user.
+            if isinstance(self.errors[-1], UnknownNodeError) and G is not None:
+                return self._read_rankings(args, None)
+            if isinstance(self.errors[-1], IncompleteRankingError) and args.incomplete != "fill":
+                lenient = copy(args)
+                lenient.incomplete = "fill"
+                return self._read_rankings(lenient, G)
+        return None
+
+    def _match(self, G: nx.Graph[Hashable], profile: Profile[Hashable]) -> None:
+        if unknown := [item for item in profile.items if item not in G]:
+            hint = did_you_mean(unknown[0], G)
+            self.errors.append(UnknownNodeError(f"The tree has no node {listed(unknown)}.{hint}"))
+
+
+def _run(args: argparse.Namespace) -> int:
+    _loading.check_options(args)
+    checker = _Checker(args)
+    G, profile = checker.read()
+    tree_facts = rankings_facts = None
+    lines: list[str] = []
+    if G is not None and (tree := checker.attempt(lambda: _loading.measured(args, G, 0))):
+        tree_facts = _description.of_tree(tree)
+        lines += _description.tree_lines(args.tree, tree_facts)
+    if profile is not None:
+        unranked = None
+        if G is not None and tree_facts is not None:
+            size = len(profile.items)
+            if fitted := checker.attempt(lambda: _loading.measured(args, G, size)):
+                ranked = set(profile.items if args.on == "items" else range(size))
+                unranked = [node for node in fitted if node not in ranked]
+        rankings_facts = _description.of_rankings(profile, unranked, args.incomplete == "fill")
+        lines += _description.rankings_lines(args.rankings, rankings_facts)
+    names = [args.tree, args.rankings or ""]
+    problems = [with_flags(str(error), names) for error in checker.errors]
+    lines.append(f"{counted(len(problems), 'problem')}:" if problems else "No problems found.")
+    lines += [f"- {problem}" for problem in problems]
+    result = {
+        "ok": not problems,
+        "problems": problems,
+        "tree": tree_facts,
+        "rankings": rankings_facts,
+    }
+    report(args, result, lines)
+    return 1 if problems else 0

@@ -1,0 +1,127 @@
+"""`nx-ytree demo`."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import combinations
+from pathlib import Path
+
+import attrs
+
+import nx_ytree as nxy
+from nx_ytree._extras import require_extra
+from nx_ytree.cli._console import joined, note, paragraph, report, table
+from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.cli.consensus import verdict
+from nx_ytree.exceptions import FileAccessError
+from nx_ytree.readwrite._output import atomic_path
+
+_SAMPLES = Path(nxy.__file__).parent / "samples"
+_TREE, _BALLOTS = _SAMPLES / "tree.csv", _SAMPLES / "ballots.csv"
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = add_command(
+        subparsers,
+        "demo",
+        _run,
+        "show the idea on a small made-up sample",
+        operands="",
+        details="""It saves the sample in a temporary graph database, loads it back, and computes
+        the distances and a consensus.""",
+        examples=("nx-ytree demo", "nx-ytree demo --copy ."),
+    )
+    parser.add_argument(
+        "--copy", metavar="FOLDER", help="only write the sample's tree.csv and ballots.csv there"
+    )
+
+
+def _run(args: argparse.Namespace) -> None:
+    if args.copy is not None:
+        files = _copy(Path(args.copy).expanduser())
+        report(args, {"files": files}, [f"Wrote {' and '.join(files)}."])
+        return
+    require_extra("fast", "The demo")
+    require_extra("db", "The demo")
+    tree, profile = _through_a_store()
+    note("Computing. The first run also compiles the fast code, which later runs reuse.")
+    distances = nxy.pairwise_distances(tree, profile).tolist()
+    best = nxy.consensus(tree, profile)
+    result = {
+        "tree": list(tree._edges()),
+        "voters": profile.labels,
+        "rankings": profile.rankings,
+        "distances": distances,
+        "consensus": attrs.asdict(best),
+    }
+    report(args, result, _story(tree, profile, distances, best))
+
+
+def _copy(folder: Path) -> list[str]:
+    copies = {folder / sample.name: sample.read_bytes() for sample in (_TREE, _BALLOTS)}
+    for path, content in copies.items():
+        if path.exists() and path.read_bytes() != content:
+            raise FileAccessError(f"{path} exists, and is not the sample. Name another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in copies.items():
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(content)
+    return list(map(str, copies))
+
+
+def _through_a_store() -> tuple[nxy.YTree[Hashable], nxy.Profile[Hashable]]:
+    G = nxy.read_tree(_TREE)
+    with tempfile.TemporaryDirectory() as folder, nxy.open_store(Path(folder, "demo.db")) as store:
+        store.save_tree("drinks", G)
+        store.save_rankings("ballots", nxy.read_rankings(_BALLOTS, tree=G), tree="drinks")
+        return nxy.YTree.from_graph(store.load_tree("drinks")), store.load_rankings("ballots")
+
+
+def _story(
+    tree: nxy.YTree[Hashable],
+    profile: nxy.Profile[Hashable],
+    distances: Sequence[float],
+    best: nxy.Consensus[Hashable],
+) -> Iterator[str]:
+    voters = profile.labels or ()
+    between = dict(zip(combinations(voters, 2), distances, strict=True))
+    yield from paragraph(
+        f"""A made-up sample, loaded from a temporary graph database: {len(profile)} voters rank
+        {len(profile.items)} drinks. A tree says how alike the drinks are, and swapping two of them
+        costs the length of the path between them."""
+    )
+    yield ""
+    yield from _picture(tree)
+    yield ""
+    yield "A distance is the least total cost of swaps that turn one ranking into another:"
+    yield ""
+    first, near, far = voters[:3]
+    from_first = (0, between[first, near], between[first, far])
+    rows = zip(voters[:3], from_first, map(joined, profile.rankings[:3]), strict=True)
+    yield from (f"  {line}" for line in table(("Voter", f"From {first}", "Ranking"), rows))
+    yield ""
+    yield from paragraph(
+        f"""{near} and {far} are each one swap from {first}. But {_swapped(profile[0], profile[1])}
+        are alike, and {_swapped(profile[0], profile[2])} are not."""
+    )
+    yield ""
+    (u, v), farthest = max(between.items(), key=lambda pair: pair[1])
+    yield f"Of all {len(between)} pairs, {u} and {v} disagree most: their distance is {farthest}."
+    yield f"The consensus is: {joined(best.ranking)}"
+    yield from verdict(best, profile.voters)
+    yield ""
+    yield "Next: nx-ytree demo --copy .  and then  nx-ytree swaps tree.csv ballots.csv 1 4"
+
+
+def _picture(tree: nxy.YTree[Hashable]) -> Iterator[str]:
+    for at, branch in enumerate(tree.branches):
+        steps = zip((tree.center, *branch), branch, strict=False)
+        edges = "".join(f"--{tree.distance(u, v)}-- {v} " for u, v in steps)
+        start = str(tree.center) if at == 1 else " " * len(str(tree.center))
+        yield f"  {start} +{edges}".rstrip()
+
+
+def _swapped(a: Sequence[Hashable], b: Sequence[Hashable]) -> str:
+    return " and ".join(str(u) for u, v in zip(a, b, strict=True) if u != v)

@@ -1,0 +1,107 @@
+"""`nx-ytree nearest`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import networkx as nx
+
+import nx_ytree as nxy
+from nx_ytree.cli import _inputs, _loading, _options
+from nx_ytree.cli._console import joined, measure_name, progress_bar, report, table
+from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.cli._picking import Items, Rankings, pick
+
+_ROWS_A_TICK = 2_000
+
+
+class Found(NamedTuple):
+    row: int  # From 1.
+    voter: Hashable
+    voters: int
+    distance: float
+    ranking: Items
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = add_command(
+        subparsers,
+        "nearest",
+        _run,
+        "list the rankings nearest to one ranking",
+        operands="TREE RANKINGS QUERY",
+        details="""Of rankings that are equally near, the earlier comes first. A query that is
+        picked from RANKINGS is not listed as its own neighbour.""",
+        examples=(
+            "nx-ytree nearest tree.csv ballots.csv v1",
+            "nx-ytree nearest tree.csv ballots.csv Cola,Lemonade,Chai,Matcha,Latte,Mocha,Espresso",
+            "nx-ytree nearest tree.csv ballots.csv 10 -k 2 --json",
+        ),
+    )
+    _options.add_tree_operand(parser)
+    _options.add_rankings_operand(parser)
+    parser.add_argument(
+        "query",
+        metavar="QUERY",
+        help="a list of the items with commas between, a ranking's number from 1, or a voter",
+    )
+    parser.add_argument(
+        "-k", type=_options.from_one, default=5, metavar="N", help="how many to list (default: 5)"
+    )
+    _options.add_bound_option(parser)
+    _options.add_input_options(parser)
+
+
+def _run(args: argparse.Namespace) -> None:
+    if args.store is None:
+        G, [profile] = _loading.load(args, args.rankings)
+        query, found = _search(args, G, profile)
+    else:
+        from nx_ytree.cli._stored import read_in_chunks
+
+        _loading.check_options(args)
+        with _inputs.opened_store(args, args.store) as store:
+            G = store.load_tree(args.tree)
+            query, found = read_in_chunks(store, args.rankings, lambda rows: _search(args, G, rows))
+    result = {"query": query, "bound": args.bound, "neighbours": [one._asdict() for one in found]}
+    report(args, result, _lines(query, found, args.bound))
+
+
+def _search(
+    args: argparse.Namespace, G: nx.Graph[Hashable], rankings: Rankings
+) -> tuple[Items, list[Found]]:
+    query, own_row = pick(args.query, rankings, "QUERY")
+    tree = _loading.measured(args, G, len(query))
+    k = args.k + (own_row is not None)
+    with progress_bar("rankings") as progress:
+
+        def ticking() -> Iterator[Items]:
+            rows = iter(rankings)
+            for done in range(0, len(rankings), _ROWS_A_TICK):
+                if progress:
+                    progress(done, len(rankings))
+                yield from islice(rows, _ROWS_A_TICK)
+
+        neighbours = nxy.nearest(tree, query, ticking(), k=k, on=args.on, bound=args.bound)
+    others = [neighbour for neighbour in neighbours if neighbour.row != own_row][: args.k]
+    labels, counts = rankings.labels, rankings.counts
+    return query, [
+        Found(row + 1, labels[row] if labels else None, counts[row], distance, rankings[row])
+        for row, distance in others
+    ]
+
+
+def _lines(query: Items, found: Sequence[Found], bound: str | None) -> Iterator[str]:
+    columns: dict[str, Sequence[object]] = {"Row": [one.row for one in found]}
+    if any(one.voter is not None for one in found):
+        columns["Voter"] = ["" if one.voter is None else str(one.voter) for one in found]
+    if any(one.voters != 1 for one in found):
+        columns["Voters"] = [one.voters for one in found]
+    columns[measure_name(bound).capitalize()] = [one.distance for one in found]
+    columns["Ranking"] = [joined(one.ranking) for one in found]
+    yield f"Nearest to: {joined(query)}"
+    yield ""
+    yield from table(list(columns), zip(*columns.values(), strict=True))

@@ -1,0 +1,207 @@
+"""What holds for every command: help, messages, signals, pipes and start-up."""
+
+import inspect
+import os
+import random
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import nx_ytree as nxy
+from nx_ytree.cli import _inputs
+from nx_ytree.cli._flags import with_flags
+from nx_ytree.cli._parser import COMMANDS, build_parser
+
+PROGRAM = [sys.executable, "-m", "nx_ytree"]
+MANUAL = Path(__file__).parents[2] / "docs" / "cli.md"
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
+
+
+def parsers(parser):
+    yield parser
+    for action in parser._actions:
+        if isinstance(action.choices, dict):
+            for child in action.choices.values():
+                yield from parsers(child)
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_the_examples_in_the_help_run(shell, command):
+    examples = re.findall(r"^  nx-ytree (.*)", shell.text(f"{command} --help"), re.MULTILINE)
+    assert examples
+    for example in examples:
+        assert shell.text(example)
+
+
+def test_every_command_has_json_and_examples():
+    commands = [parser for parser in parsers(build_parser()) if parser.get_default("run")]
+    assert len(commands) > len(COMMANDS)
+    for parser in commands:
+        assert "--json" in parser.format_help() and "\n  nx-ytree " in parser.format_help()
+
+
+def test_the_manual_shows_what_the_commands_print(shell):
+    sessions = re.findall(r"^```console\n(.*?)^```", MANUAL.read_text("utf-8"), re.M | re.S)
+    runs = re.findall(r"^\$ nx-ytree (.*)\n((?:(?!\$ ).*\n)*)", "".join(sessions), re.M)
+    assert runs
+    for line, printed in runs:
+        assert shell.run(line).out == printed
+
+
+def test_the_manual_names_every_flag():
+    manual = MANUAL.read_text("utf-8")
+    own = [
+        parser for parser in parsers(build_parser()) if not parser.prog.startswith("nx-ytree db")
+    ]
+    actions = [action for parser in own for action in parser._actions if action.option_strings]
+    assert [a.dest for a in actions if not any(f"`{f}" in manual for f in a.option_strings)] == []
+
+
+def test_every_reading_option_has_a_flag():
+    def options(function):
+        return set(inspect.signature(function).parameters) - {"path", "tree"}
+
+    assert options(nxy.read_tree) == {name.removeprefix("tree_") for name in _inputs.TREE_OPTIONS}
+    assert options(nxy.read_rankings) == set(_inputs.RANKINGS_OPTIONS)
+    args = build_parser().parse_args(["check", "tree.csv"])
+    assert {*_inputs.TREE_OPTIONS, *_inputs.RANKINGS_OPTIONS} <= set(vars(args))
+
+
+def test_reading_options_reach_their_own_file(shell):
+    Path("t.txt").write_bytes("from|to|km|age\n\u0142|y|1,500|9\ny|z||9\n".encode("cp1250"))
+    shell.write("r.txt", "who;note;\u0142;z", "p;hm;1;2", "q;ah;2;1")
+    tree = (
+        "--tree-encoding cp1250 --tree-delimiter | --tree-decimal , --weight km --default-length 2"
+    )
+    rankings = "--layout ranks --voter who --ignore note --delimiter ; --header --format csv"
+    assert shell.text(f"distance t.txt r.txt p q {tree} {rankings}") == "3.5\n"
+
+
+def test_a_files_trees_count_from_one(shell):
+    shell.write("two.nwk", "(x:1,y:2);", "(x:10,y:20);")
+    line = "distance two.nwk x,y y,x"
+    assert "--tree-index 1" in shell.error(line)
+    assert shell.text(f"{line} --tree-index 1") == "3\n"
+    assert shell.text(f"{line} --tree-index 2") == "30\n"
+    assert re.search(r"--tree-index.* 3\b", shell.run(f"{line} --tree-index 3").err)
+
+
+def test_errors_and_notes_name_flags(shell):
+    shell.write("gaps.csv", "1st,2nd", "Latte,Cola", "Cola,Latte", "Cola,")
+    message = shell.error("consensus tree.csv gaps.csv")
+    assert "line 4" in message and "--incomplete drop" in message and "=" not in message
+    result = shell.run("distance tree.csv gaps.csv --incomplete drop --json")
+    assert result.out == '{"distance": 6, "bound": null}\n'
+    assert result.err.startswith("nx-ytree: gaps.csv: dropped 1 of 3")
+    shell.write("t.csv", "from,to,weight", 'x,y,"1,500"')
+    assert "--tree-decimal" in shell.error("distance t.csv x,y y,x")
+
+
+@pytest.mark.parametrize(
+    ("message", "reworded"),
+    [
+        ('Pass bound="lower" or header=False.', "Pass --bound lower or --no-header."),
+        ("k must be 1 or more.", "-k must be 1 or more."),
+        ("'layout=x' is not a node; pass layout=.", "'layout=x' is not a node; pass --layout."),
+        ("Cannot read on=1.csv.", "Cannot read on=1.csv."),
+    ],
+)
+def test_rewording_spares_the_users_text(message, reworded):
+    assert with_flags(message, ["on=1.csv"]) == reworded
+
+
+def test_misuse_is_one_line_and_exit_code_2(shell):
+    assert "invalid choice" in shell.error("distanse", 2)
+    assert "nx-ytree matrix --help" in shell.error("matrix tree.csv ballots.csv --workers 0", 2)
+    assert "--jsn" in shell.error("check tree.csv --jsn", 2)
+    assert shell.run("").code == 2
+    assert shell.text("--version") == f"nx-ytree {nxy.__version__}\n"
+
+
+def without(modules, line):
+    code = (
+        f"import sys; sys.modules.update(dict.fromkeys({modules.split()}))\n"
+        "from nx_ytree.cli import main; sys.exit(main())"
+    )
+    command = [sys.executable, "-c", code, *line.split()]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+EXTRAS = "numpy scipy numba matplotlib ladybug filelock neo4j distributed tqdm"
+
+
+@pytest.mark.parametrize("line", ["--help", "swaps tree.csv ballots.csv 1 4", "check tree.csv"])
+def test_the_core_commands_need_no_extras(shell, line):
+    assert without(EXTRAS, line).stdout == shell.text(line)
+
+
+@pytest.mark.parametrize(
+    ("line", "extra"),
+    [
+        ("matrix tree.csv ballots.csv", "fast"),
+        ("consensus tree.csv ballots.csv", "fast"),
+        ("draw tree tree.csv -o p.png", "plot"),
+        ("distance t r 1 2 --store s.db", "db"),
+    ],
+)
+def test_a_missing_extra_is_named(shell, line, extra):
+    result = without(EXTRAS, line)
+    assert result.returncode == 1
+    assert f'pip install ".[{extra}]"' in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_a_small_distance_imports_nothing_heavy(shell):
+    command = [sys.executable, "-X", "importtime", *PROGRAM[1:]]
+    command += ["distance", "tree.csv", "ballots.csv", "1", "2"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = set(re.findall(r"\| +(\w+)", result.stderr))
+    assert "networkx" in imported and not imported & set(EXTRAS.split())
+
+
+def write_shuffles(shell, sample, count):
+    rng = random.Random(0)
+    shell.write("many.csv", *(",".join(rng.sample(sample.rankings[0], 7)) for _ in range(count)))
+
+
+@posix
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=lambda stop: stop.name)
+def test_an_interrupted_command_keeps_the_old_file(shell, sample, stop):
+    write_shuffles(shell, sample, 4000)
+    shell.write("m.csv", "old")
+    with subprocess.Popen(
+        [*PROGRAM, "matrix", "tree.csv", "many.csv", "-o", "m.csv"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A shell may ignore it.
+    ) as process:
+        while process.poll() is None and not any(p.stat().st_size for p in Path().glob(".m.*")):
+            time.sleep(0.01)
+        process.send_signal(stop)
+        errors = process.communicate()[1]
+    assert process.returncode == 128 + stop
+    assert errors == ("nx-ytree: interrupted\n" if stop == signal.SIGINT else "")
+    assert Path("m.csv").read_text() == "old\n"
+    assert shell.new_files() == ["m.csv", "many.csv"]
+
+
+@posix
+def test_a_closed_pipe_is_quiet(shell):
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = subprocess.run([*PROGRAM, "check", "tree.csv"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_progress_shows_on_a_terminal_only(shell, monkeypatch):
+    monkeypatch.setattr("nx_ytree.cli._console._SECONDS_WITHOUT_A_BAR", 0)
+    line = "matrix tree.csv ballots.csv -o m.npy"
+    assert shell.run(line).err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    result = shell.run(line)
+    assert "pairs/s" in result.err and "pairs/s" not in result.out
