@@ -10,10 +10,11 @@ import attrs
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import FormatError, IncompleteRankingError, UnknownNodeError
 from nx_ytree.model.profile import Profile, Tally
+from nx_ytree.readwrite._headings import ordinal_place
 from nx_ytree.readwrite._labels import Label, tidy, to_label
+from nx_ytree.readwrite._limits import check_size
+from nx_ytree.readwrite._numbers import parse_number
 from nx_ytree.readwrite._source import Source, warn
-
-MOST_ENTRIES = 200_000_000  # Rankings times items: filling can turn a small file into a huge one.
 
 
 class Ballot(NamedTuple):
@@ -29,10 +30,6 @@ class Ballots:
     source: Source
     items: Mapping[str, int | None]  # In the file's order, with the place that first names each.
     rows: Sequence[Ballot]
-    unit: str = "line"
-
-    def at(self, place: int | None) -> str:
-        return self.source.name if place is None else f"{self.source.name}, {self.unit} {place}"
 
 
 class Nodes:
@@ -72,6 +69,45 @@ def by_rank(ranked: Iterable[tuple[float, str]]) -> tuple[list[str], list[float]
     return [name for _, name in pairs], ranks if len(set(ranks)) < len(ranks) else None
 
 
+def could_be_ranks(cells: Iterable[str], size: int) -> bool:
+    """Whether every cell is a number that could be the rank of one of `size` items."""
+    for cell in cells:
+        readings = (parse_number(cell, mark) for mark in ".,")
+        number = next((x for x in readings if x is not None), None)
+        number = ordinal_place(cell) if number is None else number
+        if number is None or not 0 <= number <= size:
+            return False
+    return True
+
+
+def check_zeros(
+    source: Source, rows: Iterable[tuple[int, Sequence[tuple[float, str]]]], size: int
+) -> None:
+    """Rank 0 is the best only if every row counts from it. Surveys also write 0 for no rank."""
+    first, counts_from_zero = None, True
+    for place, pairs in rows:
+        ranks = [rank for rank, _ in pairs]
+        first = first or (place if 0 in ranks else None)
+        counts_from_zero &= not ranks or (ranks.count(0) == 1 and size not in ranks)
+    if not counts_from_zero:
+        raise source.error(
+            first,
+            "the rank 0 may mean the best or none. Count from 1, and leave it empty for none.",
+        )
+
+
+def with_items(ballots: Ballots, items: Mapping[str, int | None]) -> Ballots:
+    """The ballots with the items that their file declares."""
+    for name, place in ballots.items.items():
+        if name not in items:
+            raise ballots.source.error(
+                place,
+                f"{shown(to_label(name))} is not among the items that the file lists."
+                + did_you_mean(name, map(to_label, items)),
+            )
+    return attrs.evolve(ballots, items=items)
+
+
 def to_profile(ballots: Ballots, incomplete: str, nodes: Nodes | None) -> Profile[Hashable]:
     if not ballots.rows or not ballots.items:
         raise FormatError(f"{ballots.source.name} holds no rankings.")
@@ -92,12 +128,8 @@ def to_profile(ballots: Ballots, incomplete: str, nodes: Nodes | None) -> Profil
             raise _incomplete_error(ballots, partial, incomplete)
         if incomplete == "drop":
             rows = [row for row in rows if not is_partial(row)]
-        elif len(rows) * size > MOST_ENTRIES:
-            raise FormatError(
-                f"{ballots.source.name}: filling {len(rows):,} rankings of {size:,} items would "
-                f"pass the limit of {MOST_ENTRIES:,} entries. Split the file, or rank fewer items."
-            )
         else:
+            check_size(f"{ballots.source.name}, once filled", len(rows) * size, "cells")
             order = {name: at for at, name in enumerate(labels)}
             rows = [_filled(row, order) if is_partial(row) else row for row in rows]
         warn(_report(ballots, incomplete, touched))
@@ -120,14 +152,14 @@ def _labels(ballots: Ballots, nodes: Nodes | None) -> dict[str, Hashable]:
         hint = did_you_mean(first, nodes.nodes) or f" Its nodes are {listed(nodes.nodes)}."
         rest = f" Also unknown: {listed(list(map(to_label, others)))}." if others else ""
         raise UnknownNodeError(
-            f"{ballots.at(ballots.items[first])}: {shown(to_label(first))} is not a node of the "
-            f"tree.{hint}{rest}"
+            f"{ballots.source.at(ballots.items[first])}: {shown(to_label(first))} is not a node "
+            f"of the tree.{hint}{rest}"
         )
     spellings: dict[Hashable, str] = {}
     for name, place in ballots.items.items():
         if (other := spellings.setdefault(nodes[name], name)) != name:
             raise FormatError(
-                f"{ballots.at(place)}: {shown(name)} and {shown(other)} name the same node. "
+                f"{ballots.source.at(place)}: {shown(name)} and {shown(other)} name the same node. "
                 "Use one spelling."
             )
     return {name: node for node, name in spellings.items()}
@@ -147,7 +179,7 @@ def _repeat_error(ballots: Ballots, row: Ballot) -> FormatError:
     repeated = [to_label(name) for name, times in Counter(row.names).items() if times > 1]
     hint = " For no choice, leave the cell empty." if "NA" in repeated else ""
     return FormatError(
-        f"{ballots.at(row.place)}: the ranking repeats {listed(repeated)}. "
+        f"{ballots.source.at(row.place)}: the ranking repeats {listed(repeated)}. "
         f"Each item may appear once.{hint}"
     )
 
@@ -174,7 +206,7 @@ def _incomplete_error(ballots: Ballots, partial: Sequence[Ballot], rule: str) ->
             f"{'leaves' if rule == 'drop' else 'would leave'} nothing. Pass {fill}."
         )
     return IncompleteRankingError(
-        f"{ballots.at(row.place)}: the ranking {fault}{_misspelling(ballots)} {advice}"
+        f"{ballots.source.at(row.place)}: the ranking {fault}{_misspelling(ballots)} {advice}"
     )
 
 
@@ -186,7 +218,8 @@ def _misspelling(ballots: Ballots) -> str:
     for name, _ in uses.most_common()[:-4:-1]:
         beside = {other for row in ballots.rows if name in row.names for other in row.names}
         if hint := did_you_mean(name, (other for other in uses if other not in beside)):
-            return f" On {ballots.unit} {ballots.items[name]}, {shown(name)} may be misspelt.{hint}"
+            place = next(row.place for row in ballots.rows if name in row.names)
+            return f" On {ballots.source.unit} {place}, {shown(name)} may be misspelt.{hint}"
     return ""
 
 

@@ -82,9 +82,8 @@ def _is_root(row: Row, parent: int, child: int, rows: Sequence[Row]) -> bool:
 def _starts_with_header(rows: Sequence[Row]) -> bool:
     first, rest = rows[0], rows[1:]
     known = end_columns(first) is not None
-    if columns_named(first, LENGTH_NAMES) and len(first.cells) > 2 and not is_number(first.get(2)):
-        if known or heading(first.get(2)) in LENGTH_NAMES:
-            return True
+    if heading(first.get(2)) in LENGTH_NAMES or (known and columns_named(first, LENGTH_NAMES)):
+        return True
     # An edge of a tree shares a node with another edge, and headings do not.
     ends = {first.get(0), first.get(1)} - {""}
     if any(not ends.isdisjoint(row.cells[:2]) for row in rest) or is_number(first.get(2)):
@@ -99,7 +98,7 @@ def _columns(
     if weight is None:
         length = table.only_column(header, LENGTH_NAMES, "Choose one with weight=.")
     else:
-        length = table.named_column(header, weight, "weight")
+        length = table.named(header, weight, "weight")[0]
     # A column without a heading is the row numbers that pandas and R write.
     others = [i for i, cell in enumerate(header.cells) if cell and i != length]
     ends = end_columns(header)
@@ -123,5 +122,5 @@ def _columns(
 def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str], delimiter: str) -> Iterator[str]:
     if len(G) == 1:
         raise FormatError("An edge list cannot hold a tree of one node. Write Newick or JSON.")
-    rows = [(texts[u], texts[v], length) for u, v, length in G.edges(data="weight")]
+    rows = [(texts[u], texts[v], data["weight"]) for u, v, data in G.edges(data=True)]
     return table_lines([("source", "target", "weight"), *rows], delimiter)

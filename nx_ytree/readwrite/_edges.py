@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeVar, cast
 
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree.exceptions import FormatError, NotATreeError, WeightError
+from nx_ytree.exceptions import FormatError, NotATreeError, OptionError, WeightError
 from nx_ytree.model._lengths import checked_weight
 from nx_ytree.readwrite._labels import Label
-from nx_ytree.readwrite._numbers import parse_number
+from nx_ytree.readwrite._numbers import is_number, parse_number, parse_plain_number
 from nx_ytree.readwrite._source import Source
 
 LENGTH_NAMES = frozenset(
     {"weight", "weights", "length", "distance", "dist", "cost", "branchlength", "edgelength"}
     | {"edgeweight", "len", "w"}
 )
+
+_Tree = TypeVar("_Tree")
 
 
 class Edge(NamedTuple):
@@ -34,7 +36,70 @@ def read_length(source: Source, line: int | None, text: str, decimal: str = ".")
     return length
 
 
-def length_attribute(source: Source, names: Collection[str], weight: str | None) -> str | None:
+def checked_length(name: str, value: object) -> float:
+    """A length that was given as an option."""
+    try:
+        return checked_weight(value, None, None)
+    except WeightError:
+        raise OptionError(
+            f"{name} must be a finite number, zero or more, not {shown(value)}."
+        ) from None
+
+
+def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _Tree:
+    """The tree that `index` picks from a file's, or else its only one."""
+    count, tree = 0, None
+    for count, tree in enumerate(trees, 1):
+        if count - 1 == index:
+            return tree
+    if tree is None:
+        raise FormatError(f"{source.name} holds no tree.")
+    if index is not None:
+        raise OptionError(
+            f"{source.name} holds {count:,} tree{'s' * (count > 1)}, and index= is past the last."
+        )
+    if count > 1:
+        raise FormatError(f"{source.name} holds {count:,} trees. Choose one with index=.")
+    return tree
+
+
+def attributed_edges(
+    source: Source,
+    edges: Sequence[tuple[Label, Label, Mapping[str, object], int | None]],
+    weight: str | None,
+    default_length: float | None,
+) -> list[Edge]:
+    """Edges with their lengths, from edges with attributes and their places in the file."""
+    names = dict.fromkeys(name for _, _, data, _ in edges for name in data)
+    chosen = _length_attribute(source, names, weight)
+    if chosen is None and default_length is None:
+        numeric = {
+            name: None
+            for _, _, data, _ in edges
+            for name, value in data.items()
+            if name not in ("id", "key") and type(value) in (int, float, str)
+            if is_number(str(value))
+        }
+        check_lengths_not_overlooked(source, None, numeric)
+    found = []
+    for u, v, data, place in edges:
+        value = None if chosen is None else data.get(chosen)
+        if isinstance(value, str) and (text := value.strip()):
+            value = parse_plain_number(text)
+            value = text if value is None else value
+        elif isinstance(value, str):
+            value = None
+        if value is not None and type(value) not in (int, float):
+            raise source.error(
+                place,
+                f"the edge from {shown(u)} to {shown(v)} has the length {shown(value)}, which is "
+                "not a finite number.",
+            )
+        found.append(Edge(u, v, cast(float | None, value), place))
+    return found
+
+
+def _length_attribute(source: Source, names: Collection[str], weight: str | None) -> str | None:
     """Which of the edges' attributes holds their lengths. None if they have no attributes."""
     if weight is not None:
         if weight not in names:
@@ -43,7 +108,7 @@ def length_attribute(source: Source, names: Collection[str], weight: str | None)
                 f"weight= names {shown(weight)}, which no edge has.{did_you_mean(weight, names)}",
             )
         return weight
-    if "weight" in names:
+    if [name for name in names if name.casefold() == "weight"] == ["weight"]:
         return "weight"
     found = [name for name in names if name.replace("_", "").casefold() in LENGTH_NAMES]
     if len(found) > 1:
@@ -95,7 +160,7 @@ def build_tree(
         G.add_edge(u, v, weight=weight)
     if not G:
         raise FormatError(f"{source.name} lists no edges.")
-    if not nx.is_tree(G):
+    if G.number_of_edges() != len(G) - 1 or not nx.is_connected(G):
         raise _not_a_tree(source, edges, G)
     return G
 

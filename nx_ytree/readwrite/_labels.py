@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
+from numbers import Integral
 from typing import TypeAlias
 
 from nx_ytree._messages import shown
@@ -26,17 +27,31 @@ def to_label(text: str) -> Label:
     return int(text) if _INTEGER.fullmatch(text) else text
 
 
+def is_writable(text: str) -> bool:
+    return bool(text) and not _UNWRITABLE.search(text)
+
+
+def unused_name(name: str, taken: Container[Hashable]) -> str:
+    while name in taken:
+        name += "'"
+    return name
+
+
 def label_texts(labels: Iterable[Hashable]) -> dict[Hashable, str]:
-    """The text to write for each label. Labels that could not be told apart are refused."""
-    owners: dict[str, Hashable] = {}
+    """The text to write for each label. A label that would not read back equal is refused."""
+    texts: dict[Hashable, str] = {}
     for label in labels:
+        if isinstance(label, int) and abs(label) >= 10**100:
+            raise FormatError("A label of more than 100 digits cannot be written. Rename it.")
         text = tidy(str(label))
-        if not text or _UNWRITABLE.search(text):
+        if not is_writable(text):
             fault = "holds a control character" if text else "is blank"
             raise FormatError(f"The label {shown(label)} {fault}, so it cannot be written.")
-        if (owner := owners.setdefault(text, label)) is not label and owner != label:
+        if not isinstance(label, str | Integral) or to_label(text) != label:
             raise FormatError(
-                f"The labels {shown(owner)} and {shown(label)} would be the same in a file. "
-                "Rename one of them."
+                f"The label {shown(label)} would read back as {shown(to_label(text))}, so it "
+                "cannot be written. Relabel it: files hold integers, and other text without "
+                "spaces around it. A store keeps labels as they are."
             )
-    return {label: text for text, label in owners.items()}
+        texts[label] = text
+    return texts

@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import cast
 
 from nx_ytree._messages import shown
+from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite._source import Source
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_FRACTION = re.compile(r"[-+]?[0-9]{1,4000}/[1-9][0-9]{0,4000}")
+_FRACTION = re.compile(r"[-+]?[0-9]{1,4000}/[1-9][0-9]{0,3999}")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,. '\u2019\u202f])[0-9]{3}(?:\1[0-9]{3})*")
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -28,9 +29,28 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     if not mark and _INTEGER.fullmatch(whole):
         return int(whole)
     plain = f"{whole}.{rest}" if mark else whole
-    if "." in whole or not _DECIMAL.fullmatch(plain):
-        return None
-    return float(plain) if math.isfinite(float(plain)) else None
+    return None if "." in whole else parse_plain_number(plain)
+
+
+def parse_plain_number(text: str) -> float | None:
+    """An int or float as programs write one; None if it is not a finite number."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _DECIMAL.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def plain_length(u: Hashable, v: Hashable, length: float | Fraction, format: str) -> float:
+    """An edge's length as an equal int or float, for the formats that have no fractions."""
+    if not isinstance(length, Fraction):
+        return length
+    if length.denominator == 1:
+        return int(length)
+    if length < 2**53 and float(length) == length:
+        return float(length)
+    raise FormatError(
+        f"{format} cannot hold the length {length} of the edge from {shown(u)} to {shown(v)} "
+        "exactly. Write CSV, or convert the weights to floats."
+    )
 
 
 def is_number(text: str) -> bool:

@@ -1,7 +1,7 @@
 """File names: their checks, their errors, and the formats that their suffixes stand for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from nx_ytree._messages import check_choice, shown
@@ -30,10 +30,12 @@ def access_error(verb: str, name: str, error: OSError) -> FileAccessError:
     return ours
 
 
-def named_format(path: FilePath, format: str | None, by_suffix: Mapping[str, str]) -> str | None:
+def named_format(
+    path: FilePath, format: str | None, by_suffix: Mapping[str, str], also: Iterable[str] = ()
+) -> str | None:
     """The format that was asked for, or else the one that the suffix stands for."""
     if format is not None:
-        check_choice("format", format, tuple(dict.fromkeys(by_suffix.values())))
+        check_choice("format", format, (*dict.fromkeys(by_suffix.values()), *also))
     return format or by_suffix.get(os.path.splitext(checked_path(path))[1].lower())
 
 

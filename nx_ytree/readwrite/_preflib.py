@@ -1,7 +1,6 @@
 """PrefLib's ordinal formats (soc, soi, toc and toi), from before 2022 and after."""
 
 import re
-from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from nx_ytree._messages import shown
@@ -9,9 +8,8 @@ from nx_ytree.exceptions import FormatError
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite._ballots import Ballot, Ballots
 from nx_ytree.readwrite._labels import tidy
-from nx_ytree.readwrite._source import Source, warn
-
-MOST_UNNAMED = 1_000_000
+from nx_ytree.readwrite._limits import check_size
+from nx_ytree.readwrite._source import Source
 
 _WHOLE = "[0-9]{1,100}"
 _NAME = re.compile(rf"ALTERNATIVE NAME ?({_WHOLE})")
@@ -94,7 +92,9 @@ def read(source: Source) -> Ballots:
         (at for at, (_, text) in enumerate(lines) if re.match(r"#|\d+\s*([:,]|$)", text)), 0
     )
     body = [(line, text) for line, text in lines[start:] if not text.startswith("#")]
+    check_size(source.name, source.text.count(","), "cells")
     alternatives = _Alternatives(source)
+    voters: tuple[int, int] | None
     if body and re.fullmatch(_WHOLE, body[0][1]):
         body, voters = _old_header(alternatives, body)
         pattern, example = _OLD_ORDER, "13,1,{4,3},2"
@@ -149,8 +149,7 @@ def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[in
     if named and named != size:
         raise source.error(line, f"the header declares {size:,} alternatives but names {named:,}.")
     if not named:
-        if size > MOST_UNNAMED:
-            raise source.error(line, f"the limit is {MOST_UNNAMED:,} alternatives without names.")
+        check_size(source.at(line), size, "unnamed alternatives")
         for number in range(1, size + 1):
             alternatives.add(line, number, "")
     return declared.get("NUMBER VOTERS")
@@ -184,13 +183,11 @@ def lines(profile: Profile[Hashable], texts: Mapping[Hashable, str], name: str) 
     for text in texts.values():
         if "\n" in text:
             raise FormatError(f"PrefLib cannot hold the line break in {shown(text)}. Write JSON.")
-    counts: Counter[tuple[Hashable, ...]] = Counter()
-    for ranking, count in zip(profile.rankings, profile.counts, strict=True):
-        counts[ranking] += count
-    if len(counts) < len(profile):
-        warn(
-            f"PrefLib lists each order once, so {len(profile):,} rankings became {len(counts):,} "
-            "with their counts added. CSV and JSON keep every row."
+    if profile.labels is not None or len(set(profile)) < len(profile):
+        fault = "lists each order once" if profile.labels is None else "has no labels for rankings"
+        raise FormatError(
+            f"PrefLib {fault}. Pass merge=True to write the distinct rankings with their counts "
+            "added up, or write CSV or JSON, which keep every row."
         )
     extension = name.rpartition(".")[2].lower()
     fields = {
@@ -205,10 +202,10 @@ def lines(profile: Profile[Hashable], texts: Mapping[Hashable, str], name: str) 
         "MODIFICATION DATE": "",
         "NUMBER ALTERNATIVES": len(profile.items),
         "NUMBER VOTERS": profile.voters,
-        "NUMBER UNIQUE ORDERS": len(counts),
+        "NUMBER UNIQUE ORDERS": len(profile),
     }
     ids = {item: str(number) for number, item in enumerate(profile.items, 1)}
     yield from (f"# {key}: {value}\n" for key, value in fields.items())
     yield from (f"# ALTERNATIVE NAME {ids[item]}: {texts[item]}\n" for item in profile.items)
-    for ranking, count in counts.items():
+    for ranking, count in zip(profile, profile.counts, strict=True):
         yield f"{count}: {','.join(map(ids.__getitem__, ranking))}\n"

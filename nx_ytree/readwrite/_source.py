@@ -10,9 +10,8 @@ import attrs
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import DataWarning, FormatError, OptionError
+from nx_ytree.readwrite._limits import MOST, check_size
 from nx_ytree.readwrite._paths import FilePath, access_error, checked_path
-
-MOST_BYTES = 512 * 2**20
 
 _MARKS = {  # UTF-32 comes first, because its mark begins with UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,9 +36,10 @@ class Source:
 
     name: str
     text: str
+    unit: str = "line"  # What places in it count: JSON has entries, not lines.
 
     def at(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, line {line}"
+        return self.name if line is None else f"{self.name}, {self.unit} {line}"
 
     def error(self, line: int | None, message: str) -> FormatError:
         return FormatError(f"{self.at(line)}: {message}")
@@ -66,6 +66,7 @@ def read_source(path: FilePath, encoding: str | None) -> Source:
     # Writing CSV in text mode on Windows doubles the carriage return. Ctrl-Z ends DOS files.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))
+    check_size(name, source.text.count("\n"), "lines")
     if control := _CONTROL.search(source.text):
         raise source.error(
             source.line_of(control.start()),
@@ -89,15 +90,12 @@ def _read_bytes(name: str) -> bytes:
             # A pipe has no size, so it is read in pieces up to the limit.
             size, pieces = os.fstat(file.fileno()).st_size, []
             total = 0
-            while max(size, total) <= MOST_BYTES and (piece := file.read(2**22)):
+            while max(size, total) <= MOST["bytes"] and (piece := file.read(2**22)):
                 pieces.append(piece)
                 total += len(piece)
     except OSError as error:
         raise access_error("read", name, error) from error
-    if max(size, total) > MOST_BYTES:
-        raise FormatError(
-            f"{name} is larger than the limit of {MOST_BYTES / 2**20:,.0f} MiB. Split it into parts."
-        )
+    check_size(name, max(size, total), "bytes")
     return b"".join(pieces)
 
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -13,6 +14,7 @@ import attrs
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import FormatError, OptionError
 from nx_ytree.readwrite._labels import tidy
+from nx_ytree.readwrite._limits import check_size
 from nx_ytree.readwrite._numbers import decimal_mark, is_number
 from nx_ytree.readwrite._output import restored_cell, safe_cell
 from nx_ytree.readwrite._source import Source
@@ -68,12 +70,12 @@ class Table:
                     f"{shown(self.delimiter)}.",
                 )
 
-    def named_column(self, header: Row, name: str, option: str) -> int:
-        """The column that the user named in an option."""
-        wanted = tidy(str(name)).casefold()
-        for column, cell in enumerate(header.cells):
-            if cell.casefold() == wanted:
-                return column
+    def named(self, header: Row, name: str, option: str) -> list[int]:
+        """The columns that the user named in an option: as spelt, or else in any case."""
+        wanted = tidy(str(name))
+        for fold in (str, str.casefold):
+            if found := [i for i, cell in enumerate(header.cells) if fold(cell) == fold(wanted)]:
+                return found
         raise self.source.error(
             header.line,
             f"{option}= names {shown(name)}, but the columns are {listed(header.cells)}."
@@ -108,6 +110,7 @@ def read_table(source: Source, options: TableOptions) -> Table:
         text = text[declared.end() - 1 :]
         delimiter = delimiter or declared[1].replace('"', ",")
     delimiter = delimiter or _detect_delimiter(source, text)
+    check_size(source.name, text.count(delimiter), "cells")
     rows = list(_rows(source, text, delimiter))
     if not rows:
         raise FormatError(f"{source.name} is empty.")
@@ -120,7 +123,7 @@ class _TidyCells(dict[str, str]):
     """Tidies each distinct cell once, and lets equal cells share their memory."""
 
     def __missing__(self, raw: str) -> str:
-        self[raw] = cell = restored_cell(tidy(raw))
+        self[raw] = cell = tidy(restored_cell(tidy(raw)))
         return cell
 
 
@@ -130,7 +133,7 @@ def _rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
     def lines() -> Iterator[str]:
         nonlocal ended
         for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
-            yield match[0].lstrip(" ")
+            yield match[0]
         ended = True
 
     # Strict mode would refuse a space after a closing quote.
@@ -155,10 +158,8 @@ def _detect_delimiter(source: Source, text: str) -> str:
 
     def score(delimiter: str) -> tuple[bool, bool, int]:
         rows: list[Row] = []
-        try:
+        with suppress(FormatError):  # Reading the file reports it.
             rows.extend(islice(_rows(source, text, delimiter), _SAMPLE))
-        except FormatError:
-            pass  # Reading the file reports it.
         split = [row for row in rows if len(row.cells) > 1]
         # A wrong delimiter leaves the quotes of the right one inside the cells.
         torn = any(re.search(r'[,;\t|]\s?"', cell) for row in split for cell in row.cells)

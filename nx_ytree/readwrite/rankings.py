@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Literal, TypeAlias, cast, get_args
 
@@ -20,8 +21,9 @@ from nx_ytree.readwrite._ballots import Nodes, to_profile
 from nx_ytree.readwrite._labels import label_texts
 from nx_ytree.readwrite._output import write_text
 from nx_ytree.readwrite._paths import FilePath, named_format, output_format
+from nx_ytree.readwrite._ranking_columns import Request
 from nx_ytree.readwrite._source import read_source
-from nx_ytree.readwrite._table import TableOptions, read_table
+from nx_ytree.readwrite._table import TableOptions, read_table, table_lines
 
 __all__ = ["read_rankings", "write_rankings"]
 
@@ -115,6 +117,7 @@ def read_rankings(
     ignored = [ignore] if isinstance(ignore, str) or not isinstance(ignore, Iterable) else [*ignore]
     options = TableOptions(delimiter, decimal, header)
     nodes = None if tree is None else Nodes(tree)
+    asked = Request(layout, nodes, voter, ignored)
     source = read_source(path, encoding)
     chosen = chosen or _format_of(source.text)
     if chosen == "preflib":
@@ -127,11 +130,11 @@ def read_rankings(
     elif chosen == "json":
         from nx_ytree.readwrite import _ranking_json
 
-        ballots = _ranking_json.read(source, layout, nodes, voter, ignored)
+        ballots = _ranking_json.read(source, asked)
     else:
         from nx_ytree.readwrite import _ranking_table
 
-        ballots = _ranking_table.read(read_table(source, options), layout, nodes, voter, ignored)
+        ballots = _ranking_table.read(read_table(source, options), asked)
     return to_profile(ballots, incomplete, nodes)
 
 
@@ -147,26 +150,29 @@ def write_rankings(
     *,
     format: RankingFormat | None = None,
     layout: Layout = "orderings",
+    merge: bool = False,
 ) -> None:
-    """Write rankings as UTF-8. The file appears whole or not at all.
+    """Write rankings as UTF-8. The file appears whole or not at all, and reads back equal.
 
     Parameters
     ----------
     rankings : Profile or iterable of orderings
-        A profile's counts are written too, and so are its row labels, except to PrefLib.
+        A profile's counts are written too, and so are its row labels.
     path : str or path
     format : {"csv", "tsv", "preflib", "json"}, optional
-        By default, the suffix decides. PrefLib lists each order once, so equal rankings are merged
-        there, with a `DataWarning`.
+        By default, the suffix decides.
     layout : {"orderings", "ranks", "long"}
         A table's layout; see `read_rankings`.
+    merge : bool
+        Write each distinct ranking once, with the sum of its counts and no label. PrefLib can
+        hold rankings only in this form.
 
     Raises
     ------
     RankingError
         If the rankings repeat an item or differ in their items.
     FormatError
-        If there are no rankings, two labels have the same text, or the format cannot hold one.
+        If there are no rankings, or they would not read back equal. Labels must be int or str.
     FileAccessError
         If the file cannot be written.
 
@@ -191,15 +197,35 @@ def write_rankings(
     profile = cast(Profile[Hashable], given)
     if not profile.rankings or not profile.items:
         raise FormatError("There are no rankings to write.")
-    texts = label_texts(profile.items)
+    if max(profile.counts) >= 10**90:
+        raise FormatError("A count of more than 90 digits cannot be written.")
+    profile = _merged(profile) if merge else profile
+    texts, voters = label_texts(profile.items), _voter_texts(profile)
     if chosen == "preflib":
         pieces = _preflib.lines(profile, texts, os.path.basename(path))
     elif chosen == "json":
         from nx_ytree.readwrite import _ranking_json
 
-        pieces = _ranking_json.lines(profile, texts)
+        pieces = _ranking_json.lines(profile, texts, voters)
     else:
-        from nx_ytree.readwrite import _ranking_table
+        from nx_ytree.readwrite import _ranking_rows
 
-        pieces = _ranking_table.lines(profile, texts, layout, "\t" if chosen == "tsv" else ",")
+        rows = _ranking_rows.rows(profile, texts, voters, layout)
+        pieces = table_lines(rows, "\t" if chosen == "tsv" else ",")
     write_text(path, pieces)
+
+
+def _merged(profile: Profile[Hashable]) -> Profile[Hashable]:
+    counts: Counter[tuple[Hashable, ...]] = Counter()
+    for ranking, count in zip(profile, profile.counts, strict=True):
+        counts[ranking] += count
+    return Profile(profile.items, list(counts), counts.values())
+
+
+def _voter_texts(profile: Profile[Hashable]) -> list[str] | None:
+    if profile.labels is None:
+        return None
+    texts = label_texts(label for label in profile.labels if label is not None)
+    if not texts:
+        raise FormatError("Labels that are all None would not read back. Leave them out.")
+    return [texts.get(label, "") for label in profile.labels]

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterable
 from typing import Literal, TypeAlias, cast
 
 import networkx as nx
 
 from nx_ytree._messages import shown, whole_number
-from nx_ytree.exceptions import OptionError, WeightError, WrongTypeError
-from nx_ytree.model._lengths import checked_weight
+from nx_ytree.exceptions import FormatError, OptionError, WrongTypeError
 from nx_ytree.model._types import Node, Weight
 from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.readwrite._edges import checked_length
 from nx_ytree.readwrite._labels import label_texts
+from nx_ytree.readwrite._limits import check_size
 from nx_ytree.readwrite._output import write_text
 from nx_ytree.readwrite._paths import FilePath, named_format, output_format
 from nx_ytree.readwrite._source import read_source
@@ -38,7 +38,7 @@ _BY_SUFFIX = {
 def read_tree(
     path: FilePath,
     *,
-    format: TreeFormat | None = None,
+    format: TreeFormat | Literal["groups"] | None = None,
     weight: str | None = None,
     default_length: float | None = None,
     index: int | None = None,
@@ -52,8 +52,9 @@ def read_tree(
     Parameters
     ----------
     path : str or path
-    format : {"csv", "tsv", "newick", "graphml", "json"}, optional
-        By default, the suffix decides, or else the content.
+    format : {"csv", "tsv", "newick", "graphml", "json", "groups"}, optional
+        By default, the suffix decides, or else the content. "newick" covers NEXUS too. A table
+        with a column headed group is one of groups, as for `tree_from_groups`.
     weight : str, optional
         The column or edge attribute that holds the lengths, if it has an unusual name.
     default_length : number, optional
@@ -88,7 +89,7 @@ def read_tree(
     >>> list(nxy.read_tree("tree.csv").edges(data="weight"))
     [('tea', 'coffee', 1.5), ('coffee', 7, 2)]
     """
-    chosen = named_format(path, format, _BY_SUFFIX)
+    chosen = named_format(path, format, _BY_SUFFIX, also=["groups"])
     options = TableOptions(delimiter, decimal, header)
     if index is not None:
         index = whole_number("index", index, 0)
@@ -101,6 +102,8 @@ def read_tree(
     if chosen == "newick":
         from nx_ytree.readwrite import _newick
 
+        if weight is not None:
+            raise OptionError(f"{source.name} is Newick, whose lengths have no name for weight=.")
         return _newick.read(source, index, default_length)
     if chosen == "graphml":
         from nx_ytree.readwrite import _graphml
@@ -112,30 +115,24 @@ def read_tree(
         from nx_ytree.readwrite import _node_link
 
         return _node_link.read(source, weight, default_length)
-    from nx_ytree.readwrite import _edge_list
+    from nx_ytree.readwrite import _edge_list, _group_table
 
+    check_size(source.name, source.text.count("\n"), "nodes")
     table = read_table(source, options)
+    if chosen == "groups" or (weight is None and _group_table.holds_groups(table)):
+        if weight is not None:
+            raise OptionError("A table of groups has no lengths for weight= to name.")
+        return _group_table.read(table, default_length, asked=chosen == "groups")
     return _edge_list.read(table, weight, default_length)
 
 
-def checked_length(name: str, value: object) -> float:
-    try:
-        return checked_weight(value, None, None)
-    except WeightError:
-        raise OptionError(
-            f"{name} must be a finite number, zero or more, not {shown(value)}."
-        ) from None
-
-
 def _format_of(text: str) -> str:
-    start = text.lstrip()[:6].upper()
-    if start.startswith("<"):
-        return "graphml"
-    if start.startswith("{"):
-        return "json"
-    if start == "#NEXUS" or re.match(r"\s*(\[[^\]]*\]\s*)*\(", text):
-        return "newick"
-    return "csv"
+    from nx_ytree.readwrite._nexus import is_newick
+
+    start = text.lstrip()[:1]
+    if start in ("<", "{"):
+        return "graphml" if start == "<" else "json"
+    return "newick" if is_newick(text) else "csv"
 
 
 def write_tree(
@@ -159,7 +156,7 @@ def write_tree(
     Raises
     ------
     FormatError
-        If two labels have the same text, or the format cannot hold a label or a length.
+        If a label or a length would not read back equal. Labels must be int or str.
     NotATreeError, WeightError
         If `G` is not a tree with valid weights.
     FileAccessError
@@ -173,8 +170,11 @@ def write_tree(
     source,target,weight
     tea,coffee,2
     """
-    chosen = output_format(path, format, _BY_SUFFIX)
     graph = cast("nx.Graph[Hashable]", as_metric(G, weight).to_graph())
+    chosen = output_format(path, format, _BY_SUFFIX)
+    ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
+    if any(max(ratio).bit_length() > 10_000 for ratio in ratios):
+        raise FormatError("A length of thousands of digits cannot be written. Scale it down.")
     texts = label_texts(graph)
     pieces: Iterable[str]
     if chosen == "newick":
