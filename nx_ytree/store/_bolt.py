@@ -139,6 +139,8 @@ class BoltEngine:
         except errors.AuthError:
             raise StoreConnectionError(
                 f"{self.location} refused the login. Check the user name and the password."
+                if self._password
+                else f"{self.location} needs a login. Use auth= to log in."
             ) from None
         except errors.IncompleteCommit:
             raise StoreConnectionError(

@@ -84,9 +84,11 @@ def _file_errors(location: str) -> Iterator[None]:
 def opening_error(error: Exception, location: str) -> StoreError:
     if "Could not set lock" in str(error):
         return StoreBusyError(f"Another program has {location} open. Close it there first.")
+    reason = str(error).strip().rstrip(".")
     return StoreFormatError(
-        f"LadybugDB {ladybug.__version__} cannot open {location}: {error}\n"
-        "If a newer release wrote it, export it with that release and import the file here."
+        f"LadybugDB {ladybug.__version__} cannot open {location}: {reason}. "
+        "If a newer release wrote it, export it with that release and import the file here. "
+        "If it is damaged or was cut short, restore it from a copy."
     )
 
 

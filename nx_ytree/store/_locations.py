@@ -36,7 +36,9 @@ def is_server(location: str) -> bool:
 def server_address(url: str) -> str:
     """The scheme, host and port."""
     if "@" in url:
-        raise OptionError("A server's URL cannot hold a user name or password. Pass auth=.")
+        raise OptionError(
+            "A server's URL cannot hold a user name or password. Use auth= to log in."
+        )
     try:
         parts = urlsplit(url)
         routed = parts.scheme.startswith("neo4j") and _ROUTING_CONTEXT.fullmatch(parts.query)
@@ -45,7 +47,7 @@ def server_address(url: str) -> str:
             return f"{parts.scheme}://{parts.netloc}"
     except ValueError:
         pass
-    raise OptionError(f"{_FORM} To log in, pass auth=. To choose a database, pass database=.")
+    raise OptionError(f"{_FORM} Use auth= to log in, and database= to choose one.")
 
 
 def export_path(path: FilePath) -> str:

@@ -85,5 +85,6 @@ def check_format(version: object, location: str) -> None:
         )
     if type(version) is not int or version < 1:
         raise StoreFormatError(
-            f"{location} is not an nx-ytree store: it gives its format as {shown(version)}."
+            f"{location} was not written by nx-ytree, or was edited: it gives its format as "
+            f"{shown(version)}, not as a whole number from 1."
         )

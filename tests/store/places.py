@@ -21,11 +21,11 @@ class Place:
         return nxy.open_store(self.location, **self.options | options)
 
     @contextmanager
-    def process(self, code, **options):
-        """Another Python process, in which `open_here()` opens this place. It is killed at the end."""
+    def process(self, code):
+        """A Python process, killed at the end, in which `open_here()` opens this place."""
         prelude = (
             "import os, signal, sys, networkx as nx, nx_ytree as nxy\n"
-            f"open_here = lambda: nxy.open_store({self.location!r}, **{self.options | options!r})\n"
+            f"open_here = lambda: nxy.open_store({self.location!r}, **{self.options!r})\n"
         )
         command = [sys.executable, "-u", "-c", prelude + textwrap.dedent(code)]
         pipe = subprocess.PIPE
