@@ -220,6 +220,10 @@ def _misspelling(ballots: Ballots) -> str:
         if hint := did_you_mean(name, (other for other in uses if other not in beside)):
             place = next(row.place for row in ballots.rows if name in row.names)
             return f" On {ballots.source.unit} {place}, {shown(name)} may be misspelt.{hint}"
+    rare = [name for name, times in uses.items() if times == 1]
+    if len(rare) == 1 and len(ballots.rows) > 2:
+        place = next(row.place for row in ballots.rows if rare[0] in row.names)
+        return f" Only {ballots.source.unit} {place} has {shown(to_label(rare[0]))}."
     return ""
 
 

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 import networkx as nx
 
 from nx_ytree._messages import listed
-from nx_ytree.exceptions import FormatError
+from nx_ytree.exceptions import FormatError, NotATreeError
 from nx_ytree.readwrite._edges import (
     LENGTH_NAMES,
     Edge,
@@ -62,7 +62,15 @@ def read(table: Table, weight: str | None, default_length: float | None) -> nx.G
         text = row.get(length)
         value = read_length(table.source, row.line, text, decimal) if text else None
         edges.append(Edge(to_label(row.get(u)), to_label(row.get(v)), value, row.line))
-    return build_tree(table.source, edges, default_length)
+    try:
+        return build_tree(table.source, edges, default_length)
+    except NotATreeError as error:
+        if has_header or table.options.header is not None or _shares_a_node(rows):
+            raise
+        raise NotATreeError(
+            f"{error} If line {rows[0].line} is a header, pass header=True, "
+            'or for a table of groups, format="groups".'
+        ) from None
 
 
 def end_columns(row: Row) -> tuple[int, int] | None:
@@ -79,14 +87,18 @@ def _is_root(row: Row, parent: int, child: int, rows: Sequence[Row]) -> bool:
     return bool(row.get(child)) and any(other.get(parent) == row.get(child) for other in rows)
 
 
+def _shares_a_node(rows: Sequence[Row]) -> bool:
+    """An edge of a tree shares a node with another edge, and headings do not."""
+    ends = {rows[0].get(0), rows[0].get(1)} - {""}
+    return any(not ends.isdisjoint(row.cells[:2]) for row in rows[1:])
+
+
 def _starts_with_header(rows: Sequence[Row]) -> bool:
     first, rest = rows[0], rows[1:]
     known = end_columns(first) is not None
     if heading(first.get(2)) in LENGTH_NAMES or (known and columns_named(first, LENGTH_NAMES)):
         return True
-    # An edge of a tree shares a node with another edge, and headings do not.
-    ends = {first.get(0), first.get(1)} - {""}
-    if any(not ends.isdisjoint(row.cells[:2]) for row in rest) or is_number(first.get(2)):
+    if _shares_a_node(rows) or is_number(first.get(2)):
         return False
     return known or (len(first.cells) > 2 and bool(rest))
 

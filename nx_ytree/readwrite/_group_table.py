@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 
 import networkx as nx
@@ -11,6 +12,7 @@ from nx_ytree.readwrite._edge_list import end_columns
 from nx_ytree.readwrite._edges import LENGTH_NAMES
 from nx_ytree.readwrite._headings import ITEM_NAMES
 from nx_ytree.readwrite._labels import to_label
+from nx_ytree.readwrite._limits import check_size
 from nx_ytree.readwrite._table import Row, Table, columns_named, heading, without_title
 from nx_ytree.readwrite.groups import grouped_tree
 
@@ -32,7 +34,7 @@ def _is_header(row: Row) -> bool:
 
 
 def holds_groups(table: Table) -> bool:
-    header, *rows = without_title(table.rows, _is_header)
+    header, *rows = without_title(table.rows, lambda row: _is_header(row) or bool(end_columns(row)))
     if table.options.header is False or not _is_header(header):
         return False
     # In an edge list without a header, "group1" is a node, and so turns up again.
@@ -45,14 +47,18 @@ def holds_groups(table: Table) -> bool:
 def read(table: Table, length: float | None, asked: bool) -> nx.Graph[Hashable]:
     rows = without_title(table.rows, _is_header)
     columns = list(range(max(len(row.cells) for row in rows)))
+    check_size(table.source.name, len(rows) * len(columns), "cells")
     if table.options.header is not False:
         header, *rows = rows
         table.check_width(rows, len(header.cells))
         columns = _columns(table, header)
+    check_size(table.source.name, len(columns) - 1, "levels of groups")
     if not rows:
         raise table.source.error(None, "the table lists no items.")
-    if not asked and len(columns) == 2:
-        _check_not_parents(table, rows, *columns)
+    if not asked:
+        _check_groups_are_clear(table, rows, columns)
+        if len(columns) == 2:
+            _check_not_parents(table, rows, *columns)
     cells = [[to_label(row.get(column)) for column in columns] for row in rows]
     lengths = [1 if length is None else length] * len(columns)
     return grouped_tree(cells, lengths, lambda at: table.source.at(rows[at].line))
@@ -66,6 +72,7 @@ def _columns(table: Table, header: Row) -> list[int]:
             "lost. Remove it, or write an edge list headed source, target and weight.",
         )
     groups = _group_columns(header)
+    check_size(table.source.name, len(groups), "levels of groups")
     others = [i for i, cell in enumerate(header.cells) if cell and i not in groups]
     if not groups:
         return others
@@ -77,6 +84,28 @@ def _columns(table: Table, header: Row) -> list[int]:
             header.line, "cannot tell which column holds the items. Head it item."
         )
     return items + groups
+
+
+def _check_groups_are_clear(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> None:
+    """Refuse what a slip, or a spreadsheet's merged cells, would also look like."""
+    item, *levels = columns
+    spellings: dict[tuple[int, str], str] = {}
+    for row in rows:
+        if row.get(item) and not any(map(row.get, levels)):
+            raise table.source.error(
+                row.line,
+                f"{shown(to_label(row.get(item)))} has no group. Fill it in, or pass "
+                'format="groups" to hang it from the root.',
+            )
+        for level in levels:
+            name = row.get(level)
+            folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            if name and (other := spellings.setdefault((level, folded), name)) != name:
+                raise table.source.error(
+                    row.line,
+                    f"{shown(name)} and {shown(other)} look like one group. Use one spelling, or "
+                    'pass format="groups" to keep them apart.',
+                )
 
 
 def _check_not_parents(table: Table, rows: Sequence[Row], item: int, group: int) -> None:

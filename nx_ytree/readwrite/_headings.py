@@ -14,6 +14,7 @@ VOTER_NAMES = frozenset({who + end for who in _PEOPLE for end in ("", "id", "nam
 ITEM_NAMES = frozenset(what + end for what in _THINGS for end in ("", "s", "id", "name"))
 COUNT_NAMES = frozenset({"count", "counts", "votes", "voters", "frequency", "freq", "multiplicity"})
 RANK_NAMES = frozenset({"rank", "ranks", "ranking", "position", "place", "order", "preference"})
+PLACE_WORDS = frozenset({"best", "worst", "last", "top", "winner", "favourite", "favorite"})
 ROW_NUMBER = "row"  # Tells the rankings of a long table apart without naming them.
 RANK_OF = "rank of"
 

@@ -7,12 +7,12 @@ MOST = {
     "lines": 20_000_000,
     "cells": 100_000_000,  # Of a table, of JSON, or of rankings once they are filled.
     "nodes": 5_000_000,
+    "levels of groups": 100,
     "unnamed alternatives": 1_000_000,
 }
 
 
 def check_size(where: str, size: int, unit: str) -> None:
     if size > MOST[unit]:
-        raise FormatError(
-            f"{where}: this is past the limit of {MOST[unit]:,} {unit}. Split it into parts."
-        )
+        advice = " Split it into parts." if unit in ("bytes", "lines", "cells") else ""
+        raise FormatError(f"{where}: this is past the limit of {MOST[unit]:,} {unit}.{advice}")

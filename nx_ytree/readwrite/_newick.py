@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from itertools import count
 
 import attrs
@@ -127,10 +127,7 @@ def _names(source: Source, clades: Sequence[_Clade]) -> list[Label]:
     uses = Counter(clade.text for clade in clades)
     # Support values repeat and skip the root, so they never tell all of the nodes apart.
     all_named = len(uses) == len(clades) and all(uses)
-    inner, leaf = (
-        (name for number in count(1) if (name := f"{stem}{number}") not in uses)
-        for stem in ("inner", "leaf")
-    )
+    inner, leaf = _new_names("inner", uses), _new_names("leaf", uses)
     names: list[Label] = []
     for clade in clades:
         text = clade.text
@@ -141,6 +138,10 @@ def _names(source: Source, clades: Sequence[_Clade]) -> list[Label]:
         else:
             names.append(next(inner))
     return names
+
+
+def _new_names(stem: str, taken: Container[str | None]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
 
 
 def _attributes(clade: _Clade, name: Label) -> dict[str, object]:

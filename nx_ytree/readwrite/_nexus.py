@@ -12,6 +12,7 @@ from nx_ytree.readwrite._source import Source
 _NEXUS = re.compile(r"\s*#NEXUS", re.IGNORECASE)
 _TREES_BLOCK = re.compile(r"\bbegin\s+trees\s*;", re.IGNORECASE)
 _TITLE = re.compile(r"(?:[ \t]*+(?:[^(\['\s].*+(?<!;))?\n){1,30}?(?=[ \t]*[(\[])")
+_ONE_NODE = re.compile(r"(?:[\w.-]++|(?:'[^']*+')++);\s*+")
 _COMMENTS = r"(?:\[[^\]]*+\]\s*+)*+"
 
 
@@ -23,8 +24,9 @@ class TreeText(NamedTuple):
 def is_newick(text: str) -> bool:
     """Whether text without a telling suffix is Newick or NEXUS."""
     start = re.compile(rf"\s*+{_COMMENTS}\(").match(text, _after_title(text))
-    # A table may start with a bracket too.
-    return bool(_NEXUS.match(text) or (start and text.rstrip().endswith((";", ")", "]"))))
+    # A table may start with a bracket too, as in "(a) tea,(b) juice".
+    is_closed = text.rstrip().endswith((";", "]")) or "\n" not in text.strip()
+    return bool(_NEXUS.match(text) or _ONE_NODE.fullmatch(text) or (start and is_closed))
 
 
 def trees(source: Source) -> Iterator[TreeText]:

@@ -17,7 +17,7 @@ _NEW_ORDER = re.compile(rf"({_WHOLE})\s*:(.*)")
 _OLD_ORDER = re.compile(rf"({_WHOLE})\s*(?:,(.*))?")
 _OLD_NAME = re.compile(rf"({_WHOLE})\s*,(.*)")
 _OLD_TOTALS = re.compile(rf"({_WHOLE})\s*,\s*({_WHOLE})\s*,\s*{_WHOLE}")
-_GROUP = re.compile(r"\s*(?:\{([^{}]*)\}\s*|([^,{}]*))(?:,|$)")
+_GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}\s*+|([^,{}]*+))(?:,|$)")
 
 _Line = tuple[int, str]
 

@@ -9,6 +9,7 @@ from nx_ytree._messages import shown
 from nx_ytree.readwrite._ballots import Nodes
 from nx_ytree.readwrite._headings import COUNT_NAMES, VOTER_NAMES, ordinal_place
 from nx_ytree.readwrite._labels import Label, to_label
+from nx_ytree.readwrite._limits import check_size
 from nx_ytree.readwrite._numbers import is_number, parse_number
 from nx_ytree.readwrite._table import Row, Table, heading
 
@@ -138,10 +139,12 @@ def sort_columns(table: Table, header: Row | None, rows: Sequence[Row], asked: R
     """The columns, without those that are empty or that the user named."""
     if not rows:
         raise table.source.error(None, "the table has a header but no rankings.")
+    width = max(len(row.cells) for row in ([header] if header else rows))
+    check_size(table.source.name, len(rows) * width, "cells")
     if header is None:
         if asked.voter is not None or asked.ignore:
             raise table.source.error(None, "voter= and ignore= need a table with a header.")
-        return Columns(table, None, rows, list(range(max(len(row.cells) for row in rows))))
+        return Columns(table, None, rows, list(range(width)))
     table.check_width(rows, len(header.cells))
     columns = Columns(table, header, rows, [])
     named = {column for name in asked.ignore for column in table.named(header, name, "ignore")}

@@ -1,19 +1,24 @@
 """Ballots from a table whose layout is known."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.readwrite._ballots import Ballot, Ballots, by_rank, check_zeros, items_seen
 from nx_ytree.readwrite._headings import (
+    COUNT_NAMES,
     ITEM_NAMES,
+    PLACE_WORDS,
     RANK_NAMES,
+    RANK_OF,
     ROW_NUMBER,
+    VOTER_NAMES,
     bracketed_items,
     places,
 )
 from nx_ytree.readwrite._labels import to_label
 from nx_ytree.readwrite._numbers import is_number
-from nx_ytree.readwrite._ranking_columns import Columns, Request, is_no_rank
+from nx_ytree.readwrite._ranking_columns import Columns, Request, is_no_rank, is_rank
+from nx_ytree.readwrite._source import warn
 from nx_ytree.readwrite._table import heading
 
 
@@ -45,7 +50,10 @@ def _place_columns(columns: Columns, asked: Request) -> list[int]:
         others = [column for column in rest if column not in numbers]
         if columns.voter is None and others == rest[:1] != [] and _names_rows(columns, asked):
             columns.voter = others.pop()
-        if others:
+        items = columns.cells(numbers)
+        notes = [column for column in others if _is_note(columns, column, items, asked)]
+        _leave_out(columns, notes, "items")
+        if others := sorted(set(others).difference(notes)):
             raise source.error(
                 columns.header and columns.header.line,
                 f"the column {shown(columns.title(others[0]))} is not one of the places. Name it "
@@ -61,6 +69,17 @@ def _place_columns(columns: Columns, asked: Request) -> list[int]:
             )
         columns.take_voter(rest[0])
     return rest
+
+
+def _is_note(columns: Columns, column: int, items: set[str], asked: Request) -> bool:
+    """Whether a column beside the places is text that can be neither a place nor a count."""
+    title = columns.title(column)
+    return (
+        bool(title)
+        and heading(title) not in PLACE_WORDS
+        and not any(character.isdigit() for character in title)
+        and not any(c in items or is_number(c) or asked.is_node(c) for c in columns.cells([column]))
+    )
 
 
 def _names_rows(columns: Columns, asked: Request) -> bool:
@@ -87,17 +106,17 @@ def _starts_with_extra_column(columns: Columns, asked: Request) -> bool:
 def take_rank_extras(columns: Columns, asked: Request) -> None:
     """Take the voter and the count out of a table of ranks, where an item may be called Name."""
     numeric = [c for c in columns.rest if columns.title(c) and columns.holds_ranks([c])]
-    every_rank = set(map(str, range(1, len(numeric) + 1)))
-    # If every row uses every rank, no column can be spared, unless it is the last in each.
-    whole = all({row.get(c) for c in numeric} == every_rank for row in columns.rows)
-    columns.take_voter_and_count(
-        {
-            column
-            for column in numeric
-            if asked.is_node(columns.title(column))
-            or (whole and asked.nodes is None and columns.cells([column]) != {str(len(numeric))})
-        }
-    )
+    plain = set(numeric) - set(columns.named(VOTER_NAMES | COUNT_NAMES))
+    if len(plain) == len(numeric) or any(
+        columns.title(c).startswith(f"{RANK_OF} [") for c in plain
+    ):
+        items = []
+    elif asked.nodes is not None:
+        items = [column for column in numeric if asked.is_node(columns.title(column))]
+    else:
+        are_needed = _use_every_rank(columns, numeric) and not _use_every_rank(columns, plain)
+        items = numeric if are_needed else []
+    columns.take_voter_and_count(set(items))
     if columns.voter is None and columns.header and len(columns.rest) > 1:
         first = columns.rest[0]
         has_numbers = any(map(is_number, columns.cells([first])))
@@ -105,9 +124,36 @@ def take_rank_extras(columns: Columns, asked: Request) -> None:
             columns.take_voter(first)
 
 
+def _use_every_rank(columns: Columns, chosen: Collection[int]) -> bool:
+    every_rank = set(map(str, range(1, len(chosen) + 1)))
+    return bool(chosen) and all(set(map(row.get, chosen)) == every_rank for row in columns.rows)
+
+
+def notes_beside_ranks(columns: Columns, asked: Request) -> list[int]:
+    """The columns of text, such as remarks or dates, in a table whose other columns hold ranks."""
+    notes = [
+        column
+        for column in columns.rest
+        if not any(map(is_rank, columns.cells([column])))
+        and not columns.holds_ranks([column])
+        and not asked.is_node(columns.title(column))
+    ]
+    others = len(columns.rest) - len(notes)
+    return notes if columns.header and others > 1 and others >= len(notes) else []
+
+
+def _leave_out(columns: Columns, notes: Sequence[int], held: str) -> None:
+    if notes:
+        columns.rest = sorted(set(columns.rest).difference(notes))
+        warn(
+            f"{columns.table.source.name}: left out {listed(list(map(columns.title, notes)))}, "
+            f"where there are no {held}. Name such columns with ignore= to skip this note."
+        )
+
+
 def ranks(columns: Columns, asked: Request) -> Ballots:
     source, header = columns.table.source, columns.header
-    _check_not_transposed(columns, asked)
+    _leave_out(columns, notes_beside_ranks(columns, asked), "ranks")
     if header is None:
         names = [str(number) for number in range(1, len(columns.rest) + 1)]
     else:
@@ -115,6 +161,7 @@ def ranks(columns: Columns, asked: Request) -> Ballots:
         bracketed = bracketed_items(names)
         if bracketed and not all(map(asked.is_node, names)):
             names = bracketed[1]
+        _check_not_transposed(columns, names, asked)
         _check_item_headings(columns, names, header.line)
     rank_of = columns.ranks(columns.rest)
     name_of = dict(zip(columns.rest, names, strict=True))
@@ -133,12 +180,12 @@ def ranks(columns: Columns, asked: Request) -> Ballots:
     return Ballots(source, dict.fromkeys(names, header and header.line), ballots)
 
 
-def _check_not_transposed(columns: Columns, asked: Request) -> None:
+def _check_not_transposed(columns: Columns, names: Sequence[str], asked: Request) -> None:
     if columns.voter is None or asked.voter is not None:
         return
     cells = columns.cells([columns.voter])
     in_rows = cells and all(map(asked.is_node, cells))
-    in_rows = in_rows and not any(asked.is_node(columns.title(c)) for c in columns.rest)
+    in_rows = in_rows and not any(map(asked.is_node, names))
     if in_rows or heading(columns.title(columns.voter)) in ITEM_NAMES:
         raise columns.table.source.error(
             columns.header and columns.header.line,

@@ -8,6 +8,7 @@ from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite._headings import (
     COUNT_NAMES,
     ITEM_NAMES,
+    PLACE_WORDS,
     RANK_NAMES,
     RANK_OF,
     ROW_NUMBER,
@@ -16,7 +17,7 @@ from nx_ytree.readwrite._headings import (
     ordinal_place,
 )
 from nx_ytree.readwrite._ranking_columns import is_no_rank
-from nx_ytree.readwrite._ranking_table import ITEMS_LINE, PLACE_WORDS
+from nx_ytree.readwrite._ranking_table import ITEMS_LINE
 from nx_ytree.readwrite._table import heading
 
 _RESERVED = VOTER_NAMES | COUNT_NAMES | ITEM_NAMES | RANK_NAMES | PLACE_WORDS
@@ -74,7 +75,7 @@ def _is_plain_heading(name: str) -> bool:
     """Whether a column under this name is sure to be read as an item's."""
     return (
         name[0].isalpha()
-        and not re.search(r"[\d\[]", name)
+        and not re.search(r"[\d\[=]", name)
         and heading(name) not in _RESERVED
         and not is_no_rank(name)
         and ordinal_place(name) is None

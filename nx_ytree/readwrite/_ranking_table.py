@@ -12,6 +12,7 @@ from nx_ytree.readwrite._ballots import Ballots, could_be_ranks, with_items
 from nx_ytree.readwrite._headings import (
     COUNT_NAMES,
     ITEM_NAMES,
+    PLACE_WORDS,
     RANK_NAMES,
     RANK_OF,
     VOTER_NAMES,
@@ -25,7 +26,6 @@ from nx_ytree.readwrite._table import Row, Table, columns_named, heading, withou
 
 ITEMS_LINE = "# items"  # Above a table of orderings, it gives the order of the items.
 
-PLACE_WORDS = frozenset({"best", "worst", "top", "winner", "favourite", "favorite", "first"})
 _SCORE_NAMES = frozenset({"score", "scores", "rating", "ratings", "points"})
 
 
@@ -94,18 +94,23 @@ def _starts_with_header(table: Table, rows: Sequence[Row], asked: Request) -> bo
     if _has_known_headings(first) and _has_own_headings(first, rest):
         return True
     numbered = places(first.cells)
-    if numbered and {first.cells[c] for c in numbered}.isdisjoint(
-        row.get(c) for row in rest for c in numbered
-    ):
+    under = {row.get(column) for row in rest for column in numbered}
+    if all(is_number(cell) or is_no_rank(cell) for cell in first.cells):
+        if all(is_number(cell) or is_no_rank(cell) for cell in under):
+            return _numbers_are_header(table, first, rest, asked)
+    elif len(numbered) == 1 and not ordinal_place(first.cells[-1]):
+        numbered = {}
+    if numbered and under.isdisjoint(first.cells[column] for column in numbered):
         return True
-    if all(is_rank(cell) or is_no_rank(cell) for cell in first.cells):
-        return _numbers_are_header(table, first, rest, asked)
     if asked.layout == "ranks" or _are_ranks_below(first, rest):
         return True
-    if not below.isdisjoint(filter(None, first.cells)) or any(map(asked.is_node, first.cells)):
+    folded = {cell.casefold() for cell in below if cell}
+    if any(cell.casefold() in folded or asked.is_node(cell) for cell in first.cells):
         return False
+    # Above complete rankings of other names, the row cannot be one of them.
     items = {cell for row in rest for cell in row.cells[1:]}
-    if asked.nodes is not None or (len(rest) > 1 and len(items) <= len(first.cells)):
+    are_complete = all(len(row.cells) == len(first.cells) >= len(items) for row in rest)
+    if asked.nodes is not None or (len(rest) > 1 and are_complete):
         return True
     raise _header_question(table, first, "none of its cells turns up again")
 
@@ -122,7 +127,7 @@ def _has_own_headings(first: Row, rest: Sequence[Row]) -> bool:
 def _are_ranks_below(first: Row, rest: Sequence[Row]) -> bool:
     """Whether names stand over numbers, in all columns but perhaps the first."""
     columns = [c for c, cell in enumerate(first.cells) if not is_number(cell)]
-    columns = columns[1:] if columns[0] == 0 and len(columns) > 1 else columns
+    columns = columns[1:] if columns[:1] == [0] and len(columns) > 1 else columns
     cells = {row.get(c) for row in islice(rest, 1000) for c in columns}
     return (
         cells.isdisjoint(filter(None, first.cells))
@@ -162,7 +167,8 @@ def _layout(columns: Columns, asked: Request) -> str:
     if titles and all(map(ordinal_place, titles)) and not any(map(asked.is_node, titles)):
         return "orderings"
     layouts.take_rank_extras(columns, asked)
-    rest = columns.rest
+    notes = set(layouts.notes_beside_ranks(columns, asked))
+    rest = [column for column in columns.rest if column not in notes]
     numeric = [c for c in rest if sum(map(is_rank, cells := columns.cells([c]))) * 2 > len(cells)]
     titles = list(map(columns.title, rest))
     if 2 * len(numeric) < len([column for column in rest if not _is_empty(columns, column)]):
@@ -228,7 +234,7 @@ def _layout_without_header(columns: Columns) -> str:
         after_voters = {cell for row in rows for cell in row.cells[1:] if not is_no_rank(cell)}
         if columns.cells([0]).isdisjoint(after_voters) and could_be_ranks(after_voters, width - 1):
             raise _layout_question(columns, True)
-    ends_in_rank = width == 3 and len(rows) > 1 and any(map(is_rank, columns.cells([2])))
+    ends_in_rank = width == 3 and len(cells) > 3 and any(map(is_rank, columns.cells([2])))
     if ends_in_rank and columns.holds_ranks([2]) and _are_apart(columns):
         raise columns.table.source.error(
             rows[0].line,

@@ -156,11 +156,14 @@ def _rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
 def _detect_delimiter(source: Source, text: str) -> str:
     """The delimiter that splits the most rows. Of equals, the rarest in names and numbers."""
 
+    split_lines: dict[str, set[int]] = {}
+
     def score(delimiter: str) -> tuple[bool, bool, int]:
         rows: list[Row] = []
         with suppress(FormatError):  # Reading the file reports it.
             rows.extend(islice(_rows(source, text, delimiter), _SAMPLE))
         split = [row for row in rows if len(row.cells) > 1]
+        split_lines[delimiter] = {row.line for row in split}
         # A wrong delimiter leaves the quotes of the right one inside the cells.
         torn = any(re.search(r'[,;\t|]\s?"', cell) for row in split for cell in row.cells)
         return 2 * len(split) >= len(rows) > 0, bool(split) and not torn, len(split)
@@ -168,6 +171,11 @@ def _detect_delimiter(source: Source, text: str) -> str:
     scores = {mark: score(mark) for mark in "\t;,|" if mark in text}
     best = max(scores, key=scores.__getitem__, default=",")
     if best in scores and scores[best][2]:
+        for mark in "\t;":
+            own, rival = split_lines.get(mark, set()), split_lines[best]
+            # Commas in a title and in numbers may outnumber the rows of the table itself.
+            if own - rival and scores[mark][1] and max(rival - own, default=0) < min(own):
+                return mark if scores[mark][0] else best
         return best
     if " > " in text:
         return ">"
@@ -210,8 +218,11 @@ def table_lines(rows: Iterable[Iterable[object]], delimiter: str) -> Iterator[st
     quoted = csv.writer(_ECHO, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in rows:
         cells = list(map(safe_cell, row))
+        if max(map(len, cells)) > csv.field_size_limit():
+            raise FormatError(f"{shown(max(cells, key=len))} is too long for a cell. Write JSON.")
         # A spreadsheet set to another delimiter would otherwise start a new cell there.
-        yield (quoted if re.search(r"[,;\t|]", "".join(cells)) else plain).writerow(cells)
+        marks = r"[,;\t|]" if len(cells) > 1 else r"[,;\t| >]"  # One column shows no delimiter.
+        yield (quoted if re.search(marks, "".join(cells)) else plain).writerow(cells)
 
 
 _ECHO = SimpleNamespace(write=str)  # `writerow` returns what `write` does.

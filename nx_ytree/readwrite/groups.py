@@ -8,6 +8,7 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import EmptyTreeError, NotATreeError, OptionError, WrongTypeError
+from nx_ytree.model._types import Item
 from nx_ytree.readwrite._edges import checked_length
 from nx_ytree.readwrite._labels import tidy, to_label, unused_name
 
@@ -15,7 +16,7 @@ __all__ = ["tree_from_groups"]
 
 
 def tree_from_groups(
-    groups: Mapping[Hashable, Hashable] | Iterable[Iterable[Hashable]],
+    groups: Mapping[Item, Hashable] | Iterable[Iterable[Hashable]],
     *,
     lengths: Iterable[float] | None = None,
 ) -> nx.Graph[Hashable]:

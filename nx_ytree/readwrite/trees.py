@@ -21,7 +21,8 @@ from nx_ytree.readwrite._table import TableOptions, read_table
 
 __all__ = ["read_tree", "write_tree"]
 
-TreeFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
+WritableFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
+TreeFormat: TypeAlias = Literal[WritableFormat, "groups"]
 
 _BY_SUFFIX = {
     ".csv": "csv",
@@ -38,7 +39,7 @@ _BY_SUFFIX = {
 def read_tree(
     path: FilePath,
     *,
-    format: TreeFormat | Literal["groups"] | None = None,
+    format: TreeFormat | None = None,
     weight: str | None = None,
     default_length: float | None = None,
     index: int | None = None,
@@ -121,7 +122,7 @@ def read_tree(
     table = read_table(source, options)
     if chosen == "groups" or (weight is None and _group_table.holds_groups(table)):
         if weight is not None:
-            raise OptionError("A table of groups has no lengths for weight= to name.")
+            raise OptionError(f"{source.name} is a table of groups, with no lengths for weight=.")
         return _group_table.read(table, default_length, asked=chosen == "groups")
     return _edge_list.read(table, weight, default_length)
 
@@ -139,7 +140,7 @@ def write_tree(
     G: Tree[Node],
     path: FilePath,
     *,
-    format: TreeFormat | None = None,
+    format: WritableFormat | None = None,
     weight: Weight[Node] = "weight",
 ) -> None:
     """Write a tree's nodes, edges and lengths, as UTF-8. The file appears whole or not at all.
