@@ -21,8 +21,7 @@ from nx_ytree.readwrite._table import TableOptions, read_table
 
 __all__ = ["read_tree", "write_tree"]
 
-WritableFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
-TreeFormat: TypeAlias = Literal[WritableFormat, "groups"]
+TreeFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
 
 _BY_SUFFIX = {
     ".csv": "csv",
@@ -39,7 +38,7 @@ _BY_SUFFIX = {
 def read_tree(
     path: FilePath,
     *,
-    format: TreeFormat | None = None,
+    format: TreeFormat | Literal["groups"] | None = None,
     weight: str | None = None,
     default_length: float | None = None,
     index: int | None = None,
@@ -140,7 +139,7 @@ def write_tree(
     G: Tree[Node],
     path: FilePath,
     *,
-    format: WritableFormat | None = None,
+    format: TreeFormat | None = None,
     weight: Weight[Node] = "weight",
 ) -> None:
     """Write a tree's nodes, edges and lengths, as UTF-8. The file appears whole or not at all.
