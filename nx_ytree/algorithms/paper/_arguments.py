@@ -34,6 +34,19 @@ def as_permutation(permutation: PermutationLike[Node]) -> Permutation[Node]:
     )
 
 
+def numbered_moves(tree: TreeMetric[Node], permutation: PermutationLike[Node]) -> dict[int, int]:
+    """The image of each node that moves."""
+    moves = as_permutation(permutation)._moves()
+    return {tree._number(node): tree._number(image) for node, image in moves.items()}
+
+
+def numbered_swap(tree: TreeMetric[Node], u: Node, v: Node) -> tuple[int, int]:
+    first, second = tree._number(u), tree._number(v)
+    if first == second:
+        raise PermutationError(f"A swap needs two different nodes, not {shown(u)} twice.")
+    return first, second
+
+
 def numbered_cycle(tree: TreeMetric[Node], cycle: Cycle[Node]) -> list[int]:
     if isinstance(cycle, Permutation | Mapping):
         cycles = as_permutation(cycle).cycles

@@ -9,9 +9,9 @@ from nx_ytree.algorithms._dispatch import dispatched
 from nx_ytree.algorithms.paper._arguments import (
     Cycle,
     PermutationLike,
-    as_permutation,
     as_y_tree,
     numbered_cycle,
+    numbered_moves,
 )
 from nx_ytree.algorithms.paper._cycles import CycleKind, are_balanced, count_arcs, kind_of
 from nx_ytree.model._types import Node
@@ -106,6 +106,5 @@ def is_balanced(
 
 
 def _arcs(tree: TreeMetric[Node], permutation: PermutationLike[Node]) -> Counter[tuple[int, int]]:
-    images = as_permutation(permutation).to_mapping()
-    tails, heads = list(map(tree._number, images)), list(map(tree._number, images.values()))
-    return count_arcs(tree._rooted, tails, heads)
+    moves = numbered_moves(tree, permutation)
+    return count_arcs(tree._rooted, list(moves), list(moves.values()))

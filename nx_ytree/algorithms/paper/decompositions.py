@@ -143,7 +143,7 @@ def unbalanced_td(
     --------
     >>> swaps = nxy.paper.unbalanced_td(nxy.y_tree(1, 1, 1), ["a1", "b1", "c1"])
     >>> [(swap.u, swap.v) for swap in swaps]
-    [('o', 'a1'), ('o', 'c1'), ('o', 'b1'), ('o', 'a1')]
+    [('a1', 'o'), ('o', 'c1'), ('o', 'b1'), ('o', 'a1')]
     """
     return _decompose(as_y_tree(G, weight), cycle, "unbalanced")
 

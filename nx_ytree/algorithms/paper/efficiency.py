@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from nx_ytree._messages import shown
+from functools import partial
+
 from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms.paper._arguments import PermutationLike, as_permutation
-from nx_ytree.exceptions import PermutationError
+from nx_ytree.algorithms.paper._arguments import PermutationLike, numbered_moves, numbered_swap
 from nx_ytree.model._rooted import path_length
 from nx_ytree.model._types import Node, Weight
 from nx_ytree.model.tree import Tree, TreeMetric, as_metric
@@ -75,12 +75,9 @@ def is_efficient(
 def _wasted_length(
     tree: TreeMetric[Node], permutation: PermutationLike[Node], u: Node, v: Node
 ) -> int:
-    def length(start: Node, stop: Node) -> int:
-        return path_length(tree._rooted, tree._number(start), tree._number(stop))
-
-    image, cost = as_permutation(permutation), length(u, v)
-    if u == v:
-        raise PermutationError(f"A swap needs two different nodes, not {shown(u)} twice.")
-    before = length(u, image(u)) + length(v, image(v))
-    after = length(u, image(v)) + length(v, image(u))
-    return 2 * cost - (before - after)
+    moves = numbered_moves(tree, permutation)
+    a, b = numbered_swap(tree, u, v)
+    after_a, after_b = moves.get(a, a), moves.get(b, b)
+    length = partial(path_length, tree._rooted)
+    saved = length(a, after_a) + length(b, after_b) - length(a, after_b) - length(b, after_a)
+    return 2 * length(a, b) - saved

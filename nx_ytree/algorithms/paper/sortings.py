@@ -7,9 +7,10 @@ from heapq import heapify, heappop, heappush
 
 from nx_ytree._messages import shown
 from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms._solving import length_bounds
 from nx_ytree.algorithms._transforms import to_transform
-from nx_ytree.exceptions import PermutationError, WrongTypeError
-from nx_ytree.model._rooted import path_length
+from nx_ytree.algorithms.paper._arguments import numbered_swap
+from nx_ytree.exceptions import WrongTypeError
 from nx_ytree.model._types import Node, Weight
 from nx_ytree.model.transform import Swap, Transform
 from nx_ytree.model.tree import Tree, TreeMetric, as_metric
@@ -32,7 +33,8 @@ def fix_sorting(
     to the end, which keeps the product, until none is left.
 
     The paper assumes a cheapest sorting. Any other is taken too: if only bad swaps remain, they
-    multiply to the identity and are dropped. With b bad swaps the time is O(k + b log b).
+    multiply to the identity and are dropped. On a path or a Y-tree the time is linear, plus
+    O(b log b) for b bad swaps, which a cheapest sorting lacks when the weights are positive.
 
     Parameters
     ----------
@@ -40,23 +42,31 @@ def fix_sorting(
         Any tree.
     sorting : Transform, or iterable of Swap or of pairs of nodes
 
+    Returns
+    -------
+    Transform
+        A sorting of the same permutation, with the lower bound of `distance_bounds`.
+
     Raises
     ------
     UnknownNodeError, PermutationError
 
     Examples
     --------
-    >>> swaps = [(0, 1), (2, 3), (1, 2), (2, 3), (1, 3), (0, 3)]
+    These swaps sort ``(2 3)``, so the first is bad.
+
+    >>> swaps = [(0, 1), (1, 2), (0, 2), (1, 2), (2, 3)]
     >>> [(swap.u, swap.v) for swap in nxy.paper.fix_sorting(nx.path_graph(4), swaps)]
+    [(1, 2), (0, 2), (1, 2), (2, 3), (0, 1)]
     """
     tree = as_metric(G, weight)
     if not isinstance(sorting, Iterable):
         raise WrongTypeError(f"sorting must be a sequence of swaps, not {shown(sorting)}.")
-    pairs = [_numbered_swap(tree, swap) for swap in sorting]
+    pairs = [_read_swap(tree, swap) for swap in sorting]
     images = list(range(len(tree)))
     for u, v in reversed(pairs):
         images[u], images[v] = images[v], images[u]
-    lower = sum(path_length(tree._rooted, *arc) for arc in enumerate(images)) // 2
+    lower, _ = length_bounds(tree._rooted, range(len(tree)), images)
     good, bad = [], []
     for u, v in pairs:
         if images[u] == u and images[v] == v:
@@ -68,14 +78,12 @@ def fix_sorting(
     return to_transform(tree, good + _later_laps(images, bad), lower, on)
 
 
-def _numbered_swap(tree: TreeMetric[Node], swap: Swap[Node] | tuple[Node, Node]) -> tuple[int, int]:
+def _read_swap(tree: TreeMetric[Node], swap: Swap[Node] | tuple[Node, Node]) -> tuple[int, int]:
     try:
         u, v = (swap.u, swap.v) if isinstance(swap, Swap) else swap
     except (TypeError, ValueError):
         raise WrongTypeError(f"{shown(swap)} is neither a Swap nor a pair of nodes.") from None
-    if u == v:
-        raise PermutationError(f"A swap needs two different nodes, not {shown(u)} twice.")
-    return tree._number(u), tree._number(v)
+    return numbered_swap(tree, u, v)
 
 
 def _later_laps(images: list[int], waiting: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
