@@ -1,4 +1,4 @@
-"""Results on stdout, as text or JSON; notes and progress on stderr."""
+"""Results on stdout, as text or JSON; notes on stderr."""
 
 import argparse
 import json
@@ -6,12 +6,10 @@ import re
 import sys
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from numbers import Real
 
-_SECONDS_WITHOUT_A_BAR = 0.5
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
@@ -88,23 +86,3 @@ def _width(text: str) -> int:
         return len(text)
     spacing = [letter for letter in text if not unicodedata.combining(letter)]
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
-
-
-@contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A value for `progress=`: None unless stderr is a terminal and tqdm is installed."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    try:
-        from tqdm import tqdm
-    except ImportError:
-        yield None
-        return
-    with tqdm(unit=f" {unit}", unit_scale=True, delay=_SECONDS_WITHOUT_A_BAR, leave=False) as bar:
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield advance

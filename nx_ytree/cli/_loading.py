@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 
 import networkx as nx
 
-from nx_ytree._messages import listed, shown
+from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli import _inputs
 from nx_ytree.cli._flags import flag_for
 from nx_ytree.cli._places import places_from_zero
-from nx_ytree.exceptions import OptionError, WeightError
+from nx_ytree.exceptions import OptionError, UnknownNodeError, WeightError
+from nx_ytree.model._orderings import mismatch
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric
 
@@ -35,17 +36,27 @@ def load_measured(
     args: argparse.Namespace, *names: str
 ) -> tuple[TreeMetric[Hashable], list[Profile[Hashable]]]:
     G, profiles = load(args, *names)
-    return measured(args, G, len(profiles[0].items)), profiles
+    for name, profile in zip(names[1:], profiles[1:], strict=True):
+        if set(profile.items) != set(profiles[0].items):
+            raise mismatch(profiles[0].items, names[0], profile.items, name)
+    return measured(args, G, profiles[0].items), profiles
 
 
-def measured(args: argparse.Namespace, G: nx.Graph[Hashable], places: int) -> TreeMetric[Hashable]:
-    """The tree as the library takes it, for rankings of that many places."""
+def measured(
+    args: argparse.Namespace, G: nx.Graph[Hashable], items: Collection[Hashable] = ()
+) -> TreeMetric[Hashable]:
+    """The tree as the library takes it, for rankings of these items."""
     weight = "weight"  # Where `read_tree` puts the lengths, whatever their column.
     if args.store is not None and args.weight is not None:
         weight = args.weight
         _check_attribute(G, weight)
-    if args.on == "positions" and places:
-        G = places_from_zero(G, places, args.first_place)
+    if args.on == "positions" and items:
+        G = places_from_zero(G, len(items), args.first_place)
+    elif unknown := [item for item in items if item not in G]:
+        raise UnknownNodeError(
+            f"The rankings have {listed(unknown)}, which the tree lacks."
+            f"{did_you_mean(unknown[0], G)}"
+        )
     return TreeMetric.from_graph(G, weight)
 
 

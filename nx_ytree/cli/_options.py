@@ -1,6 +1,11 @@
 """Options that several commands share. `_inputs` acts on them."""
 
 import argparse
+from typing import get_args
+
+from nx_ytree.readwrite._numbers import parse_number
+from nx_ytree.readwrite.rankings import Layout, RankingFormat
+from nx_ytree.readwrite.trees import TreeFormat
 
 PASSWORD_VARIABLE = "NX_YTREE_PASSWORD"
 
@@ -73,7 +78,7 @@ def add_tree_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--tree-index", type=from_one, metavar="N", help="which of a file's trees, from 1"
     )
-    _add_file_options(group, "tree-", ("csv", "tsv", "newick", "graphml", "json"))
+    _add_file_options(group, "tree-", (*get_args(TreeFormat), "groups"))
 
 
 def add_rankings_options(parser: argparse.ArgumentParser) -> None:
@@ -86,14 +91,14 @@ def add_rankings_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--layout",
-        choices=("orderings", "ranks", "long"),
+        choices=get_args(Layout),
         help="a table has an ordering a row, a column of ranks an item, or voter, item and rank",
     )
     group.add_argument("--voter", metavar="COLUMN", help="the column that names each ranking")
     group.add_argument(
         "--ignore", action="append", metavar="COLUMN", help="a column to leave out; repeatable"
     )
-    _add_file_options(group, "", ("csv", "tsv", "preflib", "json"))
+    _add_file_options(group, "", get_args(RankingFormat))
 
 
 def _add_file_options(
@@ -138,13 +143,11 @@ def add_bound_option(parser: argparse.ArgumentParser) -> None:
 
 def add_workers_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--workers", type=from_one, metavar="N", help="use at most N threads (default: all cores)"
+        "--workers", type=from_one, metavar="N", help="use at most N threads (default: one a core)"
     )
 
 
 def _length(text: str) -> float:
-    from nx_ytree.readwrite._numbers import parse_number
-
     if (length := parse_number(text)) is None:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number")
     return length

@@ -66,7 +66,7 @@ def load_pair(args: argparse.Namespace) -> tuple[TreeMetric[Hashable], Items, It
         )
     if set(a) != set(b):
         raise mismatch(a, "A", b, "B")
-    return measured(args, G, len(a)), a, b
+    return measured(args, G, a), a, b
 
 
 def typed(

@@ -10,7 +10,6 @@ from typing import TypeVar
 
 import networkx as nx
 
-from nx_ytree._messages import did_you_mean, listed
 from nx_ytree.cli import _description, _inputs, _loading, _options
 from nx_ytree.cli._console import counted, report
 from nx_ytree.cli._flags import with_flags
@@ -61,10 +60,7 @@ class _Checker:
             G = self.attempt(lambda: store.load_tree(args.tree))
             if args.rankings is None:
                 return G, None
-            profile = self.attempt(lambda: store.load_rankings(args.rankings))
-        if G is not None and profile is not None and args.on == "items":
-            self._match(G, profile)
-        return G, profile
+            return G, self.attempt(lambda: store.load_rankings(args.rankings))
 
     def _read_rankings(
         self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
@@ -82,11 +78,6 @@ class _Checker:
                 return self._read_rankings(lenient, G)
         return None
 
-    def _match(self, G: nx.Graph[Hashable], profile: Profile[Hashable]) -> None:
-        if unknown := [item for item in profile.items if item not in G]:
-            hint = did_you_mean(unknown[0], G)
-            self.errors.append(UnknownNodeError(f"The tree has no node {listed(unknown)}.{hint}"))
-
 
 def _run(args: argparse.Namespace) -> int:
     _loading.check_options(args)
@@ -94,15 +85,16 @@ def _run(args: argparse.Namespace) -> int:
     G, profile = checker.read()
     tree_facts = rankings_facts = None
     lines: list[str] = []
-    if G is not None and (tree := checker.attempt(lambda: _loading.measured(args, G, 0))):
+    if G is not None and (tree := checker.attempt(lambda: _loading.measured(args, G))):
         tree_facts = _description.of_tree(tree)
         lines += _description.tree_lines(args.tree, tree_facts)
     if profile is not None:
         unranked = None
-        if G is not None and tree_facts is not None:
-            size = len(profile.items)
-            if fitted := checker.attempt(lambda: _loading.measured(args, G, size)):
-                ranked = set(profile.items if args.on == "items" else range(size))
+        is_matched = not any(isinstance(error, UnknownNodeError) for error in checker.errors)
+        if G is not None and tree_facts is not None and is_matched:
+            items = profile.items
+            if fitted := checker.attempt(lambda: _loading.measured(args, G, items)):
+                ranked = set(items if args.on == "items" else range(len(items)))
                 unranked = [node for node in fitted if node not in ranked]
         rankings_facts = _description.of_rankings(profile, unranked, args.incomplete == "fill")
         lines += _description.rankings_lines(args.rankings, rankings_facts)

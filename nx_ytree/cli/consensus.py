@@ -7,10 +7,11 @@ import attrs
 
 import nx_ytree as nxy
 from nx_ytree.cli import _options
-from nx_ytree.cli._console import counted, joined, number, progress_bar, report, table
+from nx_ytree.cli._console import counted, joined, number, report, table
 from nx_ytree.cli._inputs import given
 from nx_ytree.cli._loading import load_measured
 from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.cli._progress import progress_bar
 from nx_ytree.model.results import Consensus
 
 _MOST_TIES = 5

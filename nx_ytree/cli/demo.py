@@ -12,8 +12,9 @@ import attrs
 
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
-from nx_ytree.cli._console import joined, note, paragraph, report, table
+from nx_ytree.cli._console import joined, paragraph, report, table
 from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.cli._progress import compilation_note
 from nx_ytree.cli.consensus import verdict
 from nx_ytree.exceptions import FileAccessError
 from nx_ytree.readwrite._output import atomic_path
@@ -46,9 +47,9 @@ def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "The demo")
     require_extra("db", "The demo")
     tree, profile = _through_a_store()
-    note("Computing. The first run also compiles the fast code, which later runs reuse.")
-    distances = nxy.pairwise_distances(tree, profile).tolist()
-    best = nxy.consensus(tree, profile)
+    with compilation_note():
+        distances = nxy.pairwise_distances(tree, profile).tolist()
+        best = nxy.consensus(tree, profile)
     result = {
         "tree": list(tree._edges()),
         "voters": profile.labels,

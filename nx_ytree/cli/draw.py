@@ -12,12 +12,13 @@ import networkx as nx
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.cli import _loading, _options
-from nx_ytree.cli._console import progress_bar, report
+from nx_ytree.cli._console import report
 from nx_ytree.cli._inputs import given
 from nx_ytree.cli._outputs import output_suffix
 from nx_ytree.cli._parser import Parser, Subparsers, add_command, add_family
 from nx_ytree.cli._picking import load_pair, row_names
 from nx_ytree.cli._places import from_one
+from nx_ytree.cli._progress import progress_bar
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite._output import atomic_path
 
@@ -48,7 +49,7 @@ def register(subparsers: Subparsers) -> None:
     )
     _options.add_pair_operands(parser)
     switch = argparse.BooleanOptionalAction
-    parser.add_argument("--labels", action=switch, help="name the nodes (default: up to 60)")
+    parser.add_argument("--labels", action=switch, help="name every node, or none")
     parser.add_argument(
         "--lengths", action=switch, help="show each edge's length (default: up to 20)"
     )
@@ -135,7 +136,7 @@ def _save(draw: _Draw, args: argparse.Namespace) -> None:
 def _tree(args: argparse.Namespace) -> Axes:
     options = given(args, "labels", "lengths")
     if not args.pair:
-        G = _loading.measured(args, _loading.load(args)[0], 0).to_graph()
+        G = _loading.measured(args, _loading.load(args)[0]).to_graph()
         if args.on == "positions" and 0 in G and args.first_place != 1:
             G = nx.relabel_nodes(G, from_one)
         return nxy.draw_tree(G, **options)

@@ -10,11 +10,12 @@ import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.cli import _options
 from nx_ytree.cli._cluster import executor_at
-from nx_ytree.cli._console import counted, measure_name, progress_bar, report
+from nx_ytree.cli._console import counted, measure_name, report
 from nx_ytree.cli._loading import load_measured
 from nx_ytree.cli._outputs import output_suffix
 from nx_ytree.cli._parser import Subparsers, add_command
 from nx_ytree.cli._picking import row_names
+from nx_ytree.cli._progress import progress_bar
 
 if TYPE_CHECKING:
     from nx_ytree.cli._matrix_files import Array

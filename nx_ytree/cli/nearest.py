@@ -11,9 +11,10 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli import _inputs, _loading, _options
-from nx_ytree.cli._console import joined, measure_name, progress_bar, report, table
+from nx_ytree.cli._console import joined, measure_name, report, table
 from nx_ytree.cli._parser import Subparsers, add_command
 from nx_ytree.cli._picking import Items, Rankings, pick
+from nx_ytree.cli._progress import progress_bar
 
 _ROWS_A_TICK = 2_000
 
@@ -74,7 +75,7 @@ def _search(
     args: argparse.Namespace, G: nx.Graph[Hashable], rankings: Rankings
 ) -> tuple[Items, list[Found]]:
     query, own_row = pick(args.query, rankings, "QUERY")
-    tree = _loading.measured(args, G, len(query))
+    tree = _loading.measured(args, G, query)
     k = args.k + (own_row is not None)
     with progress_bar("rankings") as progress:
 

@@ -64,7 +64,7 @@ def bend(tree: RootedTree, points: Sequence[complex], u: int, v: int, least: flo
     to_left = ((turning - points[u]) / chord).imag
     if abs(to_left) > 0.05:
         return math.copysign(0.25 if u < v else 0.1, to_left)
-    height = max(0.5, 2 * least / abs(chord)) * (1 if u < v else 0.6)
+    height = max(0.5, 2 * least / abs(chord)) * (1 if u < v else 0.5)
     return math.copysign(height, (free_side(chord / abs(chord)) / chord).imag)
 
 

@@ -8,7 +8,6 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
-from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
 from nx_ytree.drawing import _canvas, _layout
@@ -16,8 +15,20 @@ from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN
 from nx_ytree.drawing._placement import Label, Placer, frame
 from nx_ytree.model._rooted import RootedTree
 
-SMALL = 60  # A tree of up to this many nodes is drawn in full detail.
+_SMALL = 60  # A tree of up to this many nodes is drawn in full detail.
+_UNCROWDED = 20  # In a larger tree with many branches, the inner nodes huddle together.
 _TOO_SHORT, _STUB = 1 / 200, 1 / 20  # As shares of the picture's width.
+
+
+def worth_naming(tree: RootedTree, cycles: Sequence[Sequence[int]]) -> list[int]:
+    size = len(tree.parent)
+    if size <= (_UNCROWDED if tree.starts is None else _SMALL):
+        return list(range(size))
+    moved = {node for nodes in cycles for node in nodes}
+    leaves = {node for node in range(size) if tree.end[node] == node + 1}
+    if tree.end[1] == size:  # The root has one child.
+        leaves.add(0)
+    return next((sorted(nodes) for nodes in (moved | leaves, moved) if len(nodes) <= _SMALL), [])
 
 
 class TreePicture:
@@ -30,7 +41,7 @@ class TreePicture:
     ) -> None:
         self._tree, self._weights = tree, weights
         self._is_path = tree.starts is not None and tree.starts[1] == len(weights)
-        self._is_small = len(weights) <= SMALL
+        self._is_small = len(weights) <= _SMALL
         lengths = list(map(float, weights))
         self._width = _extent(_layout.lay_out(tree, lengths).points) or 1.0
         # Ends that coincide would hide which of them an arc meets.
@@ -74,7 +85,7 @@ class TreePicture:
         for nodes, colour in zip(cycles, cycle(COLOURS)):
             for u, v in zip(nodes, [*nodes[1:], nodes[0]], strict=True):
                 start, stop = self._points[u], self._points[v]
-                rad = _layout.bend(self._tree, self._points, u, v, self._width / 30)
+                rad = _layout.bend(self._tree, self._points, u, v, self._width / 16)
                 arrow = FancyArrowPatch(
                     _xy(start),
                     _xy(stop),
@@ -134,8 +145,7 @@ class TreePicture:
 
     def _measure(self, text: str, point: complex) -> Annotation:
         annotation = self._text(text, point, 0.8 * _canvas.font_size())
-        paper = {"boxstyle": "round,pad=0.15", "fc": rcParams["figure.facecolor"], "lw": 0}
-        annotation.set(color=GREY, bbox=paper)
+        annotation.set(color=GREY, bbox=_paper(1))
         return annotation
 
     def _text(self, text: str, point: complex, size: float) -> Annotation:
@@ -149,9 +159,15 @@ class TreePicture:
             fontsize=size,
             zorder=4,
             in_layout=False,
-            path_effects=[withStroke(linewidth=2.5, foreground=rcParams["figure.facecolor"])],
+            bbox=_paper(0.75),
             **PLAIN,
         )
+
+
+def _paper(opacity: float) -> dict[str, object]:
+    """A label's backing. An outline would do too, but turns text into shapes in SVG and PDF."""
+    colour = rcParams["figure.facecolor"]
+    return {"boxstyle": "round,pad=0.1", "facecolor": colour, "linewidth": 0, "alpha": opacity}
 
 
 def _xy(point: complex) -> tuple[float, float]:

@@ -43,8 +43,8 @@ def draw_tree(
     weight : str, callable or None
         Where the lengths are in `G`, as in NetworkX.
     labels : bool or mapping, optional
-        Whether to name the nodes, or the text for each node to name. By default, a tree of up to
-        60 nodes has names.
+        Whether to name the nodes, or the text for each node to name. By default, up to 60 are
+        named: all, or where that is crowded the leaves and moved nodes, or else the moved nodes.
     lengths : bool, optional
         Whether each edge shows its length; otherwise there is a scale bar. By default, a tree of
         up to 20 edges shows them.
@@ -70,7 +70,7 @@ def draw_tree(
     >>> ax.figure.savefig("tree.png")
     """
     require_extra("plot", "Drawing")
-    from nx_ytree.drawing._tree_picture import SMALL, TreePicture
+    from nx_ytree.drawing._tree_picture import TreePicture, worth_naming
 
     tree = as_metric(G, weight)
     if permutation is None or isinstance(permutation, Mapping):
@@ -81,9 +81,11 @@ def draw_tree(
             "For the one between two rankings, pass dict(zip(a, b))."
         )
     cycles = [list(map(tree._number, cycle)) for cycle in permutation.cycles]
-    if labels is None or isinstance(labels, bool):
-        named = len(tree) <= SMALL if labels is None else labels
-        names: dict[int, object] = dict(enumerate(tree._labels)) if named else {}
+    names: dict[int, object]
+    if labels is None:
+        names = {node: tree._labels[node] for node in worth_naming(tree._rooted, cycles)}
+    elif isinstance(labels, bool):
+        names = dict(enumerate(tree._labels)) if labels else {}
     elif isinstance(labels, Mapping):
         names = {tree._number(node): text for node, text in labels.items()}
     else:

@@ -14,7 +14,7 @@ import pytest
 
 import nx_ytree as nxy
 from nx_ytree.cli import _inputs
-from nx_ytree.cli._flags import with_flags
+from nx_ytree.cli._flags import ADVICE, with_flags
 from nx_ytree.cli._parser import COMMANDS, build_parser
 
 PROGRAM = [sys.executable, "-m", "nx_ytree"]
@@ -85,10 +85,10 @@ def test_reading_options_reach_their_own_file(shell):
 def test_a_files_trees_count_from_one(shell):
     shell.write("two.nwk", "(x:1,y:2);", "(x:10,y:20);")
     line = "distance two.nwk x,y y,x"
-    assert "--tree-index 1" in shell.error(line)
+    assert "Choose one with --tree-index" in shell.error(line)
     assert shell.text(f"{line} --tree-index 1") == "3\n"
     assert shell.text(f"{line} --tree-index 2") == "30\n"
-    assert re.search(r"--tree-index.* 3\b", shell.run(f"{line} --tree-index 3").err)
+    assert "--tree-index is past the last" in shell.error(f"{line} --tree-index 3", 2)
 
 
 def test_errors_and_notes_name_flags(shell):
@@ -113,6 +113,12 @@ def test_errors_and_notes_name_flags(shell):
 )
 def test_rewording_spares_the_users_text(message, reworded):
     assert with_flags(message, ["on=1.csv"]) == reworded
+
+
+def test_the_advice_that_is_reworded_is_still_what_the_library_gives():
+    files = [path for path in Path(nxy.__file__).parent.rglob("*.py") if path.parent.name != "cli"]
+    source = "".join(path.read_text("utf-8") for path in files)
+    assert [advice for advice in ADVICE if advice not in source] == []
 
 
 def test_misuse_is_one_line_and_exit_code_2(shell):
@@ -199,7 +205,7 @@ def test_a_closed_pipe_is_quiet(shell):
 
 
 def test_progress_shows_on_a_terminal_only(shell, monkeypatch):
-    monkeypatch.setattr("nx_ytree.cli._console._SECONDS_WITHOUT_A_BAR", 0)
+    monkeypatch.setattr("nx_ytree.cli._progress._SECONDS_WITHOUT_A_BAR", 0)
     line = "matrix tree.csv ballots.csv -o m.npy"
     assert shell.run(line).err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

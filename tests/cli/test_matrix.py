@@ -44,6 +44,18 @@ def test_a_second_file_gives_the_columns(shell, sample):
     assert [list(map(int, row[1:])) for row in table[1:]] == expected
 
 
+def test_two_files_must_rank_the_same_items(shell):
+    shell.write("x.csv", "1st,2nd", "Latte,Cola")
+    shell.write("y.csv", "1st,2nd", "Latte,Chai")
+    assert "only x.csv has 'Cola'; only y.csv has" in shell.error("matrix tree.csv x.csv y.csv")
+
+
+def test_a_matrix_too_large_for_memory_names_the_way_out(shell, monkeypatch):
+    monkeypatch.setattr("nx_ytree.algorithms._room._ALWAYS_FITS", 0)
+    monkeypatch.setattr("nx_ytree.algorithms._room._free_bytes", lambda: 500)
+    assert "with -o FILE.npy" in shell.error("matrix tree.csv ballots.csv")
+
+
 def test_one_ranking_has_no_pairs(shell):
     shell.write("one.csv", "1st,2nd", "Latte,Cola")
     shell.text("matrix tree.csv one.csv -o m.npy")

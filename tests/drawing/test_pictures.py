@@ -157,12 +157,19 @@ def test_labels_and_lengths_can_be_chosen():
     assert drawn(labels=False, weight=None) == ["1", "1", "1"]
 
 
+def test_a_crowded_tree_names_its_leaves_and_what_moves():
+    G = nx.relabel_nodes(nx.balanced_tree(2, 4), "n{}".format)
+    ax = nxy.draw_tree(G, {"n1": "n30", "n30": "n1"})
+    assert set(node_points(ax, G)) == {"n1", *(f"n{leaf}" for leaf in range(15, 31))}
+    assert set(node_points(nxy.draw_tree(G, labels=True), G)) == set(G)
+
+
 def test_a_deep_tree_and_a_single_node_are_drawn():
     comb = nx.path_graph(3000)
     comb.add_edges_from((node, -node) for node in range(1, 3000))
     ax = nxy.draw_tree(comb, {5: -2000, -2000: 5})
     assert len(ax.collections[0].get_segments()) == comb.number_of_edges()
-    assert len(ax.texts) == 1
+    assert {text.get_text() for text in ax.texts} == {"5", "-2000", "100"}  # And a scale bar.
     assert_legible(nxy.draw_tree(nx.empty_graph(["alone"])))
 
 
