@@ -31,6 +31,9 @@ def dispatched(function: _Function) -> _Function:
 
     functools.update_wrapper(default, function)
     default.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    default.__defaults__ = function.__defaults__
+    default.__kwdefaults__ = {**(function.__kwdefaults__ or {})}
+    del default.__kwdefaults__["backend"]
     IMPLEMENTATIONS[name] = function
     # A reloaded module registers its names again.
     nx.utils.backends._registered_algorithms.pop(name, None)  # type: ignore[attr-defined]

@@ -1,7 +1,14 @@
 """A tree on the integers 0..n-1."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+
+class Numbers(Protocol):
+    """A list or an array of integers."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> int: ...
 
 
 class RootedTree(NamedTuple):
@@ -18,7 +25,7 @@ class RootedTree(NamedTuple):
     starts: tuple[int, int, int, int] | None  # None unless a path or a Y-tree.
 
 
-def common_ancestor(parent: Sequence[int], head: Sequence[int], u: int, v: int) -> int:
+def common_ancestor(parent: Numbers, head: Numbers, u: int, v: int) -> int:
     """The deepest common ancestor, in O(log n) steps."""
     while head[u] != head[v]:
         if head[u] > head[v]:

@@ -28,3 +28,5 @@ Ranking: TypeAlias = Ordering[Item] | Assignment[Item]
 On: TypeAlias = Literal["items", "positions"]
 Bound: TypeAlias = Literal["lower", "upper"]
 Weight: TypeAlias = str | Callable[[Node, Node, Mapping[str, float]], SupportsFloat | None] | None
+Rankings: TypeAlias = Iterable[Ranking[Item]]
+Progress: TypeAlias = Callable[[int, int], object]

@@ -1,0 +1,63 @@
+"""Proved bounds on the distance, on any tree."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Literal, overload
+
+from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms._pairs import numbered_pair
+from nx_ytree.algorithms._solving import length_bounds
+from nx_ytree.model._types import Node, On, Ranking, Weight
+from nx_ytree.model.results import Bounds
+from nx_ytree.model.tree import Tree, as_metric
+
+__all__ = ["distance_bounds"]
+
+
+@overload
+def distance_bounds(
+    G: Tree[Node],
+    a: Ranking[Node],
+    b: Ranking[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    on: Literal["items"] = "items",
+    backend: str | None = None,
+) -> Bounds: ...
+@overload
+def distance_bounds(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On,
+    backend: str | None = None,
+) -> Bounds: ...
+@dispatched
+def distance_bounds(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    backend: str | None = None,
+) -> Bounds:
+    """A lower and an upper bound on `similarity_distance`, whose parameters it takes.
+
+    It takes O(n log n) time on any tree. `swap_sequence` achieves the upper bound, which is at
+    most 3/2 of half the `displacement`. The two meet when the moved nodes span a path or a Y.
+
+    Examples
+    --------
+    >>> G = nx.star_graph(6)
+    >>> nxy.distance_bounds(G, [1, 2, 3, 4], [2, 3, 4, 1])
+    Bounds(lower=5, upper=5)
+    >>> nxy.distance_bounds(G, [1, 2, 3, 4, 5, 6], [2, 3, 1, 5, 6, 4])
+    Bounds(lower=7, upper=8)
+    """
+    tree = as_metric(G, weight)
+    lower, upper = length_bounds(tree._rooted, *numbered_pair(tree, a, b, on))
+    return Bounds(tree._scale.number(lower), tree._scale.number(upper), lower == upper)

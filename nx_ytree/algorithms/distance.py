@@ -1,0 +1,169 @@
+"""The distance between two rankings."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Sequence, Sized
+from typing import Literal, cast, overload
+
+from nx_ytree._extras import has_extra
+from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms._pairs import check_on, numbered_pair
+from nx_ytree.algorithms._solving import FOR_A_PAIR, exact_length
+from nx_ytree.kernels.span import half_displacement
+from nx_ytree.model._types import Node, On, Ordering, Ranking, Weight
+from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+
+__all__ = ["displacement", "similarity_distance"]
+
+# From the first length on, compiled code soon repays loading Numba; from the second, it is faster.
+_LONG, _LONG_ONCE_LOADED = 20_000, 100
+
+
+@overload
+def similarity_distance(
+    G: Tree[Node],
+    a: Ranking[Node],
+    b: Ranking[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    on: Literal["items"] = "items",
+    backend: str | None = None,
+) -> float: ...
+@overload
+def similarity_distance(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On,
+    backend: str | None = None,
+) -> float: ...
+@dispatched
+def similarity_distance(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    backend: str | None = None,
+) -> float:
+    """The least total cost of swaps that turn one ranking into the other. Always exact.
+
+    A swap of two nodes costs their distance in the tree. Nodes that are not ranked may take part
+    for a while. On a path or a Y-tree, this takes linear time.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree. For many calls, prepare it once with `TreeMetric.from_graph`.
+    a, b : sequence or mapping
+        The same items, best first; or mappings from the same places to the same items.
+    weight : str, callable or None
+        As in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
+
+    Returns
+    -------
+    int, float or Fraction
+        As the weights are. A float is the exact result, rounded once.
+
+    Raises
+    ------
+    RankingError
+        If items repeat, differ between the rankings or are not in the tree.
+    SearchLimitError
+        If the moved nodes span more than a Y, the bounds differ and the search is too long.
+        Use `distance_bounds` then. It is never raised for a tree of up to 8 nodes.
+
+    Examples
+    --------
+    >>> G = nxy.y_tree(2, 2, 2)
+    >>> nxy.similarity_distance(G, ["a1", "a2", "b1"], ["a2", "a1", "b1"])
+    1
+    >>> nxy.similarity_distance(G, ["a1", "b1", "c1"], ["b1", "c1", "a1"])
+    4
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339.
+    """
+    tree = as_metric(G, weight)
+    if lengths := _compiled_lengths(tree, a, b, on):
+        return tree._scale.number(sum(lengths))
+    return tree._scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), FOR_A_PAIR))
+
+
+@overload
+def displacement(
+    G: Tree[Node],
+    a: Ranking[Node],
+    b: Ranking[Node],
+    *,
+    weight: Weight[Node] = "weight",
+    on: Literal["items"] = "items",
+    backend: str | None = None,
+) -> float: ...
+@overload
+def displacement(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On,
+    backend: str | None = None,
+) -> float: ...
+@dispatched
+def displacement(
+    G: Tree[Node],
+    a: Ranking[Hashable],
+    b: Ranking[Hashable],
+    *,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    backend: str | None = None,
+) -> float:
+    """D: the sum, over places, of the tree distance between the two rankings' items there.
+
+    On positions it is the sum, over items, of the distance between their two places. Half of it
+    is a lower bound on `similarity_distance`, whose parameters it takes. Exact on any tree.
+
+    Examples
+    --------
+    On a path of places it is Spearman's footrule:
+
+    >>> nxy.displacement(nx.path_graph(3), ["x", "y", "z"], ["z", "y", "x"], on="positions")
+    4
+    """
+    tree = as_metric(G, weight)
+    if lengths := _compiled_lengths(tree, a, b, on):
+        return tree._scale.number(2 * lengths[0])
+    parent, depth, _, head, _ = tree._rooted
+    half = half_displacement(parent, depth, head, *numbered_pair(tree, a, b, on))
+    return tree._scale.number(2 * half)
+
+
+def _compiled_lengths(
+    tree: TreeMetric[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
+) -> Sequence[int] | None:
+    """D/2 and the excess of long orderings, where compiled code can give them."""
+    long = _LONG_ONCE_LOADED if "nx_ytree.algorithms._long" in sys.modules else _LONG
+    if len(tree) < long or tree._rooted.starts is None:
+        return None
+    for ranking in (a, b):
+        is_ordering = isinstance(ranking, Sequence) or getattr(ranking, "ndim", 0) == 1
+        if not is_ordering or len(cast(Sized, ranking)) < max(long, len(tree) // 1000):
+            return None
+    if not has_extra("fast"):
+        return None
+    from nx_ytree.algorithms._long import long_lengths
+
+    check_on(on)
+    return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)

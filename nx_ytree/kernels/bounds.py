@@ -1,0 +1,19 @@
+"""Bounds on the distance, on any tree. They meet when the span is a path or a Y-tree."""
+
+from nx_ytree.kernels.span import Span, half_displacement
+from nx_ytree.kernels.sweep import y_distance
+from nx_ytree.kernels.unfolding import most_waste
+from nx_ytree.kernels.waste import least_waste
+
+
+def span_bounds(span: Span, images: list[int], lower: bool, upper: bool) -> tuple[int, int]:
+    """The two bounds, from `moved_span`'s result. One that is not asked for is meaningless."""
+    nodes = list(range(len(images)))
+    if span.starts[0]:
+        half, excess = y_distance(span.starts, span.depth, nodes, nodes, images)
+        return half + excess, half + excess
+    half = half_displacement(span.parent, span.depth, span.head, nodes, images)
+    return (
+        half + least_waste(span, images) if lower else half,
+        half + most_waste(span, images)[0] if upper else half,
+    )

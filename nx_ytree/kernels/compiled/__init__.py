@@ -1,0 +1,1 @@
+"""Kernels that Numba compiles. Importing any module here needs the `fast` extra."""

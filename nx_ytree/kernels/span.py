@@ -1,0 +1,143 @@
+"""The part of a tree that joins some of its nodes, as a small tree of its own."""
+
+from typing import NamedTuple, Protocol
+
+from nx_ytree.kernels.sweep import Starts
+from nx_ytree.model._rooted import Numbers, common_ancestor
+
+
+class Span(NamedTuple):
+    """A tree numbered as `RootedTree` is. Nodes that only lie along a path are left out."""
+
+    origin: list[int]  # Each node's number in the whole tree.
+    parent: list[int]
+    depth: list[int]
+    head: list[int]
+    starts: Starts  # All 0, unless a path or a Y-tree.
+
+
+class Numbering(Protocol):
+    """A dict, or an array as long as the whole tree."""
+
+    def __getitem__(self, node: int, /) -> int: ...
+    def __setitem__(self, node: int, number: int, /) -> None: ...
+
+
+def span_of(
+    parent: Numbers,
+    depth: Numbers,
+    head: Numbers,
+    nodes: list[int],
+    number: Numbering,
+) -> Span:
+    """The span of one or more nodes. Their numbers in it are written to `number`."""
+    joined = sorted(nodes)
+    for i in range(1, len(nodes)):
+        joined.append(common_ancestor(parent, head, joined[i - 1], joined[i]))
+    joined.sort()
+    origin, above, length = [joined[0]], [0], [depth[0]]
+    number[joined[0]] = 0
+    for node in joined:
+        if node != origin[-1]:
+            ancestor = common_ancestor(parent, head, origin[-1], node)
+            number[node] = len(origin)
+            origin.append(node)
+            above.append(number[ancestor])
+            length.append(depth[node] - depth[ancestor])
+    span = rerooted(origin, above, length, best_root(above))
+    for i in range(len(origin)):
+        number[span.origin[i]] = i
+    return span
+
+
+def best_root(parent: list[int]) -> int:
+    """A path's end, a Y-tree's centre, or else the centroid."""
+    count = len(parent)
+    degree, size = [1] * count, [1] * count
+    degree[0] = 0
+    for node in range(count - 1, 0, -1):
+        degree[parent[node]] += 1
+        size[parent[node]] += size[node]
+    forks, fork, centroid = 0, count - 1, 0
+    for node in range(count):
+        if degree[node] > 2:
+            forks, fork = forks + 1, node
+        if 2 * size[node] > count:
+            centroid = node
+    return centroid if forks > 1 else fork
+
+
+def rerooted(origin: list[int], parent: list[int], length: list[int], root: int) -> Span:
+    """Renumber a tree whose parents come before their children, with `root` first."""
+    count = len(parent)
+    above, edge = parent.copy(), length.copy()
+    order, turned = [root], [False] * count
+    turned[root] = True
+    while order[-1] != 0:
+        below, node = order[-1], parent[order[-1]]
+        above[node], edge[node], turned[node] = below, length[below], True
+        order.append(node)
+    for node in range(count):
+        if not turned[node]:
+            order.append(node)
+
+    size, heaviest = [1] * count, [-1] * count
+    for i in range(count - 1, 0, -1):
+        node, up = order[i], above[order[i]]
+        size[up] += size[node]
+        if heaviest[up] < 0 or size[node] >= size[heaviest[up]]:
+            heaviest[up] = node
+
+    new_origin, new_parent, head = [origin[root]] * count, [0] * count, [0] * count
+    depth, number, free = [length[0]] * count, [0] * count, [0] * count
+    forks, b0, c0 = 0, count, count
+    for node in order:
+        if node != root:
+            up = above[node]
+            if heaviest[up] == node:
+                new = number[up] + 1
+                head[new] = head[new - 1]
+            else:
+                new = free[up]
+                free[up] += size[node]
+                head[new] = new
+                forks += 1 if up == root else 3
+                b0, c0 = min(b0, new), max(b0, new)
+            number[node], new_origin[new], new_parent[new] = new, origin[node], number[up]
+            depth[new] = depth[number[up]] + edge[node]
+        if heaviest[node] >= 0:
+            free[node] = number[node] + 1 + size[heaviest[node]]
+    starts = (1, b0, c0, count) if forks <= 2 else (0, 0, 0, 0)
+    return Span(new_origin, new_parent, depth, head, starts)
+
+
+def moved_span(
+    parent: Numbers,
+    depth: Numbers,
+    head: Numbers,
+    source: Numbers,
+    target: Numbers,
+    number: Numbering,
+) -> tuple[Span, list[int]]:
+    """The span of the nodes that move, and the permutation in its numbers."""
+    moved = [source[i] + 0 for i in range(len(source)) if source[i] != target[i]]  # + 0 widens.
+    span = span_of(parent, depth, head, moved if len(moved) else [0], number)
+    images = list(range(len(span.origin)))
+    for i in range(len(source)):
+        if source[i] != target[i]:
+            images[number[source[i]]] = number[target[i]]
+    return span, images
+
+
+def half_displacement(
+    parent: Numbers,
+    depth: Numbers,
+    head: Numbers,
+    source: Numbers,
+    target: Numbers,
+) -> int:
+    """D/2 on any tree: how far tokens must travel towards the root."""
+    half = depth[0]
+    for i in range(len(source)):
+        half += depth[source[i]] - depth[common_ancestor(parent, head, source[i], target[i])]
+    return half
