@@ -100,8 +100,11 @@ def load_profile(run: Run, head: ProfileHead) -> Profile[Hashable]:
 
 def load_links(run: Run, head: ProfileHead, links: LinksHead) -> nx.Graph[int]:
     G: nx.Graph[int] = nx.Graph(bound=links.info.bound)
-    G.add_nodes_from(range(head.size))
     with _decoding("links of the profile", head.name):
+        counts, labels = _scan(run, head.span, "count", "label")
+        G.add_nodes_from((row, {"count": count}) for row, count in enumerate(counts))
+        for row, label in enumerate(decode_all(labels) if head.labelled else ()):
+            G.nodes[row]["label"] = label
         rows = run(
             "MATCH (n:YTreeRanking)-[e:YTREE_SIMILAR]->(m:YTreeRanking) "
             f"WHERE {head.span.condition} AND e.generation = {links.generation:d} "

@@ -85,7 +85,7 @@ def test_links_come_back_exact_and_by_the_weight_asked_for(store):
     G = nx.Graph([("a", "b", {"km": Fraction(1, 3)}), ("b", "c", {"km": 2**70})])
     rows = [list("abc"), list("bac"), list("acb")]
     store.save_tree("tree", G)
-    store.save_rankings("poll", rows, tree="tree")
+    store.save_rankings("poll", nxy.Profile("abc", rows, [4, 0, 1], ["x", 1, None]), tree="tree")
     assert store.nearest("poll", rows[0], weight="km") == [(0, 0), (1, Fraction(1, 3)), (2, 2**70)]
     graph, loaded = store.link_nearest("poll", k=1, weight="km"), store.load_links("poll")
     assert loaded[0][1]["distance"] == Fraction(1, 3)

@@ -40,6 +40,7 @@ def assert_holds_the_data(store):
     G.add_edge(1, "")
     poll = nxy.Profile(["1", 1, ""], [["1", 1, ""], [1, "1", ""]], [3, 0], ["Zoë", 7])
     links = nx.Graph([(0, 1, {"distance": 2, "weight": 0.5})], bound="upper")
+    links.add_nodes_from([(0, {"count": 3, "label": "Zoë"}), (1, {"count": 0, "label": 7})])
     assert store.list_trees() == [TreeInfo("café", 4)]
     assert store.list_rankings() == [
         ProfileInfo("loose", None, 1, 2, 1, None),
