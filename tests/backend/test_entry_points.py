@@ -63,3 +63,15 @@ def test_the_backend_has_our_functions_before_they_are_first_used():
         "print(*(hasattr(B, 'ytree_' + n) for n in ['is_y_tree', 'path_td', 'y_tree', 'nothing']))"
     )
     assert run(code) == "True True False False\n"
+
+
+def test_priority_can_be_given_to_one_function():
+    code = """
+import logging, sys, networkx as nx
+logging.basicConfig(stream=sys.stdout, level=logging.DEBUG)
+nx.config.backend_priority["wiener_index"] = ["ytree"]
+nx.wiener_index(nx.path_graph(3)), nx.diameter(nx.path_graph(3)), nx.wiener_index(nx.cycle_graph(3))
+"""
+    log = run(code)
+    assert log.count("Using backend 'ytree'") == 1
+    assert "because: the graph is not a tree: it has a cycle" in log

@@ -1,7 +1,7 @@
 """Turns the arguments of the paper's functions into node numbers."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TypeAlias
 
 from nx_ytree._messages import shown
@@ -37,7 +37,7 @@ def as_permutation(permutation: PermutationLike[Node]) -> Permutation[Node]:
 def numbered_moves(tree: TreeMetric[Node], permutation: PermutationLike[Node]) -> dict[int, int]:
     """The image of each node that moves."""
     moves = as_permutation(permutation)._moves()
-    return {tree._number(node): tree._number(image) for node, image in moves.items()}
+    return dict(zip(_numbered(tree, moves), _numbered(tree, moves.values()), strict=True))
 
 
 def numbered_swap(tree: TreeMetric[Node], u: Node, v: Node) -> tuple[int, int]:
@@ -55,8 +55,8 @@ def numbered_cycle(tree: TreeMetric[Node], cycle: Cycle[Node]) -> list[int]:
                 f"This takes one cycle, but the permutation has {len(cycles):,}. "
                 "Pass each of its cycles in turn, or use decompose."
             )
-        return [tree._number(node) for only in cycles for node in only]
-    numbers = list(map(tree._number, items_of(cycle, "cycle")))
+        return _numbered(tree, cycles[0]) if cycles else []
+    numbers = _numbered(tree, items_of(cycle, "cycle"))
     if len(set(numbers)) < len(numbers):
         [(repeated, _)] = Counter(numbers).most_common(1)
         raise PermutationError(
@@ -64,3 +64,11 @@ def numbered_cycle(tree: TreeMetric[Node], cycle: Cycle[Node]) -> list[int]:
             "List each node once; the last one maps to the first."
         )
     return numbers
+
+
+def _numbered(tree: TreeMetric[Node], nodes: Collection[Node]) -> list[int]:
+    try:
+        return list(map(tree._index.__getitem__, nodes))
+    except (KeyError, TypeError):
+        pass
+    return list(map(tree._number, nodes))  # Slower, but its error names the node.

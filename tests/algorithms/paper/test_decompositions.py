@@ -1,6 +1,7 @@
 """Our linear methods give what the printed algorithms give, and refuse clearly."""
 
 import random
+import sys
 from collections import Counter
 from fractions import Fraction
 from itertools import permutations
@@ -157,3 +158,31 @@ def test_cycles_far_longer_than_the_recursion_limit(kind):
     swaps = getattr(paper, f"{kind}_td")(T, nodes)
     assert swaps.is_optimal
     assert swaps.apply([*nodes[1:], nodes[0]]) == nodes
+
+
+def steps_taken(function, *args):
+    """The lines and calls that Python runs, which, unlike time, do not depend on the machine."""
+    steps, before = 0, sys.gettrace()
+
+    def count(*event):
+        nonlocal steps
+        steps += 1
+        return count
+
+    sys.settrace(count)
+    try:
+        function(*args)
+    finally:
+        sys.settrace(before)
+    return steps
+
+
+@pytest.mark.parametrize("kind", CYCLES)
+def test_steps_grow_linearly(kind):
+    decompose, steps = getattr(paper, f"{kind}_td"), []
+    for length in (100, 1000):
+        T, nodes = nxy.TreeMetric.from_graph(nxy.y_tree(*[length] * 3)), long_cycle(kind, length)
+        sorting = decompose(T, nodes).swaps[::-1]
+        steps.append((steps_taken(decompose, T, nodes), steps_taken(paper.fix_sorting, T, sorting)))
+    for small, large in zip(*steps, strict=True):
+        assert 5 * small < large < 11 * small
