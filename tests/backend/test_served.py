@@ -186,9 +186,7 @@ def edge(*weights):
         (edge(0.5, Fraction(1, 3)), {}, "mix floats and Fractions"),
     ],
 )
-@pytest.mark.parametrize(
-    "function", [*MEASURES, nx.shortest_path_length, nx.dijkstra_path_length], ids=str
-)
+@pytest.mark.parametrize("function", [*MEASURES, nx.shortest_path_length, nx.dijkstra_path_length])
 def test_anything_else_is_declined_with_a_reason(function, G, options, reason):
     args = (G, 0, 1) if function is nx.dijkstra_path_length else (G,)
     options = {"weight": "weight", **options}
