@@ -1,20 +1,20 @@
-"""The executor of a `dask.distributed` cluster."""
+"""Sends work to a `dask.distributed` cluster."""
 
-from __future__ import annotations
-
+import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from threading import Thread
+from typing import Any, ParamSpec, TypeVar
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
 from nx_ytree.cli._console import note
 from nx_ytree.exceptions import OptionError, YTreeError
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _SECONDS_TO_CONNECT = 10.0
 
 
@@ -25,34 +25,76 @@ def executor_at(address: str | None, timeout: float | None) -> Iterator[Executor
         yield None
         return
     require_extra("cluster", "--scheduler")
-    from concurrent.futures import CancelledError
+    with _without_logs():
+        client = _connect(address, _SECONDS_TO_CONNECT if timeout is None else timeout)
+        try:
+            if not client.nthreads():
+                note(f"Waiting for a worker. Start one with `dask worker {address}`.")
+            yield _Relay(client, address)
+        finally:
+            client.close()
 
-    from distributed import Client, KilledWorker
-    from distributed.comm import CommClosedError
 
-    timeout = _SECONDS_TO_CONNECT if timeout is None else timeout
+def _connect(address: str, timeout: float) -> Any:
     if not 0 < timeout < math.inf:
         raise OptionError(f"--timeout must be a number of seconds above 0, not {timeout}.")
     if not address.rpartition(":")[2].isdecimal():
         raise OptionError(
-            f"--scheduler takes a host and a port, as in tcp://127.0.0.1:8786, "
+            "--scheduler takes a host and a port, as in tcp://127.0.0.1:8786, "
             f"not {shown(address)}."
         )
+    from distributed import Client
+
     try:
-        client = Client(address, timeout=timeout, set_as_default=False)
+        return Client(address, timeout=timeout, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise YTreeError(
             f"Cannot reach a scheduler at {address} ({error}). Start one with `dask scheduler`, "
             "or leave out --scheduler to compute on this machine."
         ) from error
+
+
+class _Relay(Executor):
+    """Dask's own executor waits for ever if the scheduler goes while a result is being fetched."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def submit(
+        self,
+        fn: Callable[_Arguments, _Result],
+        /,
+        *args: _Arguments.args,
+        **kwargs: _Arguments.kwargs,
+    ) -> Future[_Result]:
+        future: Future[_Result] = Future()
+        future.set_running_or_notify_cancel()  # Closing the client is what cancels the work.
+
+        def relay() -> None:
+            try:
+                future.set_result(self._client.submit(fn, *args, pure=False, **kwargs).result())
+            except BaseException as error:  # Includes asyncio's CancelledError.
+                future.set_exception(self._failure(error))
+
+        Thread(target=relay, daemon=True).start()
+        return future
+
+    def _failure(self, cause: BaseException) -> YTreeError:
+        reason = " ".join(str(cause).split())[:300] or "it went away"
+        failure = YTreeError(
+            f"The cluster at {self._address} did not finish ({reason}). Check that it is running, "
+            "and that its workers have this version of nx-ytree[cluster]."
+        )
+        failure.__cause__ = cause
+        return failure
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each tile that a failure hits. Our one line says it once."""
+    previous = logging.root.manager.disable
+    logging.disable()
     try:
-        if not client.nthreads():
-            note(f"Waiting for a worker. Start one with `dask worker {address}`.")
-        yield client.get_executor(pure=False)
-    except (KilledWorker, CancelledError, CommClosedError, ImportError) as error:
-        raise YTreeError(
-            f"The cluster at {address} did not finish ({type(error).__name__}: {error}). "
-            "Check that it is running, and that its workers have this version of nx-ytree[cluster]."
-        ) from error
+        yield
     finally:
-        client.close()
+        logging.disable(previous)

@@ -135,7 +135,7 @@ def test_dublin_west(shell, real_data):
     assert (distances.shape, distances.sum()) == ((6_105_765,), 161_683_636)
 
 
-def test_a_cluster_gives_the_same_matrix(shell, sample):
+def test_a_cluster_gives_the_same_matrix_or_one_error(shell, sample, monkeypatch):
     from distributed import LocalCluster
 
     with LocalCluster(
@@ -146,8 +146,15 @@ def test_a_cluster_gives_the_same_matrix(shell, sample):
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
-        shell.text(f"matrix tree.csv ballots.csv -o m.npy --scheduler {cluster.scheduler_address}")
+        line = f"matrix tree.csv ballots.csv -o m.npy --scheduler {cluster.scheduler_address}"
+        shell.text(line)
         assert cluster.scheduler.n_tasks > 0
+
+        async def hang_up(*_, **__):
+            raise ConnectionResetError("hung up")
+
+        monkeypatch.setattr("distributed.Client._gather", hang_up)
+        assert "did not finish (hung up)" in shell.error(line)
     assert squareform(np.load("m.npy")).tolist() == sample.square()
 
 
