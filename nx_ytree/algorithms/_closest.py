@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Hashable
+from operator import itemgetter
 from typing import Generic
 
 import numpy as np
@@ -15,13 +16,13 @@ from nx_ytree.algorithms._comparer import (
     values_of,
 )
 from nx_ytree.algorithms._running import run_in_threads, thread_count
-from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.kernels.compiled.layout import Nodes
 from nx_ytree.model._types import Bound, Node, On, Progress, Ranking, Rankings
 from nx_ytree.model.results import Neighbour
 from nx_ytree.model.tree import TreeMetric
 
 _STRIP, _BLOCK = 64, 8192  # Rows and others at a time.
+_MOST_UNSETTLED = 1024
 
 
 def closest_to_query(
@@ -95,49 +96,58 @@ class _Closest(Generic[Node]):
         self.needs_search = bound is None and not comparer.is_y
         self.best: list[list[tuple[float, int]]] = [[] for _ in rows]
         self.cutoffs = np.full(len(rows), np.inf)
-        # Pairs whose search failed, by lower bound. They matter only if they may be nearest.
-        self.unsolved: list[list[tuple[float, int, SearchLimitError]]] = [[] for _ in rows]
+        # Where the bounds differ, `best` has the upper one. The search waits, as a nearer ranking
+        # may yet make it needless.
+        self.unsettled: list[list[tuple[float, int, Nodes]]] = [[] for _ in rows]
 
     def offer(self, others: Nodes, start: int) -> None:
         block = values_of(self.tiler, self.tiler.block(self.rows, others, cutoffs=self.cutoffs))
         for i, (keys, best) in enumerate(zip(block, self.best, strict=True)):
             own = -1 if self.own_start is None else self.own_start + i - start
-            near = (
-                np.flatnonzero(keys < best[-1][0]) if len(best) == self.k else np.arange(len(keys))
-            )
+            is_full = len(best) == self.k
+            near = np.flatnonzero(keys < best[-1][0]) if is_full else np.arange(len(keys))
             if len(near) > 4 * self.k and not self.needs_search:
                 near = near[keys[near] <= np.partition(keys[near], self.k)[self.k]]
             near = near[keys[near].argsort(kind="stable")]
             for key, j in zip(keys[near].tolist(), near.tolist(), strict=True):
-                if len(best) == self.k and (key, start + j) > best[-1]:
+                if self._is_beaten(i, key, start + j):
                     break
-                if j == own:
-                    continue
-                if self.needs_search:
-                    key = self._searched(i, others[j], start + j, key)
-                insort(best, (key, start + j))
-                del best[self.k :]
+                if j != own:
+                    upper = self._upper(i, others[j]) if self.needs_search else key
+                    self._keep(i, upper, start + j)
+                    if key != upper:
+                        self.unsettled[i].append((key, start + j, others[j].copy()))
+            if len(self.unsettled[i]) > self.k + _MOST_UNSETTLED:
+                self._settle(i)
             if len(best) == self.k and self.tiler.cell_words <= 1:
                 self.cutoffs[i] = best[-1][0]
 
-    def _searched(self, i: int, other: Nodes, number: int, lower: float) -> float:
-        """The exact key; or, until it is clear that it matters, the upper bound."""
-        try:
-            length = self.comparer.exact_length(self.rows[i], other)
-        except SearchLimitError as error:
-            self.unsolved[i].append((lower, number, error))
-            if len(self.unsolved[i]) > self.k + 8:
-                raise
-            upper = self.tiler._replace(quantity="upper")
-            key: float = values_of(upper, upper.block(self.rows[i : i + 1], other[None])).item()
-            return key
-        return self.comparer.tree._scale.number(length) if self.as_floats else length
+    def _is_beaten(self, i: int, key: float, other: int) -> bool:
+        return len(self.best[i]) == self.k and (key, other) > self.best[i][-1]
+
+    def _keep(self, i: int, key: float, other: int) -> None:
+        insort(self.best[i], (key, other))
+        del self.best[i][self.k :]
+
+    def _upper(self, i: int, other: Nodes) -> float:
+        tiler = self.tiler._replace(quantity="upper")
+        key: float = values_of(tiler, tiler.block(self.rows[i : i + 1], other[None])).item()
+        return key
+
+    def _settle(self, i: int) -> None:
+        for lower, other, nodes in sorted(self.unsettled[i], key=itemgetter(0, 1)):
+            if self._is_beaten(i, lower, other):
+                break
+            length = self.comparer.exact_length(self.rows[i], nodes)
+            self.best[i][:] = [entry for entry in self.best[i] if entry[1] != other]
+            self._keep(
+                i, self.comparer.tree._scale.number(length) if self.as_floats else length, other
+            )
+        self.unsettled[i].clear()
 
     def neighbours(self) -> list[list[Neighbour]]:
-        for best, unsolved in zip(self.best, self.unsolved, strict=True):
-            for lower, number, error in unsolved:
-                if (lower, number) <= best[-1]:
-                    raise error
+        for i in range(len(self.rows)):
+            self._settle(i)
         number_of = self.comparer.tree._scale.number
         return [
             [Neighbour(j, key if self.as_floats else number_of(int(key))) for key, j in best]

@@ -15,7 +15,7 @@ __all__ = ["consensus"]
 
 
 @overload
-def consensus(
+def consensus(  # type: ignore[overload-overlap]
     G: Tree[Node],
     rankings: Iterable[Mapping[Place, Node]],
     counts: Iterable[int] | None = None,
@@ -27,7 +27,7 @@ def consensus(
     backend: str | None = None,
 ) -> Consensus[Node, dict[Place, Node]]: ...
 @overload
-def consensus(
+def consensus(  # type: ignore[overload-overlap]
     G: Tree[Node],
     rankings: Iterable[Ordering[Node]],
     counts: Iterable[int] | None = None,
@@ -39,7 +39,7 @@ def consensus(
     backend: str | None = None,
 ) -> Consensus[Node]: ...
 @overload
-def consensus(
+def consensus(  # type: ignore[overload-overlap]
     G: Tree[Node],
     rankings: Iterable[Mapping[Place, Item]],
     counts: Iterable[int] | None = None,

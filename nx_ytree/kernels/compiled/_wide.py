@@ -114,9 +114,15 @@ def widened(words: Words, width: Width) -> Sequence[int]:
     raise NotImplementedError
 
 
+def _shifted(builder: Any, shift: Callable[[Any, Any], Any], value: Any, count: Any) -> Any:
+    """0 when every bit is shifted out, where LLVM's own result is undefined."""
+    is_within = builder.icmp_unsigned("<", count, _WORD(value.type.width))
+    return builder.select(is_within, shift(value, builder.zext(count, value.type)), value.type(0))
+
+
 def _bits_from(_typing: object, value: Any, start: Any) -> _Lowered:
     def emit(_context: object, builder: Any, _signature: object, args: Any) -> Any:
-        return builder.trunc(builder.lshr(args[0], builder.zext(args[1], args[0].type)), _WORD)
+        return builder.trunc(_shifted(builder, builder.lshr, *args), _WORD)
 
     return types.int64(value, types.int64), emit
 
@@ -129,8 +135,8 @@ def bits_from(value: int, start: int) -> int:
 
 def _plus_shifted(_typing: object, value: Any, word: Any, shift: Any) -> _Lowered:
     def emit(_context: object, builder: Any, _signature: object, args: Any) -> Any:
-        word, shift = (builder.sext(arg, args[0].type) for arg in args[1:])
-        return builder.add(args[0], builder.shl(word, shift))
+        word = builder.sext(args[1], args[0].type)
+        return builder.add(args[0], _shifted(builder, builder.shl, word, args[2]))
 
     return value(value, types.int64, types.int64), emit
 
