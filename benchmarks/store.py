@@ -106,7 +106,7 @@ def compare(folder, work, save, load, tables, scans):
         our_time, their_time = best_times(
             lambda: load(store),
             lambda: [connection.execute(scan).get_all() for scan in scans],
-            repeats=REPEATS,
+            repeats=2 * REPEATS,
         )
     report(f"load {work}", our_time, "scan", their_time, target=3)
 

@@ -50,8 +50,9 @@ class EmbeddedEngine:
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         with self._connection() as connection:
-            rows: list[Row] = connection.execute(cypher, dict(parameters)).get_all()
-            return rows
+            result = connection.execute(cypher, dict(parameters))
+            # get_all() asks before each row whether there is one, which is a third of its time.
+            return [result.get_next() for _ in range(result.get_num_tuples())]
 
     def read_in_passing(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         with self._turn:

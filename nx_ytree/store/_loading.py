@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import compress
 from operator import itemgetter
 from typing import Any
 
@@ -50,7 +49,8 @@ def load_tree(run: Run, head: TreeHead) -> nx.Graph[Hashable]:
     G: nx.Graph[Hashable] = nx.Graph()
     span = head.span
     with _decoding("tree", head.name):
-        nodes, attributes = map(decode_all, _scan(run, span, "label", "attributes"))
+        labels, attributes = _scan(run, span, "label", "attributes")
+        nodes = decode_all(labels)
         cypher = (
             f"MATCH (n:YTreeNode)-[e:YTREE_EDGE]->(m:YTreeNode) WHERE {span.condition} "
             f"RETURN e.position, n.id - {span.first}, m.id - {span.first}, e.attributes"
@@ -59,8 +59,11 @@ def load_tree(run: Run, head: TreeHead) -> nx.Graph[Hashable]:
         node = nodes.__getitem__
         G.graph.update(decode(head.attributes))
         G.add_nodes_from(nodes)
-        for label, stored in compress(zip(nodes, attributes, strict=True), attributes):
-            G.nodes[label].update(stored)
+        described = [i for i, text in enumerate(attributes) if text != "{}"]
+        for i, stored in zip(
+            described, decode_all([attributes[i] for i in described]), strict=True
+        ):
+            G.nodes[nodes[i]].update(stored)
         edges = zip(map(node, sources), map(node, targets), decode_all(texts), strict=True)
         G.add_edges_from(edges)
     return G
