@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Collection, Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli import _inputs
+from nx_ytree.cli._console import note
 from nx_ytree.cli._flags import flag_for
 from nx_ytree.cli._places import places_from_zero
 from nx_ytree.exceptions import OptionError, UnknownNodeError, WeightError
 from nx_ytree.model._orderings import mismatch
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric
+
+if TYPE_CHECKING:
+    from nx_ytree.store import Store
 
 _SERVER_OPTIONS = ("user", "database")
 
@@ -29,7 +34,18 @@ def load(
         nodes = G if args.on == "items" else None
         return G, [_inputs.read_rankings_file(args, name, nodes) for name in names]
     with _inputs.opened_store(args, args.store) as store:
-        return store.load_tree(args.tree), [store.load_rankings(name) for name in names]
+        return stored_tree(args, store), [store.load_rankings(name) for name in names]
+
+
+def stored_tree(args: argparse.Namespace, store: Store) -> nx.Graph[Hashable]:
+    G = store.load_tree(args.tree)
+    bare = sum("weight" not in attributes for *_, attributes in G.edges(data=True))
+    if bare and args.weight is None:
+        note(
+            f"{args.tree}: {bare:,} of {len(G) - 1:,} edges have no 'weight', and count as 1. "
+            "If another attribute holds the lengths, name it with --weight."
+        )
+    return G
 
 
 def load_measured(

@@ -34,7 +34,8 @@ def run(argv: list[str]) -> int:
         note("error: There is not enough memory. Use fewer rankings, or a larger machine.")
     except OSError as error:
         _discard_output()
-        note(f"error: {error}")
+        where = f"{error.filename}: " if error.filename else ""
+        note(f"error: {where}{error.strerror or error}.")
     return FAILED
 
 

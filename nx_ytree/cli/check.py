@@ -57,7 +57,7 @@ class _Checker:
             nodes = G if args.on == "items" else None
             return G, None if args.rankings is None else self._read_rankings(args, nodes)
         with _inputs.opened_store(args, args.store) as store:
-            G = self.attempt(lambda: store.load_tree(args.tree))
+            G = self.attempt(lambda: _loading.stored_tree(args, store))
             if args.rankings is None:
                 return G, None
             return G, self.attempt(lambda: store.load_rankings(args.rankings))

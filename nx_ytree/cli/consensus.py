@@ -37,7 +37,7 @@ def register(subparsers: Subparsers) -> None:
     _options.add_tree_operand(parser)
     _options.add_rankings_operand(parser)
     parser.add_argument(
-        "--effort", type=float, metavar="X", help="multiplies the work allowed (default: 1)"
+        "--effort", type=float, metavar="X", help="multiplies the work allowed; 1 by default"
     )
     _options.add_input_options(parser)
 

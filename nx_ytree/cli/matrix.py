@@ -50,7 +50,8 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
-        help="compute on the dask.distributed cluster there, such as tcp://127.0.0.1:8786",
+        help="compute on the dask.distributed cluster there, such as tcp://127.0.0.1:8786; "
+        "--workers then limits the tiles in flight",
     )
     _options.add_input_options(parser)
 

@@ -65,7 +65,7 @@ def _run(args: argparse.Namespace) -> None:
 
         _loading.check_options(args)
         with _inputs.opened_store(args, args.store) as store:
-            G = store.load_tree(args.tree)
+            G = _loading.stored_tree(args, store)
             query, found = read_in_chunks(store, args.rankings, lambda rows: _search(args, G, rows))
     result = {"query": query, "bound": args.bound, "neighbours": [one._asdict() for one in found]}
     report(args, result, _lines(query, found, args.bound))

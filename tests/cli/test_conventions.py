@@ -1,5 +1,6 @@
 """What holds for every command: help, messages, signals, pipes and start-up."""
 
+import ast
 import inspect
 import os
 import random
@@ -117,7 +118,8 @@ def test_rewording_spares_the_users_text(message, reworded):
 
 def test_the_advice_that_is_reworded_is_still_what_the_library_gives():
     files = [path for path in Path(nxy.__file__).parent.rglob("*.py") if path.parent.name != "cli"]
-    source = "".join(path.read_text("utf-8") for path in files)
+    nodes = (node for path in files for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    source = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
     assert [advice for advice in ADVICE if advice not in source] == []
 
 

@@ -169,6 +169,13 @@ def test_nearest_in_a_store_never_loads_the_whole_profile(shell, stored, monkeyp
     assert found == shell.json("nearest tree.csv ballots.csv v12")
 
 
+def test_stored_edges_without_a_weight_count_as_one_with_a_note(shell):
+    with nxy.open_store("s.db") as store:
+        store.save_tree("road", nx.Graph([("x", "y", {"km": 7})]))
+    code, text, notes = shell.run("distance road x,y y,x --store s.db")
+    assert (code, text) == (0, "1\n") and "1 of 1 edges have no 'weight'" in notes
+
+
 def test_mistakes_with_a_store(shell, stored):
     line = "consensus drinks poll --store s.db"
     assert "'poll'" in shell.error("consensus drinks pol --store s.db")
