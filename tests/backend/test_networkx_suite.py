@@ -13,6 +13,8 @@ MODULES = [
     "networkx.algorithms.tests.test_wiener",
     "networkx.algorithms.shortest_paths.tests.test_generic",
     "networkx.algorithms.shortest_paths.tests.test_weighted",
+    # Its doctest is the only place where NetworkX 3.4 checks the diameter of a tree.
+    "networkx.algorithms.approximation.distance_measures",
 ]
 
 
@@ -25,9 +27,9 @@ def test_networkxs_tests_pass_and_reach_the_backend(tmp_path, capsys):
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "PYTHONPATH": os.pathsep.join(path),
     }
-    plugins = ["-p", "count_calls", "-p", "no:cacheprovider"]
+    options = ["--doctest-modules", "-p", "count_calls", "-p", "no:cacheprovider"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", *plugins, "--pyargs", *MODULES],
+        [sys.executable, "-m", "pytest", "-q", *options, "--pyargs", *MODULES],
         cwd=tmp_path,
         env=environment,
         capture_output=True,
