@@ -74,6 +74,7 @@ def closest_to_each(
         if progress is not None:
             progress(len(found), len(rows))
 
+    comparer.tiler("lower", as_floats=False).compile(rows)
     run_in_threads(work, range(0, len(rows), height), threads, finish)
     return [found[row] for row in range(len(rows))]
 

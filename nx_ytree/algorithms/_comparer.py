@@ -18,7 +18,7 @@ from nx_ytree.exceptions import InternalError, WrongTypeError
 from nx_ytree.kernels.compiled._wide import from_words
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.rows import fill_rows
-from nx_ytree.kernels.compiled.y_tiles import YTables, y_tables
+from nx_ytree.kernels.compiled.y_tables import YTables, y_tables
 from nx_ytree.kernels.span import span_of
 from nx_ytree.model._types import Bound, Node, On, Ranking, Rankings
 from nx_ytree.model.profile import Profile

@@ -44,7 +44,9 @@ def dispatched(function: _Function) -> _Function:
     def public(G: object, *args: object, backend: str | None = None, **kwargs: object) -> object:
         # Both of these backends run `function`. Calling it directly saves the dispatcher's time,
         # and keeps it from caching a conversion on G that would go stale.
-        if backend in ("ytree", "networkx") or (backend is None and isinstance(G, TreeMetric)):
+        if backend in ("ytree", "networkx") or (
+            backend is None and isinstance(G, TreeMetric | None)
+        ):
             return function(G, *args, **kwargs)
         return dispatchable(G, *args, backend=backend, **kwargs)
 

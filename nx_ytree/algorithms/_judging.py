@@ -10,7 +10,7 @@ from nx_ytree.algorithms._comparer import Comparer, longest, values_of
 from nx_ytree.algorithms._tiles import Quantity
 from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
-from nx_ytree.kernels.compiled.y_tiles import YTables
+from nx_ytree.kernels.compiled.y_tables import YTables
 from nx_ytree.model._types import Node, Progress
 
 MOST_TIES = 20

@@ -15,7 +15,7 @@ from nx_ytree.algorithms._room import check_room
 from nx_ytree.algorithms._running import run_bounded, run_in_threads, thread_count
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
-from nx_ytree.kernels.compiled.y_tiles import ROWS
+from nx_ytree.kernels.compiled.y_tables import ROWS
 from nx_ytree.model._lengths import Scale
 from nx_ytree.model._types import Bound, Node, On, Progress, Rankings
 from nx_ytree.model.tree import TreeMetric
@@ -126,9 +126,11 @@ class _Matrix(Generic[Node]):
     def fill_here(self, threads: int) -> None:
         is_direct = self.is_native and not self.needs_search
         pairs = self.tile_pairs if is_direct else min(self.tile_pairs, ROWS**2)
-        height = min(ROWS, math.isqrt(pairs))
+        # Long rankings fill more memory already, and gain little from taller tiles.
+        height = min(ROWS if self.comparer.size < 256 else ROWS // 2, math.isqrt(pairs))
         threads = min(threads, 8 * len(self.cells) // self.tile_pairs + 1)
         work = self._write if is_direct else self._block
+        self.tiler.compile(self.rows)
         run_in_threads(work, self._tiles(height, pairs), threads, self._finish)
 
     def fill_on(self, executor: Executor, in_flight: int) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes, PackedTree, Sink
 from nx_ytree.kernels.compiled.tree_tiles import tree_tile
-from nx_ytree.kernels.compiled.y_tiles import ROWS, YTables, y_scratch, y_tile
+from nx_ytree.kernels.compiled.y_tables import ROWS, YTables, y_scratch
+from nx_ytree.kernels.compiled.y_tiles import y_tile
 
 # "both" is the distance where the bounds meet, and else 0. "excess" is the lower bound less D/2.
 Quantity = Literal["lower", "upper", "both", "excess"]
@@ -50,6 +51,10 @@ class Tiler(NamedTuple):
                 y_tile(tables, scratch, rows[strip], others, sink, quantity == "excess")
             else:
                 tree_tile(tables, rows[strip], others, sink, *wanted)
+
+    def compile(self, rows: Nodes) -> None:
+        """Compile in this thread, where Ctrl-C can stop it, before other threads need the code."""
+        self.block(rows[:1], rows[:0])
 
     def block(
         self, rows: Nodes, others: Nodes, firsts: Ints | None = None, cutoffs: Floats | None = None

@@ -1,5 +1,6 @@
 import os
 import pickle
+import random
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -30,7 +31,17 @@ def small_tiles(monkeypatch):
 
 @pytest.mark.parametrize("kind", WEIGHTS)
 @pytest.mark.parametrize(
-    "branches", [(3, 3, 3), (4, 4, 4), (13, 1, 1), (6, 5, 7), (40, 30, 45), (9, 8, 0)]
+    "branches",
+    [
+        (3, 3, 3),
+        (4, 4, 4),
+        (13, 1, 1),
+        (6, 5, 7),
+        (12, 11, 13),
+        (60, 2, 1),
+        (40, 30, 45),
+        (9, 8, 0),
+    ],
 )
 def test_compiled_and_plain_routes_agree_to_the_last_bit(kind, branches):
     G = weighted(nxy.y_tree(*branches), 0, kind)
@@ -41,6 +52,23 @@ def test_compiled_and_plain_routes_agree_to_the_last_bit(kind, branches):
         matrix, expected = nxy.pairwise_distances(T, rows).tolist(), one_by_one(T, rows)
         assert matrix == expected
         assert set(map(type, matrix)) == set(map(type, expected))
+
+
+@pytest.mark.parametrize("kind", ["ints", "far-apart floats"])
+@pytest.mark.parametrize(
+    "branches", [(5, 5, 5), (10, 9, 8), (21, 21, 21), (22, 21, 21), (90, 70, 97)]
+)
+@pytest.mark.parametrize("centre", [[], ["o"]])
+def test_near_identical_rankings_agree_too(kind, branches, centre):
+    G, rng = weighted(nxy.y_tree(*branches), 0, kind), random.Random(0)
+    base, rankings = shuffles([*centre, *list(G)[1:]], 1, 0)[0], []
+    for _ in range(50):
+        rankings.append(ranking := base.copy())
+        for _ in range(rng.randint(1, 4)):
+            i, j, k = rng.sample(range(len(base)), 3)
+            ranking[i], ranking[j], ranking[k] = ranking[j], ranking[k], ranking[i]
+    T = nxy.YTree.from_graph(G)
+    assert nxy.pairwise_distances(T, rankings).tolist() == one_by_one(T, rankings)
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ class Vector(Protocol):
     def __sub__(self, other: Self | float, /) -> Self: ...
     def __and__(self, other: Self | int, /) -> Self: ...
     def __or__(self, other: Self | int, /) -> Self: ...
+    def __xor__(self, other: Self | int, /) -> Self: ...
     def __lshift__(self, other: int, /) -> Self: ...
 
 
@@ -72,10 +73,15 @@ def _define(function: object, emit: _Emit) -> None:
         extending.lower_builtin(function, Lanes, kind)(_lane_by_lane(emit))
 
 
-_define(operator.add, ir.IRBuilder.fadd)
+def _add(builder: Any, a: Any, b: Any) -> Any:
+    return builder.add(a, b) if isinstance(a.type.element, ir.IntType) else builder.fadd(a, b)
+
+
+_define(operator.add, _add)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
+_define(operator.xor, ir.IRBuilder.xor)
 _define(operator.lshift, ir.IRBuilder.shl)
 
 
@@ -107,6 +113,20 @@ def equal(a: Vector, b: Vector | int) -> Vector:
 
 @intrinsic(_comparer("!="))
 def unequal(a: Vector, b: Vector | int) -> Vector:
+    raise NotImplementedError
+
+
+def _set_lanes(_typing: object, value: Any) -> _Lowered:
+    def emit(_context: object, builder: Any, _signature: object, args: Any) -> Any:
+        flags = builder.icmp_unsigned("!=", args[0], args[0].type(None))
+        return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(value), emit
+
+
+@intrinsic(_set_lanes)
+def set_lanes(value: Vector) -> int:
+    """A bit for each lane that is not 0."""
     raise NotImplementedError
 
 

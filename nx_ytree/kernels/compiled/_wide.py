@@ -109,7 +109,7 @@ def _widened(_typing: object, words: Any, width: Any) -> _Lowered:
 
 
 @intrinsic(_widened)
-def widened(words: Words, width: Width) -> Sequence[int]:
+def widened(words: Words, width: Width) -> list[int]:
     """A view of rows of words as integers. The caller's caller must keep `words` alive."""
     raise NotImplementedError
 
