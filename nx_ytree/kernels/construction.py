@@ -5,7 +5,7 @@ until it is gone or is a spiral, which visits the three branches in turn. A spir
 of a node in an earlier cycle, and merges with that cycle before the node can be removed.
 """
 
-from bisect import bisect_right
+from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from nx_ytree.exceptions import InternalError
 from nx_ytree.kernels.sweep import Starts
 
-_CENTRE = -1  # The branch of node 0.
+_CENTRE = 3  # The branch of node 0.
 _Seat = tuple[int, int]  # A host, and a node of its guest that lies before it on its branch.
 
 
@@ -21,11 +21,15 @@ def optimal_swaps(
     starts: Starts, depth: Sequence[int], images: Sequence[int]
 ) -> list[tuple[int, int]]:
     """The swaps, in order, that take the token on each `v` to `images[v]` at least cost."""
-    branch = [bisect_right(starts, node) - 1 for node in range(len(images))]
+    # Cycles jump about in memory, so large cases run faster on packed numbers than on lists.
+    images = array("i", images)
+    branch = bytearray([_CENTRE])
+    for side in range(3):
+        branch += bytes([side]) * (starts[side + 1] - starts[side])
     cycles = _in_sweep_order(starts, depth, images, branch)
     sorter = _Sorter(images, branch)
     # The nodes of cycles not yet taken, linked in the order of their numbers.
-    inner, outer = list(range(-1, len(images))), list(range(1, len(images) + 2))
+    inner, outer = array("i", range(-1, len(images))), array("i", range(1, len(images) + 2))
     for cycle in reversed(cycles):
         entry = cycle[0]
         sorter.reduce(cycle)
@@ -44,8 +48,8 @@ def _in_sweep_order(
     starts: Starts, depth: Sequence[int], images: Sequence[int], branch: Sequence[int]
 ) -> list[list[int]]:
     """All cycles, fixed points too, each from its entry: the node by which it is reached."""
-    taken = [False] * len(images)
-    untaken, deepest = list(starts[:3]), [0, 0, 0]
+    taken = bytearray(len(images))
+    untaken, deepest = list(starts[:3]), [0, 0, 0, 0]
     lead = [0, 0, 0]  # A frontier's depth, less the time.
     cycles = []
     entry = time = 0
@@ -80,8 +84,7 @@ class _Sorter:
 
     def __init__(self, images: Sequence[int], branch: Sequence[int]) -> None:
         self.branch = branch
-        self.after = list(images)
-        self.before = [0] * len(images)
+        self.after, self.before = array("i", images), array("i", images)
         for node, image in enumerate(images):
             self.before[image] = node
         self.first: list[tuple[int, int]] = []

@@ -69,8 +69,9 @@ def y_tables(span: Span, places: int) -> YTables:
 
 def y_scratch(tables: YTables, rows: int) -> Scratch:
     memo = 2**MEMO_BITS if len(tables.regions) else 0
+    limbs = tables.limbs.shape[1]
     return Scratch(
-        _aligned(tables.limbs.shape[1] * rows * BLOCK).reshape(-1, rows, BLOCK),
+        _aligned(limbs * rows * BLOCK).reshape(limbs, rows, BLOCK),
         _aligned(PANEL_PLACES * 3 * 2 * LANES),
         np.zeros(memo, np.int64),  # No regions and no excess: a true entry.
         np.zeros((memo, 2)),
