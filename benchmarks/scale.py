@@ -1,7 +1,6 @@
-"""How the time and memory of optimal swaps grow from 100,000 nodes to a million."""
+"""How the time and memory of swap_sequence grow from 100,000 nodes to a million."""
 
 import random
-import sys
 import time
 import tracemalloc
 
@@ -39,9 +38,9 @@ def chained(layers):
     return triangles(layers, depth_on)
 
 
-def seconds(T, a, b, repeats):
+def seconds(T, a, b):
     best = float("inf")
-    for _ in range(repeats):
+    for _ in range(3):
         start = time.perf_counter()
         transform = nxy.swap_sequence(T, a, b)
         best = min(best, time.perf_counter() - start)
@@ -59,9 +58,7 @@ def peak_bytes(T, a, b):
 
 
 def main():
-    measures = {"time": (lambda *case: seconds(*case, repeats=3), "s", 1)}
-    if "--no-memory" not in sys.argv:
-        measures["memory"] = (peak_bytes, "MB", 1e6)
+    measures = {"time": (seconds, "s", 1), "memory": (peak_bytes, "MB", 1e6)}
     trees = [nxy.YTree.from_graph(nxy.y_tree(*[size // 3] * 3)) for size in SIZES]
     for family in (shuffled, nested, chained):
         cases = [(T, family(len(T) // 3)) for T in trees]
@@ -69,7 +66,7 @@ def main():
             small, large = (measure(T, list(p), list(p.values())) / scale for T, p in cases)
             verdict = "met" if large <= TARGET * small else "MISSED"
             print(
-                f"swap_sequence, {family.__name__:<9}{name:<7}{small:8.2f} to {large:8.2f} {unit:<3}"
+                f"{family.__name__:<9}{name:<7}{small:8.2f} to {large:8.2f} {unit:<3}"
                 f"{large / small:5.1f}x  target {TARGET}x: {verdict}"
             )
 

@@ -1,7 +1,7 @@
 """Options that several commands share. `_inputs` acts on them."""
 
 import argparse
-from typing import get_args
+from typing import NoReturn, get_args
 
 from nx_ytree.readwrite._numbers import parse_number
 from nx_ytree.readwrite.rankings import Layout, RankingFormat
@@ -130,6 +130,14 @@ def add_store_options(parser: argparse.ArgumentParser, *, optional: bool = False
     group.add_argument("--database", metavar="NAME", help="one of a server's databases")
     group.add_argument(
         "--timeout", type=float, metavar="SECONDS", help="how long to wait for a store or server"
+    )
+    # Or argparse would repeat the password, as an unknown argument.
+    group.add_argument("--password", type=_refuse_password, help=argparse.SUPPRESS)
+
+
+def _refuse_password(_: str) -> NoReturn:
+    raise argparse.ArgumentTypeError(
+        f"others could see it there; set the variable {PASSWORD_VARIABLE}"
     )
 
 

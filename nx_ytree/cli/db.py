@@ -6,7 +6,7 @@ import argparse
 import json
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 import attrs
 import networkx as nx
@@ -43,14 +43,6 @@ def register(subparsers: Subparsers) -> None:
     for add in (_add_import, _add_append, _add_list, _add_query, _add_export, _add_delete):
         parser = add(family)
         _options.add_store_options(parser)
-        # Or argparse would repeat the password, as an unknown argument.
-        parser.add_argument("--password", type=_refuse_password, help=argparse.SUPPRESS)
-
-
-def _refuse_password(_: str) -> NoReturn:
-    raise argparse.ArgumentTypeError(
-        f"others could see it there; set the variable {_options.PASSWORD_VARIABLE}"
-    )
 
 
 def _command(

@@ -30,6 +30,9 @@ def optimal_swaps(
     sorter = _Sorter(images, branch)
     # The nodes of cycles not yet taken, linked in the order of their numbers.
     inner, outer = array("i", range(-1, len(images))), array("i", range(1, len(images) + 2))
+    for node in range(1, len(images)):
+        if images[node] == node:  # As a stepping stone it would save nothing, and add swaps.
+            outer[inner[node]], inner[outer[node]] = outer[node], inner[node]
     for cycle in reversed(cycles):
         entry = cycle[0]
         sorter.reduce(cycle)
@@ -47,8 +50,8 @@ def optimal_swaps(
 def _in_sweep_order(
     starts: Starts, depth: Sequence[int], images: Sequence[int], branch: Sequence[int]
 ) -> list[list[int]]:
-    """All cycles, fixed points too, each from its entry: the node by which it is reached."""
-    taken = bytearray(len(images))
+    """The centre's cycle and the others, each from its entry: the node that is reached first."""
+    taken = bytearray(0 < node == image for node, image in enumerate(images))
     untaken, deepest = list(starts[:3]), [0, 0, 0, 0]
     lead = [0, 0, 0]  # A frontier's depth, less the time.
     cycles = []

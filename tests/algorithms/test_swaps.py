@@ -56,6 +56,11 @@ def test_a_decomposition_multiplies_to_its_permutation(method, case):
     assert nxy.swap_sequence(G, a, b, method=method).apply(a) == b
 
 
+def test_fixed_nodes_on_the_way_to_the_centre_add_no_swaps():
+    transform = nxy.swap_sequence(nxy.y_tree(5, 5, 5), ["a4", "b5", "c5"], ["b5", "c5", "a4"])
+    assert (len(transform), transform.cost) == (4, 18)
+
+
 def test_swaps_on_positions_name_places_and_may_borrow_an_empty_one():
     G = nx.Graph([(0, "hall"), (1, "hall"), (2, "hall")])
     transform = nxy.swap_sequence(G, ["x", "y", "z"], ["y", "z", "x"], on="positions")

@@ -174,3 +174,5 @@ def test_no_message_shows_a_password(shell, server, monkeypatch):
     ]:
         message = shell.error(f"db {line}", code)
         assert hint in message and secret not in message
+    message = shell.error(f"consensus tree ballots --store {server.url} --password {secret}", 2)
+    assert "NX_YTREE_PASSWORD" in message and secret not in message
