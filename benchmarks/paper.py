@@ -47,10 +47,10 @@ def calls(size: int) -> dict[str, Callable[[], object]]:
     }
 
 
-def main(size: int = 10_000) -> None:
+def main(size: int = 100_000) -> None:
     small, large = calls(size), calls(10 * size)
     for name in small:
-        ours, smaller = best_times(large[name], small[name], repeats=3)
+        ours, smaller = best_times(large[name], small[name], repeats=1)
         report(f"{name}, {10 * size:,} nodes", ours, "a tenth of the size", smaller)
 
 

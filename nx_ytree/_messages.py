@@ -12,7 +12,7 @@ _LONGEST_LABEL = 120
 
 def shown(value: object) -> str:
     """`repr`, cut to fit on a line."""
-    text = repr(value)
+    text = " ".join(line.strip() for line in repr(value).splitlines())
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
 
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from nx_ytree._messages import shown
 from nx_ytree.algorithms._assignment import best_assignment
-from nx_ytree.algorithms._comparer import Comparer, listed_rows
+from nx_ytree.algorithms._comparer import Comparer, check_options, listed_rows
 from nx_ytree.algorithms._judging import Judge
-from nx_ytree.algorithms._pairs import check_on
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.kernels.compiled.assignments import list_assignments, shortest_paths
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
@@ -32,7 +31,7 @@ def find_consensus(
     effort: float,
     progress: Progress | None,
 ) -> Consensus[Hashable, object]:
-    check_on(on)
+    check_options(on, progress=progress)
     if isinstance(effort, bool) or not isinstance(effort, Real) or not effort >= 0:
         raise OptionError(f"effort must be a number, 0 or more, not {shown(effort)}.")
     listed = listed_rows(rankings, "rankings")

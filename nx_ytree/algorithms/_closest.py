@@ -50,7 +50,7 @@ def closest_to_each(
     workers: int | None,
     progress: Progress | None,
 ) -> list[list[Neighbour]]:
-    check_options(on, bound)
+    check_options(on, bound, progress)
     threads, listed = thread_count(workers), listed_rows(rankings, "rankings")
     if not len(listed):
         return []

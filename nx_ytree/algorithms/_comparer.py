@@ -20,7 +20,7 @@ from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.rows import fill_rows
 from nx_ytree.kernels.compiled.y_tables import YTables, y_tables
 from nx_ytree.kernels.span import span_of
-from nx_ytree.model._types import Bound, Node, On, Ranking, Rankings
+from nx_ytree.model._types import Bound, Node, On, Progress, Ranking, Rankings
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric
 
@@ -28,9 +28,21 @@ _CHUNK_ITEMS = 2**15
 Rows = Sequence[Ranking[Hashable]]
 
 
-def check_options(on: On, bound: Bound | None) -> None:
+def check_options(on: On, bound: Bound | None = None, progress: Progress | None = None) -> None:
     check_on(on)
     check_choice("bound", bound, (None, "lower", "upper"))
+    if progress is not None and not callable(progress):
+        raise WrongTypeError(
+            f"progress must be a function of (done, total), not {shown(progress)}."
+        )
+
+
+def _refuse_text(first: object, name: str) -> None:
+    if isinstance(first, str):
+        raise WrongTypeError(
+            f"{name} must hold rankings, but {name}[0] is the text {shown(first)}. "
+            "Put a single ranking in a list."
+        )
 
 
 def checked_rows(rankings: Rankings[Hashable], name: str) -> Rankings[Hashable]:
@@ -49,11 +61,7 @@ def checked_rows(rankings: Rankings[Hashable], name: str) -> Rankings[Hashable]:
 def listed_rows(rankings: Rankings[Hashable], name: str) -> Rows:
     rows = checked_rows(rankings, name)
     rows = cast(Rows, rows if isinstance(rows, list | tuple | np.ndarray) else list(rows))
-    if len(rows) and isinstance(rows[0], str):
-        raise WrongTypeError(
-            f"{name} must hold rankings, but {name}[0] is the text {shown(rows[0])}. "
-            "Put a single ranking in a list."
-        )
+    _refuse_text(next(iter(rows), None), name)
     if len(rows) and isinstance(rows[0], Iterator):  # The first is read twice.
         return [list(rows[0]), *rows[1:]]
     return rows
@@ -101,6 +109,7 @@ class Comparer(Generic[Node]):
                 chunk = list(islice(remaining, step))
             if not len(chunk):
                 return
+            _refuse_text(None if start else chunk[0], name)
             yield start, self._encoded_chunk(chunk, name, start)
             start += len(chunk)
 

@@ -44,7 +44,7 @@ def fill_matrix(
     executor: Executor | None,
     progress: Progress | None,
 ) -> NDArray[np.float64]:
-    check_options(on, bound)
+    check_options(on, bound, progress)
     threads = thread_count(workers)
     if executor is not None and not isinstance(executor, Executor):
         raise WrongTypeError(

@@ -94,10 +94,10 @@ def _searched(
         return found
     least, most = map(tree._scale.number, bounds)
     raise SearchLimitError(
-        f"The exact distance is between {least} and {most}. With {len(moves):,} nodes moving, "
-        f"the search for it is past its limit of {searching.MOST_NODES} nodes and "
-        f"{searching.MOST_STATES:,} states; it always finishes on up to "
-        f"{searching.ALWAYS_SEARCHED} nodes. {way_out}",
+        f"The exact distance is between {least} and {most}. The search for it, among the "
+        f"{len(moves):,} nodes that move and others that could help, is past its limit of "
+        f"{searching.MOST_NODES} nodes and {searching.MOST_STATES:,} states; it always finishes on "
+        f"up to {searching.ALWAYS_SEARCHED} nodes. {way_out}",
         least,
         most,
     )

@@ -92,3 +92,5 @@ def test_edge_cases(parties):
         nxy.nearest(parties, ["Bush"], [["Bush"]], k=0)
     with pytest.raises(errors.RankingError, match=r"only query has 'Bush'"):
         nxy.nearest(parties, ["Bush"], [["Kerry"]])
+    with pytest.raises(errors.WrongTypeError, match="Put a single ranking in a list"):
+        nxy.nearest(parties, ["Bush"], ["Bush"])

@@ -111,6 +111,12 @@ def test_every_form_of_input_gives_the_same(on):
         assert nxy.pairwise_distances(G, form, on=on).tolist() == expected
 
 
+def test_more_nodes_than_sixteen_bits_can_number():
+    G = weighted(nxy.y_tree(11_000, 11_000, 11_000), 0, "floats")
+    T, rankings = nxy.YTree.from_graph(G), layered_rankings(G, 3, 0)
+    assert nxy.pairwise_distances(T, rankings).tolist() == one_by_one(T, rankings)
+
+
 def test_nothing_to_compare(parties):
     assert nxy.pairwise_distances(parties, []).shape == (0,)
     assert nxy.pairwise_distances(parties, [["Bush"]]).shape == (0,)
@@ -137,6 +143,7 @@ def test_a_faulty_row_is_named(form, row, message):
         ({"rankings": ["Bush", "Kerry"]}, "Put a single ranking in a list"),
         ({"rankings": "votes.csv"}, "must be a Profile"),
         ({"bound": "both"}, "bound must be one of"),
+        ({"progress": True}, "progress must be a function"),
         ({"workers": 0}, "workers must be"),
         ({"executor": "tcp://127.0.0.1:1"}, "get_executor"),
         ({"out": np.empty(2)}, r"shape \(1,\)"),
