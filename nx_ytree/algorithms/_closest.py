@@ -12,7 +12,6 @@ from nx_ytree.algorithms._comparer import (
     check_options,
     checked_rows,
     listed_rows,
-    longest,
     values_of,
 )
 from nx_ytree.algorithms._running import run_in_threads, thread_count
@@ -91,8 +90,7 @@ class _Closest(Generic[Node]):
         own_start: int | None = None,
     ) -> None:
         self.comparer, self.rows, self.k, self.own_start = comparer, rows, k, own_start
-        scale, most = comparer.tree._scale, comparer.tree._derived(longest)
-        self.as_floats = scale.kind == "float" and most // scale.denominator < 2**1000
+        self.as_floats = comparer.tree._scale.kind == "float" and comparer.fits_floats
         self.tiler = comparer.tiler(bound or "lower", as_floats=self.as_floats)
         self.needs_search = bound is None and not comparer.is_y
         self.best: list[list[tuple[float, int]]] = [[] for _ in rows]

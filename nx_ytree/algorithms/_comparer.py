@@ -8,10 +8,10 @@ from typing import Generic, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
 from nx_ytree.algorithms._codes import Codes, is_integer_array
 from nx_ytree.algorithms._long import packed_tree
-from nx_ytree.algorithms._pairs import check_items, check_on, items_by_place, reference
+from nx_ytree.algorithms._pairs import check_bound, check_items, check_on, items_by_place, reference
 from nx_ytree.algorithms._solving import FOR_MANY, exact_length
 from nx_ytree.algorithms._tiles import Quantity, Tiler
 from nx_ytree.exceptions import InternalError, WrongTypeError
@@ -30,7 +30,7 @@ Rows = Sequence[Ranking[Hashable]]
 
 def check_options(on: On, bound: Bound | None = None, progress: Progress | None = None) -> None:
     check_on(on)
-    check_choice("bound", bound, (None, "lower", "upper"))
+    check_bound(bound)
     if progress is not None and not callable(progress):
         raise WrongTypeError(
             f"progress must be a function of (done, total), not {shown(progress)}."
@@ -138,6 +138,11 @@ class Comparer(Generic[Node]):
             items = items_by_place(first, row, f"{name}[{i}]")
             check_items(self.tree, first, items, f"{name}[{i}]", self.on)
         raise InternalError("The compiled check refused rankings that are valid.")
+
+    @property
+    def fits_floats(self) -> bool:
+        """Whether no distance is near enough to the largest float to overflow in a kernel."""
+        return self.tree._derived(longest) // self.tree._scale.denominator < 2**1000
 
     def tiler(self, quantity: Quantity, *, as_floats: bool) -> Tiler:
         """Gives the floats of a tree's float or integer weights; or else exact lengths."""

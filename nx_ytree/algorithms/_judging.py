@@ -41,14 +41,17 @@ class Judge(Generic[Node]):
             self.pair_work = 5 if len(tables.regions) else 70 + comparer.size // 8
         else:
             self.pair_work = 3000 + 500 * comparer.size
-        self.may_search = not comparer.is_y
+        self.may_search = True
         self.seen: set[bytes] = set()
         self.best = rows[0]
         self.cost: int | None = None
-        self.cost_is_exact = False
         self.ties: list[Nodes] = []
         self.floor: int | None = None  # The least lower bound of a rival whose cost is not known.
         self.own_floor = 0
+
+    @property
+    def cost_is_exact(self) -> bool:
+        return self.own_floor == self.cost
 
     @property
     def has_budget(self) -> bool:
@@ -78,12 +81,12 @@ class Judge(Generic[Node]):
             while start < len(self.rows) and len(alive):
                 block = slice(start, start + max(128, start // 256 * 128))
                 words = self.screen.block(candidates[alive], self.rows[block])
-                totals += words[:, :, 0].view(np.float64) @ self.shares[block]
+                totals += values_of(self.screen, words) @ self.shares[block]
                 self.spend(words.size * self.pair_work + _CALL_WORK)
-                may_win = totals * _MARGIN <= self._mean(self.worst_wanted - base) + 1e-300
+                may_win = totals * _MARGIN <= self._most_extra(base)
                 alive, totals, start = alive[may_win], totals[may_win], block.stop
             for at in totals.argsort(kind="stable"):
-                if totals[at] * _MARGIN <= self._mean(self.worst_wanted - base) + 1e-300:
+                if totals[at] * _MARGIN <= self._most_extra(base):
                     self.score(candidates[alive[at]])
         return done
 
@@ -91,6 +94,9 @@ class Judge(Generic[Node]):
     def worst_wanted(self) -> int:
         assert self.cost is not None
         return self.cost - (len(self.ties) >= MOST_TIES)
+
+    def _most_extra(self, base: int) -> float:
+        return self._mean(self.worst_wanted - base) + 1e-300  # In case the mean underflows.
 
     def _mean(self, length: int) -> float:
         return length / (self.voters << self.shift)
@@ -104,7 +110,7 @@ class Judge(Generic[Node]):
             if self.cost is not None and not self.cost_is_exact:
                 self._note_unknown(self.own_floor)
             self.best, self.cost, self.own_floor = candidate.copy(), upper, lower
-            self.cost_is_exact, self.ties = lower == upper, []
+            self.ties = []
         elif lower != upper:
             self._note_unknown(lower)
         elif upper == self.cost and len(self.ties) < MOST_TIES:

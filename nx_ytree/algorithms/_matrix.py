@@ -113,10 +113,9 @@ class _Matrix(Generic[Node]):
     ) -> None:
         self.comparer, self.rows, self.columns, self.progress = comparer, rows, columns, progress
         self.is_condensed, self.cells, self.done = out.ndim == 1, np.asarray(out).reshape(-1), 0
-        scale, most = comparer.tree._scale, comparer.tree._derived(longest)
+        scale = comparer.tree._scale
         self.scale = Scale("float", scale.denominator) if out.dtype == np.float64 else scale
-        is_finite = most // scale.denominator < 2**1000
-        as_floats = out.dtype == np.float64 and scale.kind != "fraction" and is_finite
+        as_floats = out.dtype == np.float64 and scale.kind != "fraction" and comparer.fits_floats
         self.tiler = comparer.tiler(bound or "both", as_floats=as_floats)
         self.is_native = as_floats or out.dtype == np.int64
         self.needs_search = bound is None and not comparer.is_y

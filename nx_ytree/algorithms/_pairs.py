@@ -13,7 +13,7 @@ from nx_ytree.model._orderings import (
     looks_numeric,
     mismatch,
 )
-from nx_ytree.model._types import Node, On, Ranking
+from nx_ytree.model._types import Bound, Node, On, Ranking
 from nx_ytree.model.tree import TreeMetric
 
 
@@ -30,6 +30,10 @@ class Reference(NamedTuple):
 
 def check_on(on: On) -> None:
     check_choice("on", on, ("items", "positions"))
+
+
+def check_bound(bound: Bound | None) -> None:
+    check_choice("bound", bound, (None, "lower", "upper"))
 
 
 def reference(tree: TreeMetric[Node], ranking: Ranking[Hashable], name: str, on: On) -> Reference:

@@ -25,7 +25,13 @@ def _is_mostly_ranked(tree: RootedTree, source: Nodes) -> bool:
     return len(tree.parent) <= 16 * len(source)
 
 
-def length_bounds(tree: RootedTree, source: Nodes, target: Nodes) -> tuple[int, int]:
+def lower_length(tree: RootedTree, source: Nodes, target: Nodes) -> int:
+    return length_bounds(tree, source, target, with_upper=False)[0]
+
+
+def length_bounds(
+    tree: RootedTree, source: Nodes, target: Nodes, *, with_upper: bool = True
+) -> tuple[int, int]:
     if tree.starts is not None and _is_mostly_ranked(tree, source):
         place = [-1] * len(tree.parent)
         for i, node in enumerate(source):
@@ -33,7 +39,7 @@ def length_bounds(tree: RootedTree, source: Nodes, target: Nodes) -> tuple[int, 
         half, excess = y_distance(tree.starts, tree.depth, place, source, target)
         return half + excess, half + excess
     span, images = moved_span(tree.parent, tree.depth, tree.head, source, target, {})
-    return span_bounds(span, images, True, True)
+    return span_bounds(span, images, True, with_upper)
 
 
 def upper_swaps(tree: RootedTree, source: Nodes, target: Nodes) -> Swaps:

@@ -90,7 +90,7 @@ def consensus(
     counts : iterable of int, optional
         How many voters gave each ranking; by default a profile's counts, or 1.
     effort : float
-        How much work to spend after the assignment. 1 is a few seconds at most; 0 is none.
+        How much work to spend after the assignment. 1 can take about ten seconds; 0 is none.
     progress : callable, optional
         Called with the work spent and the work allowed.
 

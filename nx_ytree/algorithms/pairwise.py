@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, overload
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms._dispatch import dispatched
 from nx_ytree.model._types import Bound, Node, On, Progress, Rankings, Weight
-from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+from nx_ytree.model.tree import Tree, as_metric
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -114,11 +114,3 @@ def pairwise_distances(
 
     tree = as_metric(G, weight)
     return fill_matrix(tree, rankings, others, on, bound, out, workers, executor, progress)
-
-
-def matrix_dtype(tree: TreeMetric[Node]) -> np.dtype[np.generic]:
-    """The number type of this tree's matrices."""
-    require_extra("fast", "pairwise_distances")
-    from nx_ytree.algorithms._matrix import result_dtype
-
-    return result_dtype(tree)

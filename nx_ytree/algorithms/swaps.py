@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, overload
 from nx_ytree._messages import check_choice
 from nx_ytree.algorithms._dispatch import dispatched
 from nx_ytree.algorithms._pairs import numbered_pair
-from nx_ytree.algorithms._solving import Swaps, all_images, exact_swaps, length_bounds, upper_swaps
+from nx_ytree.algorithms._solving import Swaps, all_images, exact_swaps, lower_length, upper_swaps
 from nx_ytree.algorithms._transforms import to_transform
 from nx_ytree.algorithms.paper._arguments import numbered_moves
 from nx_ytree.algorithms.paper._cycles import decompose_by_cycles
@@ -138,4 +138,4 @@ def _sorting(
         raise not_a_y_tree(rooted, tree._labels)
     else:
         swaps = decompose_by_cycles(rooted, all_images(rooted, source, target))[::-1]
-    return swaps, length_bounds(rooted, source, target)[0]
+    return swaps, lower_length(rooted, source, target)

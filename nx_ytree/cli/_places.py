@@ -8,6 +8,7 @@ import networkx as nx
 
 from nx_ytree._messages import listed
 from nx_ytree.exceptions import OptionError, UnknownNodeError
+from nx_ytree.readwrite._labels import unused_name
 
 
 def places_from_zero(G: nx.Graph[Hashable], places: int, first: int | None) -> nx.Graph[Hashable]:
@@ -29,14 +30,8 @@ def places_from_zero(G: nx.Graph[Hashable], places: int, first: int | None) -> n
     renamed: dict[Hashable, Hashable] = {}
     for node in G:
         if isinstance(node, int):
-            renamed[node] = node - first if node in wanted else _unused(f"node {node}", G)
+            renamed[node] = node - first if node in wanted else unused_name(f"node {node}", G)
     return nx.relabel_nodes(G, renamed)
-
-
-def _unused(name: str, G: nx.Graph[Hashable]) -> str:
-    while name in G:
-        name += "'"
-    return name
 
 
 def from_one(node: Hashable) -> Hashable:

@@ -14,12 +14,12 @@ _SECONDS_WITHOUT_A_BAR = 0.5
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
     """A value for `progress=`: None unless stderr is a terminal and tqdm is installed."""
     with compilation_note():
-        try:
-            from tqdm import tqdm
-        except ImportError:
-            is_shown = False
-        else:
-            is_shown = sys.stderr.isatty()
+        is_shown = sys.stderr.isatty()
+        if is_shown:
+            try:
+                from tqdm import tqdm
+            except ImportError:
+                is_shown = False
         if not is_shown:
             yield None
             return

@@ -58,7 +58,7 @@ def register(subparsers: Subparsers) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "A matrix")
-    from nx_ytree.algorithms.pairwise import matrix_dtype
+    from nx_ytree.algorithms._matrix import result_dtype
     from nx_ytree.cli import _matrix_files as files
 
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
@@ -84,7 +84,7 @@ def _run(args: argparse.Namespace) -> None:
         row_names(rankings),
         None if others is None else row_names(others),
         args.bound,
-        matrix_dtype(tree),
+        result_dtype(tree),
         compute,
     )
     if suffix is None:

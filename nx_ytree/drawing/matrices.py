@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice
+from nx_ytree.algorithms._pairs import check_bound
 from nx_ytree.exceptions import OptionError, TooLargeError
 from nx_ytree.model._types import Bound
 
@@ -68,7 +68,7 @@ def draw_matrix(
     require_extra("plot", "Drawing")
     from nx_ytree.drawing import _heat_map
 
-    check_choice("bound", bound, (None, "lower", "upper"))
+    check_bound(bound)
     own_bound = getattr(distances, "bound", None)
     if bound and own_bound and bound != own_bound:
         raise OptionError(f'The matrix holds {own_bound} bounds, so bound="{bound}" is wrong.')

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, cast
 
-import nx_ytree as nxy
 from nx_ytree._extras import require_extra
+from nx_ytree.algorithms.swaps import Method, swap_sequence
 from nx_ytree.drawing._steps import Replay
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.model._types import Node, On, Ordering, Ranking, Weight
@@ -28,7 +28,7 @@ def draw_swaps(
     *,
     weight: Weight[Node] = "weight",
     on: On = "items",
-    method: Literal["auto", "exact", "cycles", "search"] = "auto",
+    method: Method = "auto",
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the swaps that turn ranking `a` into `b`, from left to right.
@@ -77,7 +77,7 @@ def draw_swaps(
         for swap in transform:
             tree.distance(swap.u, swap.v)
     else:
-        transform = nxy.swap_sequence(tree, a, b, on=on, method=method)
+        transform = swap_sequence(tree, a, b, on=on, method=method)
     replay = Replay(a, transform)
     if len(replay.items) > _MOST_ITEMS:
         raise TooLargeError(

@@ -88,7 +88,7 @@ def factorise(span: Span, cycle: list[int], position: list[int], peel: bool) -> 
         node = cycle[i]
         arc = latest[i]
         while arc >= 0:
-            # Arc `arc` leads into cycle[arc], or into a node that stands in for it.
+            # Arc `arc` leads into cycle[arc]. It counts unless that node was split off.
             begin = height[arc]
             if begin < len(kept) and kept[begin] == cycle[arc]:
                 add_factor(last, kept[begin:])

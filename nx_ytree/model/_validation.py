@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
 
@@ -37,7 +37,8 @@ def check_simple_graph(G: object) -> None:
 
 def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
     """The error for a graph that is known not to be a tree."""
-    if cycle := _find_cycle(G):
+    if found := first_cycle(G.edges):
+        _, cycle = found
         return NotATreeError(
             f"The graph is not a tree: it has the cycle {listed([*cycle, cycle[0]], ' - ')}. "
             "Remove one of its edges, or use nx.minimum_spanning_tree(G)."
@@ -51,16 +52,17 @@ def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
     )
 
 
-def _find_cycle(G: nx.Graph[Node]) -> list[Node]:
+def first_cycle(edges: Iterable[tuple[Node, Node]]) -> tuple[int, list[Node]] | None:
+    """The index of the first edge that closes a cycle, and that cycle. Edges may repeat."""
     # nx.find_cycle is quadratic in the number of components.
     parts: nx.utils.UnionFind[Node] = nx.utils.UnionFind()
     forest: nx.Graph[Node] = nx.Graph()
-    for u, v in G.edges:
-        if parts[u] == parts[v]:
-            return [u] if u == v else list(nx.bidirectional_shortest_path(forest, u, v))
+    for index, (u, v) in enumerate(edges):
+        if parts[u] == parts[v] and not forest.has_edge(u, v):
+            return index, [u] if u == v else list(nx.bidirectional_shortest_path(forest, u, v))
         parts.union(u, v)
         forest.add_edge(u, v)
-    return []
+    return None
 
 
 def not_a_y_tree(tree: RootedTree, labels: Sequence[Hashable]) -> NotAYTreeError:

@@ -10,6 +10,7 @@ import networkx as nx
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import FormatError, NotATreeError, OptionError, WeightError
 from nx_ytree.model._lengths import checked_weight
+from nx_ytree.model._validation import first_cycle
 from nx_ytree.readwrite._labels import Label
 from nx_ytree.readwrite._numbers import is_number, parse_number, parse_plain_number
 from nx_ytree.readwrite._source import Source
@@ -170,17 +171,13 @@ def _named(edge: Edge) -> str:
 
 
 def _not_a_tree(source: Source, edges: Sequence[Edge], G: nx.Graph[Hashable]) -> NotATreeError:
-    parts: nx.utils.UnionFind[Hashable] = nx.utils.UnionFind()
-    forest: nx.Graph[Hashable] = nx.Graph()
-    for u, v, _, line in edges:
-        if parts[u] == parts[v] and not forest.has_edge(u, v):
-            cycle = [u] if u == v else nx.bidirectional_shortest_path(forest, u, v)
-            return NotATreeError(
-                f"{source.at(line)}: this is not a tree: it has the cycle "
-                f"{listed([*cycle, u], ' - ')}. Remove one of its edges."
-            )
-        parts.union(u, v)
-        forest.add_edge(u, v)
+    if found := first_cycle((edge.u, edge.v) for edge in edges):
+        index, cycle = found
+        return NotATreeError(
+            f"{source.at(edges[index].line)}: this is not a tree: it has the cycle "
+            f"{listed([*cycle, cycle[0]], ' - ')}. Remove one of its edges."
+        )
+
     main = max(nx.connected_components(G), key=len)
     joined = [node for node in G if node in main]
     strays = [node for node in G if node not in main]

@@ -7,7 +7,7 @@ import attrs
 from nx_ytree._messages import shown
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite._ballots import Ballot, Ballots, could_be_ranks, items_seen, with_items
-from nx_ytree.readwrite._headings import COUNT_NAMES, VOTER_NAMES
+from nx_ytree.readwrite._headings import COUNT_NAMES, RANK_OF, VOTER_NAMES
 from nx_ytree.readwrite._json import dumped, field, load, name_text
 from nx_ytree.readwrite._labels import to_label
 from nx_ytree.readwrite._limits import check_size
@@ -122,13 +122,12 @@ def _from_cells(
 ) -> Ballots:
     cells = []
     for place, entry in enumerate(entries, 1):
-        values = _ordering_of(entry) if isinstance(entry, dict) else entry
-        if not isinstance(values, list) or values is not entry:
+        if not isinstance(entry, list):
             raise source.error(place, f"expected a list, not {shown(entry)}.")
-        cells.append(values)
+        cells.append(entry)
     if asked.layout == "long" or items is None:
         return _from_table(source, None, cells, asked)
-    return _from_table(source, [f"rank of [{item}]" for item in items], cells, asked)
+    return _from_table(source, [f"{RANK_OF} [{item}]" for item in items], cells, asked)
 
 
 def _from_table(

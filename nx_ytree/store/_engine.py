@@ -33,9 +33,9 @@ class Span(NamedTuple):
     links: int | None = None
 
     @classmethod
-    def of(cls, table: Table, generation: int, rows: range, links: int | None = None) -> "Span":
+    def of(cls, table: Table, generation: int, rows: range) -> "Span":
         base = first_id(generation)
-        return cls(table.name, base + rows.start, base + rows.stop, links)
+        return cls(table.name, base + rows.start, base + rows.stop)
 
     @property
     def relationship(self) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import codecs
 import io
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import networkx as nx
 
-from nx_ytree._messages import check_choice, shown, whole_number
+from nx_ytree._messages import shown, whole_number
+from nx_ytree.algorithms._pairs import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
-from nx_ytree.model._types import Bound, On
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite._paths import FilePath, access_error
 from nx_ytree.store._access import Access
@@ -156,8 +156,8 @@ class _Reader:
             *_fields(options, count=int, k=int, weight=str | None, on=str, bound=object)
         )
         whole_number("k", info.k, 1)
-        check_choice("on", info.on, get_args(On))
-        check_choice("bound", info.bound, (None, *get_args(Bound)))
+        check_on(info.on)
+        check_bound(info.bound)
         G: nx.Graph[int] = nx.empty_graph(size)
         for _ in range(info.count):
             ends, data = self._next(link=list, attributes=dict)

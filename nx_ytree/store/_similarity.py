@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 
 import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import NameNotFoundError, OptionError, StoreBusyError
-from nx_ytree.model._types import Bound, Item, On, Ranking
+from nx_ytree.model._types import Bound, Item, On, Progress, Ranking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.store import _loading
@@ -47,7 +47,7 @@ def link(
     on: On,
     bound: Bound | None,
     workers: int | None,
-    progress: Callable[[int, int], object] | None,
+    progress: Progress | None,
 ) -> nx.Graph[int]:
     """Other writers are not kept waiting while the distances are computed."""
     if not isinstance(weight, str | None):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Self
 
 import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import QueryError, WrongTypeError
-from nx_ytree.model._types import Bound, Item, Node, On, Ordering, Ranking
+from nx_ytree.model._types import Bound, Item, Node, On, Ordering, Progress, Ranking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree
@@ -244,7 +244,7 @@ class Store:
         on: On = "items",
         bound: Bound | None = None,
         workers: int | None = None,
-        progress: Callable[[int, int], object] | None = None,
+        progress: Progress | None = None,
     ) -> nx.Graph[int]:
         """Join each row of a profile to its `k` nearest, with ``YTREE_SIMILAR`` relationships.
 

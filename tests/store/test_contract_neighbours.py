@@ -1,10 +1,10 @@
 """On both engines: nearest neighbours among stored rankings, and the links between them."""
 
-import random
 from fractions import Fraction
 
 import networkx as nx
 import pytest
+from cases import shuffles
 from exhaustive import distances_from_identity
 from store.places import typed
 
@@ -18,11 +18,6 @@ LINKS = (
 )
 Y = nx.Graph()
 Y.add_weighted_edges_from([(0, 1, 3), (1, 2, 1), (1, 3, 2), (3, 4, 5)])
-
-
-def shuffles(items, how_many):
-    rng = random.Random(0)
-    return [rng.sample(list(items), len(items)) for _ in range(how_many)]
 
 
 def true_distances(G, on):
@@ -42,7 +37,7 @@ def as_set(G):
 @pytest.mark.parametrize(("on", "items"), [("items", range(5)), ("positions", "abcde")])
 def test_neighbours_and_links_agree_with_exhaustive_search(store, monkeypatch, on, items):
     monkeypatch.setattr(_loading, "_ITEMS_IN_A_CHUNK", 50)
-    query, *rows = shuffles(items, 31)
+    query, *rows = shuffles(items, 31, 0)
     distance = true_distances(Y, on)
     store.save_tree("tree", Y)
     store.save_rankings("poll", rows[:12], tree="tree")
@@ -70,7 +65,7 @@ def test_neighbours_and_links_agree_with_exhaustive_search(store, monkeypatch, o
 @pytest.mark.parametrize("bound", ["lower", "upper"])
 def test_bounds_work_on_any_tree_and_are_labelled(store, bound):
     G = nx.balanced_tree(3, 3)
-    query, *rows = shuffles(G, 9)
+    query, *rows = shuffles(G, 9, 0)
     store.save_tree("tree", G)
     store.save_rankings("poll", rows, tree="tree")
     found = store.nearest("poll", query, k=3, bound=bound)
@@ -96,7 +91,7 @@ def test_links_come_back_exact_and_by_the_weight_asked_for(store):
 
 
 def test_links_are_replaced_and_never_outlive_their_data(store):
-    rows = shuffles(Y, 6)
+    rows = shuffles(Y, 6, 0)
     store.save_tree("tree", Y)
     store.save_rankings("poll", rows, tree="tree")
     store.link_nearest("poll", k=3)
@@ -115,7 +110,7 @@ def test_links_are_replaced_and_never_outlive_their_data(store):
 
 
 def test_links_of_data_that_changed_meanwhile_are_not_written(store):
-    rows = shuffles(Y, 4)
+    rows = shuffles(Y, 4, 0)
     store.save_tree("tree", Y)
     store.save_rankings("poll", rows, tree="tree")
     with pytest.raises(errors.StoreBusyError, match="Link it again"):
@@ -125,8 +120,8 @@ def test_links_of_data_that_changed_meanwhile_are_not_written(store):
 
 def test_bad_requests_are_refused_and_keep_the_old_links(store):
     store.save_tree("tree", Y)
-    store.save_rankings("loose", shuffles(Y, 2))
-    store.save_rankings("poll", shuffles(Y, 2), tree="tree")
+    store.save_rankings("loose", shuffles(Y, 2, 0))
+    store.save_rankings("poll", shuffles(Y, 2, 0), tree="tree")
     store.link_nearest("poll")
     for call, error, message in [
         (lambda: store.nearest("loose", list(Y)), errors.OptionError, "without a tree"),

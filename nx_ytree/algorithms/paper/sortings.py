@@ -7,7 +7,7 @@ from heapq import heapify, heappop, heappush
 
 from nx_ytree._messages import shown
 from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._solving import length_bounds
+from nx_ytree.algorithms._solving import lower_length
 from nx_ytree.algorithms._transforms import to_transform
 from nx_ytree.algorithms.paper._arguments import numbered_swap
 from nx_ytree.exceptions import WrongTypeError
@@ -66,7 +66,7 @@ def fix_sorting(
     images = list(range(len(tree)))
     for u, v in reversed(pairs):
         images[u], images[v] = images[v], images[u]
-    lower, _ = length_bounds(tree._rooted, range(len(tree)), images)
+    lower = lower_length(tree._rooted, range(len(tree)), images)
     good, bad = [], []
     for u, v in pairs:
         if images[u] == u and images[v] == v:

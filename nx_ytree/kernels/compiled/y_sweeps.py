@@ -11,7 +11,7 @@ from nx_ytree.kernels.compiled._lanes import LANES, count_word_bits, load, set_l
 from nx_ytree.kernels.compiled._wide import Words, widened
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.y_tables import YTables
-from nx_ytree.kernels.sweep import excess
+from nx_ytree.kernels.sweep import excess, image
 
 
 class Moved(NamedTuple):
@@ -109,7 +109,7 @@ def _gathered(
         while bits:
             node = 64 * word + _lowest_bit(bits)
             kept_depth[count] = depth[node]
-            moved.images[count] = other[place[node]] if place[node] >= 0 else node
+            moved.images[count] = image(place, other, node)
             bits, count = bits & bits - 1, count + 1
     for i in range(count):
         moved.images[i] = _rank(moved, moved.images[i])
