@@ -88,7 +88,7 @@ _NAMES_BY_MODULE = {
     "algorithms.pairwise": ("pairwise_distances",),
     "algorithms.shapes": ("is_path_graph", "is_y_tree", "y_tree"),
     "algorithms.swaps": ("decompose", "swap_sequence"),
-    "drawing": ("draw_matrix", "draw_swaps", "draw_tree"),
+    "drawing": ("draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"),
     "exceptions": ("YTreeError",),
     "model.permutation": ("Permutation",),
     "model.profile": ("Profile",),
@@ -104,6 +104,15 @@ _NAMES_BY_MODULE = {
         "write_tree",
     ),
     "store": ("Store", "open_store"),
+    "algorithms.footrule": ("footrule_distance",),
+    "algorithms.embedding": ("embed",),
+    "algorithms.builders": (
+        "tree_from_distances",
+        "tree_from_graph",
+        "tree_from_rankings",
+        "tree_from_vectors",
+    ),
+    "model.metrics": ("Footrule",),
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still report misspelt names.

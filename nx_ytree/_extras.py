@@ -11,6 +11,9 @@ _MODULES = {
     "bolt": ("neo4j",),
     "plot": ("matplotlib", "scipy"),
     "cluster": ("distributed",),
+    "frames": ("narwhals", "numpy"),
+    "excel": ("python_calamine",),
+    "sklearn": ("sklearn", "numba", "narwhals"),
 }
 
 

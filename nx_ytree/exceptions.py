@@ -45,7 +45,7 @@ class YTreeError(nx.NetworkXException):
 
 
 class DataWarning(UserWarning):
-    """Input was dropped or completed, as asked; the message says how much."""
+    """Input was dropped or completed, or may not mean what it was taken to mean."""
 
 
 class OptionError(YTreeError, ValueError):
@@ -65,7 +65,7 @@ class InternalError(YTreeError, nx.NetworkXAlgorithmError, RuntimeError):
 
 
 class UnsupportedGraphError(YTreeError, nx.NetworkXNotImplemented):
-    """The graph is directed or a multigraph."""
+    """The graph is a multigraph, or is directed and not a tree with one root."""
 
 
 class NotATreeError(YTreeError, nx.NotATree, ValueError):

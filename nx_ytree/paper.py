@@ -4,8 +4,8 @@ They come from *Computing Similarity Distances Between Rankings* (arXiv:1307.433
 4/3-approximation for any permutation is ``decompose(G, permutation, method="cycles")``.
 """
 
-from nx_ytree.algorithms.paper._cycles import CycleKind
 from nx_ytree.algorithms.paper.balance import arc_counts, classify_cycle, is_balanced
+from nx_ytree.algorithms.paper.cycles import CycleKind
 from nx_ytree.algorithms.paper.decompositions import (
     adjacent_cycles,
     balanced_td,

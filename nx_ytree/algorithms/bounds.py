@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Literal, overload
 
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._pairs import numbered_pair
-from nx_ytree.algorithms._solving import length_bounds
-from nx_ytree.model._types import Node, On, Ranking, Weight
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.engine.placement import numbered_pair
+from nx_ytree.engine.swaps.pair import length_bounds
 from nx_ytree.model.results import Bounds
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, On, Ranking, Weight
 
 __all__ = ["distance_bounds"]
 
@@ -58,6 +58,6 @@ def distance_bounds(
     >>> nxy.distance_bounds(G, [1, 2, 3, 4, 5, 6], [2, 3, 1, 5, 6, 4])
     Bounds(lower=7, upper=8)
     """
-    tree = as_metric(G, weight)
-    lower, upper = length_bounds(tree._rooted, *numbered_pair(tree, a, b, on))
-    return Bounds(tree._scale.number(lower), tree._scale.number(upper), lower == upper)
+    tree = as_tree(G, weight)
+    lower, upper = length_bounds(tree.rooted, *numbered_pair(tree, a, b, on))
+    return Bounds(tree.scale.number(lower), tree.scale.number(upper), lower == upper)

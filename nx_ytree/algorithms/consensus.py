@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Literal, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.model._types import Item, Node, On, Ordering, Place, Progress, Rankings, Weight
+from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.model.results import Consensus
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Item, Node, On, Ordering, Place, Progress, Rankings, Weight
 
 __all__ = ["consensus"]
 
@@ -114,6 +114,6 @@ def consensus(
     (('a2', 'a1', 'b1'), 6, True)
     """
     require_extra("fast", "consensus")
-    from nx_ytree.algorithms._aggregation import find_consensus
+    from nx_ytree.engine.consensus.search import find_consensus
 
-    return find_consensus(as_metric(G, weight), rankings, counts, on, effort, progress)
+    return find_consensus(as_tree(G, weight), rankings, counts, on, effort, progress)

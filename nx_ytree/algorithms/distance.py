@@ -7,12 +7,13 @@ from collections.abc import Hashable, Sequence, Sized
 from typing import Literal, cast, overload
 
 from nx_ytree._extras import has_extra
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._pairs import check_on, numbered_pair
-from nx_ytree.algorithms._solving import FOR_A_PAIR, exact_length
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.engine.placement import check_on, numbered_pair
+from nx_ytree.engine.swaps.pair import FOR_A_PAIR, exact_length
 from nx_ytree.kernels.span import half_displacement
-from nx_ytree.model._types import Node, On, Ordering, Ranking, Weight
-from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
 
 __all__ = ["displacement", "similarity_distance"]
 
@@ -94,10 +95,10 @@ def similarity_distance(
     Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
     arXiv:1307.4339.
     """
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     if lengths := _compiled_lengths(tree, a, b, on):
-        return tree._scale.number(sum(lengths))
-    return tree._scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), FOR_A_PAIR))
+        return tree.scale.number(sum(lengths))
+    return tree.scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), FOR_A_PAIR))
 
 
 @overload
@@ -142,20 +143,20 @@ def displacement(
     >>> nxy.displacement(nx.path_graph(3), ["x", "y", "z"], ["z", "y", "x"], on="positions")
     4
     """
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     if lengths := _compiled_lengths(tree, a, b, on):
-        return tree._scale.number(2 * lengths[0])
-    parent, depth, _, head, _ = tree._rooted
+        return tree.scale.number(2 * lengths[0])
+    parent, depth, _, head, _ = tree.rooted
     half = half_displacement(parent, depth, head, *numbered_pair(tree, a, b, on))
-    return tree._scale.number(2 * half)
+    return tree.scale.number(2 * half)
 
 
 def _compiled_lengths(
-    tree: TreeMetric[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
+    tree: NumberedTree[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
 ) -> Sequence[int] | None:
     """D/2 and the excess of long orderings, where compiled code can give them."""
-    long = _LONG_ONCE_LOADED if "nx_ytree.algorithms._long" in sys.modules else _LONG
-    if len(tree) < long or tree._rooted.starts is None:
+    long = _LONG_ONCE_LOADED if "nx_ytree.engine.swaps.long_pair" in sys.modules else _LONG
+    if len(tree) < long or tree.rooted.starts is None:
         return None
     for ranking in (a, b):
         is_ordering = isinstance(ranking, Sequence) or getattr(ranking, "ndim", 0) == 1
@@ -163,7 +164,7 @@ def _compiled_lengths(
             return None
     if not has_extra("fast"):
         return None
-    from nx_ytree.algorithms._long import long_lengths
+    from nx_ytree.engine.swaps.long_pair import long_lengths
 
     check_on(on)
     return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)

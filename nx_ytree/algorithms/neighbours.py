@@ -9,11 +9,11 @@ import networkx as nx
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import whole_number
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.model._types import Bound, Node, On, Progress, Ranking, Rankings, Weight
+from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Bound, Node, On, Progress, Ranking, Rankings, Weight
 
 __all__ = ["nearest", "similarity_graph"]
 
@@ -67,9 +67,9 @@ def nearest(
     [Neighbour(row=2, distance=0), Neighbour(row=1, distance=2)]
     """
     require_extra("fast", "nearest")
-    from nx_ytree.algorithms._closest import closest_to_query
+    from nx_ytree.engine.top_k import closest_to_query
 
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     found = closest_to_query(tree, query, rankings, whole_number("k", k, 1), on, bound)
     return Neighbours(found, bound)
 
@@ -132,9 +132,9 @@ def similarity_graph(
     [(0, 1, 2), (1, 2, 2)]
     """
     require_extra("fast", "similarity_graph")
-    from nx_ytree.algorithms._closest import closest_to_each
+    from nx_ytree.engine.top_k import closest_to_each
 
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     found = closest_to_each(tree, rankings, whole_number("k", k, 1), on, bound, workers, progress)
     graph: nx.Graph[int] = nx.Graph(bound=bound)
     graph.add_nodes_from(range(len(found)))

@@ -10,8 +10,8 @@ from typing import SupportsFloat, TypeAlias, cast, overload
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.exceptions import OptionError, RankingError
-from nx_ytree.model._orderings import distinct, items_of
-from nx_ytree.model._types import Assignment, Item, Ordering
+from nx_ytree.model.orderings import distinct, items_of
+from nx_ytree.model.types import Assignment, Item, Ordering
 
 __all__ = ["from_ranks", "from_scores"]
 

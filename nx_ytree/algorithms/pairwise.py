@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Literal, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.model._types import Bound, Node, On, Progress, Rankings, Weight
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Bound, Node, On, Progress, Rankings, Weight
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -110,7 +110,7 @@ def pairwise_distances(
     [2, 4, 2]
     """
     require_extra("fast", "pairwise_distances")
-    from nx_ytree.algorithms._matrix import fill_matrix
+    from nx_ytree.engine.matrix import fill_matrix
 
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     return fill_matrix(tree, rankings, others, on, bound, out, workers, executor, progress)

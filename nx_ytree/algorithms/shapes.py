@@ -7,11 +7,11 @@ from collections.abc import Iterable
 import networkx as nx
 
 from nx_ytree._messages import whole_number
-from nx_ytree.algorithms._dispatch import dispatched
+from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.exceptions import NotATreeError, OptionError
-from nx_ytree.model._lengths import checked_weight
-from nx_ytree.model._types import Node
-from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.lengths import checked_weight
+from nx_ytree.model.tree import Tree, TreeMetric, as_tree
+from nx_ytree.model.types import Node
 
 __all__ = ["is_path_graph", "is_y_tree", "y_tree"]
 
@@ -46,10 +46,10 @@ def is_path_graph(G: Tree[Node], *, backend: str | None = None) -> bool:
 
 def _branch_starts(G: Tree[Node]) -> tuple[int, int, int, int] | None:
     try:
-        tree = G if isinstance(G, TreeMetric) else TreeMetric.from_graph(G, None)
+        tree = as_tree(G) if isinstance(G, TreeMetric) else as_tree(G, None)
     except NotATreeError:
         return None
-    return tree._rooted.starts
+    return tree.rooted.starts
 
 
 def y_tree(

@@ -6,17 +6,18 @@ from collections.abc import Hashable, Mapping
 from typing import Literal, TypeAlias, overload
 
 from nx_ytree._messages import check_choice
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._pairs import numbered_pair
-from nx_ytree.algorithms._solving import Swaps, all_images, exact_swaps, lower_length, upper_swaps
-from nx_ytree.algorithms._transforms import to_transform
-from nx_ytree.algorithms.paper._arguments import numbered_moves
-from nx_ytree.algorithms.paper._cycles import decompose_by_cycles
-from nx_ytree.model._types import Node, On, Ranking, Weight
-from nx_ytree.model._validation import not_a_y_tree
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.paper.arguments import numbered_moves
+from nx_ytree.algorithms.paper.cycles import decompose_by_cycles
+from nx_ytree.engine.placement import numbered_pair
+from nx_ytree.engine.swaps.pair import Swaps, all_images, exact_swaps, lower_length, upper_swaps
+from nx_ytree.engine.swaps.transforms import to_transform
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.transform import Transform
-from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.tree_faults import not_a_y_tree
+from nx_ytree.model.types import Node, On, Ranking, Weight
 
 __all__ = ["decompose", "swap_sequence"]
 
@@ -77,7 +78,7 @@ def swap_sequence(
     >>> transform.cost, transform.is_optimal, transform.apply(a) == b
     (4, True, True)
     """
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     swaps, lower = _sorting(tree, *numbered_pair(tree, a, b, on), method)
     return to_transform(tree, swaps, lower, on)
 
@@ -118,24 +119,24 @@ def decompose(
     >>> nxy.decompose(G, p).cost, nxy.decompose(G, p, method="cycles").cost
     (9, 11)
     """
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     moves = numbered_moves(tree, permutation)
     swaps, lower = _sorting(tree, list(moves), list(moves.values()), method)
     return to_transform(tree, reversed(swaps), lower)
 
 
 def _sorting(
-    tree: TreeMetric[Node], source: list[int], target: list[int], method: Method
+    tree: NumberedTree[Node], source: list[int], target: list[int], method: Method
 ) -> tuple[Swaps, int]:
     """Swaps in the order in which they act, and a proved lower bound."""
     check_choice("method", method, ("auto", "exact", "cycles", "search"))
-    rooted = tree._rooted
+    rooted = tree.rooted
     if method in ("exact", "search"):
         return exact_swaps(tree, source, target, guided=method == "exact")
     if method == "auto":
         swaps = upper_swaps(rooted, source, target)
     elif rooted.starts is None:
-        raise not_a_y_tree(rooted, tree._labels)
+        raise not_a_y_tree(rooted, tree.labels)
     else:
         swaps = decompose_by_cycles(rooted, all_images(rooted, source, target))[::-1]
     return swaps, lower_length(rooted, source, target)

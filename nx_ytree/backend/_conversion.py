@@ -7,8 +7,10 @@ from typing import TypeAlias, TypeVar, overload
 
 import networkx as nx
 
-from nx_ytree.model._types import Node
-from nx_ytree.model.tree import TreeMetric, as_metric
+from nx_ytree.algorithms.dispatch import PREFIX
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.tree import TreeMetric, as_tree
+from nx_ytree.model.types import Node
 
 _Result = TypeVar("_Result")
 
@@ -26,10 +28,13 @@ def convert_from_nx(
     """A fresh snapshot, weighted by the attribute that the dispatcher names."""
     _keep_out_of_cache(G)
     weight = next(iter(edge_attrs or ()), "weight" if preserve_edge_attrs else None)
-    tree = TreeMetric.from_graph(G, weight)
+    if str(options.get("name")).startswith(PREFIX):
+        return TreeMetric.from_graph(G, weight)
+    # NetworkX's own functions take an attribute that no edge has without a warning.
+    tree = NumberedTree.from_graph(G, weight)
     if options.get("name") == "shortest_path_length":
         _keep_neighbour_order(tree, G)
-    return tree
+    return TreeMetric(tree=tree)
 
 
 @overload
@@ -42,19 +47,20 @@ def convert_to_nx(result: object, *, name: str | None = None) -> object:
         return result
     G = result.to_graph()
     # A tree answers to both names. Without the second, NetworkX would silently read 1s.
-    if result._weight_name is not None:
+    if (attribute := as_tree(result).weight_name) is not None:
         for _, _, data in G.edges(data=True):
-            data[result._weight_name] = data["weight"]
+            data[attribute] = data["weight"]
     return G
 
 
-def weighted(G: TreeMetric[Node], weight: str | None) -> TreeMetric[Node]:
-    """`as_metric`, but a tree that is unweighted already keeps its order of neighbours."""
-    return G if weight is None and G._derived(_is_unweighted) else as_metric(G, weight)
+def weighted(G: TreeMetric[Node], weight: str | None) -> NumberedTree[Node]:
+    """`as_tree`, but a tree that is unweighted already keeps its order of neighbours."""
+    tree = as_tree(G)
+    return tree if weight is None and tree.derived(_is_unweighted) else as_tree(G, weight)
 
 
-def neighbours_of(tree: TreeMetric[Node]) -> Adjacency:
-    return tree._derived(_adjacency)
+def neighbours_of(tree: NumberedTree[Node]) -> Adjacency:
+    return tree.derived(_adjacency)
 
 
 def _keep_out_of_cache(G: nx.Graph[Node]) -> None:
@@ -70,23 +76,23 @@ def _keep_out_of_cache(G: nx.Graph[Node]) -> None:
         cache.pop("backends", None)
 
 
-def _keep_neighbour_order(tree: TreeMetric[Node], G: nx.Graph[Node]) -> None:
+def _keep_neighbour_order(tree: NumberedTree[Node], G: nx.Graph[Node]) -> None:
     """Make searches of `tree` break ties as searches of `G` do, so that dicts have one order."""
-    weights, number = tree._weights, tree._index.__getitem__
-    tree._cache[_adjacency] = [
+    weights, number = tree.weights, tree.index.__getitem__
+    tree.cache[_adjacency] = [
         [(v, weights[max(u, v)]) for v in map(number, G.neighbors(label))]
-        for u, label in enumerate(tree._labels)
+        for u, label in enumerate(tree.labels)
     ]
 
 
-def _adjacency(tree: TreeMetric[Node]) -> Adjacency:
+def _adjacency(tree: NumberedTree[Node]) -> Adjacency:
     neighbours: Adjacency = [[] for _ in range(len(tree))]
     for node in range(1, len(tree)):
-        above, weight = tree._rooted.parent[node], tree._weights[node]
+        above, weight = tree.rooted.parent[node], tree.weights[node]
         neighbours[node].append((above, weight))
         neighbours[above].append((node, weight))
     return neighbours
 
 
-def _is_unweighted(tree: TreeMetric[Node]) -> bool:
-    return tree._scale.kind == "int" and all(weight == 1 for weight in tree._weights[1:])
+def _is_unweighted(tree: NumberedTree[Node]) -> bool:
+    return tree.scale.kind == "int" and all(weight == 1 for weight in tree.weights[1:])

@@ -13,9 +13,10 @@ from typing import cast
 import networkx as nx
 
 from nx_ytree.exceptions import ResultOverflowError
-from nx_ytree.model._lengths import Scale
-from nx_ytree.model._types import Node
-from nx_ytree.model.tree import TreeMetric, as_metric
+from nx_ytree.model.lengths import Scale
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.tree import TreeMetric, as_tree
+from nx_ytree.model.types import Node
 
 
 def eccentricity(
@@ -24,45 +25,44 @@ def eccentricity(
     sp: None = None,
     weight: str | None = None,
 ) -> float | dict[Node, float]:
-    values = as_metric(G, weight)._derived(_eccentricities)
+    values = as_tree(G, weight).derived(_eccentricities)
     if v in G:
-        return values[G._index[cast(Node, v)]]
-    nodes = G.nodes if v is None else G._derived(_bare_graph).nbunch_iter(v)
-    return {node: values[G._index[node]] for node in nodes}
+        return values[as_tree(G).index[cast(Node, v)]]
+    nodes = G.nodes if v is None else as_tree(G).derived(_bare_graph).nbunch_iter(v)
+    index = as_tree(G).index
+    return {node: values[index[node]] for node in nodes}
 
 
 def diameter(
     G: TreeMetric[Node], e: None = None, usebounds: bool = False, weight: str | None = None
 ) -> float:
-    return max(as_metric(G, weight)._derived(_eccentricities))
+    return max(as_tree(G, weight).derived(_eccentricities))
 
 
 def wiener_index(G: TreeMetric[Node], weight: str | None = None) -> float:
-    tree = as_metric(G, weight)
-    parent, depth, end = tree._rooted.parent, tree._rooted.depth, tree._rooted.end
+    tree = as_tree(G, weight)
+    parent, depth, end = tree.rooted.parent, tree.rooted.depth, tree.rooted.end
     size = len(tree)
     # An edge lies on the path between every node below it and every other node.
     total = sum(
         (depth[v] - depth[parent[v]]) * (end[v] - v) * (size - end[v] + v) for v in range(1, size)
     )
-    return _number(tree._scale, total) / 1  # NetworkX divides too, so integers give a float.
+    return _number(tree.scale, total) / 1  # NetworkX divides too, so integers give a float.
 
 
-def _eccentricities(tree: TreeMetric[Node]) -> list[float]:
+def _eccentricities(tree: NumberedTree[Node]) -> list[float]:
     """By node number. As in NetworkX, a path of int weights has an int length in any tree."""
-    parent, depth, size = tree._rooted.parent, tree._rooted.depth, len(tree)
+    parent, depth, size = tree.rooted.parent, tree.rooted.depth, len(tree)
     # Taking 1 off for each weight that is not an int counts those, and cannot reorder lengths.
     lengths = [
         (depth[v] - depth[parent[v]]) * size - (type(weight) is not int)
-        for v, weight in enumerate(tree._weights)
+        for v, weight in enumerate(tree.weights)
     ]
     values = []
     for reach in _farthest(parent, lengths):
         length = -(-reach // size)
         all_ints = reach % size == 0
-        values.append(
-            length // tree._scale.denominator if all_ints else _number(tree._scale, length)
-        )
+        values.append(length // tree.scale.denominator if all_ints else _number(tree.scale, length))
     return values
 
 
@@ -92,7 +92,7 @@ def _number(scale: Scale, length: int) -> float:
         return math.inf  # What NetworkX's sum of floats gives.
 
 
-def _bare_graph(tree: TreeMetric[Node]) -> nx.Graph[Node]:
+def _bare_graph(tree: NumberedTree[Node]) -> nx.Graph[Node]:
     """The nodes alone, so that NetworkX reads a bunch of them and words any error."""
     G: nx.Graph[Node] = nx.Graph()
     G.add_nodes_from(tree.nodes)

@@ -12,9 +12,10 @@ from itertools import count
 import networkx as nx
 
 from nx_ytree.backend._conversion import Adjacency, convert_to_nx, neighbours_of, weighted
-from nx_ytree.model._rooted import common_ancestor, path_length
-from nx_ytree.model._types import Node
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.rooted import common_ancestor, path_length
 from nx_ytree.model.tree import TreeMetric
+from nx_ytree.model.types import Node
 
 
 def shortest_path_length(
@@ -30,13 +31,13 @@ def shortest_path_length(
         return _in_networkx(nx.shortest_path_length, G, source, target, weight, method)
     tree = weighted(G, weight)
     if len(ends) == 2:
-        return _between(tree, *map(tree._number, ends))
+        return _between(tree, *map(tree.number, ends))
     neighbours = neighbours_of(tree)
     search = _nearest_first if weight is not None and method == "dijkstra" else _breadth_first
 
     def lengths_from(node: Node) -> dict[Node, float]:
-        lengths = search(neighbours, tree._index[node])
-        return dict(zip(map(tree._labels.__getitem__, lengths), lengths.values(), strict=True))
+        lengths = search(neighbours, tree.index[node])
+        return dict(zip(map(tree.labels.__getitem__, lengths), lengths.values(), strict=True))
 
     return lengths_from(ends[0]) if ends else ((node, lengths_from(node)) for node in tree)
 
@@ -46,22 +47,23 @@ def dijkstra_path_length(
 ) -> float:
     if source not in G or target not in G:
         return _in_networkx(nx.dijkstra_path_length, G, source, target, weight)
-    return _between(weighted(G, weight), G._index[source], G._index[target])
+    tree = weighted(G, weight)
+    return _between(tree, tree.index[source], tree.index[target])
 
 
 def _in_networkx(function: Callable[..., float], tree: TreeMetric[Node], *args: object) -> float:
     return function(convert_to_nx(tree), *args, backend="networkx")
 
 
-def _between(tree: TreeMetric[Node], source: int, target: int) -> float:
-    if tree._scale.kind == "int":
-        return path_length(tree._rooted, source, target)
-    parent = tree._rooted.parent
-    top = common_ancestor(parent, tree._rooted.head, source, target)
+def _between(tree: NumberedTree[Node], source: int, target: int) -> float:
+    if tree.scale.kind == "int":
+        return path_length(tree.rooted, source, target)
+    parent = tree.rooted.parent
+    top = common_ancestor(parent, tree.rooted.head, source, target)
 
     def climb(node: int) -> Iterator[float]:
         while node != top:
-            yield tree._weights[node]
+            yield tree.weights[node]
             node = parent[node]
 
     total: float = 0

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 import networkx as nx
 
 import nx_ytree
-from nx_ytree.algorithms._dispatch import IMPLEMENTATIONS, PREFIX
+from nx_ytree.algorithms.dispatch import IMPLEMENTATIONS, PREFIX
 from nx_ytree.backend import _conversion, _measures, _paths, _screening
 
 _SERVED: dict[str, Callable[..., object]] = {

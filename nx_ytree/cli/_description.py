@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from nx_ytree.cli._console import counted, joined, number
 from nx_ytree.model.profile import Profile
-from nx_ytree.model.tree import TreeMetric, YTree
+from nx_ytree.model.tree import TreeMetric, YTree, as_tree
 
 _MOST_LISTED = 12
 
@@ -33,18 +33,19 @@ class RankingsFacts(TypedDict):
     unranked_nodes: Sequence[Hashable] | None
 
 
-def of_tree(tree: TreeMetric[Hashable]) -> TreeFacts:
-    edges = list(tree._edges())
+def of_tree(metric: TreeMetric[Hashable]) -> TreeFacts:
+    tree = as_tree(metric)
+    edges = list(tree.edges())
     degrees = Counter(node for u, v, _ in edges for node in (u, v)).values()
     lengths = [length for _, _, length in edges]
     shape, centre = "general", None
     branches: Sequence[Sequence[Hashable]] | None = None
-    if tree._rooted.starts is not None:
-        Y = YTree.from_graph(tree)
+    if tree.rooted.starts is not None:
+        Y = YTree.from_graph(metric)
         if len(Y.branches) == 3:
             shape, centre, branches = "y", Y.center, Y.branches
         else:
-            shape, branches = "path", (tree._labels,)
+            shape, branches = "path", (tree.labels,)
     return TreeFacts(
         shape=shape,
         nodes=len(tree),

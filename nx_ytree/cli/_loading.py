@@ -14,7 +14,7 @@ from nx_ytree.cli._console import note
 from nx_ytree.cli._flags import flag_for
 from nx_ytree.cli._places import places_from_zero
 from nx_ytree.exceptions import OptionError, UnknownNodeError, WeightError
-from nx_ytree.model._orderings import mismatch
+from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric
 

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from nx_ytree.cli._console import as_json, measure_name, note, printable
 from nx_ytree.cli._progress import progress_bar
 from nx_ytree.exceptions import TooLargeError
-from nx_ytree.readwrite._output import atomic_path
-from nx_ytree.readwrite._table import table_lines
+from nx_ytree.readwrite.text.output import atomic_path
+from nx_ytree.readwrite.text.tables import table_lines
 
 Array: TypeAlias = NDArray[Any]
 

@@ -3,9 +3,9 @@
 import argparse
 from typing import NoReturn, get_args
 
-from nx_ytree.readwrite._numbers import parse_number
-from nx_ytree.readwrite.rankings import Layout, RankingFormat
-from nx_ytree.readwrite.trees import TreeFormat
+from nx_ytree.readwrite.rankings.files import Layout, RankingFormat
+from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.trees.files import TreeFormat
 
 PASSWORD_VARIABLE = "NX_YTREE_PASSWORD"
 

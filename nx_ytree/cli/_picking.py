@@ -12,10 +12,10 @@ from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli._console import counted
 from nx_ytree.cli._loading import load, measured
 from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
-from nx_ytree.model._orderings import distinct, mismatch
+from nx_ytree.model.orderings import distinct, mismatch
 from nx_ytree.model.tree import TreeMetric
-from nx_ytree.readwrite._ballots import Nodes
-from nx_ytree.readwrite._labels import tidy, to_label
+from nx_ytree.readwrite.rankings.ballots import Nodes
+from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Items = tuple[Hashable, ...]
 

@@ -8,7 +8,7 @@ import networkx as nx
 
 from nx_ytree._messages import listed
 from nx_ytree.exceptions import OptionError, UnknownNodeError
-from nx_ytree.readwrite._labels import unused_name
+from nx_ytree.readwrite.text.labels import unused_name
 
 
 def places_from_zero(G: nx.Graph[Hashable], places: int, first: int | None) -> nx.Graph[Hashable]:

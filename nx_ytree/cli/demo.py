@@ -17,7 +17,8 @@ from nx_ytree.cli._parser import Subparsers, add_command
 from nx_ytree.cli._progress import compilation_note
 from nx_ytree.cli.consensus import verdict
 from nx_ytree.exceptions import FileAccessError
-from nx_ytree.readwrite._output import atomic_path
+from nx_ytree.model.tree import as_tree
+from nx_ytree.readwrite.text.output import atomic_path
 
 _SAMPLES = Path(nxy.__file__).parent / "samples"
 _TREE, _BALLOTS = _SAMPLES / "tree.csv", _SAMPLES / "ballots.csv"
@@ -51,7 +52,7 @@ def _run(args: argparse.Namespace) -> None:
         distances = nxy.pairwise_distances(tree, profile).tolist()
         best = nxy.consensus(tree, profile)
     result = {
-        "tree": list(tree._edges()),
+        "tree": list(as_tree(tree).edges()),
         "voters": profile.labels,
         "rankings": profile.rankings,
         "distances": distances,

@@ -20,7 +20,7 @@ from nx_ytree.cli._picking import load_pair, row_names
 from nx_ytree.cli._places import from_one
 from nx_ytree.cli._progress import progress_bar
 from nx_ytree.exceptions import OptionError
-from nx_ytree.readwrite._output import atomic_path
+from nx_ytree.readwrite.text.output import atomic_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

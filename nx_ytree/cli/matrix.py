@@ -16,6 +16,7 @@ from nx_ytree.cli._outputs import output_suffix
 from nx_ytree.cli._parser import Subparsers, add_command
 from nx_ytree.cli._picking import row_names
 from nx_ytree.cli._progress import progress_bar
+from nx_ytree.model.tree import as_tree
 
 if TYPE_CHECKING:
     from nx_ytree.cli._matrix_files import Array
@@ -58,8 +59,8 @@ def register(subparsers: Subparsers) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "A matrix")
-    from nx_ytree.algorithms._matrix import result_dtype
     from nx_ytree.cli import _matrix_files as files
+    from nx_ytree.engine.matrix import result_dtype
 
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
     suffix = None if args.output is None else output_suffix(args, (".npy", ".csv", ".tsv"), names)
@@ -84,7 +85,7 @@ def _run(args: argparse.Namespace) -> None:
         row_names(rankings),
         None if others is None else row_names(others),
         args.bound,
-        result_dtype(tree),
+        result_dtype(as_tree(tree)),
         compute,
     )
     if suffix is None:

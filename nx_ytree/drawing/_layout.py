@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nx_ytree.model._rooted import RootedTree, common_ancestor
+from nx_ytree.model.rooted import RootedTree, common_ancestor
 
 _Y_ANGLES = (math.radians(135), math.radians(45), math.radians(-90))
 

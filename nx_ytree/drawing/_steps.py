@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Iterator, Mapping
 from typing import cast
 
-from nx_ytree.model._orderings import items_of
-from nx_ytree.model._types import Item, Node, Ranking
+from nx_ytree.model.orderings import items_of
 from nx_ytree.model.transform import Transform
+from nx_ytree.model.types import Item, Node, Ranking
 
 
 class Replay:

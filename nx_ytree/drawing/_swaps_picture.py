@@ -12,8 +12,8 @@ from matplotlib.text import Text
 from nx_ytree.drawing import _canvas
 from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN, label_text, number_text
 from nx_ytree.drawing._steps import Replay
-from nx_ytree.model._types import Node
 from nx_ytree.model.transform import Transform
+from nx_ytree.model.types import Node
 
 _SPARE_GAP = 0.4  # Between the ranking and the rows under it.
 _HALF_CROSSING = 0.36

@@ -13,7 +13,7 @@ from matplotlib.text import Annotation
 from nx_ytree.drawing import _canvas, _layout
 from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN
 from nx_ytree.drawing._placement import Label, Placer, frame
-from nx_ytree.model._rooted import RootedTree
+from nx_ytree.model.rooted import RootedTree
 
 _SMALL = 60  # A tree of up to this many nodes is drawn in full detail.
 _UNCROWDED = 20  # In a larger tree with many branches, the inner nodes huddle together.

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
-from nx_ytree.algorithms._pairs import check_bound
+from nx_ytree.engine.placement import check_bound
 from nx_ytree.exceptions import OptionError, TooLargeError
-from nx_ytree.model._types import Bound
+from nx_ytree.model.types import Bound
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

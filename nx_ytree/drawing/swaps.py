@@ -9,9 +9,9 @@ from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.swaps import Method, swap_sequence
 from nx_ytree.drawing._steps import Replay
 from nx_ytree.exceptions import TooLargeError
-from nx_ytree.model._types import Node, On, Ordering, Ranking, Weight
 from nx_ytree.model.transform import Transform
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,7 +70,7 @@ def draw_swaps(
     require_extra("plot", "Drawing")
     from nx_ytree.drawing._swaps_picture import draw
 
-    tree = as_metric(G, weight)
+    tree = TreeMetric.from_graph(G, weight)
     if isinstance(b, Transform):
         transform = b
         transform.apply(cast(Ordering[Hashable], a))  # Refuses a ranking that the swaps do not fit.

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import ResultOverflowError, WrongTypeError
-from nx_ytree.model._types import Node, Weight
 from nx_ytree.model.permutation import Permutation
-from nx_ytree.model.tree import Tree, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, Weight
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +72,7 @@ def draw_tree(
     require_extra("plot", "Drawing")
     from nx_ytree.drawing._tree_picture import TreePicture, worth_naming
 
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     if permutation is None or isinstance(permutation, Mapping):
         permutation = Permutation.from_mapping(permutation or {})
     elif not isinstance(permutation, Permutation):
@@ -80,19 +80,19 @@ def draw_tree(
             f"permutation must be a Permutation or a mapping, not {shown(permutation)}. "
             "For the one between two rankings, pass dict(zip(a, b))."
         )
-    cycles = [list(map(tree._number, cycle)) for cycle in permutation.cycles]
+    cycles = [list(map(tree.number, cycle)) for cycle in permutation.cycles]
     names: dict[int, object]
     if labels is None:
-        names = {node: tree._labels[node] for node in worth_naming(tree._rooted, cycles)}
+        names = {node: tree.labels[node] for node in worth_naming(tree.rooted, cycles)}
     elif isinstance(labels, bool):
-        names = dict(enumerate(tree._labels)) if labels else {}
+        names = dict(enumerate(tree.labels)) if labels else {}
     elif isinstance(labels, Mapping):
-        names = {tree._number(node): text for node, text in labels.items()}
+        names = {tree.number(node): text for node, text in labels.items()}
     else:
         raise WrongTypeError(f"labels must be a bool or map nodes to text, not {shown(labels)}.")
-    if max(tree._weights) > 1e150:
+    if max(tree.weights) > 1e150:
         raise ResultOverflowError("The edges are too long to draw. Scale the weights down.")
-    picture = TreePicture(tree._rooted, tree._weights, names, ax)
+    picture = TreePicture(tree.rooted, tree.weights, names, ax)
     picture.draw_edges()
     picture.draw_arcs(cycles)
     picture.name_nodes()

@@ -1,9 +1,9 @@
 """Bounds on the distance, on any tree. They meet when the span is a path or a Y-tree."""
 
+from nx_ytree.kernels.lower_bound import least_waste
 from nx_ytree.kernels.span import Span, half_displacement
-from nx_ytree.kernels.sweep import y_distance
-from nx_ytree.kernels.unfolding import most_waste
-from nx_ytree.kernels.waste import least_waste
+from nx_ytree.kernels.upper_bound import most_waste
+from nx_ytree.kernels.y_distance import y_distance
 
 
 def span_bounds(span: Span, images: list[int], lower: bool, upper: bool) -> tuple[int, int]:

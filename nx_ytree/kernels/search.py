@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from nx_ytree.kernels.bounds import span_bounds
 from nx_ytree.kernels.span import half_displacement, moved_span
-from nx_ytree.model._rooted import RootedTree, path_length
+from nx_ytree.model.rooted import RootedTree, path_length
 
 ALWAYS_SEARCHED = 8  # Among so many nodes, the search has no limit.
 MOST_NODES = 20

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from nx_ytree.kernels.sweep import Starts
-from nx_ytree.model._rooted import Numbers, common_ancestor
+from nx_ytree.kernels.y_distance import Starts
+from nx_ytree.model.rooted import Numbers, common_ancestor
 
 
 class Span(NamedTuple):

@@ -10,8 +10,8 @@ import networkx as nx
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.exceptions import PermutationError, RankingError
-from nx_ytree.model._orderings import distinct, items_of
-from nx_ytree.model._types import Node, Ordering
+from nx_ytree.model.orderings import distinct, items_of
+from nx_ytree.model.types import Node, Ordering
 
 __all__ = ["Permutation"]
 

@@ -10,8 +10,8 @@ import attrs
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import RankingError, WrongTypeError
-from nx_ytree.model._orderings import distinct, is_mapping, items_of, mismatch
-from nx_ytree.model._types import Item, Ordering
+from nx_ytree.model.orderings import distinct, is_mapping, items_of, mismatch
+from nx_ytree.model.types import Item, Ordering
 
 __all__ = ["Profile"]
 

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple
 import attrs
 from typing_extensions import TypeVar
 
-from nx_ytree.model._types import Bound
+from nx_ytree.model.types import Bound
 
 __all__ = ["Bounds", "Consensus", "Neighbour", "Neighbours"]
 

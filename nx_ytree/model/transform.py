@@ -9,8 +9,8 @@ import attrs
 
 from nx_ytree._messages import listed
 from nx_ytree.exceptions import RankingError
-from nx_ytree.model._orderings import distinct, items_of
-from nx_ytree.model._types import Item, Node, On, Ordering, Place, Ranking
+from nx_ytree.model.orderings import distinct, items_of
+from nx_ytree.model.types import Item, Node, On, Ordering, Place, Ranking
 
 __all__ = ["Swap", "Transform"]
 

@@ -2,33 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeAlias
 
 import attrs
 import networkx as nx
 
-from nx_ytree._messages import did_you_mean, shown
-from nx_ytree.exceptions import EmptyTreeError, OptionError, UnknownNodeError
-from nx_ytree.model._lengths import Scale, checked_weight, to_lengths
-from nx_ytree.model._rooted import RootedTree, from_preorder, lay_out, path_length
-from nx_ytree.model._types import Node, Weight
-from nx_ytree.model._validation import check_simple_graph, not_a_tree, not_a_y_tree
+from nx_ytree._messages import did_you_mean, shown, warn
+from nx_ytree.exceptions import OptionError
+from nx_ytree.model.numbered_tree import NumberedTree, unweighted
+from nx_ytree.model.tree_faults import not_a_y_tree
+from nx_ytree.model.types import Node, Weight
 
 __all__ = ["TreeMetric", "YTree"]
 
-_Derived = TypeVar("_Derived")
+_PICKLED = ("nodes", "labels", "index", "weights", "weight_name", "rooted", "scale")
+_Cache = dict  # Pickles of release 0.1.0 name it.
 
 
-class _Cache(dict[object, object]):
-    """Tables derived from a tree. They are rebuilt on demand, so pickles leave them out."""
-
-    def __reduce__(self) -> tuple[type[_Cache], tuple[()]]:
-        return _Cache, ()
-
-
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, getstate_setstate=False)
 class TreeMetric(Generic[Node]):
     """A weighted tree, validated and prepared once. Build it with `from_graph`.
 
@@ -44,14 +37,7 @@ class TreeMetric(Generic[Node]):
 
     __networkx_backend__: ClassVar[str] = "ytree"
 
-    nodes: tuple[Node, ...]  # In the graph's order; the fields below are in `_rooted`'s.
-    _labels: tuple[Node, ...]
-    _index: dict[Node, int]
-    _weights: tuple[float, ...]  # Of the edge to the parent.
-    _weight_name: str | None  # The edge attribute that they were read from.
-    _rooted: RootedTree
-    _scale: Scale
-    _cache: _Cache = attrs.field(factory=_Cache, init=False)
+    _tree: NumberedTree[Node]
 
     @classmethod
     def from_graph(cls, G: Tree[Node], weight: Weight[Node] = "weight") -> Self:
@@ -59,7 +45,8 @@ class TreeMetric(Generic[Node]):
 
         Parameters
         ----------
-        G : nx.Graph
+        G : nx.Graph or nx.DiGraph
+            A directed tree's arcs must all point away from its root, or all towards it.
         weight : str, callable or None
             As in NetworkX: the name of an edge attribute (1 where it is absent), a function of
             ``(u, v, attributes)``, or None for 1 on every edge.
@@ -68,52 +55,20 @@ class TreeMetric(Generic[Node]):
         ------
         NotATreeError, WeightError, UnsupportedGraphError
         """
-        if isinstance(G, TreeMetric):
-            tree = as_metric(G, weight)
-            fields = [field for field in attrs.fields(TreeMetric) if field.init]
-            return cls(**{field.name.lstrip("_"): getattr(tree, field.name) for field in fields})
-        check_simple_graph(G)
-        adjacency = dict(G.adjacency())
-        nodes = tuple(adjacency)
-        if not nodes:
-            raise EmptyTreeError("The graph is not a tree: it has no nodes.")
-        number = {node: i for i, node in enumerate(nodes)}.__getitem__
-        neighbours = [tuple(map(number, around)) for around in adjacency.values()]
-        layout = lay_out(neighbours) if sum(map(len, neighbours)) == 2 * len(nodes) - 2 else None
-        if layout is None:
-            raise not_a_tree(G)
-        order, parent = layout
-        labels = tuple(map(nodes.__getitem__, order))
-        weights: list[float] = [0]
-        for v, above in zip(labels[1:], parent[1:], strict=True):
-            u = labels[above]
-            data = adjacency[v][u]
-            if callable(weight):
-                value: object = weight(u, v, data)
-            else:
-                value = 1 if weight is None else data.get(weight, 1)
-            weights.append(checked_weight(value, u, v))
-        lengths, scale = to_lengths(weights)
-        return cls(
-            nodes=nodes,
-            labels=labels,
-            index={label: i for i, label in enumerate(labels)},
-            weights=tuple(weights),
-            weight_name=None if callable(weight) else weight,
-            rooted=from_preorder(parent, lengths),
-            scale=scale,
-        )
+        return cls(tree=as_tree(G, weight))
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The nodes, in the graph's order."""
+        return self._tree.nodes
 
     def to_graph(self, weight: str = "weight") -> nx.Graph[Node]:
         """A new plain graph, with the weights in the edge attribute `weight`."""
-        G: nx.Graph[Node] = nx.Graph()
-        G.add_nodes_from(self.nodes)
-        G.add_edges_from((u, v, {weight: length}) for u, v, length in self._edges())
-        return G
+        return self._tree.to_graph(weight)
 
     def distance(self, u: Node, v: Node) -> float:
         """The length of the path between two nodes, which is the cost of swapping them."""
-        return self._scale.number(path_length(self._rooted, self._number(u), self._number(v)))
+        return self._tree.distance(u, v)
 
     def is_directed(self) -> bool:
         """False. NetworkX asks this of a backend's graphs."""
@@ -130,10 +85,7 @@ class TreeMetric(Generic[Node]):
         return iter(self.nodes)
 
     def __contains__(self, node: object) -> bool:
-        try:
-            return node in self._index
-        except TypeError:
-            return False
+        return node in self._tree
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TreeMetric):
@@ -146,29 +98,21 @@ class TreeMetric(Generic[Node]):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self):,} nodes>"
 
+    def __getstate__(self) -> dict[str, object]:
+        """Derived tables are rebuilt on demand, so pickles leave them out."""
+        return {name: getattr(self._tree, name) for name in _PICKLED}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        by_name = {name.lstrip("_"): value for name, value in state.items()}
+        tree = NumberedTree(**{name: by_name[name] for name in _PICKLED})
+        object.__setattr__(self, "_tree", tree)
+
     def _identity(self) -> frozenset[Hashable]:
-        edges = frozenset((frozenset((u, v)), length) for u, v, length in self._edges())
+        edges = frozenset((frozenset((u, v)), length) for u, v, length in self._tree.edges())
         return edges or frozenset(self.nodes)
 
-    def _edges(self) -> Iterator[tuple[Node, Node, float]]:
-        labels, parent = self._labels, self._rooted.parent
-        return ((labels[parent[v]], labels[v], self._weights[v]) for v in range(1, len(labels)))
 
-    def _number(self, node: Node) -> int:
-        if node not in self:
-            raise UnknownNodeError(
-                f"{shown(node)} is not a node of the tree.{did_you_mean(node, self.nodes)}"
-            )
-        return self._index[node]
-
-    def _derived(self, build: Callable[[TreeMetric[Node]], _Derived]) -> _Derived:
-        """`build(self)`, computed once."""
-        if build not in self._cache:
-            self._cache[build] = build(self)
-        return cast(_Derived, self._cache[build])
-
-
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, getstate_setstate=False)
 class YTree(TreeMetric[Node]):
     """A `TreeMetric` that is a Y-tree (three branches from one centre) or a path.
 
@@ -182,13 +126,13 @@ class YTree(TreeMetric[Node]):
     """
 
     def __attrs_post_init__(self) -> None:
-        if self._rooted.starts is None:
-            raise not_a_y_tree(self._rooted, self._labels)
+        if self._tree.rooted.starts is None:
+            raise not_a_y_tree(self._tree.rooted, self._tree.labels)
 
     @property
     def center(self) -> Node:
         """The node of degree three; on a path, the end that the graph lists first."""
-        return self._labels[0]
+        return self._tree.labels[0]
 
     @property
     def branches(self) -> tuple[tuple[Node, ...], ...]:
@@ -196,12 +140,12 @@ class YTree(TreeMetric[Node]):
 
         Branches are in the order in which the graph lists their first nodes.
         """
-        return self._derived(_branches)
+        return self._tree.derived(_branches)
 
 
-def _branches(tree: TreeMetric[Node]) -> tuple[tuple[Node, ...], ...]:
-    spans = pairwise(tree._rooted.starts or ())
-    branches = [tree._labels[start:stop] for start, stop in spans if start < stop]
+def _branches(tree: NumberedTree[Node]) -> tuple[tuple[Node, ...], ...]:
+    spans = pairwise(tree.rooted.starts or ())
+    branches = [tree.labels[start:stop] for start, stop in spans if start < stop]
     return tuple(sorted(branches, key=lambda branch: tree.nodes.index(branch[0])))
 
 
@@ -211,21 +155,27 @@ else:  # nx.Graph takes no subscript at run time.
     Tree = nx.Graph | TreeMetric[Node]
 
 
-def as_metric(G: Tree[Node], weight: Weight[Node] = "weight") -> TreeMetric[Node]:
-    """The first argument of a public function, as a `TreeMetric`."""
+def as_tree(G: Tree[Node], weight: Weight[Node] = "weight") -> NumberedTree[Node]:
+    """The first argument of a public function, checked and numbered."""
     if not isinstance(G, TreeMetric):
-        return TreeMetric.from_graph(G, weight)
-    if weight == "weight" or weight == G._weight_name is not None:
-        return G
+        tree = NumberedTree.from_graph(G, weight)
+        if isinstance(weight, str) and weight != "weight":
+            _warn_if_no_edge_has(G, weight)
+        return tree
     if weight is None:
-        return G._derived(_unweighted)
+        return G._tree.derived(unweighted)
+    if weight in ("weight", G._tree.weight_name):
+        return G._tree
     raise OptionError(
         f"A TreeMetric's weights are fixed, so weight={shown(weight)} cannot apply. "
         "Pass it to TreeMetric.from_graph, or pass the graph itself."
     )
 
 
-def _unweighted(tree: TreeMetric[Node]) -> TreeMetric[Node]:
-    ones = (0, *[1] * (len(tree) - 1))
-    rooted = from_preorder(tree._rooted.parent, ones)
-    return attrs.evolve(tree, weights=ones, weight_name=None, rooted=rooted, scale=Scale("int"))
+def _warn_if_no_edge_has(G: nx.Graph[Node], name: str) -> None:
+    if len(G) > 1 and not any(name in data for *_, data in G.edges(data=True)):
+        known = {key for *_, data in G.edges(data=True) for key in data}
+        warn(
+            f"No edge has the attribute {shown(name)}, so every edge counts as 1."
+            f"{did_you_mean(name, known)}"
+        )

@@ -1,9 +1,9 @@
 """Trees and rankings in files."""
 
-from nx_ytree.readwrite.groups import tree_from_groups
-from nx_ytree.readwrite.linkage import tree_from_linkage
-from nx_ytree.readwrite.rankings import read_rankings, write_rankings
-from nx_ytree.readwrite.trees import read_tree, write_tree
+from nx_ytree.algorithms.builders.groups import tree_from_groups
+from nx_ytree.algorithms.builders.linkage import tree_from_linkage
+from nx_ytree.readwrite.rankings.files import read_rankings, write_rankings
+from nx_ytree.readwrite.trees.files import read_tree, write_tree
 
 __all__ = [
     "read_rankings",

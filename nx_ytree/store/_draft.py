@@ -13,9 +13,9 @@ from nx_ytree.exceptions import (
     UnknownNodeError,
     UnstorableError,
 )
-from nx_ytree.model._orderings import mismatch
-from nx_ytree.model._types import Item
+from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.profile import Profile
+from nx_ytree.model.types import Item
 from nx_ytree.store._catalogue import (
     LinksHead,
     ProfileHead,

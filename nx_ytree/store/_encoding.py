@@ -11,11 +11,11 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import UnstorableError, WrongTypeError
-from nx_ytree.model._lengths import checked_weight
-from nx_ytree.model._types import Bound, Item, Node, Ordering
-from nx_ytree.model._validation import check_simple_graph
+from nx_ytree.model.lengths import checked_weight
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.tree_faults import as_undirected
+from nx_ytree.model.types import Bound, Item, Node, Ordering
 from nx_ytree.store._engine import Batch
 from nx_ytree.store._schema import EDGE, NODE, RANKING, SIMILAR, first_id
 from nx_ytree.store._values import encode, encode_all, encode_labels
@@ -126,7 +126,7 @@ class EncodedTree:
 def encode_tree(G: Tree[Node]) -> EncodedTree:
     if isinstance(G, TreeMetric):
         G = G.to_graph()
-    check_simple_graph(G)
+    G = as_undirected(G)
     nodes, edges = list(G), _edges(G, "weight")
     if not _is_tree(len(nodes), edges):
         TreeMetric.from_graph(G)  # Raises, and says why.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import attrs
 
-from nx_ytree.readwrite._output import write_text
-from nx_ytree.readwrite._paths import FilePath
+from nx_ytree.readwrite.text.output import write_text
+from nx_ytree.readwrite.text.paths import FilePath
 from nx_ytree.store._access import Access
 from nx_ytree.store._catalogue import Catalogue, Mismatch, ProfileHead, TreeHead, read_revision
 from nx_ytree.store._engine import Run

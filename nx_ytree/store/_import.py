@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from nx_ytree._messages import shown, whole_number
-from nx_ytree.algorithms._pairs import check_bound, check_on
+from nx_ytree.engine.placement import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
 from nx_ytree.model.profile import Profile
-from nx_ytree.readwrite._paths import FilePath, access_error
+from nx_ytree.readwrite.text.paths import FilePath, access_error
 from nx_ytree.store._access import Access
 from nx_ytree.store._catalogue import checked_name
 from nx_ytree.store._draft import Draft

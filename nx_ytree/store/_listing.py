@@ -2,7 +2,7 @@
 
 import attrs
 
-from nx_ytree.model._types import Bound, On
+from nx_ytree.model.types import Bound, On
 
 
 @attrs.frozen

@@ -9,7 +9,7 @@ import re
 from urllib.parse import urlsplit
 
 from nx_ytree.exceptions import OptionError
-from nx_ytree.readwrite._paths import FilePath, checked_path
+from nx_ytree.readwrite.text.paths import FilePath, checked_path
 from nx_ytree.store._schema import EXPORT_MARK
 
 _URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")

@@ -9,9 +9,9 @@ import networkx as nx
 import nx_ytree as nxy
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import NameNotFoundError, OptionError, StoreBusyError
-from nx_ytree.model._types import Bound, Item, On, Progress, Ranking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
+from nx_ytree.model.types import Bound, Item, On, Progress, Ranking
 from nx_ytree.store import _loading
 from nx_ytree.store._access import Access
 from nx_ytree.store._catalogue import Catalogue

@@ -10,10 +10,10 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import QueryError, WrongTypeError
-from nx_ytree.model._types import Bound, Item, Node, On, Ordering, Progress, Ranking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Bound, Item, Node, On, Ordering, Progress, Ranking
 from nx_ytree.store import _loading, _similarity
 from nx_ytree.store._access import Access
 from nx_ytree.store._encoding import as_profile, encode_profile, encode_tree

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.algorithms import _long, distance
+from nx_ytree.algorithms import distance
+from nx_ytree.engine.swaps import long_pair as _long
 
 
 @pytest.mark.parametrize(

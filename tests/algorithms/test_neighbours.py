@@ -4,7 +4,7 @@ from cases import H_SHAPE, WEIGHTS, layered_rankings, shuffles, weighted
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.algorithms import _comparer
+from nx_ytree.engine import measure as _comparer
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import nx_ytree as nxy
-from nx_ytree.algorithms._dispatch import IMPLEMENTATIONS, PREFIX
+from nx_ytree.algorithms.dispatch import IMPLEMENTATIONS, PREFIX
 from nx_ytree.backend.interface import BackendInterface
 from nx_ytree.exceptions import NotATreeError
 
@@ -22,6 +22,7 @@ ALGORITHMS = {
     if inspect.isfunction(function)
     and function.__module__.startswith("nx_ytree.algorithms")
     and function.__name__ not in ("y_tree", "from_ranks", "from_scores")  # These take no tree.
+    and ".builders." not in function.__module__
 }
 
 A, B, C = ["a1", "b1", "c1", "a2"], ["b1", "c1", "a1", "a2"], ["a2", "a1", "b1", "c1"]

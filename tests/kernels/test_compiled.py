@@ -5,8 +5,8 @@ import numba
 import numpy as np
 import pytest
 
-from nx_ytree.kernels.compiled._wide import from_words, rounded, to_words, widened
 from nx_ytree.kernels.compiled.assignments import list_assignments, shortest_paths
+from nx_ytree.kernels.compiled.wide import from_words, rounded, to_words, widened
 
 
 @numba.njit

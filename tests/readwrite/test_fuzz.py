@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_ytree as nxy
-from nx_ytree.readwrite._labels import is_writable, tidy, to_label
+from nx_ytree.readwrite.text.labels import is_writable, tidy, to_label
 
 pytestmark = pytest.mark.filterwarnings("ignore::nx_ytree.exceptions.DataWarning")
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nx_ytree as nxy
 from nx_ytree.exceptions import FileAccessError
-from nx_ytree.readwrite._output import restored_cell, safe_cell, write_text
+from nx_ytree.readwrite.text.output import restored_cell, safe_cell, write_text
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):

@@ -9,6 +9,7 @@ import inspect
 import io
 import json
 import pickle
+import re
 import shlex
 import tempfile
 from fractions import Fraction
@@ -22,6 +23,7 @@ from nx_ytree.cli import main
 from nx_ytree.cli._parser import build_parser
 
 MODULES = ("", ".paper", ".exceptions", ".readwrite", ".store", ".drawing")
+PROTOCOLS = re.compile("__(init|len|iter|getitem|contains|call|mul|enter|exit)__")
 FILES = "tree.csv ballots.csv"
 JSON_COMMANDS = (
     "demo --copy .",
@@ -73,14 +75,8 @@ def members(cls):
     for name in sorted({name for base in filter(is_ours, cls.__mro__) for name in vars(base)}):
         value = getattr(cls, name)
         is_method = inspect.isroutine(value) and is_ours(value)
-        if not name.startswith("_") or (is_method and name in PROTOCOLS):
+        if not name.startswith("_") or (is_method and PROTOCOLS.fullmatch(name)):
             yield name, {"parameters": signature(value)} if is_method else {}
-
-
-PROTOCOLS = {
-    f"__{name}__"
-    for name in ["init", "len", "iter", "getitem", "contains", "call", "mul", "enter", "exit"]
-}
 
 
 def flags(parser=None):

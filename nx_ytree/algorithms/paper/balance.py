@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from itertools import permutations
 
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms.paper._arguments import (
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.paper.arguments import (
     Cycle,
     PermutationLike,
     as_y_tree,
     numbered_cycle,
     numbered_moves,
 )
-from nx_ytree.algorithms.paper._cycles import CycleKind, are_balanced, count_arcs, kind_of
-from nx_ytree.model._types import Node
-from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.algorithms.paper.cycles import CycleKind, are_balanced, count_arcs, kind_of
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Node
 
 __all__ = ["arc_counts", "classify_cycle", "is_balanced"]
 
@@ -50,7 +51,7 @@ def classify_cycle(G: Tree[Node], cycle: Cycle[Node], *, backend: str | None = N
     'balanced'
     """
     tree = as_y_tree(G, None)
-    return kind_of(tree._rooted, numbered_cycle(tree, cycle))
+    return kind_of(tree.rooted, numbered_cycle(tree, cycle))
 
 
 @dispatched
@@ -79,8 +80,8 @@ def arc_counts(
     """
     tree = as_y_tree(G, None)
     arcs = _arcs(tree, permutation)
-    starts = (tree._rooted.starts or ())[:3]
-    names = [tree._labels[start] for start in starts if start < len(tree)]
+    starts = (tree.rooted.starts or ())[:3]
+    names = [tree.labels[start] for start in starts if start < len(tree)]
     return {(names[i], names[j]): arcs[i, j] for i, j in permutations(range(len(names)), 2)}
 
 
@@ -105,6 +106,6 @@ def is_balanced(
     return are_balanced(_arcs(as_y_tree(G, None), permutation))
 
 
-def _arcs(tree: TreeMetric[Node], permutation: PermutationLike[Node]) -> Counter[tuple[int, int]]:
+def _arcs(tree: NumberedTree[Node], permutation: PermutationLike[Node]) -> Counter[tuple[int, int]]:
     moves = numbered_moves(tree, permutation)
-    return count_arcs(tree._rooted, list(moves), list(moves.values()))
+    return count_arcs(tree.rooted, list(moves), list(moves.values()))

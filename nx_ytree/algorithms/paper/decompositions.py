@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._transforms import to_transform
-from nx_ytree.algorithms.paper._arguments import Cycle, as_y_tree, numbered_cycle
-from nx_ytree.algorithms.paper._cycles import (
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.paper.arguments import Cycle, as_y_tree, numbered_cycle
+from nx_ytree.algorithms.paper.cycles import (
     CycleKind,
     cycle_swaps,
     fits,
@@ -13,10 +12,12 @@ from nx_ytree.algorithms.paper._cycles import (
     least_cost,
     path_pieces,
 )
+from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.exceptions import CycleKindError
-from nx_ytree.model._types import Node, Weight
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.transform import Transform
-from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Node, Weight
 
 __all__ = ["adjacent_cycles", "balanced_td", "central_td", "cycle_cost", "path_td", "unbalanced_td"]
 
@@ -172,8 +173,8 @@ def adjacent_cycles(
     """
     tree = as_y_tree(G, weight)
     numbers = numbered_cycle(tree, cycle)
-    pieces = path_pieces(tree._rooted, numbers, kind_of(tree._rooted, numbers))
-    return tuple(tuple(map(tree._labels.__getitem__, piece)) for piece in pieces)
+    pieces = path_pieces(tree.rooted, numbers, kind_of(tree.rooted, numbers))
+    return tuple(tuple(map(tree.labels.__getitem__, piece)) for piece in pieces)
 
 
 @dispatched
@@ -200,11 +201,11 @@ def cycle_cost(
     """
     tree = as_y_tree(G, weight)
     numbers = numbered_cycle(tree, cycle)
-    return tree._scale.number(least_cost(tree._rooted, numbers, kind_of(tree._rooted, numbers)))
+    return tree.scale.number(least_cost(tree.rooted, numbers, kind_of(tree.rooted, numbers)))
 
 
-def _decompose(tree: TreeMetric[Node], cycle: Cycle[Node], method: CycleKind) -> Transform[Node]:
-    rooted, numbers = tree._rooted, numbered_cycle(tree, cycle)
+def _decompose(tree: NumberedTree[Node], cycle: Cycle[Node], method: CycleKind) -> Transform[Node]:
+    rooted, numbers = tree.rooted, numbered_cycle(tree, cycle)
     kind = kind_of(rooted, numbers)
     if not fits(rooted, numbers, kind, method):
         raise CycleKindError(

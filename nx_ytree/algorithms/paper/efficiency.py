@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms.paper._arguments import PermutationLike, numbered_moves, numbered_swap
-from nx_ytree.model._rooted import path_length
-from nx_ytree.model._types import Node, Weight
-from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.paper.arguments import PermutationLike, numbered_moves, numbered_swap
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.rooted import path_length
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, Weight
 
 __all__ = ["inefficiency", "is_efficient"]
 
@@ -39,8 +40,8 @@ def inefficiency(
     >>> nxy.paper.inefficiency(nxy.y_tree(1, 1, 1), p, "a1", "b1")
     2
     """
-    tree = as_metric(G, weight)
-    return tree._scale.number(_wasted_length(tree, permutation, u, v))
+    tree = as_tree(G, weight)
+    return tree.scale.number(_wasted_length(tree, permutation, u, v))
 
 
 @dispatched
@@ -69,15 +70,15 @@ def is_efficient(
     >>> nxy.paper.is_efficient(G, p, 0, 1), nxy.paper.is_efficient(G, p, 0, 2)
     (True, False)
     """
-    return _wasted_length(as_metric(G, weight), permutation, u, v) == 0
+    return _wasted_length(as_tree(G, weight), permutation, u, v) == 0
 
 
 def _wasted_length(
-    tree: TreeMetric[Node], permutation: PermutationLike[Node], u: Node, v: Node
+    tree: NumberedTree[Node], permutation: PermutationLike[Node], u: Node, v: Node
 ) -> int:
     moves = numbered_moves(tree, permutation)
     a, b = numbered_swap(tree, u, v)
     after_a, after_b = moves.get(a, a), moves.get(b, b)
-    length = partial(path_length, tree._rooted)
+    length = partial(path_length, tree.rooted)
     saved = length(a, after_a) + length(b, after_b) - length(a, after_b) - length(b, after_a)
     return 2 * length(a, b) - saved

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush
 
 from nx_ytree._messages import shown
-from nx_ytree.algorithms._dispatch import dispatched
-from nx_ytree.algorithms._solving import lower_length
-from nx_ytree.algorithms._transforms import to_transform
-from nx_ytree.algorithms.paper._arguments import numbered_swap
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.paper.arguments import numbered_swap
+from nx_ytree.engine.swaps.pair import lower_length
+from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.exceptions import WrongTypeError
-from nx_ytree.model._types import Node, Weight
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.transform import Swap, Transform
-from nx_ytree.model.tree import Tree, TreeMetric, as_metric
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, Weight
 
 __all__ = ["fix_sorting"]
 
@@ -59,14 +60,14 @@ def fix_sorting(
     >>> [(swap.u, swap.v) for swap in nxy.paper.fix_sorting(nx.path_graph(4), swaps)]
     [(1, 2), (0, 2), (1, 2), (2, 3), (0, 1)]
     """
-    tree = as_metric(G, weight)
+    tree = as_tree(G, weight)
     if not isinstance(sorting, Iterable):
         raise WrongTypeError(f"sorting must be a sequence of swaps, not {shown(sorting)}.")
     pairs = [_read_swap(tree, swap) for swap in sorting]
     images = list(range(len(tree)))
     for u, v in reversed(pairs):
         images[u], images[v] = images[v], images[u]
-    lower = lower_length(tree._rooted, range(len(tree)), images)
+    lower = lower_length(tree.rooted, range(len(tree)), images)
     good, bad = [], []
     for u, v in pairs:
         if images[u] == u and images[v] == v:
@@ -78,7 +79,7 @@ def fix_sorting(
     return to_transform(tree, good + _later_laps(images, bad), lower, on)
 
 
-def _read_swap(tree: TreeMetric[Node], swap: Swap[Node] | tuple[Node, Node]) -> tuple[int, int]:
+def _read_swap(tree: NumberedTree[Node], swap: Swap[Node] | tuple[Node, Node]) -> tuple[int, int]:
     try:
         u, v = (swap.u, swap.v) if isinstance(swap, Swap) else swap
     except (TypeError, ValueError):

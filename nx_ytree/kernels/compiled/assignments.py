@@ -6,7 +6,7 @@ other assignment is a set of disjoint cycles, and costs the sum of their arcs.
 
 import numpy as np
 
-from nx_ytree.kernels.compiled._jit import entry_point
+from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.layout import Ints
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled._jit import inlined
-from nx_ytree.kernels.compiled._wide import Width, Words, bits_from, rounded, to_words
-from nx_ytree.kernels.sweep import Starts
+from nx_ytree.kernels.compiled.jit import inlined
+from nx_ytree.kernels.compiled.wide import Width, Words, bits_from, rounded, to_words
+from nx_ytree.kernels.y_distance import Starts
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]

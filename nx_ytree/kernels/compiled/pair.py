@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nx_ytree.kernels.compiled._jit import entry_point
-from nx_ytree.kernels.compiled._wide import Words, bits_from, widened
+from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.layout import Nodes, PackedTree
-from nx_ytree.kernels.sweep import y_distance
+from nx_ytree.kernels.compiled.wide import Words, bits_from, widened
+from nx_ytree.kernels.y_distance import y_distance
 
 
 @entry_point

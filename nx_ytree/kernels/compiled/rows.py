@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled._jit import entry_point
+from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 
 

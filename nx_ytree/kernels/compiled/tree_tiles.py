@@ -3,9 +3,9 @@
 import numpy as np
 
 from nx_ytree.kernels.bounds import span_bounds
-from nx_ytree.kernels.compiled._jit import entry_point
-from nx_ytree.kernels.compiled._wide import rounded, widened
+from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.layout import Nodes, PackedTree, Sink, put
+from nx_ytree.kernels.compiled.wide import rounded, widened
 from nx_ytree.kernels.span import half_displacement, moved_span
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nx_ytree.kernels.compiled._jit import inlined
-from nx_ytree.kernels.compiled._lanes import LANES, filled, load, minimum, store
+from nx_ytree.kernels.compiled.jit import inlined
+from nx_ytree.kernels.compiled.lanes import LANES, filled, load, minimum, store
 from nx_ytree.kernels.compiled.layout import Nodes
 from nx_ytree.kernels.compiled.y_tables import BLOCK, PANEL_PLACES, Scratch, YTables
 

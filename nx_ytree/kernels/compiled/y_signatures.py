@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled._jit import callable_inside, inlined
-from nx_ytree.kernels.compiled._lanes import LANES, count_bits, equal, filled, load, store, unequal
+from nx_ytree.kernels.compiled.jit import callable_inside, inlined
+from nx_ytree.kernels.compiled.lanes import LANES, count_bits, equal, filled, load, store, unequal
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.y_tables import BLOCK, YTables
 

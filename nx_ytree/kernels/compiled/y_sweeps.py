@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled._jit import callable_inside, inlined
-from nx_ytree.kernels.compiled._lanes import LANES, count_word_bits, load, set_lanes
-from nx_ytree.kernels.compiled._wide import Words, widened
+from nx_ytree.kernels.compiled.jit import callable_inside, inlined
+from nx_ytree.kernels.compiled.lanes import LANES, count_word_bits, load, set_lanes
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
+from nx_ytree.kernels.compiled.wide import Words, widened
 from nx_ytree.kernels.compiled.y_tables import YTables
-from nx_ytree.kernels.sweep import excess, image
+from nx_ytree.kernels.y_distance import excess, image
 
 
 class Moved(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_ytree.kernels.compiled._lanes import LANES
+from nx_ytree.kernels.compiled.lanes import LANES
 from nx_ytree.kernels.compiled.layout import Floats, Ints, PackedTree, packed
 from nx_ytree.kernels.span import Span
 

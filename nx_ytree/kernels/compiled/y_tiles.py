@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled._jit import entry_point, inlined
-from nx_ytree.kernels.compiled._wide import bits_from, plus_shifted, widened
+from nx_ytree.kernels.compiled.jit import entry_point, inlined
 from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes, Sink, put
+from nx_ytree.kernels.compiled.wide import bits_from, plus_shifted, widened
 from nx_ytree.kernels.compiled.y_halves import half_displacements
 from nx_ytree.kernels.compiled.y_signatures import Planes, find_doubts, find_signatures, masks_of
 from nx_ytree.kernels.compiled.y_sweeps import Moved, pair_excess, room_for_moved, side_masks

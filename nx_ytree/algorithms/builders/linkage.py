@@ -1,0 +1,100 @@
+"""Build a tree from a hierarchical clustering."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import SupportsFloat
+
+import networkx as nx
+
+from nx_ytree._messages import shown
+from nx_ytree.exceptions import NotATreeError, OptionError, WeightError, WrongTypeError
+from nx_ytree.readwrite.text.labels import unused_name
+
+__all__ = ["tree_from_linkage"]
+
+_ROUNDING = 1e-12  # SciPy's heights may fall by a rounding error where they should be level.
+
+
+def tree_from_linkage(
+    Z: Iterable[Iterable[SupportsFloat]], labels: Iterable[Hashable] | None = None
+) -> nx.Graph[Hashable]:
+    """Build a tree from the result of `scipy.cluster.hierarchy.linkage`.
+
+    The path between two items is as long as the height at which they merge: their cophenetic
+    distance.
+
+    Parameters
+    ----------
+    Z : array of shape (n - 1, 4)
+    labels : iterable, optional
+        A name for each of the n observations; by default 0 to n - 1.
+
+    Returns
+    -------
+    nx.Graph
+        Its inner nodes are "cluster3", "cluster4" and so on, by SciPy's numbers.
+
+    Raises
+    ------
+    NotATreeError
+        If `Z` is not a linkage.
+    WeightError
+        If a merge is lower than one inside it, as the centroid and median methods allow.
+
+    Examples
+    --------
+    >>> G = nxy.tree_from_linkage([[0, 1, 1.0, 2], [2, 3, 5.0, 3]], ["tea", "coffee", "juice"])
+    >>> T = nxy.TreeMetric.from_graph(G)
+    >>> T.distance("tea", "coffee"), T.distance("tea", "juice")
+    (1.0, 5.0)
+    """
+    try:
+        merges = [(float(a), float(b), float(height), float(n)) for a, b, height, n in Z]
+    except (TypeError, ValueError, OverflowError):
+        raise WrongTypeError(
+            "Z must have rows of four numbers, as scipy.cluster.hierarchy.linkage returns them."
+        ) from None
+    nodes = _leaves(labels, len(merges) + 1)
+    G: nx.Graph[Hashable] = nx.Graph()
+    G.add_nodes_from(nodes)
+    unmerged: dict[float, float] = dict.fromkeys(range(len(nodes)), 0.0)  # To their heights.
+    for row, (a, b, height, _) in enumerate(merges):
+        if not 0 <= height < math.inf:
+            raise WeightError(f"Z[{row}] has height {height}. It must be finite, zero or more.")
+        cluster = unused_name(f"cluster{len(nodes)}", G)
+        for part in (a, b):
+            if part not in unmerged:
+                raise NotATreeError(
+                    f"Z[{row}] merges cluster {part:g}, which is already merged or does not exist "
+                    "yet. Clusters count from 0, as in scipy.cluster.hierarchy.linkage."
+                )
+            below = unmerged.pop(part)
+            if height < below * (1 - _ROUNDING):
+                raise WeightError(
+                    f"Z[{row}] merges at height {height:g}, below its own part at {below:g}, so an "
+                    "edge would be negative. Use single, complete, average or Ward linkage."
+                )
+            G.add_edge(cluster, nodes[int(part)], weight=max(height - below, 0.0) / 2)
+        unmerged[len(nodes)] = height
+        nodes.append(cluster)
+    return G
+
+
+def _leaves(labels: Iterable[Hashable] | None, size: int) -> list[Hashable]:
+    if labels is None:
+        return list(range(size))
+    try:
+        names: Sequence[Hashable] = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+        uses = Counter(names)
+    except TypeError:
+        raise WrongTypeError(f"labels must list hashable names, not {shown(labels)}.") from None
+    if len(names) != size:
+        raise OptionError(f"Z clusters {size:,} observations, but there are {len(names):,} labels.")
+    if len(uses) < size:
+        raise OptionError(f"labels repeats {shown(uses.most_common(1)[0][0])}. Rename one of them.")
+    if None in uses:
+        raise OptionError("labels holds None, which cannot be a node. Give it a name.")
+    return list(names)

@@ -1,0 +1,1 @@
+"""Finds a consensus, and tries to prove it optimal. Needs the `fast` extra."""

@@ -1,0 +1,1 @@
+"""The swap distance: for one pair, and as a `Measure` of many."""

@@ -1,0 +1,228 @@
+"""An upper bound on the excess, on any tree, and the swaps that achieve it.
+
+A cycle's walk through the tree is the outline of a second tree, its unfolding. The leaves of that
+are the cycle's nodes, its forks are the nodes where arcs turn, and its length is D/2. One swap for
+each of its edges sorts the cycle, if every fork is fed: joined to a leaf by edges used twice.
+"""
+
+from typing import NamedTuple
+
+from nx_ytree.kernels.span import Span
+from nx_ytree.model.rooted import common_ancestor
+
+
+class Factors(NamedTuple):
+    """Cycles to sort one after another: `nodes[cuts[i]:cuts[i + 1]]`."""
+
+    nodes: list[int]
+    cuts: list[int]
+
+
+class Unfolding(NamedTuple):
+    """Vertices are listed after their children, which are in the cycle's order."""
+
+    node: list[int]
+    above: list[int]  # -1 for the root.
+    feeder: list[int]  # The child that feeds a fork most cheaply; -1 for a leaf.
+    prefers_above: list[bool]  # Whether feeding from the parent is cheaper still.
+    waste: int
+
+
+def most_waste(span: Span, images: list[int]) -> tuple[int, Factors]:
+    """The excess of the best swaps found, and the factors that `factor_swaps` turns into them."""
+    chosen = Factors([0][:0], [0])
+    total = span.depth[0]
+    seen = [False] * len(images)
+    position = [-1] * len(images)
+    for start in range(len(images)):
+        if seen[start] or images[start] == start:
+            continue
+        cycle = [start]
+        while images[cycle[-1]] != start:
+            cycle.append(images[cycle[-1]])
+            seen[cycle[-1]] = True
+        best = factorise(span, cycle, position, False)
+        waste = waste_of(span, best)
+        # Peaks cost nothing to remove, but one of them may have been a cheap way to feed a fork.
+        if waste > span.depth[0]:
+            peeled = factorise(span, cycle, position, True)
+            if peeled.nodes != best.nodes:
+                other = waste_of(span, peeled)
+                if other < waste:
+                    best, waste = peeled, other
+        total += waste
+        for i in range(1, len(best.cuts)):
+            add_factor(chosen, best.nodes[best.cuts[i - 1] : best.cuts[i]])
+    return total, chosen
+
+
+def add_factor(factors: Factors, cycle: list[int]) -> None:
+    factors.nodes.extend(cycle)
+    factors.cuts.append(len(factors.nodes))
+
+
+def waste_of(span: Span, factors: Factors) -> int:
+    total = span.depth[0]
+    for i in range(1, len(factors.cuts)):
+        if factors.cuts[i] - factors.cuts[i - 1] > 2:
+            total += unfold(span, factors.nodes[factors.cuts[i - 1] : factors.cuts[i]]).waste
+    return total
+
+
+def factorise(span: Span, cycle: list[int], position: list[int], peel: bool) -> Factors:
+    """Split a cycle, at no cost, until no arc of a factor turns at one of its own nodes.
+
+    `position` is scratch space, all -1 before and after.
+    """
+    first, last = Factors([0][:0], [0]), Factors([0][:0], [0])
+    if peel:
+        cycle = without_peaks(span, cycle, first, last)
+    # Going round the cycle, `kept` holds what is not yet split off. An arc that turns at a node
+    # still to come waits for it: `waiting[i]` is the previous arc that waits for the same node.
+    size = len(cycle)
+    for i in range(size):
+        position[cycle[i]] = i
+    kept, height = [0][:0], [-1] * size
+    latest, waiting = [-1] * size, [-1] * size
+    for i in range(size):
+        node = cycle[i]
+        arc = latest[i]
+        while arc >= 0:
+            # Arc `arc` leads into cycle[arc]. It counts unless that node was split off.
+            begin = height[arc]
+            if begin < len(kept) and kept[begin] == cycle[arc]:
+                add_factor(last, kept[begin:])
+                last.nodes.append(node)
+                last.cuts[-1] += 1
+                del kept[begin:]
+            arc = waiting[arc]
+        height[i] = len(kept)
+        kept.append(node)
+        following = cycle[(i + 1) % size]
+        top = common_ancestor(span.parent, span.head, node, following)
+        at = position[top]
+        if top in (node, following) or at < 0:
+            continue
+        if at > i:
+            waiting[i + 1], latest[at] = latest[at], i + 1
+        elif height[at] < len(kept) and kept[height[at]] == top:
+            add_factor(first, kept[height[at] :])
+            del kept[height[at] + 1 :]
+    for node in cycle:
+        position[node] = -1
+    add_factor(first, kept)
+    for i in range(len(last.cuts) - 1, 0, -1):
+        add_factor(first, last.nodes[last.cuts[i - 1] : last.cuts[i]])
+    return first
+
+
+def without_peaks(span: Span, cycle: list[int], first: Factors, last: Factors) -> list[int]:
+    """What is left of a cycle when its peaks are split off, as first and last swaps."""
+    size = left = len(cycle)
+    before = [(i - 1) % size for i in range(size)]
+    after = [(i + 1) % size for i in range(size)]
+    work = list(range(size))
+    while len(work) and left > 2:
+        i = work.pop()
+        if after[i] < 0:
+            continue
+        x, peak, y = cycle[before[i]], cycle[i], cycle[after[i]]
+        median = max(
+            common_ancestor(span.parent, span.head, x, y),
+            common_ancestor(span.parent, span.head, x, peak),
+            common_ancestor(span.parent, span.head, peak, y),
+        )
+        if median in (x, y):
+            add_factor(first if median == x else last, [median, peak])
+            after[before[i]], before[after[i]] = after[i], before[i]
+            work.append(before[i])
+            work.append(after[i])
+            after[i] = -1
+            left -= 1
+    return [cycle[i] for i in range(size) if after[i] >= 0]
+
+
+def unfold(span: Span, cycle: list[int]) -> Unfolding:
+    """The unfolding of a factor, with the cheapest way to feed its forks."""
+    depth, size = span.depth, len(cycle)
+    turns = [
+        common_ancestor(span.parent, span.head, cycle[i], cycle[(i + 1) % size])
+        for i in range(size)
+    ]
+    start = turns.index(min(turns)) + 1
+    node, above, feeder, prefers_above = [0][:0], [0][:0], [0][:0], [False][:0]
+    # `reach` is the longest edge on the best way from a vertex down to a leaf: what feeding it
+    # from below adds to the cheapest feeding of everything under it.
+    reach, waste = [depth[0]][:0], depth[0]
+    forks, fork_begins, loose = [0][:0], [0][:0], [0][:0]
+    for step in range(size):
+        i = (start + step) % size
+        loose.append(len(node))
+        node.append(cycle[i])
+        above.append(-1)
+        feeder.append(-1)
+        prefers_above.append(False)
+        reach.append(depth[0])
+        turn = turns[i] if step < size - 1 else -1
+        while len(forks) and forks[-1] > turn:
+            fork, begin = forks.pop(), fork_begins.pop()
+            best, best_reach = -1, depth[0]
+            fork_depth, stem = depth[fork], depth[0]
+            if turn < 0 and len(forks) == 0 and len(loose) == 2:
+                # A root with two children is no fork: the child that is cheaper to feed stands in.
+                fork = node[loose[0] if reach[loose[0]] <= reach[loose[1]] else loose[1]]
+                stem = depth[fork] - fork_depth
+            for child in loose[begin:]:
+                edge = depth[0] if node[child] == fork else depth[node[child]] - fork_depth + stem
+                above[child], prefers_above[child] = len(node), edge < reach[child]
+                waste += min(edge, reach[child])
+                # A fork that is in the cycle must be fed by itself, even on a tie.
+                if best < 0 or max(edge, reach[child]) < best_reach or node[child] == fork:
+                    best, best_reach = child, max(edge, reach[child])
+            del loose[begin:]
+            loose.append(len(node))
+            node.append(fork)
+            above.append(-1)
+            feeder.append(best)
+            prefers_above.append(False)
+            reach.append(best_reach)
+        if len(forks) == 0 or forks[-1] < turn:
+            forks.append(turn)
+            fork_begins.append(len(loose) - 1)
+    return Unfolding(node, above, feeder, prefers_above, waste + reach[-1])
+
+
+def factor_swaps(span: Span, factors: Factors) -> list[tuple[int, int]]:
+    """The swaps that sort the factors, in order. Never compiled."""
+    swaps: list[tuple[int, int]] = []
+    for begin, end in zip(factors.cuts, factors.cuts[1:], strict=False):
+        swaps += _outline_swaps(unfold(span, factors.nodes[begin:end]))
+    return swaps
+
+
+def _outline_swaps(unfolding: Unfolding) -> list[tuple[int, int]]:
+    node, above, feeder, prefers_above, _ = unfolding
+    children: list[list[int]] = [[] for _ in node]
+    for vertex, up in enumerate(above[:-1]):
+        children[up].append(vertex)
+    swaps = []
+    # A task is a vertex, and whether to sort all under it or only to swap along its upper edge.
+    tasks = [(len(node) - 1, True)]
+    while tasks:
+        vertex, whole = tasks.pop()
+        edge = (vertex, False)
+        if not whole:
+            if above[vertex] >= 0 and node[vertex] != node[above[vertex]]:
+                swaps.append((node[above[vertex]], node[vertex]))
+        elif prefers_above[vertex]:
+            tasks += [edge, *((child, True) for child in reversed(children[vertex])), edge]
+        else:
+            # Each edge of the chain down to the feeding leaf is used before and after the rest.
+            opening, closing = [], []
+            while feeder[vertex] >= 0:
+                around, vertex = children[vertex], feeder[vertex]
+                at = around.index(vertex)
+                opening += [*((child, True) for child in around[:at:-1]), (vertex, False)]
+                closing += [*((child, True) for child in around[:at]), (vertex, False)]
+            tasks += [*reversed(closing), edge, *opening]
+    return swaps

@@ -1,0 +1,111 @@
+"""A checked tree in numbers: what every other package computes with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar, cast
+
+import attrs
+import networkx as nx
+
+from nx_ytree._messages import did_you_mean, shown
+from nx_ytree.exceptions import EmptyTreeError, UnknownNodeError
+from nx_ytree.model.lengths import Scale, checked_weight, to_lengths
+from nx_ytree.model.rooted import RootedTree, from_preorder, lay_out, path_length
+from nx_ytree.model.tree_faults import as_undirected, not_a_tree
+from nx_ytree.model.types import Node, Weight
+
+_Derived = TypeVar("_Derived")
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class NumberedTree(Generic[Node]):
+    """The inside of a `TreeMetric`. Get one with `as_tree`."""
+
+    nodes: tuple[Node, ...]  # In the graph's order; the fields below are in `rooted`'s.
+    labels: tuple[Node, ...]
+    index: dict[Node, int]
+    weights: tuple[float, ...]  # Of the edge to the parent.
+    weight_name: str | None  # The edge attribute that they were read from.
+    rooted: RootedTree
+    scale: Scale
+    cache: dict[object, object] = attrs.field(factory=dict, init=False)
+
+    @classmethod
+    def from_graph(cls, graph: nx.Graph[Node], weight: Weight[Node]) -> NumberedTree[Node]:
+        G = as_undirected(graph)
+        adjacency = dict(G.adjacency())
+        nodes = tuple(adjacency)
+        if not nodes:
+            raise EmptyTreeError("The graph is not a tree: it has no nodes.")
+        number = {node: i for i, node in enumerate(nodes)}.__getitem__
+        neighbours = [tuple(map(number, around)) for around in adjacency.values()]
+        layout = lay_out(neighbours) if sum(map(len, neighbours)) == 2 * len(nodes) - 2 else None
+        if layout is None:
+            raise not_a_tree(G)
+        order, parent = layout
+        labels = tuple(map(nodes.__getitem__, order))
+        weights: list[float] = [0]
+        for v, above in zip(labels[1:], parent[1:], strict=True):
+            u = labels[above]
+            data = adjacency[v][u]
+            if callable(weight):
+                tail, head = (u, v) if graph.has_edge(u, v) else (v, u)
+                value: object = weight(tail, head, data)
+            else:
+                value = 1 if weight is None else data.get(weight, 1)
+            weights.append(checked_weight(value, u, v))
+        lengths, scale = to_lengths(weights)
+        return cls(
+            nodes=nodes,
+            labels=labels,
+            index={label: i for i, label in enumerate(labels)},
+            weights=tuple(weights),
+            weight_name=None if callable(weight) else weight,
+            rooted=from_preorder(parent, lengths),
+            scale=scale,
+        )
+
+    def to_graph(self, weight: str = "weight") -> nx.Graph[Node]:
+        G: nx.Graph[Node] = nx.Graph()
+        G.add_nodes_from(self.nodes)
+        G.add_edges_from((u, v, {weight: length}) for u, v, length in self.edges())
+        return G
+
+    def edges(self) -> Iterator[tuple[Node, Node, float]]:
+        labels, parent = self.labels, self.rooted.parent
+        return ((labels[parent[v]], labels[v], self.weights[v]) for v in range(1, len(labels)))
+
+    def number(self, node: Node) -> int:
+        if node not in self:
+            raise UnknownNodeError(
+                f"{shown(node)} is not a node of the tree.{did_you_mean(node, self.nodes)}"
+            )
+        return self.index[node]
+
+    def distance(self, u: Node, v: Node) -> float:
+        return self.scale.number(path_length(self.rooted, self.number(u), self.number(v)))
+
+    def derived(self, build: Callable[[NumberedTree[Node]], _Derived]) -> _Derived:
+        """`build(self)`, computed once."""
+        if build not in self.cache:
+            self.cache[build] = build(self)
+        return cast(_Derived, self.cache[build])
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self.nodes)
+
+    def __contains__(self, node: object) -> bool:
+        try:
+            return node in self.index
+        except TypeError:
+            return False
+
+
+def unweighted(tree: NumberedTree[Node]) -> NumberedTree[Node]:
+    ones = (0, *[1] * (len(tree) - 1))
+    rooted = from_preorder(tree.rooted.parent, ones)
+    return attrs.evolve(tree, weights=ones, weight_name=None, rooted=rooted, scale=Scale("int"))

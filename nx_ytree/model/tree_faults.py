@@ -1,0 +1,101 @@
+"""Says why a graph is not a tree, or a tree is not a Y-tree."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+
+import networkx as nx
+
+from nx_ytree._messages import listed, shown
+from nx_ytree._remedies import Advice, Message
+from nx_ytree.exceptions import (
+    NotATreeError,
+    NotAYTreeError,
+    UnsupportedGraphError,
+    WrongTypeError,
+)
+from nx_ytree.model.rooted import RootedTree
+from nx_ytree.model.types import Node
+
+
+def as_undirected(G: nx.Graph[Node]) -> nx.Graph[Node]:
+    """An undirected graph without parallel edges; or a view of a directed tree as one."""
+    if not isinstance(G, nx.Graph):
+        raise WrongTypeError(
+            f"The tree comes first, as an nx.Graph or a TreeMetric, not a {type(G).__name__}. "
+            "To load one from a file, use read_tree."
+        )
+    if G.is_multigraph():
+        kind = "directed" if G.is_directed() else "multigraph"
+        raise UnsupportedGraphError(
+            f"not implemented for {kind} type; pass nx.Graph(G) instead, "
+            "which keeps one of any parallel edges."
+        )
+    if not isinstance(G, nx.DiGraph):
+        return G
+    has_one_parent = any(
+        all(degree <= 1 for _, degree in degrees) for degrees in (G.in_degree, G.out_degree)
+    )
+    if not has_one_parent or any(G.has_edge(v, u) for u, v in G.edges):
+        raise UnsupportedGraphError(
+            "not implemented for directed type; pass G.to_undirected() instead. "
+            "A directed tree's arcs must all point away from its root, or all towards it."
+        )
+    return G.to_undirected(as_view=True)
+
+
+def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
+    """The error for a graph that is known not to be a tree."""
+    if found := first_cycle(G.edges):
+        _, cycle = found
+        return NotATreeError(
+            Message(
+                f"The graph is not a tree: it has the cycle {listed([*cycle, cycle[0]], ' - ')}. "
+                "Remove one of its edges",
+                Advice(", or use nx.minimum_spanning_tree(G)"),
+                ".",
+            )
+        )
+    first = next(iter(G))
+    reached = nx.node_connected_component(G, first)
+    other = next(node for node in G if node not in reached)
+    return NotATreeError(
+        f"The graph is not a tree: it is not connected. No path joins {shown(first)} and "
+        f"{shown(other)}. Add edges between its {nx.number_connected_components(G):,} parts."
+    )
+
+
+def first_cycle(edges: Iterable[tuple[Node, Node]]) -> tuple[int, list[Node]] | None:
+    """The index of the first edge that closes a cycle, and that cycle. Edges may repeat."""
+    # nx.find_cycle is quadratic in the number of components.
+    parts: nx.utils.UnionFind[Node] = nx.utils.UnionFind()
+    forest: nx.Graph[Node] = nx.Graph()
+    for index, (u, v) in enumerate(edges):
+        if parts[u] == parts[v] and not forest.has_edge(u, v):
+            return index, [u] if u == v else list(nx.bidirectional_shortest_path(forest, u, v))
+        parts.union(u, v)
+        forest.add_edge(u, v)
+    return None
+
+
+def not_a_y_tree(tree: RootedTree, labels: Sequence[Hashable]) -> NotAYTreeError:
+    """The error for a tree that is known to be neither a path nor a Y-tree."""
+    children = Counter(tree.parent[1:])
+    forks = [node for node, count in children.items() if count + (node > 0) > 2]
+    if len(forks) > 1:
+        fault = (
+            f"it branches at {shown(labels[forks[0]])} and at a second node, "
+            f"{shown(labels[forks[1]])}"
+        )
+    else:
+        fault = f"node {shown(labels[0])} has {children[0]} branches, not 3"
+    return NotAYTreeError(
+        Message(
+            f"The tree is not a Y-tree or a path: {fault}. ",
+            Advice(
+                "TreeMetric, distance_bounds and swap_sequence take any tree.",
+                "--method auto takes any tree.",
+            ),
+        )
+    )
