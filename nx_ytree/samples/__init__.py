@@ -1,1 +1,8 @@
-"""A small made-up sample: a tree of seven drinks, and twelve rankings of them."""
+"""Two small samples, both made up.
+
+`tree.csv` is a Y-tree of seven drinks, and `ballots.csv` has twelve complete rankings of them.
+
+`parties.csv` puts ten birds in five parties, and `election.toi` has 400 voters' short ballots for
+them, some with ties. The voters were drawn at random from three blocs: 170 who favour Woodland,
+135 Shore and Marsh, and 95 Meadow.
+"""
