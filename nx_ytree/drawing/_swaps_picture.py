@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 from nx_ytree.drawing import _canvas
 from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN, label_text, number_text
-from nx_ytree.drawing._steps import Replay
+from nx_ytree.drawing.replay import Replay
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.types import Node
 
@@ -65,9 +65,8 @@ def draw(
 def _inches(names: Sequence[str], rows: Sequence[str], steps: int) -> tuple[float, float]:
     row_height = 0.42 if any("\n" in text for text in [*names, *rows]) else 0.3
     words = 2 * _canvas.widest(names) + _canvas.widest(rows)
-    return max(5.5, 1.2 + words + min(0.5 * max(steps, 4), 11)), 1.3 + min(
-        row_height * len(rows), 40
-    )
+    crossings = min(0.5 * max(steps, 4), 11)
+    return max(5.5, 1.2 + words + crossings), 1.3 + min(row_height * len(rows), 40)
 
 
 def _strands(

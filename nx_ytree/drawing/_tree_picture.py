@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
-from nx_ytree.drawing import _canvas, _layout
+from nx_ytree.drawing import _canvas, _tree_layout
 from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN
-from nx_ytree.drawing._placement import Label, Placer, frame
+from nx_ytree.drawing._label_placement import Label, Placer, frame
 from nx_ytree.model.rooted import RootedTree
 
 _SMALL = 60  # A tree of up to this many nodes is drawn in full detail.
@@ -43,13 +43,13 @@ class TreePicture:
         self._is_path = tree.starts is not None and tree.starts[1] == len(weights)
         self._is_small = len(weights) <= _SMALL
         lengths = list(map(float, weights))
-        self._width = _extent(_layout.lay_out(tree, lengths).points) or 1.0
+        self._width = _extent(_tree_layout.lay_out(tree, lengths).points) or 1.0
         # Ends that coincide would hide which of them an arc meets.
         shortest = _TOO_SHORT * self._width if self._is_small else 0
         self._stubs = {node for node in range(1, len(lengths)) if lengths[node] < shortest}
         for node in self._stubs:
             lengths[node] = _STUB * self._width
-        self._points, self._headings = _layout.lay_out(tree, lengths)
+        self._points, self._headings = _tree_layout.lay_out(tree, lengths)
         self._width = _extent(self._points) or 1.0
         self._lines: list[complex] = []  # Points on the edges and arcs, for labels to avoid.
         self._labels: list[Label] = []
@@ -85,7 +85,7 @@ class TreePicture:
         for nodes, colour in zip(cycles, cycle(COLOURS)):
             for u, v in zip(nodes, [*nodes[1:], nodes[0]], strict=True):
                 start, stop = self._points[u], self._points[v]
-                rad = _layout.bend(self._tree, self._points, u, v, self._width / 16)
+                rad = _tree_layout.bend(self._tree, self._points, u, v, self._width / 16)
                 arrow = FancyArrowPatch(
                     _xy(start),
                     _xy(stop),
@@ -106,7 +106,7 @@ class TreePicture:
         for node, name in self._names.items():
             heading = self._headings[node]
             is_tip = self._tree.end[node] == node + 1 and not self._is_path
-            side = heading if is_tip else _layout.free_side(heading)
+            side = heading if is_tip else _tree_layout.free_side(heading)
             if node == 0 and not self._is_path:
                 side = 1j
             point = self._points[node]
@@ -121,7 +121,7 @@ class TreePicture:
         """Each on its edge if there is room, so that it is clear which edge is meant."""
         for node in range(1, len(self._points)):
             middle = (self._points[node] + self._points[self._tree.parent[node]]) / 2
-            side = -_layout.free_side(self._headings[node])
+            side = -_tree_layout.free_side(self._headings[node])
             text = self._measure(_canvas.number_text(self._weights[node], 4), middle)
             self._labels.append(Label(text, middle, side, may_cover=True))
 
@@ -141,7 +141,7 @@ class TreePicture:
 
     def _trace(self, start: complex, stop: complex, rad: float) -> None:
         steps = 4 + round(70 * abs(stop - start) / self._width)
-        self._lines += _layout.along_arc(start, stop, rad, steps)
+        self._lines += _tree_layout.along_arc(start, stop, rad, steps)
 
     def _measure(self, text: str, point: complex) -> Annotation:
         annotation = self._text(text, point, 0.8 * _canvas.font_size())

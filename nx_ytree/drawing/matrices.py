@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
-from nx_ytree.engine.placement import check_bound
+from nx_ytree._messages import check_choice
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, TooLargeError
 from nx_ytree.model.types import Bound
 
@@ -66,18 +67,24 @@ def draw_matrix(
     ['y', 'z', 'x']
     """
     require_extra("plot", "Drawing")
-    from nx_ytree.drawing import _heat_map
+    from nx_ytree.drawing import _matrix_picture
 
-    check_bound(bound)
+    check_choice("bound", bound, (None, "lower", "upper"))
     own_bound = getattr(distances, "bound", None)
     if bound and own_bound and bound != own_bound:
-        raise OptionError(f'The matrix holds {own_bound} bounds, so bound="{bound}" is wrong.')
-    values, rows = _heat_map.as_matrix(distances)
+        raise OptionError(
+            Message(
+                f"The matrix holds {own_bound} bounds, so ", Option("bound", bound), " is wrong."
+            )
+        )
+    values, rows = _matrix_picture.as_matrix(distances)
     check_rows(rows)
     names = None if labels is None else list(labels)
     if names is not None and len(names) != rows:
         raise OptionError(f"There are {len(names):,} labels for {rows:,} rows.")
-    return _heat_map.draw(_heat_map.condensed(values), names, cluster, bound or own_bound, cmap, ax)
+    return _matrix_picture.draw(
+        _matrix_picture.condensed(values), names, cluster, bound or own_bound, cmap, ax
+    )
 
 
 def check_rows(rows: int) -> None:

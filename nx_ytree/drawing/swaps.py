@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, cast
 
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.swaps import Method, swap_sequence
-from nx_ytree.drawing._steps import Replay
+from nx_ytree.drawing.replay import Replay
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.model.transform import Transform
-from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
 
 if TYPE_CHECKING:
@@ -38,13 +38,18 @@ def draw_swaps(
 
     Parameters
     ----------
-    G : nx.Graph or TreeMetric
+    G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree.
     a : sequence or mapping
         The ranking to start from.
     b : sequence, mapping or Transform
         The ranking to reach, or the swaps to apply to `a`.
-    weight, on, method
-        As in `swap_sequence`. A `Transform` has its own, and does not use them.
+    weight : str, callable or None
+        Where the lengths are in `G`, as in NetworkX.
+    on : {"items", "positions"}
+        Whether the tree's nodes are the items or their places. A `Transform` has its own.
+    method : str
+        How to find the swaps, as in `swap_sequence`. It does not apply to a `Transform`.
     ax : matplotlib.axes.Axes, optional
         By default, those of a new figure.
 
@@ -70,14 +75,14 @@ def draw_swaps(
     require_extra("plot", "Drawing")
     from nx_ytree.drawing._swaps_picture import draw
 
-    tree = TreeMetric.from_graph(G, weight)
     if isinstance(b, Transform):
+        tree = as_tree(G, weight)
         transform = b
         transform.apply(cast(Ordering[Hashable], a))  # Refuses a ranking that the swaps do not fit.
         for swap in transform:
             tree.distance(swap.u, swap.v)
     else:
-        transform = swap_sequence(tree, a, b, on=on, method=method)
+        transform = swap_sequence(G, a, b, weight=weight, on=on, method=method)
     replay = Replay(a, transform)
     if len(replay.items) > _MOST_ITEMS:
         raise TooLargeError(

@@ -36,7 +36,8 @@ def draw_tree(
 
     Parameters
     ----------
-    G : nx.Graph or TreeMetric
+    G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree.
     permutation : Permutation or mapping, optional
         Each cycle has its own colour. For the one from ranking `a` to ranking `b`, pass
         ``dict(zip(a, b))``.
