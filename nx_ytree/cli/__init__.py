@@ -1,4 +1,4 @@
-"""The `nx-ytree` command. Each command is a module with a `register(subparsers)`."""
+"""The `nx-ytree` command."""
 
 import signal
 import sys
@@ -11,7 +11,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, by default on `sys.argv`, and return its exit code."""
     try:
         # Imported here so that Ctrl-C is quiet while NetworkX loads, too.
-        from nx_ytree.cli._running import run
+        from nx_ytree.cli.runner import run
 
         return run(sys.argv[1:] if argv is None else list(argv))
     except KeyboardInterrupt:

@@ -1,6 +1,5 @@
 """What holds for every command: help, messages, signals, pipes and start-up."""
 
-import ast
 import inspect
 import os
 import random
@@ -14,9 +13,11 @@ from pathlib import Path
 import pytest
 
 import nx_ytree as nxy
-from nx_ytree.cli import _inputs
-from nx_ytree.cli._flags import ADVICE, with_flags
-from nx_ytree.cli._parser import COMMANDS, build_parser
+from nx_ytree._remedies import Advice, Argument, Message, Option
+from nx_ytree.cli.inputs import rankings_file, tree_file
+from nx_ytree.cli.parser import COMMANDS, build_parser
+from nx_ytree.cli.wording import worded
+from nx_ytree.exceptions import YTreeError
 
 PROGRAM = [sys.executable, "-m", "nx_ytree"]
 MANUAL = Path(__file__).parents[2] / "docs" / "cli.md"
@@ -67,10 +68,10 @@ def test_every_reading_option_has_a_flag():
     def options(function):
         return set(inspect.signature(function).parameters) - {"path", "tree"}
 
-    assert options(nxy.read_tree) == {name.removeprefix("tree_") for name in _inputs.TREE_OPTIONS}
-    assert options(nxy.read_rankings) == set(_inputs.RANKINGS_OPTIONS)
+    assert options(nxy.read_tree) == set(tree_file.FLAGS.by_argument)
+    assert options(nxy.read_rankings) == set(rankings_file.FLAGS.by_argument)
     args = build_parser().parse_args(["check", "tree.csv"])
-    assert {*_inputs.TREE_OPTIONS, *_inputs.RANKINGS_OPTIONS} <= set(vars(args))
+    assert {*tree_file.FLAGS.dests, *rankings_file.FLAGS.dests} <= set(vars(args))
 
 
 def test_reading_options_reach_their_own_file(shell):
@@ -104,23 +105,25 @@ def test_errors_and_notes_name_flags(shell):
 
 
 @pytest.mark.parametrize(
-    ("message", "reworded"),
+    ("parts", "wording"),
     [
-        ('Pass bound="lower" or header=False.', "Pass --bound lower or --no-header."),
-        ("k must be 1 or more.", "-k must be 1 or more."),
-        ("'layout=x' is not a node; pass layout=.", "'layout=x' is not a node; pass --layout."),
-        ("Cannot read on=1.csv.", "Cannot read on=1.csv."),
+        (
+            [Option("bound", "lower"), " or ", Option("header", False)],
+            "--bound lower or --no-header",
+        ),
+        ([Argument("k"), " must be 1 or more."], "-k must be 1 or more."),
+        (["it's layout=x.csv; pass ", Option("layout")], "it's layout=x.csv; pass --layout"),
+        ([Option("ignore", ["Start time", "-x"])], "--ignore 'Start time' --ignore=-x"),
+        ([Option("default_length", 1), Advice(", or use f()")], "--default-length 1"),
     ],
 )
-def test_rewording_spares_the_users_text(message, reworded):
-    assert with_flags(message, ["on=1.csv"]) == reworded
+def test_remedies_are_worded_as_flags_and_other_text_is_spared(parts, wording):
+    assert worded(YTreeError(Message(*parts))) == wording
 
 
-def test_the_advice_that_is_reworded_is_still_what_the_library_gives():
-    files = [path for path in Path(nxy.__file__).parent.rglob("*.py") if path.parent.name != "cli"]
-    nodes = (node for path in files for node in ast.walk(ast.parse(path.read_text("utf-8"))))
-    source = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
-    assert [advice for advice in ADVICE if advice not in source] == []
+def test_the_tree_readers_options_are_worded_as_its_own_flags():
+    error = YTreeError(Message(Option("index", 0), " ", Option("delimiter", "\t")))
+    assert worded(error, tree_file.FLAGS.by_argument) == "--tree-index 1 --tree-delimiter tab"
 
 
 def test_misuse_is_one_line_and_exit_code_2(shell):
@@ -207,7 +210,7 @@ def test_a_closed_pipe_is_quiet(shell):
 
 
 def test_progress_shows_on_a_terminal_only(shell, monkeypatch):
-    monkeypatch.setattr("nx_ytree.cli._progress._SECONDS_WITHOUT_A_BAR", 0)
+    monkeypatch.setattr("nx_ytree.cli.output.progress._SECONDS_WITHOUT_A_BAR", 0)
     line = "matrix tree.csv ballots.csv -o m.npy"
     assert shell.run(line).err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

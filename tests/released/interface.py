@@ -20,7 +20,7 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli import main
-from nx_ytree.cli._parser import build_parser
+from nx_ytree.cli.parser import build_parser
 
 MODULES = ("", ".paper", ".exceptions", ".readwrite", ".store", ".drawing")
 PROTOCOLS = re.compile("__(init|len|iter|getitem|contains|call|mul|enter|exit)__")

@@ -3,12 +3,12 @@
 import argparse
 
 import nx_ytree as nxy
-from nx_ytree.cli import _options
-from nx_ytree.cli._console import report
-from nx_ytree.cli._inputs import given
-from nx_ytree.cli._narration import Narration
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._picking import load_pair
+from nx_ytree.cli import options
+from nx_ytree.cli.flags import given
+from nx_ytree.cli.inputs import loading, picking
+from nx_ytree.cli.output.console import report
+from nx_ytree.cli.output.narration import Narration
+from nx_ytree.cli.parser import Subparsers, add_command
 
 
 def register(subparsers: Subparsers) -> None:
@@ -25,13 +25,13 @@ def register(subparsers: Subparsers) -> None:
             "nx-ytree swaps tree.csv Latte,Chai,Cola Chai,Cola,Latte --json",
         ),
     )
-    _options.add_pair_operands(parser)
-    _options.add_method_option(parser)
-    _options.add_input_options(parser)
+    picking.add_pair_operands(parser)
+    options.add_method_option(parser)
+    loading.add_options(parser)
 
 
 def _run(args: argparse.Namespace) -> None:
-    tree, a, b = load_pair(args)
+    tree, a, b = picking.load_pair(args)
     transform = nxy.swap_sequence(tree, a, b, on=args.on, **given(args, "method"))
     narration = Narration(a, b, transform)
     report(args, narration.as_json(), narration.lines())

@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
-from nx_ytree.cli._console import note
+from nx_ytree.cli.output.console import note
 from nx_ytree.exceptions import OptionError, YTreeError
 
 _Arguments = ParamSpec("_Arguments")

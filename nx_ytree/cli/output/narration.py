@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from nx_ytree.cli._console import counted, joined, number, paragraph, table
-from nx_ytree.cli._places import from_one
+from nx_ytree.cli.inputs.places import from_one
+from nx_ytree.cli.output.console import counted, joined, number, paragraph, table
 from nx_ytree.drawing._steps import Replay
 from nx_ytree.model.transform import Transform
 

@@ -6,12 +6,11 @@ from collections.abc import Hashable, Iterator
 import attrs
 
 import nx_ytree as nxy
-from nx_ytree.cli import _options
-from nx_ytree.cli._console import counted, joined, number, report, table
-from nx_ytree.cli._inputs import given
-from nx_ytree.cli._loading import load_measured
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._progress import progress_bar
+from nx_ytree.cli.flags import given
+from nx_ytree.cli.inputs import loading, rankings_file, tree_file
+from nx_ytree.cli.output.console import counted, joined, number, report, table
+from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.model.results import Consensus
 
 _MOST_TIES = 5
@@ -34,16 +33,16 @@ def register(subparsers: Subparsers) -> None:
             "nx-ytree consensus tree.csv ballots.csv --effort 10 --json",
         ),
     )
-    _options.add_tree_operand(parser)
-    _options.add_rankings_operand(parser)
+    tree_file.add_operand(parser)
+    rankings_file.add_operand(parser)
     parser.add_argument(
         "--effort", type=float, metavar="X", help="multiplies the work allowed; 1 by default"
     )
-    _options.add_input_options(parser)
+    loading.add_options(parser)
 
 
 def _run(args: argparse.Namespace) -> None:
-    tree, [profile] = load_measured(args, args.rankings)
+    tree, [profile] = loading.load_measured(args, args.rankings)
     with progress_bar("steps") as progress:
         best = nxy.consensus(tree, profile, on=args.on, progress=progress, **given(args, "effort"))
     report(args, attrs.asdict(best), _lines(best, profile.voters))

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import networkx as nx
 
 import nx_ytree as nxy
-from nx_ytree.cli import _inputs, _loading, _options
-from nx_ytree.cli._console import joined, measure_name, report, table
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._picking import Items, Rankings, pick
-from nx_ytree.cli._progress import progress_bar
+from nx_ytree.cli import options
+from nx_ytree.cli.flags import from_one
+from nx_ytree.cli.inputs import loading, picking, rankings_file, store, tree_file
+from nx_ytree.cli.inputs.picking import Items, Rankings
+from nx_ytree.cli.output.console import joined, measure_name, report, table
+from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.parser import Subparsers, add_command
 
 _ROWS_A_TICK = 2_000
 
@@ -42,31 +44,33 @@ def register(subparsers: Subparsers) -> None:
             "nx-ytree nearest tree.csv ballots.csv 10 -k 2 --json",
         ),
     )
-    _options.add_tree_operand(parser)
-    _options.add_rankings_operand(parser)
+    tree_file.add_operand(parser)
+    rankings_file.add_operand(parser)
     parser.add_argument(
         "query",
         metavar="QUERY",
         help="a list of the items with commas between, a ranking's number from 1, or a voter",
     )
     parser.add_argument(
-        "-k", type=_options.from_one, default=5, metavar="N", help="how many to list (default: 5)"
+        "-k", type=from_one, default=5, metavar="N", help="how many to list (default: 5)"
     )
-    _options.add_bound_option(parser)
-    _options.add_input_options(parser)
+    options.add_bound_option(parser)
+    loading.add_options(parser)
 
 
 def _run(args: argparse.Namespace) -> None:
     if args.store is None:
-        G, [profile] = _loading.load(args, args.rankings)
+        G, [profile] = loading.load(args, args.rankings)
         query, found = _search(args, G, profile)
     else:
-        from nx_ytree.cli._stored import read_in_chunks
+        from nx_ytree.cli.inputs.stored_rankings import read_in_chunks
 
-        _loading.check_options(args)
-        with _inputs.opened_store(args, args.store) as store:
-            G = _loading.stored_tree(args, store)
-            query, found = read_in_chunks(store, args.rankings, lambda rows: _search(args, G, rows))
+        loading.check_options(args)
+        with store.opened(args, args.store) as opened:
+            G = store.load_tree(args, opened)
+            query, found = read_in_chunks(
+                opened, args.rankings, lambda rows: _search(args, G, rows)
+            )
     result = {"query": query, "bound": args.bound, "neighbours": [one._asdict() for one in found]}
     report(args, result, _lines(query, found, args.bound))
 
@@ -74,8 +78,8 @@ def _run(args: argparse.Namespace) -> None:
 def _search(
     args: argparse.Namespace, G: nx.Graph[Hashable], rankings: Rankings
 ) -> tuple[Items, list[Found]]:
-    query, own_row = pick(args.query, rankings, "QUERY")
-    tree = _loading.measured(args, G, query)
+    query, own_row = picking.pick(args.query, rankings, "QUERY")
+    tree = loading.measured(args, G, query)
     k = args.k + (own_row is not None)
     with progress_bar("rankings") as progress:
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TypedDict
 
-from nx_ytree.cli._console import counted, joined, number
+from nx_ytree.cli.output.console import counted, joined, number
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric, YTree, as_tree
 

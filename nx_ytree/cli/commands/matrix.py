@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING
 
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
-from nx_ytree.cli import _options
-from nx_ytree.cli._cluster import executor_at
-from nx_ytree.cli._console import counted, measure_name, report
-from nx_ytree.cli._loading import load_measured
-from nx_ytree.cli._outputs import output_suffix
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._picking import row_names
-from nx_ytree.cli._progress import progress_bar
+from nx_ytree.cli import options
+from nx_ytree.cli.inputs import loading, picking, rankings_file, tree_file
+from nx_ytree.cli.output.console import counted, measure_name, report
+from nx_ytree.cli.output.destination import output_suffix
+from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.parser import Subparsers, add_command
+from nx_ytree.cli.scheduler import executor_at
 from nx_ytree.model.tree import as_tree
 
 if TYPE_CHECKING:
-    from nx_ytree.cli._matrix_files import Array
+    from nx_ytree.cli.output.matrix_files import Array
 
 
 def register(subparsers: Subparsers) -> None:
@@ -40,31 +39,31 @@ def register(subparsers: Subparsers) -> None:
             "nx-ytree matrix tree.csv ballots.csv -o bounds.csv --bound upper",
         ),
     )
-    _options.add_tree_operand(parser)
-    _options.add_rankings_operand(parser)
+    tree_file.add_operand(parser)
+    rankings_file.add_operand(parser)
     parser.add_argument(
         "others", nargs="?", metavar="OTHERS", help="more rankings, for the columns"
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="a .npy, .csv or .tsv file to write")
-    _options.add_bound_option(parser)
-    _options.add_workers_option(parser)
+    options.add_bound_option(parser)
+    options.add_workers_option(parser)
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
         help="compute on the dask.distributed cluster there, such as tcp://127.0.0.1:8786; "
         "--workers then limits the tiles in flight",
     )
-    _options.add_input_options(parser)
+    loading.add_options(parser)
 
 
 def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "A matrix")
-    from nx_ytree.cli import _matrix_files as files
+    from nx_ytree.cli.output import matrix_files as files
     from nx_ytree.engine.matrix import result_dtype
 
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
     suffix = None if args.output is None else output_suffix(args, (".npy", ".csv", ".tsv"), names)
-    tree, profiles = load_measured(args, *names)
+    tree, profiles = loading.load_measured(args, *names)
     rankings, others = profiles[0], profiles[1] if args.others is not None else None
 
     def compute(out: Array | None) -> Array:
@@ -82,8 +81,8 @@ def _run(args: argparse.Namespace) -> None:
             )
 
     matrix = files.Matrix(
-        row_names(rankings),
-        None if others is None else row_names(others),
+        picking.row_names(rankings),
+        None if others is None else picking.row_names(others),
         args.bound,
         result_dtype(as_tree(tree)),
         compute,

@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Collection, Hashable, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Hashable
 
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree.cli import _inputs
-from nx_ytree.cli._console import note
-from nx_ytree.cli._flags import flag_for
-from nx_ytree.cli._places import places_from_zero
-from nx_ytree.exceptions import OptionError, UnknownNodeError, WeightError
+from nx_ytree.cli.flags import refuse
+from nx_ytree.cli.inputs import rankings_file, store, tree_file
+from nx_ytree.cli.inputs.places import places_from_zero
+from nx_ytree.exceptions import UnknownNodeError, WeightError
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric
 
-if TYPE_CHECKING:
-    from nx_ytree.store import Store
 
-_SERVER_OPTIONS = ("user", "database")
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """The options for inputs, which every computing command takes."""
+    parser.add_argument(
+        "--on",
+        choices=("items", "positions"),
+        default="items",
+        help="whether the tree's nodes are the items (the default) or the places",
+    )
+    parser.add_argument(
+        "--first-place",
+        type=int,
+        choices=(0, 1),
+        help="with --on positions: the node of the top place, if the tree has both",
+    )
+    tree_file.FLAGS.add_to(parser)
+    rankings_file.FLAGS.add_to(parser)
+    store.add_options(parser, optional=True)
 
 
 def load(
@@ -30,22 +42,11 @@ def load(
     """The tree, and the rankings in each of the files or stored profiles that are named."""
     check_options(args)
     if args.store is None:
-        G = _inputs.read_tree_file(args, args.tree)
+        G = tree_file.read(args, args.tree)
         nodes = G if args.on == "items" else None
-        return G, [_inputs.read_rankings_file(args, name, nodes) for name in names]
-    with _inputs.opened_store(args, args.store) as store:
-        return stored_tree(args, store), [store.load_rankings(name) for name in names]
-
-
-def stored_tree(args: argparse.Namespace, store: Store) -> nx.Graph[Hashable]:
-    G = store.load_tree(args.tree)
-    bare = sum("weight" not in attributes for *_, attributes in G.edges(data=True))
-    if bare and args.weight is None:
-        note(
-            f"{args.tree}: {bare:,} of {len(G) - 1:,} edges have no 'weight', and count as 1. "
-            "If another attribute holds the lengths, name it with --weight."
-        )
-    return G
+        return G, [rankings_file.read(args, name, nodes) for name in names]
+    with store.opened(args, args.store) as opened:
+        return store.load_tree(args, opened), [opened.load_rankings(name) for name in names]
 
 
 def load_measured(
@@ -87,17 +88,11 @@ def _check_attribute(G: nx.Graph[Hashable], name: str) -> None:
 
 
 def check_options(args: argparse.Namespace) -> None:
-    """Refuse an option that would have no effect, as its user expects one."""
     if args.on != "positions":
-        _refuse(args, ["first_place"], "is for --on positions")
+        refuse(args, "first_place", reason="is for --on positions")
     if args.store is None:
-        _refuse(args, _SERVER_OPTIONS, "is for a server, which --store names")
+        refuse(args, "user", "database", reason="is for a server, which --store names")
     else:
-        reading = [name for name in _inputs.TREE_OPTIONS if name != "weight"]
-        reading += _inputs.RANKINGS_OPTIONS
-        _refuse(args, reading, "is for reading files, but with --store the inputs are in the store")
-
-
-def _refuse(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
-    for name in _inputs.given(args, *names):
-        raise OptionError(f"{flag_for(name)} {reason}.")
+        for_files = [name for name in tree_file.FLAGS.dests if name != "weight"]
+        reason = "is for reading files, but with --store the inputs are in the store"
+        refuse(args, *for_files, *rankings_file.FLAGS.dests, reason=reason)

@@ -10,10 +10,11 @@ from typing import TypeVar
 
 import networkx as nx
 
-from nx_ytree.cli import _description, _inputs, _loading, _options
-from nx_ytree.cli._console import counted, report
-from nx_ytree.cli._flags import with_flags
-from nx_ytree.cli._parser import Subparsers, add_command
+from nx_ytree.cli.commands import check_description as description
+from nx_ytree.cli.inputs import loading, rankings_file, store, tree_file
+from nx_ytree.cli.output.console import counted, report
+from nx_ytree.cli.parser import Subparsers, add_command
+from nx_ytree.cli.wording import worded
 from nx_ytree.exceptions import DataWarning, IncompleteRankingError, UnknownNodeError, YTreeError
 from nx_ytree.model.profile import Profile
 
@@ -31,9 +32,9 @@ def register(subparsers: Subparsers) -> None:
         was understood. The exit code is 1 if there is a problem.""",
         examples=("nx-ytree check tree.csv", "nx-ytree check tree.csv ballots.csv --json"),
     )
-    _options.add_tree_operand(parser)
-    _options.add_rankings_operand(parser, optional=True)
-    _options.add_input_options(parser)
+    tree_file.add_operand(parser)
+    rankings_file.add_operand(parser, optional=True)
+    loading.add_options(parser)
 
 
 class _Checker:
@@ -53,19 +54,19 @@ class _Checker:
     def read(self) -> tuple[nx.Graph[Hashable] | None, Profile[Hashable] | None]:
         args = self._args
         if args.store is None:
-            G = self.attempt(lambda: _inputs.read_tree_file(args, args.tree))
+            G = self.attempt(lambda: tree_file.read(args, args.tree))
             nodes = G if args.on == "items" else None
             return G, None if args.rankings is None else self._read_rankings(args, nodes)
-        with _inputs.opened_store(args, args.store) as store:
-            G = self.attempt(lambda: _loading.stored_tree(args, store))
+        with store.opened(args, args.store) as opened:
+            G = self.attempt(lambda: store.load_tree(args, opened))
             if args.rankings is None:
                 return G, None
-            return G, self.attempt(lambda: store.load_rankings(args.rankings))
+            return G, self.attempt(lambda: opened.load_rankings(args.rankings))
 
     def _read_rankings(
         self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
     ) -> Profile[Hashable] | None:
-        profile = self.attempt(lambda: _inputs.read_rankings_file(args, args.rankings, G))
+        profile = self.attempt(lambda: rankings_file.read(args, args.rankings, G))
         if profile is not None:
             return profile
         with warnings.catch_warnings():
@@ -80,26 +81,25 @@ class _Checker:
 
 
 def _run(args: argparse.Namespace) -> int:
-    _loading.check_options(args)
+    loading.check_options(args)
     checker = _Checker(args)
     G, profile = checker.read()
     tree_facts = rankings_facts = None
     lines: list[str] = []
-    if G is not None and (tree := checker.attempt(lambda: _loading.measured(args, G))):
-        tree_facts = _description.of_tree(tree)
-        lines += _description.tree_lines(args.tree, tree_facts)
+    if G is not None and (tree := checker.attempt(lambda: loading.measured(args, G))):
+        tree_facts = description.of_tree(tree)
+        lines += description.tree_lines(args.tree, tree_facts)
     if profile is not None:
         unranked = None
         is_matched = not any(isinstance(error, UnknownNodeError) for error in checker.errors)
         if G is not None and tree_facts is not None and is_matched:
             items = profile.items
-            if fitted := checker.attempt(lambda: _loading.measured(args, G, items)):
+            if fitted := checker.attempt(lambda: loading.measured(args, G, items)):
                 ranked = set(items if args.on == "items" else range(len(items)))
                 unranked = [node for node in fitted if node not in ranked]
-        rankings_facts = _description.of_rankings(profile, unranked, args.incomplete == "fill")
-        lines += _description.rankings_lines(args.rankings, rankings_facts)
-    names = [args.tree, args.rankings or ""]
-    problems = [with_flags(str(error), names) for error in checker.errors]
+        rankings_facts = description.of_rankings(profile, unranked, args.incomplete == "fill")
+        lines += description.rankings_lines(args.rankings, rankings_facts)
+    problems = [worded(error) for error in checker.errors]
     lines.append(f"{counted(len(problems), 'problem')}:" if problems else "No problems found.")
     lines += [f"- {problem}" for problem in problems]
     result = {

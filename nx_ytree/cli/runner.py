@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from nx_ytree.cli._console import note
-from nx_ytree.cli._flags import with_flags
-from nx_ytree.cli._parser import build_parser
+from nx_ytree.cli.output.console import note
+from nx_ytree.cli.parser import build_parser
+from nx_ytree.cli.wording import worded
 from nx_ytree.exceptions import DataWarning, OptionError, YTreeError
 
 FAILED, MISUSED, BROKEN_PIPE = 1, 2, 141
@@ -28,7 +28,7 @@ def run(argv: list[str]) -> int:
         _discard_output()
         return BROKEN_PIPE
     except YTreeError as error:
-        note(f"error: {with_flags(str(error), argv)}")
+        note(f"error: {worded(error)}")
         return MISUSED if isinstance(error, OptionError) else FAILED
     except MemoryError:
         note("error: There is not enough memory. Use fewer rankings, or a larger machine.")
@@ -46,16 +46,16 @@ def _parse_and_run(argv: list[str]) -> int:
         return MISUSED
     try:
         args = parser.parse_args(argv)
-        with _warnings_as_notes(argv), _orderly_termination():
+        with _warnings_as_notes(), _orderly_termination():
             return args.run(args) or 0
     except SystemExit as stop:
         return int(stop.code or 0)
 
 
 @contextmanager
-def _warnings_as_notes(argv: list[str]) -> Iterator[None]:
+def _warnings_as_notes() -> Iterator[None]:
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        note(with_flags(str(message), argv))
+        note(message if isinstance(message, str) else worded(message))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)

@@ -12,10 +12,10 @@ import attrs
 
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
-from nx_ytree.cli._console import joined, paragraph, report, table
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._progress import compilation_note
-from nx_ytree.cli.consensus import verdict
+from nx_ytree.cli.commands.consensus import verdict
+from nx_ytree.cli.output.console import joined, paragraph, report, table
+from nx_ytree.cli.output.progress import compilation_note
+from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import FileAccessError
 from nx_ytree.model.tree import as_tree
 from nx_ytree.readwrite.text.output import atomic_path

@@ -12,10 +12,12 @@ import attrs
 import networkx as nx
 
 import nx_ytree as nxy
-from nx_ytree.cli import _inputs, _options
-from nx_ytree.cli._console import counted, note, report, table
-from nx_ytree.cli._flags import flag_for
-from nx_ytree.cli._parser import Parser, Subparsers, add_command, add_family
+from nx_ytree._remedies import Message, message_of
+from nx_ytree.cli.flags import flag_for, given
+from nx_ytree.cli.inputs import rankings_file, tree_file
+from nx_ytree.cli.inputs.store import add_options, opened
+from nx_ytree.cli.output.console import counted, note, report, table
+from nx_ytree.cli.parser import Parser, Subparsers, add_command, add_family
 from nx_ytree.exceptions import FormatError, OptionError
 
 if TYPE_CHECKING:
@@ -24,8 +26,8 @@ if TYPE_CHECKING:
 
 _IMPORT = "nx-ytree db import drinks.db tree.csv ballots.csv"
 _QUERY = """nx-ytree db query drinks.db 'MATCH (t:YTree) RETURN t.name AS tree, t.size AS nodes'"""
-_FOR_TREES = ("tree_name", *_inputs.TREE_OPTIONS)
-_FOR_RANKINGS = ("name", "stored_tree", "on", *_inputs.RANKINGS_OPTIONS)
+_FOR_TREES = ("tree_name", *tree_file.FLAGS.dests)
+_FOR_RANKINGS = ("name", "stored_tree", "on", *rankings_file.FLAGS.dests)
 
 
 def register(subparsers: Subparsers) -> None:
@@ -42,7 +44,7 @@ def register(subparsers: Subparsers) -> None:
     )
     for add in (_add_import, _add_append, _add_list, _add_query, _add_export, _add_delete):
         parser = add(family)
-        _options.add_store_options(parser)
+        add_options(parser)
 
 
 def _command(
@@ -76,7 +78,7 @@ def _add_import(family: Subparsers) -> Parser:
     parser.add_argument(
         "file", metavar="FILE", help="a tree, an export file or, with --stored-tree, rankings"
     )
-    _options.add_rankings_operand(parser, optional=True)
+    rankings_file.add_operand(parser, optional=True)
     parser.add_argument("--tree-name", metavar="NAME", help="the tree's name in the store")
     parser.add_argument("--name", metavar="NAME", help="the rankings' name in the store")
     parser.add_argument("--stored-tree", metavar="NAME", help="the tree for FILE's rankings")
@@ -86,8 +88,8 @@ def _add_import(family: Subparsers) -> Parser:
         choices=("items", "positions"),
         help="whether the tree's nodes are the items (the default) or the places",
     )
-    _options.add_tree_options(parser)
-    _options.add_rankings_options(parser)
+    tree_file.FLAGS.add_to(parser)
+    rankings_file.FLAGS.add_to(parser)
     return parser
 
 
@@ -96,7 +98,7 @@ def _import(args: argparse.Namespace) -> None:
 
     # Files are read first, so that a bad one leaves no new store behind.
     contents = _contents(args)
-    with _inputs.opened_store(args, args.store, create=True) as store:
+    with opened(args, args.store, create=True) as store:
         put_contents(store._access, contents, args.replace)
         _report_saved(args, store, contents.trees, contents.profiles)
 
@@ -106,35 +108,36 @@ def _contents(args: argparse.Namespace) -> Contents:
     from nx_ytree.store._import import Contents, ImportedProfile, read_export
     from nx_ytree.store._locations import export_path, is_export
 
-    contents, rankings_file = Contents({}, {}), args.rankings
+    contents, rankings_path = Contents({}, {}), args.rankings
     if is_export(export_path(args.file)) or args.file.lower().endswith(".jsonl"):
         _refuse(args, ["rankings", *_FOR_TREES, *_FOR_RANKINGS], "FILE is an export file")
         return read_export(args.file)
     if args.stored_tree is not None:
         _refuse(args, ["rankings", *_FOR_TREES], "--stored-tree makes FILE the rankings")
-        tree, rankings_file = args.stored_tree, args.file
-        with _inputs.opened_store(args, args.store) as store:
+        tree, rankings_path = args.stored_tree, args.file
+        with opened(args, args.store) as store:
             G = store.load_tree(tree)
     else:
-        if rankings_file is None:
+        if rankings_path is None:
             _refuse(args, _FOR_RANKINGS, "FILE is a tree; for rankings alone, pass --stored-tree")
         tree, G = _named(args.tree_name, args.file), _read_tree(args)
         contents.trees[tree] = encode_tree(G)
-    if rankings_file is not None:
+    if rankings_path is not None:
         on_places = args.on == "positions"
-        profile = _inputs.read_rankings_file(args, rankings_file, None if on_places else G)
+        profile = rankings_file.read(args, rankings_path, None if on_places else G)
         joined = not on_places or _has_places(G, len(profile.items))
         rows = ImportedProfile(encode_profile(profile), tree if joined else None, None)
-        contents.profiles[_named(args.name, rankings_file)] = rows
+        contents.profiles[_named(args.name, rankings_path)] = rows
     return contents
 
 
 def _read_tree(args: argparse.Namespace) -> nx.Graph[Hashable]:
     try:
-        return _inputs.read_tree_file(args, args.file)
+        return tree_file.read(args, args.file)
     except FormatError as error:
         if args.rankings is None:
-            error.args = (f"{error} If it holds rankings, give a tree first or --stored-tree.",)
+            hint = " If it holds rankings, give a tree first or --stored-tree."
+            error.args = (Message(message_of(error), hint),)
         raise
 
 
@@ -154,7 +157,7 @@ def _has_places(G: nx.Graph[Hashable], places: int) -> bool:
 
 
 def _refuse(args: argparse.Namespace, names: Sequence[str], reason: str) -> None:
-    for name in _inputs.given(args, *names):
+    for name in given(args, *names):
         word = "RANKINGS" if name == "rankings" else flag_for(name)
         raise OptionError(f"{word} has no use here, as {reason}.")
 
@@ -170,17 +173,17 @@ def _add_append(family: Subparsers) -> Parser:
         "nx-ytree db append drinks.db ballots ballots.csv",
     )
     parser.add_argument("name", metavar="NAME", help="the stored rankings")
-    _options.add_rankings_operand(parser)
-    _options.add_rankings_options(parser)
+    rankings_file.add_operand(parser)
+    rankings_file.FLAGS.add_to(parser)
     return parser
 
 
 def _append(args: argparse.Namespace) -> None:
-    with _inputs.opened_store(args, args.store) as store:
+    with opened(args, args.store) as store:
         head = store._access.read(lambda _, heads: heads.profile(args.name))
         G = None if head.tree is None else store.load_tree(head.tree)
         on_items = G is not None and all(item in G for item in head.items)
-        more = _inputs.read_rankings_file(args, args.rankings, G if on_items else None)
+        more = rankings_file.read(args, args.rankings, G if on_items else None)
         store.append_rankings(args.name, more)
         _report_saved(args, store, (), [args.name])
 
@@ -191,7 +194,7 @@ def _add_list(family: Subparsers) -> Parser:
 
 
 def _list(args: argparse.Namespace) -> None:
-    with _inputs.opened_store(args, args.store) as store:
+    with opened(args, args.store) as store:
         trees, profiles = store.list_trees(), store.list_rankings()
     report(args, _described(trees, profiles), _listing(trees, profiles))
 
@@ -265,7 +268,7 @@ def _parameter(text: str) -> tuple[str, object]:
 
 
 def _query(args: argparse.Namespace) -> None:
-    with _inputs.opened_store(args, args.store) as store:
+    with opened(args, args.store) as store:
         rows = store.query(args.cypher, dict(args.param or ()))
     if not rows and not args.json:
         note("The query returned no rows.")
@@ -295,7 +298,7 @@ def _add_export(family: Subparsers) -> Parser:
 
 
 def _export(args: argparse.Namespace) -> None:
-    with _inputs.opened_store(args, args.store) as store:
+    with opened(args, args.store) as store:
         store.export_to(args.file)
         trees, profiles = store.list_trees(), store.list_rankings()
     if args.file != "/dev/stdout":  # A summary would become part of the file.
@@ -319,7 +322,7 @@ def _add_delete(family: Subparsers) -> Parser:
 
 
 def _delete(args: argparse.Namespace) -> None:
-    with _inputs.opened_store(args, args.store) as store:
+    with opened(args, args.store) as store:
         (store.delete_tree if args.kind == "tree" else store.delete_rankings)(args.name)
     result = {"deleted": args.kind, "name": args.name}
     report(args, result, [f"Deleted the {args.kind} {args.name!r}."])

@@ -9,8 +9,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree.cli._console import counted
-from nx_ytree.cli._loading import load, measured
+from nx_ytree.cli.inputs import tree_file
+from nx_ytree.cli.inputs.loading import load, measured
+from nx_ytree.cli.output.console import counted
 from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct, mismatch
 from nx_ytree.model.tree import TreeMetric
@@ -39,6 +40,18 @@ class Rankings(Protocol):
 class Picked(NamedTuple):
     ranking: Items
     row: int | None  # From 0; None if it was typed out.
+
+
+def add_pair_operands(parser: argparse.ArgumentParser) -> None:
+    """The operands of `load_pair`."""
+    tree_file.add_operand(parser)
+    parser.add_argument(
+        "pair",
+        nargs="*",
+        metavar="[RANKINGS] A B",
+        help="A and B are each a list of items with commas between, best first; or, in RANKINGS, "
+        "a ranking's number from 1 or its voter's name. Omit both if RANKINGS holds just two",
+    )
 
 
 def load_pair(args: argparse.Namespace) -> tuple[TreeMetric[Hashable], Items, Items]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from nx_ytree._extras import has_extra
-from nx_ytree.cli._console import note
+from nx_ytree.cli.output.console import note
 
 _SECONDS_WITHOUT_A_BAR = 0.5
 

@@ -3,10 +3,10 @@
 import argparse
 
 import nx_ytree as nxy
-from nx_ytree.cli import _options
-from nx_ytree.cli._console import number, report
-from nx_ytree.cli._parser import Subparsers, add_command
-from nx_ytree.cli._picking import load_pair
+from nx_ytree.cli import options
+from nx_ytree.cli.inputs import loading, picking
+from nx_ytree.cli.output.console import number, report
+from nx_ytree.cli.parser import Subparsers, add_command
 
 
 def register(subparsers: Subparsers) -> None:
@@ -25,13 +25,13 @@ def register(subparsers: Subparsers) -> None:
             "nx-ytree distance tree.csv ballots.csv v1 v10 --bound upper --json",
         ),
     )
-    _options.add_pair_operands(parser)
-    _options.add_bound_option(parser)
-    _options.add_input_options(parser)
+    picking.add_pair_operands(parser)
+    options.add_bound_option(parser)
+    loading.add_options(parser)
 
 
 def _run(args: argparse.Namespace) -> None:
-    tree, a, b = load_pair(args)
+    tree, a, b = picking.load_pair(args)
     if args.bound is None:
         distance = nxy.similarity_distance(tree, a, b, on=args.on)
     else:

@@ -11,14 +11,14 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
-from nx_ytree.cli import _loading, _options
-from nx_ytree.cli._console import report
-from nx_ytree.cli._inputs import given
-from nx_ytree.cli._outputs import output_suffix
-from nx_ytree.cli._parser import Parser, Subparsers, add_command, add_family
-from nx_ytree.cli._picking import load_pair, row_names
-from nx_ytree.cli._places import from_one
-from nx_ytree.cli._progress import progress_bar
+from nx_ytree.cli import options
+from nx_ytree.cli.flags import given
+from nx_ytree.cli.inputs import loading, picking, rankings_file, tree_file
+from nx_ytree.cli.inputs.places import from_one
+from nx_ytree.cli.output.console import report
+from nx_ytree.cli.output.destination import output_suffix
+from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.parser import Parser, Subparsers, add_command, add_family
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite.text.output import atomic_path
 
@@ -47,13 +47,13 @@ def register(subparsers: Subparsers) -> None:
         "Given two rankings, an arrow leads from each item of A to the item in its place in B.",
         ("nx-ytree draw tree tree.csv -o tree.png", _TREE),
     )
-    _options.add_pair_operands(parser)
+    picking.add_pair_operands(parser)
     switch = argparse.BooleanOptionalAction
     parser.add_argument("--labels", action=switch, help="name every node, or none")
     parser.add_argument(
         "--lengths", action=switch, help="show each edge's length (default: up to 20)"
     )
-    _options.add_input_options(parser)
+    loading.add_options(parser)
 
     parser = _add_picture(
         family,
@@ -64,9 +64,9 @@ def register(subparsers: Subparsers) -> None:
         "Each item is a line through its places, and each swap is a crossing.",
         (_SWAPS,),
     )
-    _options.add_pair_operands(parser)
-    _options.add_method_option(parser)
-    _options.add_input_options(parser)
+    picking.add_pair_operands(parser)
+    options.add_method_option(parser)
+    loading.add_options(parser)
 
     parser = _add_picture(
         family,
@@ -77,15 +77,15 @@ def register(subparsers: Subparsers) -> None:
         "Similar rankings stand side by side, under the tree of their clusters.",
         (_MATRIX,),
     )
-    _options.add_tree_operand(parser)
-    _options.add_rankings_operand(parser)
+    tree_file.add_operand(parser)
+    rankings_file.add_operand(parser)
     parser.add_argument(
         "--cluster", action=switch, help="group similar rankings (the default), or keep their order"
     )
     parser.add_argument("--cmap", metavar="NAME", help="a Matplotlib colour map (default: viridis)")
-    _options.add_bound_option(parser)
-    _options.add_workers_option(parser)
-    _options.add_input_options(parser)
+    options.add_bound_option(parser)
+    options.add_workers_option(parser)
+    loading.add_options(parser)
 
 
 def _add_picture(
@@ -134,33 +134,33 @@ def _save(draw: _Draw, args: argparse.Namespace) -> None:
 
 
 def _tree(args: argparse.Namespace) -> Axes:
-    options = given(args, "labels", "lengths")
+    shown = given(args, "labels", "lengths")
     if not args.pair:
-        G = _loading.measured(args, _loading.load(args)[0]).to_graph()
+        G = loading.measured(args, loading.load(args)[0]).to_graph()
         if args.on == "positions" and 0 in G and args.first_place != 1:
             G = nx.relabel_nodes(G, from_one)
-        return nxy.draw_tree(G, **options)
-    tree, a, b = load_pair(args)
+        return nxy.draw_tree(G, **shown)
+    tree, a, b = picking.load_pair(args)
     if args.on == "items":
-        return nxy.draw_tree(tree, dict(zip(a, b, strict=True)), **options)
+        return nxy.draw_tree(tree, dict(zip(a, b, strict=True)), **shown)
     in_b = {item: place for place, item in enumerate(b, start=1)}
     moves: dict[Hashable, Hashable] = {place: in_b[item] for place, item in enumerate(a, start=1)}
-    return nxy.draw_tree(nx.relabel_nodes(tree.to_graph(), from_one), moves, **options)
+    return nxy.draw_tree(nx.relabel_nodes(tree.to_graph(), from_one), moves, **shown)
 
 
 def _swaps(args: argparse.Namespace) -> Axes:
-    tree, a, b = load_pair(args)
+    tree, a, b = picking.load_pair(args)
     return nxy.draw_swaps(tree, a, b, on=args.on, **given(args, "method"))
 
 
 def _matrix(args: argparse.Namespace) -> Axes:
     from nx_ytree.drawing.matrices import check_rows
 
-    tree, [profile] = _loading.load_measured(args, args.rankings)
+    tree, [profile] = loading.load_measured(args, args.rankings)
     check_rows(len(profile))
     with progress_bar("pairs") as progress:
         distances = nxy.pairwise_distances(
             tree, profile, on=args.on, bound=args.bound, workers=args.workers, progress=progress
         )
-    labels = row_names(profile) if profile.labels else None
+    labels = picking.row_names(profile) if profile.labels else None
     return nxy.draw_matrix(distances, labels=labels, **given(args, "cluster", "cmap"))

@@ -6,12 +6,18 @@ import argparse
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NoReturn, TypeAlias
 
 from nx_ytree import __version__
-from nx_ytree.cli._console import note
+from nx_ytree.cli.output.console import note
 
-COMMANDS = ("demo", "check", "distance", "swaps", "matrix", "nearest", "consensus", "draw", "db")
+# Each is a module of `commands`, in the order of the help.
+_NAMES = (
+    *("demo", "check", "tree", "distance", "swaps", "compare", "matrix", "nearest", "consensus"),
+    *("cluster", "draw", "db"),
+)
+COMMANDS = tuple(name for name in _NAMES if find_spec(f"nx_ytree.cli.commands.{name}"))
 
 _DESCRIPTION = """\
 Distances between rankings where swapping similar items costs less. The items are the nodes of a
@@ -56,7 +62,7 @@ def build_parser(command: str | None = None) -> Parser:
     parser.add_argument("--version", action="version", version=f"nx-ytree {__version__}")
     subparsers = _subcommands(parser)
     for name in [command] if command in COMMANDS else COMMANDS:
-        import_module(f"nx_ytree.cli.{name}").register(subparsers)
+        import_module(f"nx_ytree.cli.commands.{name}").register(subparsers)
     return parser
 
 

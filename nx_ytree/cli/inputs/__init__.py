@@ -1,0 +1,1 @@
+"""What commands read. Each kind of input keeps its flags beside the code that reads it."""

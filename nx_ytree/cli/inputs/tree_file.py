@@ -1,0 +1,64 @@
+"""The tree's file, and the flags for reading it."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Hashable
+from typing import get_args
+
+import networkx as nx
+
+import nx_ytree as nxy
+from nx_ytree.cli.flags import Flag, FlagGroup, from_one, text_file_flags
+from nx_ytree.cli.wording import worded_with
+from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.trees.files import TreeFormat
+
+
+def _length(text: str) -> float:
+    if (length := parse_number(text)) is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return length
+
+
+def _index(text: str) -> int:
+    return from_one(text) - 1
+
+
+# One for each option of `read_tree`.
+FLAGS = FlagGroup(
+    "reading the tree (detected where the file makes it clear)",
+    {
+        "weight": Flag("--weight", metavar="NAME", help="the column or attribute with the lengths"),
+        "default_length": Flag(
+            "--default-length",
+            type=_length,
+            metavar="X",
+            help="the length of an edge that has none",
+        ),
+        "index": Flag(
+            "--tree-index",
+            type=_index,
+            as_typed=lambda index: str(index + 1),
+            metavar="N",
+            help="which of a file's trees, from 1",
+        ),
+        "format": Flag(
+            "--tree-format",
+            choices=(*get_args(TreeFormat), "groups"),
+            help="if the suffix does not say",
+        ),
+        **text_file_flags("--tree-"),
+    },
+)
+
+
+def add_operand(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "tree", metavar="TREE", help="an edge list, a table of groups, Newick, GraphML or JSON"
+    )
+
+
+def read(args: argparse.Namespace, path: str) -> nx.Graph[Hashable]:
+    with worded_with(FLAGS):
+        return nxy.read_tree(path, **FLAGS.arguments(args))
