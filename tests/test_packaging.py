@@ -91,16 +91,5 @@ def test_only_long_rankings_load_numba(length, loaded):
     assert run([sys.executable, "-c", program]).strip() == loaded
 
 
-def test_compiled_code_is_cached_on_disk():
-    program = """if True:
-        import nx_ytree as nxy
-        from nx_ytree.kernels.compiled.y_tiles import y_tile
-        nxy.pairwise_distances(nxy.y_tree(1, 1, 1), [["a1", "b1"], ["b1", "a1"]])
-        print(len(y_tile.stats.cache_hits), len(y_tile.stats.cache_misses))
-    """
-    run([sys.executable, "-c", program])
-    assert run([sys.executable, "-c", program]).split() == ["1", "0"]
-
-
 def test_every_public_name_resolves():
     assert [name for name in nxy.__all__ if not hasattr(nxy, name)] == []

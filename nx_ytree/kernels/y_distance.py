@@ -4,11 +4,13 @@ Nodes are numbered as in `RootedTree`: the centre is 0, and `starts` divides the
 a, b and c. The token on `v` must reach `target[place[v]]`, or stay if `place[v]` is negative.
 """
 
+from nx_ytree.kernels.compiled.jit import always_inlined
 from nx_ytree.model.rooted import Numbers
 
 Starts = tuple[int, int, int, int]
 
 
+@always_inlined
 def y_distance(
     starts: Starts,
     depth: Numbers,
@@ -22,7 +24,7 @@ def y_distance(
     a_to_b = b_to_a = 0
     for i in range(len(source)):
         u, v = source[i], target[i]
-        left, entered = (u >= b0) + (u >= c0), (v >= b0) + (v >= c0)
+        left, entered = 0 + (u >= b0) + (u >= c0), 0 + (v >= b0) + (v >= c0)
         # As much goes up the tree as comes down, so only the way up is counted.
         half += depth[u] - depth[min(u, v) * (left == entered)]
         a_to_b += (u > 0) & (left == 0) & (entered == 1)
@@ -30,10 +32,12 @@ def y_distance(
     return half, excess(starts, depth, place, target, a_to_b, b_to_a)
 
 
+@always_inlined
 def image(place: Numbers, target: Numbers, node: int) -> int:
     return target[place[node]] if place[node] >= 0 else node
 
 
+@always_inlined
 def excess(
     starts: Starts,
     depth: Numbers,

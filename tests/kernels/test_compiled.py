@@ -1,15 +1,15 @@
 import random
 from itertools import permutations
 
-import numba
 import numpy as np
 import pytest
 
 from nx_ytree.kernels.compiled.assignments import list_assignments, shortest_paths
+from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.wide import from_words, rounded, to_words, widened
 
 
-@numba.njit
+@entry_point
 def round_all(words, width, exponent):
     return [rounded(value, exponent) for value in widened(words, width)]
 
@@ -23,6 +23,7 @@ def test_wide_integers_round_as_python_does_even_beside_ties(width):
     words = to_words(values, width)
     assert from_words(words) == values
     assert round_all(words, (0,) * width, -70) == [value / 2**70 for value in values]
+    assert round_all.function(words, (0,) * width, -70) == [value / 2**70 for value in values]
 
 
 @pytest.mark.parametrize("limit", [0, 3, 9, 100])

@@ -1,83 +1,115 @@
-"""Typed decorators over Numba, and the plain kernels made callable from compiled code."""
+"""Marks functions for Numba, which is imported when one of them is first called.
 
-import hashlib
+An entry point may call any function of this package that keeps to Numba's subset of Python. Such
+functions are found by name, so they need no registering.
+"""
+
+import threading
+import warnings
 from collections.abc import Callable
-from pathlib import Path
-from typing import TypeVar, cast
-
-import numba
-from numba import extending
-
-from nx_ytree.kernels import bounds, lower_bound, span, upper_bound, y_distance
-from nx_ytree.model import rooted
+from functools import update_wrapper
+from typing import Generic, ParamSpec, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-_PLAIN_MODULES = (rooted, y_distance, span, lower_bound, upper_bound, bounds)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+OPTIONS: dict[object, dict[str, bool]] = {}
+MACHINE_CODED: dict[object, str] = {}
+_setting_up = threading.RLock()
 
 
-def _source_digest() -> str:
-    files = [Path(str(module.__file__)) for module in _PLAIN_MODULES]
-    files += sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
-
-
-_DIGEST = _source_digest()
-
-
-def entry_point(function: _Function) -> _Function:
-    """Compile on first use, to run without the interpreter lock, and keep the code on disk."""
-    # Numba's cache notices a change to the function's own file only, not to those that it calls.
-    function.__qualname__ += f"_{_DIGEST}"
-    try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # No folder can be written to.
-        return cast(_Function, numba.njit(nogil=True)(function))
-
-
-def callable_inside(function: _Function) -> _Function:
-    """Let compiled code call a function."""
-    extending.register_jitable(function)
-    return function
+class CompilerWarning(RuntimeWarning):
+    """Code could not be compiled or cached. Only speed is affected."""
 
 
 def inlined(function: _Function) -> _Function:
-    """The same for a hot loop. It counts no references, so it may not make or return an array."""
-    extending.register_jitable(forceinline=True, _nrt=False)(function)
+    """Mark part of a hot loop. It counts no references, so it may not make or return an array."""
+    OPTIONS[function] = {"forceinline": True, "_nrt": False}
     return function
 
 
-def intrinsic(typer: Callable[..., object]) -> Callable[[_Function], _Function]:
-    """Replace a declaration by machine instructions. `typer` is as for Numba's `intrinsic`."""
-
-    def replace(_declaration: _Function) -> _Function:
-        return cast(_Function, extending.intrinsic(typer))
-
-    return replace
+def always_inlined(function: _Function) -> _Function:
+    """Mark a short function that is not worth a call, and that may be given lists."""
+    OPTIONS[function] = {"forceinline": True}
+    return function
 
 
-for _small in (
-    rooted.common_ancestor,
-    y_distance.image,
-    y_distance.excess,
-    y_distance.y_distance,
-    span.half_displacement,
-    lower_bound.child_towards,
-):
-    extending.register_jitable(forceinline=True)(_small)
+def machine_coded(module: str) -> Callable[[_Function], _Function]:
+    """Mark a function whose compiled form is written by hand, in that module of `llvm/`."""
 
-for _function in (
-    span.span_of,
-    span.best_root,
-    span.rerooted,
-    span.moved_span,
-    lower_bound.least_waste,
-    lower_bound.lopsided_nodes,
-    upper_bound.most_waste,
-    upper_bound.add_factor,
-    upper_bound.waste_of,
-    upper_bound.factorise,
-    upper_bound.without_peaks,
-    upper_bound.unfold,
-    bounds.span_bounds,
-):
-    callable_inside(_function)
+    def mark(function: _Function) -> _Function:
+        MACHINE_CODED[function] = f"{__package__}.llvm.{module}"
+        return function
+
+    return mark
+
+
+class EntryPoint(Generic[_Arguments, _Result]):
+    """Compiles on first use, to run without the interpreter lock, and keeps the code on disk.
+
+    If Numba is switched off or fails, the fallback runs. That is the function itself, as plain
+    Python, unless another is given. So beware of NumPy's scalars, with which `True + True` is
+    `True` and `int16` overflows.
+    """
+
+    def __init__(
+        self,
+        function: Callable[_Arguments, _Result],
+        fallback: Callable[_Arguments, _Result] | None = None,
+    ) -> None:
+        update_wrapper(self, function)
+        self.function, self.fallback = function, fallback or function
+        self._run: Callable[_Arguments, _Result] | None = None
+
+    def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        run = self._run or self._set_up()
+        try:
+            return run(*args, **kwargs)
+        except CompileError as error:
+            self._fall_back(error.__cause__)
+        return self.fallback(*args, **kwargs)
+
+    def _set_up(self) -> Callable[_Arguments, _Result]:
+        with _setting_up:
+            if self._run is None:
+                try:
+                    from nx_ytree.kernels.compiled.compiler import compiled
+
+                    self._run = compiled(self.function) or self.fallback
+                except Warning:  # The caller has made warnings errors.
+                    raise
+                except Exception as error:  # A release of Numba can break in any way.
+                    self._fall_back(error)
+            return self._run or self.fallback
+
+    def _fall_back(self, error: BaseException | None) -> None:
+        with _setting_up:
+            if self._run is self.fallback:
+                return
+            route = "simpler compiled code" if isinstance(self.fallback, EntryPoint) else "Python"
+            reason = " ".join(str(error).split())[:300]
+            warnings.warn(
+                f"Numba could not compile {self.function.__name__}, so it runs as {route}, "
+                "with the same results but more slowly. Another version of Numba may work. "
+                f"The cause: {type(error).__name__}: {reason}",
+                CompilerWarning,
+                stacklevel=1,
+            )
+            self._run = self.fallback
+
+
+class CompileError(Exception):
+    """Numba failed, for the reason that is this error's cause, and nothing has run."""
+
+
+def entry_point(function: Callable[_Arguments, _Result]) -> EntryPoint[_Arguments, _Result]:
+    """Make a function that Python calls, with positional arguments, an `EntryPoint`."""
+    return EntryPoint(function)
+
+
+def entry_point_or(
+    fallback: Callable[_Arguments, _Result],
+) -> Callable[[Callable[_Arguments, _Result]], EntryPoint[_Arguments, _Result]]:
+    """The same, for a function that cannot run as plain Python."""
+    return lambda function: EntryPoint(function, fallback)

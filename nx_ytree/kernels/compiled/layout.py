@@ -6,13 +6,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.jit import inlined
+from nx_ytree.kernels.compiled.jit import always_inlined, inlined
 from nx_ytree.kernels.compiled.wide import Width, Words, bits_from, rounded, to_words
 from nx_ytree.kernels.y_distance import Starts
+from nx_ytree.model.rooted import common_ancestor
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Nodes: TypeAlias = NDArray[np.int16] | NDArray[np.int32]  # A row of node numbers for each ranking.
+
+always_inlined(common_ancestor)  # The model knows nothing of compiling.
 
 
 class PackedTree(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.jit import callable_inside, inlined
+from nx_ytree.kernels.compiled.jit import inlined
 from nx_ytree.kernels.compiled.lanes import LANES, count_bits, equal, filled, load, store, unequal
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.y_tables import BLOCK, YTables
@@ -24,7 +24,6 @@ class Masks(NamedTuple):
     folded: Planes  # By node: the exclusive or of `beyond`'s planes.
 
 
-@callable_inside
 def masks_of(tables: YTables, block: Nodes) -> Masks:
     regions, branch = tables.regions, tables.branch
     nodes, planes = (len(branch), (block.shape[1] + 15) // 16) if len(regions) else (0, 0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.jit import callable_inside, inlined
+from nx_ytree.kernels.compiled.jit import inlined
 from nx_ytree.kernels.compiled.lanes import LANES, count_word_bits, load, set_lanes
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.kernels.compiled.wide import Words, widened
@@ -24,7 +24,6 @@ class Moved(NamedTuple):
     depth: Words
 
 
-@callable_inside
 def room_for_moved(tables: YTables, rows: Nodes) -> Moved:
     words, most = len(tables.branch) // 64 + 1, rows.shape[1] // 4 + 1
     return Moved(
@@ -36,7 +35,6 @@ def room_for_moved(tables: YTables, rows: Nodes) -> Moved:
     )
 
 
-@callable_inside
 def side_masks(tables: YTables, block: Nodes) -> Ints:
     """By ranking and side, as bits, the places that hold items of branch a and of branch b."""
     _, b0, c0, stop = tables.tree.starts

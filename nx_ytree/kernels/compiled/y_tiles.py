@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.jit import entry_point, inlined
+from nx_ytree.kernels.compiled.jit import entry_point_or, inlined
 from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes, Sink, put
 from nx_ytree.kernels.compiled.wide import bits_from, plus_shifted, widened
 from nx_ytree.kernels.compiled.y_halves import half_displacements
+from nx_ytree.kernels.compiled.y_plain_tiles import y_plain_tile
 from nx_ytree.kernels.compiled.y_signatures import Planes, find_doubts, find_signatures, masks_of
 from nx_ytree.kernels.compiled.y_sweeps import Moved, pair_excess, room_for_moved, side_masks
 from nx_ytree.kernels.compiled.y_tables import BLOCK, MEMO_BITS, Scratch, YTables
@@ -31,7 +32,7 @@ class _Pairs(NamedTuple):
     unswept: Ints  # The others that need a sweep.
 
 
-@entry_point
+@entry_point_or(y_plain_tile)
 def y_tile(
     tables: YTables, scratch: Scratch, rows: Nodes, others: Nodes, sink: Sink, only_excess: bool
 ) -> None:

@@ -1,0 +1,28 @@
+"""Ties a declared function to the instructions that stand for it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import extending, types
+
+# A signature, and a function of (context, builder, arguments) that emits the instructions.
+Lowered = tuple[Any, Callable[[Any, Any, Any], Any]]
+_Lowering = Callable[..., Lowered]
+
+
+def lowers(declaration: object) -> Callable[[_Lowering], _Lowering]:
+    """Decorate a function from the arguments' types to what is `Lowered`."""
+
+    def register(lowering: _Lowering) -> _Lowering:
+        def typer(*kinds: Any) -> Any:
+            return lowering(*map(types.unliteral, kinds))[0]
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return lowering(*signature.args)[1](context, builder, args)
+
+        typer.__wrapped__ = lowering  # type: ignore[attr-defined]  # Numba reads its parameters.
+        extending.type_callable(declaration)(lambda _context: typer)
+        extending.lower_builtin(declaration, types.VarArg(types.Any))(emit)
+        return lowering
+
+    return register
