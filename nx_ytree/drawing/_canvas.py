@@ -2,15 +2,17 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.text import Text
 
 from nx_ytree._messages import shown
@@ -43,6 +45,23 @@ def axes_for(ax: Axes | None, inches: tuple[float, float]) -> Axes:
     return ax
 
 
+def readable(colour: str) -> str:
+    """A colour moved towards that of the text, since thin letters need more contrast than dots."""
+    return blend(colour, matplotlib.rcParams["text.color"], 0.25)
+
+
+def blend(colour: str, other: str, share: float) -> str:
+    """A colour with a share of another mixed in."""
+    red, green, blue = (1 - share) * np.array(to_rgb(colour)) + share * np.array(to_rgb(other))
+    return to_hex((red, green, blue))
+
+
+def paper(opacity: float) -> dict[str, object]:
+    """A label's backing. An outline would do too, but turns text into shapes in SVG and PDF."""
+    colour = matplotlib.rcParams["figure.facecolor"]
+    return {"boxstyle": "round,pad=0.1", "facecolor": colour, "linewidth": 0, "alpha": opacity}
+
+
 def widest(texts: Iterable[str]) -> float:
     """Roughly the inches that the longest text needs, for choosing a figure's size."""
     letters = max((len(line) for text in texts for line in text.split("\n")), default=0)
@@ -58,10 +77,11 @@ def label_text(label: object) -> str:
     text = _CONTROL.sub(" ", str(label))
     if len(text) <= _LONGEST_LINE:
         return text
-    lines = textwrap.wrap(text, _LONGEST_LINE)
-    if len(lines) > 2:
-        lines = [lines[0], "\N{HORIZONTAL ELLIPSIS}" + text[1 - _LONGEST_LINE :]]
-    return "\n".join(lines)
+    if len(text) > 2 * _LONGEST_LINE:
+        return f"{text[:_LONGEST_LINE]}\n\N{HORIZONTAL ELLIPSIS}{text[1 - _LONGEST_LINE :]}"
+    fitting = range(len(text) - _LONGEST_LINE, _LONGEST_LINE + 1)
+    cut = min(fitting, key=lambda at: (text[at - 1] not in " _/-", abs(2 * at - len(text))))
+    return f"{text[:cut].rstrip()}\n{text[cut:]}"
 
 
 def number_text(value: float, digits: int = 6) -> str:
@@ -74,8 +94,15 @@ def points_per_pixel(artist: Artist) -> float:
 
 
 def size_of(text: Text) -> tuple[float, float]:
-    box, scale = Text.get_window_extent(text), points_per_pixel(text)
+    scale = points_per_pixel(text)
+    box = Text.get_window_extent(text, _ruler(72 / scale))
     return box.width * scale, box.height * scale
+
+
+@lru_cache(maxsize=4)
+def _ruler(dpi: float) -> RendererBase:
+    """A text remembers its last renderer, which is wrong while it is saved at another dpi."""
+    return RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call,unused-ignore]
 
 
 def room_in(ax: Axes) -> tuple[float, float]:

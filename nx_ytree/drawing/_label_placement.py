@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from nx_ytree.drawing._canvas import GREY, points_per_pixel, room_in, size_of
 
-_Points: TypeAlias = NDArray[np.complex128]
+Points: TypeAlias = NDArray[np.complex128]
 
 GAP = 5.0  # Between a point and a label beside it.
 _PADDING = 1.5 + 1j
@@ -27,6 +27,20 @@ class Label(NamedTuple):
     point: complex  # In data coordinates.
     side: complex  # The direction in which it would best stand.
     may_cover: bool = False  # Whether it is better still on the point itself.
+    caption: Annotation | None = None  # Stands under the text, and has the same point.
+
+    def half_size(self) -> complex:
+        sizes = [size_of(text) for text in (self.text, self.caption) if text]
+        widths, heights = zip(*sizes, strict=True)
+        return complex(max(widths), sum(heights)) / 2
+
+    def move(self, offset: complex) -> None:
+        """Put the middle of the label this far from its point."""
+        if self.caption is None:
+            self.text.xyann = (offset.real, offset.imag)
+        else:
+            self.text.xyann = (offset.real, offset.imag + size_of(self.caption)[1] / 2 + 0.25)
+            self.caption.xyann = (offset.real, offset.imag - size_of(self.text)[1] / 2 - 0.25)
 
 
 class Placer:
@@ -53,7 +67,7 @@ class Placer:
         leaders = []
         for label in self._labels:
             point = self._on_page(np.array([label.point]))[0]
-            half = complex(*size_of(label.text)) / 2
+            half = label.half_size()
             touching = point + _GAPS * _DIRECTIONS
             spots = touching + reach(_DIRECTIONS, half)
             padded = half + _PADDING
@@ -69,24 +83,24 @@ class Placer:
             )
             cost[0] += -20 if label.may_cover else np.inf
             best = cost.argmin()
-            label.text.xyann = ((spots[best] - point).real, (spots[best] - point).imag)
+            label.move(spots[best] - point)
             centres, halves = np.append(centres, spots[best]), np.append(halves, padded)
             if _GAPS[best] > GAP:
                 leaders.append(self._in_data(np.array([point, touching[best]])))
                 lines = np.append(lines, on_the_way[best])
         self._leaders.set_segments(leaders)
 
-    def _on_page(self, points: _Points) -> _Points:
+    def _on_page(self, points: Points) -> Points:
         """From data coordinates to points from the corner of the axes."""
         pixels = self._ax.transData.transform(_pairs(points)) - self._ax.bbox.p0
         return np.asarray(pixels @ [1, 1j] * points_per_pixel(self._ax))
 
-    def _in_data(self, points: _Points) -> NDArray[np.float64]:
+    def _in_data(self, points: Points) -> NDArray[np.float64]:
         pixels = _pairs(points) / points_per_pixel(self._ax) + self._ax.bbox.p0
         return self._ax.transData.inverted().transform(pixels)
 
 
-def reach(directions: _Points, half: complex) -> _Points:
+def reach(directions: Points, half: complex) -> Points:
     """From the corner or side of a box that faces a point to its centre."""
     across, up = np.clip(3 * directions.real, -1, 1), np.clip(3 * directions.imag, -1, 1)
     return np.asarray(across * half.real + 1j * up * half.imag, complex)
@@ -98,7 +112,7 @@ def frame(ax: Axes, labels: Sequence[Label], drawn: Sequence[complex]) -> None:
     points = _pairs(np.array([*drawn, *(label.point for label in labels)]))
     centres, halves = [0j] * len(drawn), [GAP * (2 + 2j)] * len(drawn)
     for label in labels:
-        half = complex(*size_of(label.text)) / 2
+        half = label.half_size()
         centres.append(GAP * label.side + reach(np.array([label.side]), half)[0])
         halves.append(half + GAP * (1 + 1j))
     offsets, margins = _pairs(np.array(centres)), _pairs(np.array(halves))
@@ -118,13 +132,13 @@ def frame(ax: Axes, labels: Sequence[Label], drawn: Sequence[complex]) -> None:
     ax.autoscale()
 
 
-def _within(offsets: _Points, half: complex | _Points) -> NDArray[np.bool_]:
+def _within(offsets: Points, half: complex | Points) -> NDArray[np.bool_]:
     return np.asarray((abs(offsets.real) < half.real) & (abs(offsets.imag) < half.imag))
 
 
-def _pairs(points: _Points) -> NDArray[np.float64]:
+def _pairs(points: Points) -> NDArray[np.float64]:
     return np.column_stack([points.real, points.imag])
 
 
-def _thinned(points: Sequence[complex]) -> _Points:
+def _thinned(points: Sequence[complex]) -> Points:
     return np.array(points[:: 1 + len(points) // _MOST_OBSTACLES], complex)

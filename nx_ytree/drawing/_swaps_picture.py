@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from functools import partial
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,11 @@ class _Strand(NamedTuple):
 
 
 def draw(
-    replay: Replay, transform: Transform[Node], places: Sequence[Hashable], ax: Axes | None
+    replay: Replay,
+    transform: Transform[Node],
+    places: Sequence[Hashable],
+    colours: Sequence[int | None],
+    ax: Axes | None,
 ) -> Axes:
     ranked, spare = len(replay.items), [label_text(node) for node in replay.unranked]
     on_items = transform.on == "items"
@@ -42,8 +47,8 @@ def draw(
     end = len(transform) + 1
     strands = _strands(replay, names, heights, end)
     texts = []
-    for row, strand in enumerate(strands):
-        colour = COLOURS[row % len(COLOURS)] if strand.is_ranked else GREY
+    for strand, number in zip_longest(strands, colours):
+        colour = GREY if number is None else COLOURS[number % len(COLOURS)]
         dashes = "-" if strand.is_ranked else "--"
         ax.plot(strand.xs, strand.ys, f"o{dashes}", color=colour, ms=4, markevery=[0, -1], lw=1.8)
         texts.append(_name(ax, strand.name, 0, strand.ys[0], colour))
@@ -98,7 +103,7 @@ def _name(ax: Axes, name: str, x: float, y: float, colour: str) -> Text:
         textcoords="offset points",
         ha="left" if x else "right",
         va="center",
-        color=colour,
+        color=_canvas.readable(colour),
         in_layout=False,
         **PLAIN,
     )

@@ -1,8 +1,10 @@
 """Draws a tree, and arcs between its nodes, on Matplotlib's axes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import cycle
+from typing import NamedTuple
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -10,38 +12,35 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
-from nx_ytree.drawing import _canvas, _tree_layout
-from nx_ytree.drawing._canvas import COLOURS, GREY, PLAIN
+from nx_ytree.drawing import _arcs, _canvas, _tree_layout
+from nx_ytree.drawing._canvas import GREY, PLAIN, paper
 from nx_ytree.drawing._label_placement import Label, Placer, frame
+from nx_ytree.drawing._tree_part import SMALL
 from nx_ytree.model.rooted import RootedTree
 
-_SMALL = 60  # A tree of up to this many nodes is drawn in full detail.
-_UNCROWDED = 20  # In a larger tree with many branches, the inner nodes huddle together.
 _TOO_SHORT, _STUB = 1 / 200, 1 / 20  # As shares of the picture's width.
+_LONGEST_INNER_NAME = 14
+_MOST_DOTTED = 250  # Past this many nodes there are no dots, and so none for arcs to avoid.
+# After the colour of the text. They are not those of the first few branches.
+_ARC_COLOURS = ("#F0309A", "#8C510A", "#8F7FE0", "#7F7F7F", "#B8A000", "#00A5B5", "#C00000")
 
 
-def worth_naming(tree: RootedTree, cycles: Sequence[Sequence[int]]) -> list[int]:
-    size = len(tree.parent)
-    if size <= (_UNCROWDED if tree.starts is None else _SMALL):
-        return list(range(size))
-    moved = {node for nodes in cycles for node in nodes}
-    leaves = {node for node in range(size) if tree.end[node] == node + 1}
-    if tree.end[1] == size:  # The root has one child.
-        leaves.add(0)
-    return next((sorted(nodes) for nodes in (moved | leaves, moved) if len(nodes) <= _SMALL), [])
+class Look(NamedTuple):
+    """How one node is drawn."""
+
+    colour: str | None  # Of its branch.
+    name: str | None
+    is_item: bool
+    is_category: bool
 
 
 class TreePicture:
     def __init__(
-        self,
-        tree: RootedTree,
-        weights: Sequence[float],
-        names: Mapping[int, object],
-        ax: Axes | None,
+        self, tree: RootedTree, weights: Sequence[float], looks: Sequence[Look], ax: Axes | None
     ) -> None:
-        self._tree, self._weights = tree, weights
+        self._tree, self._weights, self._looks = tree, weights, looks
         self._is_path = tree.starts is not None and tree.starts[1] == len(weights)
-        self._is_small = len(weights) <= _SMALL
+        self._is_small = len(weights) <= SMALL
         lengths = list(map(float, weights))
         self._width = _extent(_tree_layout.lay_out(tree, lengths).points) or 1.0
         # Ends that coincide would hide which of them an arc meets.
@@ -53,69 +52,127 @@ class TreePicture:
         self._width = _extent(self._points) or 1.0
         self._lines: list[complex] = []  # Points on the edges and arcs, for labels to avoid.
         self._labels: list[Label] = []
-        self._names = {node: _canvas.label_text(name) for node, name in names.items()}
+        self._names = {
+            node: _canvas.label_text(look.name)
+            for node, look in enumerate(looks)
+            if look.name is not None
+        }
         self.ax = _canvas.axes_for(ax, self._inches())
         self.ax.set_axis_off()
 
     def _inches(self) -> tuple[float, float]:
         side = min(9, 3.5 + 0.2 * len(self._points))
         words = _canvas.widest(self._names.values())
-        return (1.5 * side, 2.5 + words) if self._is_path else (side + 2 * words, side)
+        return (1.5 * side, 2.5 + words) if self._is_path else (side + 1.6 * words, side)
 
     def draw_edges(self) -> None:
         points, parent = self._points, self._tree.parent
-        edges = [(points[parent[node]], points[node]) for node in range(1, len(points))]
-        ink = rcParams["text.color"]
-        dashes = [":" if node in self._stubs else "-" for node in range(1, len(points))]
+        nodes = range(1, len(points))
+        edges = [(points[parent[node]], points[node]) for node in nodes]
+        branch = [look.colour for look in self._looks]
         self.ax.add_collection(
             LineCollection(
                 [(_xy(start), _xy(stop)) for start, stop in edges],
-                colors=ink,
-                linewidths=0.9 if self._is_small else 0.5,
-                linestyles=dashes if self._stubs else "-",
+                colors=[branch[node] or branch[parent[node]] or GREY for node in nodes],
+                linewidths=1.1 if len(points) <= _MOST_DOTTED else 0.5,
+                linestyles=[":" if node in self._stubs else "-" for node in nodes] or "-",
+                zorder=1,
             )
         )
-        if self._is_small:
-            xs, ys = zip(*map(_xy, points), strict=True)
-            self.ax.scatter(xs, ys, s=22, color=ink, zorder=3)
+        if len(points) <= _MOST_DOTTED:
             for start, stop in edges:
                 self._trace(start, stop, 0)
 
+    def draw_nodes(self) -> None:
+        is_dotted = len(self._points) <= _MOST_DOTTED
+        nodes = range(len(self._points)) if is_dotted else self._names
+        looks = [self._looks[node] for node in nodes]
+        self.ax.scatter(
+            [self._points[node].real for node in nodes],
+            [self._points[node].imag for node in nodes],
+            s=[(40 if self._is_small else 20) if look.is_item else 9 for look in looks],
+            color=[look.colour or rcParams["text.color"] for look in looks],
+            zorder=3,
+        )
+
     def draw_arcs(self, cycles: Sequence[Sequence[int]]) -> None:
-        for nodes, colour in zip(cycles, cycle(COLOURS)):
+        is_bold = sum(map(len, cycles)) <= SMALL
+        for nodes, colour in zip(cycles, cycle([rcParams["text.color"], *_ARC_COLOURS])):
             for u, v in zip(nodes, [*nodes[1:], nodes[0]], strict=True):
-                start, stop = self._points[u], self._points[v]
-                rad = _tree_layout.bend(self._tree, self._points, u, v, self._width / 16)
+                start, stop, rad = self._points[u], self._points[v], self._bend(u, v)
                 arrow = FancyArrowPatch(
                     _xy(start),
                     _xy(stop),
                     connectionstyle=f"arc3,rad={rad}",
                     arrowstyle="-|>",
-                    mutation_scale=13 if self._is_small else 7,
-                    linewidth=1.8 if self._is_small else 0.8,
-                    shrinkA=3.5 if self._is_small else 0,
-                    shrinkB=3.5 if self._is_small else 0,
+                    mutation_scale=13 if is_bold else 7,
+                    linewidth=1.5 if is_bold else 0.6,
+                    shrinkA=4 if is_bold else 0,
+                    shrinkB=4 if is_bold else 0,
                     color=colour,
                     zorder=2,
                 )
-                self.ax.add_patch(arrow)
+                self.ax.add_artist(arrow)  # `finish` sets the limits, which `add_patch` would too.
                 self._trace(start, stop, rad)
 
+    def _bend(self, u: int, v: int) -> float:
+        points = self._points
+        natural = _arcs.natural_bend(self._tree, points, u, v, self._width / 16)
+        if len(points) > _MOST_DOTTED:
+            return natural
+        others = [point for node, point in enumerate(points) if node not in (u, v)]
+        lines = [*self._lines, *self._under_tip_names]
+        return _arcs.clear_bend(
+            (points[u], points[v]), natural, others, lines, self._width, self._is_path
+        )
+
+    @cached_property
+    def _under_tip_names(self) -> list[complex]:
+        tips = [node for node in self._names if self._is_tip(node)]
+        steps = [self._width * step / 40 for step in range(2, 9)]
+        return [self._points[tip] + step * self._headings[tip] for tip in tips for step in steps]
+
+    def _is_tip(self, node: int) -> bool:
+        return self._tree.end[node] == node + 1 and not self._is_path
+
     def name_nodes(self) -> None:
-        size = _canvas.font_size() * (1 if len(self._names) <= 20 else 0.85)
-        for node, name in self._names.items():
-            heading = self._headings[node]
-            is_tip = self._tree.end[node] == node + 1 and not self._is_path
-            side = heading if is_tip else _tree_layout.free_side(heading)
+        captions = self._captions()
+        for node in self._names:
+            if node in captions.values():
+                continue
+            heading, point = self._headings[node], self._points[node]
+            side = heading if self._is_tip(node) else _tree_layout.free_side(heading)
             if node == 0 and not self._is_path:
                 side = 1j
-            point = self._points[node]
-            self._labels.append(Label(self._text(name, point, size), point, side))
+            caption = self._name(captions[node], point) if node in captions else None
+            self._labels.append(Label(self._name(node, point), point, side, caption=caption))
         room = _canvas.room_in(self.ax)[0]
         texts = [label.text for label in self._labels]
         if self._is_path and sum(_canvas.size_of(text)[0] for text in texts) > 0.9 * room:
             for text in texts:
                 text.set_rotation(90)
+
+    def _captions(self) -> dict[int, int]:
+        """The category of each item that has one to itself, if they would crowd the middle."""
+        parent, end = self._tree.parent, self._tree.end
+        alone = {
+            tip: parent[tip]
+            for tip in filter(self._is_tip, self._names)
+            if end[parent[tip]] == parent[tip] + 2
+            and parent[tip] in self._names
+            and self._looks[parent[tip]].is_category
+        }
+        is_crowded = any(len(self._names[node]) > _LONGEST_INNER_NAME for node in alone.values())
+        return alone if is_crowded and self._tree.starts is None else {}
+
+    def _name(self, node: int, point: complex) -> Annotation:
+        size = _canvas.font_size() * (1 if len(self._names) <= 30 else 0.85)
+        text, look = self._text(self._names[node], point, size), self._looks[node]
+        if look.colour:
+            text.set_color(_canvas.readable(look.colour))
+        if look.is_category:
+            text.set(fontweight="bold", fontsize=0.85 * size)
+        return text
 
     def show_lengths(self) -> None:
         """Each on its edge if there is room, so that it is clear which edge is meant."""
@@ -135,17 +192,20 @@ class TreePicture:
         middle = start + length / 2
         self._labels.append(Label(self._measure(_canvas.number_text(length), middle), middle, -1j))
 
+    def show_note(self, note: str) -> None:
+        self.ax.set_title(note, loc="right", fontsize="small", color=GREY)
+
     def finish(self) -> None:
         frame(self.ax, self._labels, [*self._points, *self._lines])
         _canvas.keep_fitted(self.ax, Placer(self.ax, self._labels, self._points, self._lines))
 
     def _trace(self, start: complex, stop: complex, rad: float) -> None:
         steps = 4 + round(70 * abs(stop - start) / self._width)
-        self._lines += _tree_layout.along_arc(start, stop, rad, steps)
+        self._lines += _arcs.along_arc(start, stop, rad, steps).tolist()
 
     def _measure(self, text: str, point: complex) -> Annotation:
         annotation = self._text(text, point, 0.8 * _canvas.font_size())
-        annotation.set(color=GREY, bbox=_paper(1))
+        annotation.set(color=GREY, bbox=paper(1))
         return annotation
 
     def _text(self, text: str, point: complex, size: float) -> Annotation:
@@ -159,15 +219,9 @@ class TreePicture:
             fontsize=size,
             zorder=4,
             in_layout=False,
-            bbox=_paper(0.75),
+            bbox=paper(0.75),
             **PLAIN,
         )
-
-
-def _paper(opacity: float) -> dict[str, object]:
-    """A label's backing. An outline would do too, but turns text into shapes in SVG and PDF."""
-    colour = rcParams["figure.facecolor"]
-    return {"boxstyle": "round,pad=0.1", "facecolor": colour, "linewidth": 0, "alpha": opacity}
 
 
 def _xy(point: complex) -> tuple[float, float]:

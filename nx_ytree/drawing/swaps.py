@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.swaps import Method, swap_sequence
+from nx_ytree.drawing._branches import Branches
 from nx_ytree.drawing.replay import Replay
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.model.transform import Transform
@@ -33,8 +34,9 @@ def draw_swaps(
 ) -> Axes:
     """Draw the swaps that turn ranking `a` into `b`, from left to right.
 
-    Each item is a line that runs through its places, and each swap is a crossing, with its cost
-    below. An unranked node that takes part has a row of its own under the ranking.
+    Each item is a line that runs through its places, in the colour of its branch or group. Each
+    swap is a crossing, with its cost below. An unranked node that takes part has a row of its own
+    under the ranking.
 
     Parameters
     ----------
@@ -73,10 +75,11 @@ def draw_swaps(
     '4 swaps, total cost 4 (the least possible)'
     """
     require_extra("plot", "Drawing")
+    from nx_ytree.drawing._canvas import COLOURS
     from nx_ytree.drawing._swaps_picture import draw
 
+    tree = as_tree(G, weight)
     if isinstance(b, Transform):
-        tree = as_tree(G, weight)
         transform = b
         transform.apply(cast(Ordering[Hashable], a))  # Refuses a ranking that the swaps do not fit.
         for swap in transform:
@@ -90,4 +93,10 @@ def draw_swaps(
             "List the swaps instead, or leave out the items that do not move."
         )
     places = replay.places if isinstance(a, Mapping) else range(1, len(replay.items) + 1)
-    return draw(replay, transform, list(places), ax)
+    colours: list[int | None] = list(range(len(replay.items)))
+    if transform.on == "items":
+        nodes = [tree.number(cast(Node, item)) for item in replay.items]
+        by_branch = Branches(tree, G).colour_numbers(nodes, len(COLOURS))
+        if len(set(by_branch.values())) > 1:
+            colours = [by_branch.get(node) for node in nodes]
+    return draw(replay, transform, list(places), colours, ax)

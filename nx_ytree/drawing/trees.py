@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import shown
+from nx_ytree._messages import check_choice, shown
+from nx_ytree.drawing._branches import Branches
+from nx_ytree.drawing._tree_part import SMALL, default_names, part_joining
 from nx_ytree.exceptions import ResultOverflowError, WrongTypeError
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, Weight
@@ -27,12 +30,15 @@ def draw_tree(
     weight: Weight[Node] = "weight",
     labels: bool | Mapping[Node, object] | None = None,
     lengths: bool | None = None,
+    items: Iterable[Node] | None = None,
+    prune: bool | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a tree to scale, with an arrow from each node that a permutation moves to its image.
 
-    A path is a line, a Y-tree is a Y, and any other tree spreads out from its middle. In a tree of
-    up to 60 nodes, an edge too short to see is dotted, and drawn longer than it is.
+    A path is a line, a Y-tree is a Y, and any other tree spreads out from its middle. Each branch
+    or group has its own colour. Among up to 60 nodes, an edge too short to see is dotted, and drawn
+    longer than it is.
 
     Parameters
     ----------
@@ -44,11 +50,16 @@ def draw_tree(
     weight : str, callable or None
         Where the lengths are in `G`, as in NetworkX.
     labels : bool or mapping, optional
-        Whether to name the nodes, or the text for each node to name. By default, up to 60 are
-        named: all, or where that is crowded the leaves and moved nodes, or else the moved nodes.
+        Whether to name the nodes, or the text for each node to name. By default a small tree's
+        are all named. A larger one names its categories, and up to 60 leaves, items or moved nodes.
     lengths : bool, optional
         Whether each edge shows its length; otherwise there is a scale bar. By default, a tree of
         up to 20 edges shows them.
+    items : iterable, optional
+        The nodes that are ranked, such as ``profile.items``. They stand out from the others.
+    prune : bool, optional
+        Whether to draw only the paths among the moved nodes and `items`, if there are any. By
+        default, a tree of more than 60 nodes is pruned.
     ax : matplotlib.axes.Axes, optional
         By default, those of a new figure.
 
@@ -60,7 +71,7 @@ def draw_tree(
     ------
     NotATreeError, WeightError, PermutationError
     UnknownNodeError
-        If `permutation` or `labels` names something that is not in the tree.
+        If `permutation`, `labels` or `items` names something that is not in the tree.
     MissingExtraError
         Without the ``plot`` extra.
 
@@ -71,35 +82,76 @@ def draw_tree(
     >>> ax.figure.savefig("tree.png")
     """
     require_extra("plot", "Drawing")
-    from nx_ytree.drawing._tree_picture import TreePicture, worth_naming
+    from nx_ytree.drawing._canvas import COLOURS
+    from nx_ytree.drawing._tree_picture import Look, TreePicture
 
     tree = as_tree(G, weight)
-    if permutation is None or isinstance(permutation, Mapping):
-        permutation = Permutation.from_mapping(permutation or {})
-    elif not isinstance(permutation, Permutation):
-        raise WrongTypeError(
-            f"permutation must be a Permutation or a mapping, not {shown(permutation)}. "
-            "For the one between two rankings, pass dict(zip(a, b))."
-        )
-    cycles = [list(map(tree.number, cycle)) for cycle in permutation.cycles]
-    names: dict[int, object]
-    if labels is None:
-        names = {node: tree.labels[node] for node in worth_naming(tree.rooted, cycles)}
-    elif isinstance(labels, bool):
-        names = dict(enumerate(tree.labels)) if labels else {}
-    elif isinstance(labels, Mapping):
-        names = {tree.number(node): text for node, text in labels.items()}
-    else:
+    cycles = _cycles(permutation)
+    moved = {tree.number(node) for cycle in cycles for node in cycle}
+    ranked = _numbers(tree, items)
+    check_choice("prune", prune, (None, True, False))
+    if not (labels is None or isinstance(labels, bool | Mapping)):
         raise WrongTypeError(f"labels must be a bool or map nodes to text, not {shown(labels)}.")
-    if max(tree.weights) > 1e150:
+    chosen = labels.items() if isinstance(labels, Mapping) else ()
+    names = {tree.number(node): text for node, text in chosen}
+
+    branches = Branches(tree, G)
+    part = tree
+    if (moved or ranked) and (len(tree) > SMALL if prune is None else prune):
+        part = part_joining(branches, moved | ranked | set(names))
+    if max(part.weights) > 1e150:
         raise ResultOverflowError("The edges are too long to draw. Scale the weights down.")
-    picture = TreePicture(tree.rooted, tree.weights, names, ax)
+    drawn = list(map(tree.number, part.labels))
+    if labels is None:
+        names = default_names(branches, drawn, moved, ranked)
+    elif labels is True:
+        names = dict(enumerate(tree.labels))
+
+    colours = branches.colour_numbers(drawn, len(COLOURS))
+    # On a path or a Y, the inner nodes are as likely to be items as the leaves are.
+    likely = branches.leaves if tree.rooted.starts is None else set(drawn)
+    item_nodes = moved | (ranked or likely)
+    categories = branches.categories - item_nodes
+    looks = [
+        Look(
+            COLOURS[colours[node]] if node in colours else None,
+            str(names[node]) if node in names else None,
+            is_item=node in item_nodes,
+            is_category=node in categories,
+        )
+        for node in drawn
+    ]
+    picture = TreePicture(part.rooted, part.weights, looks, ax)
     picture.draw_edges()
-    picture.draw_arcs(cycles)
+    picture.draw_nodes()
+    picture.draw_arcs([list(map(part.number, cycle)) for cycle in cycles])
     picture.name_nodes()
     if len(tree) - 1 <= _MOST_LENGTHS if lengths is None else lengths:
         picture.show_lengths()
     else:
         picture.show_scale()
+    if len(part) < len(tree):
+        picture.show_note(f"{len(part):,} of the tree's {len(tree):,} nodes")
     picture.finish()
     return picture.ax
+
+
+def _cycles(
+    permutation: Permutation[Node] | Mapping[Node, Node] | None,
+) -> Sequence[Sequence[Node]]:
+    if permutation is None or isinstance(permutation, Mapping):
+        return Permutation.from_mapping(permutation or {}).cycles
+    if not isinstance(permutation, Permutation):
+        raise WrongTypeError(
+            f"permutation must be a Permutation or a mapping, not {shown(permutation)}. "
+            "For the one between two rankings, pass dict(zip(a, b))."
+        )
+    return permutation.cycles
+
+
+def _numbers(tree: NumberedTree[Node], items: Iterable[Node] | None) -> set[int]:
+    if items is None:
+        return set()
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise WrongTypeError(f"items must list nodes of the tree, not {shown(items)}.")
+    return set(map(tree.number, items))
