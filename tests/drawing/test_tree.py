@@ -145,7 +145,7 @@ def test_a_large_tree_is_cut_down_to_what_moves_and_its_categories():
 @pytest.mark.parametrize("seed", range(3))
 def test_pruning_keeps_the_distances_and_no_needless_node(seed):
     rng = random.Random(seed)
-    G = nx.random_labeled_tree(300, seed=seed)
+    G = nx.relabel_nodes(nx.random_labeled_tree(300, seed=seed), "n{}".format)
     nx.set_edge_attributes(G, {edge: rng.randint(5, 9) for edge in G.edges}, "weight")
     items = rng.sample(list(G), 6)
     ax = nxy.draw_tree(G, items=items, labels=True)
@@ -153,7 +153,7 @@ def test_pruning_keeps_the_distances_and_no_needless_node(seed):
     drawn = nx.Graph()
     for start, stop in ax.collections[0].get_segments():
         drawn.add_edge(tuple(start), tuple(stop), weight=math.dist(start, stop))
-    passed_through = [v for v, point in at.items() if v not in items and drawn.degree(point) < 3]
+    passed_through = [v for v, point in at.items() if v not in items and len(drawn[point]) < 3]
     assert len(passed_through) <= 1  # Where two branches meet.
     for u, v in itertools.combinations(items, 2):
         length = nx.dijkstra_path_length(drawn, at[u], at[v])
