@@ -13,7 +13,7 @@ from typing import Literal, cast
 
 import attrs
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import bad_option, shown
 from nx_ytree.exceptions import ResultOverflowError, WeightError
 
 
@@ -56,6 +56,14 @@ def checked_weight(value: object, u: Hashable, v: Hashable) -> float:
     if not 0 <= number < math.inf:
         raise _bad_weight(value, u, v, "is negative" if number < 0 else "is not finite")
     return cast(float, number)
+
+
+def checked_length(name: str, value: object) -> float:
+    """A length that was given as an option."""
+    try:
+        return checked_weight(value, None, None)
+    except WeightError:
+        raise bad_option(name, "a finite number, zero or more", value) from None
 
 
 def _bad_weight(value: object, u: Hashable, v: Hashable, fault: str) -> WeightError:

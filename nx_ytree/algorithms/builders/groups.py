@@ -8,9 +8,9 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import EmptyTreeError, NotATreeError, OptionError, WrongTypeError
+from nx_ytree.model.lengths import checked_length
+from nx_ytree.model.names import tidy, to_label, unused_name
 from nx_ytree.model.types import Item
-from nx_ytree.readwrite.text.labels import tidy, to_label, unused_name
-from nx_ytree.readwrite.trees.edges import checked_length
 
 __all__ = ["tree_from_groups"]
 

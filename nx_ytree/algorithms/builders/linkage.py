@@ -11,7 +11,7 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import NotATreeError, OptionError, WeightError, WrongTypeError
-from nx_ytree.readwrite.text.labels import unused_name
+from nx_ytree.model.names import unused_name
 
 __all__ = ["tree_from_linkage"]
 

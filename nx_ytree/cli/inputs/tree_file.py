@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Hashable
-from typing import get_args
 
 import networkx as nx
 
@@ -12,7 +11,7 @@ import nx_ytree as nxy
 from nx_ytree.cli.flags import Flag, FlagGroup, from_one, text_file_flags
 from nx_ytree.cli.wording import worded_with
 from nx_ytree.readwrite.text.numbers import parse_number
-from nx_ytree.readwrite.trees.files import TreeFormat
+from nx_ytree.readwrite.trees.formats import FORMATS
 
 
 def _length(text: str) -> float:
@@ -45,7 +44,7 @@ FLAGS = FlagGroup(
         ),
         "format": Flag(
             "--tree-format",
-            choices=(*get_args(TreeFormat), "groups"),
+            choices=tuple(FORMATS),
             help="if the suffix does not say",
         ),
         **text_file_flags("--tree-"),

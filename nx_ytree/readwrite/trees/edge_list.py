@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 import networkx as nx
 
 from nx_ytree._messages import listed
+from nx_ytree._remedies import Message, Option, message_of
 from nx_ytree.exceptions import FormatError, NotATreeError
-from nx_ytree.readwrite.text.labels import to_label
+from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.tables import (
     Row,
@@ -19,12 +20,14 @@ from nx_ytree.readwrite.text.tables import (
     without_title,
 )
 from nx_ytree.readwrite.trees.edges import (
+    CHOOSE_WEIGHT,
     LENGTH_NAMES,
     Edge,
     build_tree,
     check_lengths_not_overlooked,
     read_length,
 )
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 _ENDS = (
     ("source", "target"),
@@ -43,7 +46,8 @@ _ENDS = (
 )
 
 
-def read(table: Table, weight: str | None, default_length: float | None) -> nx.Graph[Hashable]:
+def read(table: Table, options: TreeOptions) -> nx.Graph[Hashable]:
+    weight, default_length = options.weight, options.default_length
     rows = without_title(table.rows, lambda row: end_columns(row) is not None)
     has_header = table.options.header
     if has_header is None:
@@ -75,8 +79,14 @@ def read(table: Table, weight: str | None, default_length: float | None) -> nx.G
         if has_header or table.options.header is not None or _shares_a_node(rows):
             raise
         raise NotATreeError(
-            f"{error} If line {rows[0].line} is a header, pass header=True, "
-            'or for a table of groups, format="groups".'
+            Message(
+                message_of(error),
+                f" If line {rows[0].line} is a header, pass ",
+                Option("header", True),
+                ", or for a table of groups, ",
+                Option("format", "groups"),
+                ".",
+            )
         ) from None
 
 
@@ -115,7 +125,7 @@ def _columns(
 ) -> tuple[int, int, int | None]:
     """The columns of the two ends and of the length."""
     if weight is None:
-        length = table.only_column(header, LENGTH_NAMES, "Choose one with weight=.")
+        length = table.only_column(header, LENGTH_NAMES, CHOOSE_WEIGHT)
     else:
         length = table.named(header, weight, "weight")[0]
     # A column without a heading is the row numbers that pandas and R write.
@@ -138,7 +148,9 @@ def _columns(
     return *ends, length
 
 
-def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str], delimiter: str) -> Iterator[str]:
+def lines(
+    G: nx.Graph[Hashable], texts: Mapping[Hashable, str], delimiter: str = ","
+) -> Iterator[str]:
     if len(G) == 1:
         raise FormatError("An edge list cannot hold a tree of one node. Write Newick or JSON.")
     rows = [(texts[u], texts[v], data["weight"]) for u, v, data in G.edges(data=True)]

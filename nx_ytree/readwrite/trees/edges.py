@@ -8,17 +8,21 @@ from typing import NamedTuple, TypeVar, cast
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError, NotATreeError, OptionError, WeightError
 from nx_ytree.model.lengths import checked_weight
+from nx_ytree.model.names import Label
 from nx_ytree.model.tree_faults import first_cycle
 from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.labels import Label
 from nx_ytree.readwrite.text.numbers import is_number, parse_number, parse_plain_number
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 LENGTH_NAMES = frozenset(
     {"weight", "weights", "length", "distance", "dist", "cost", "branchlength", "edgelength"}
     | {"edgeweight", "len", "w"}
 )
+
+CHOOSE_WEIGHT = Message("Choose one with ", Option("weight"), ".")
 
 _Tree = TypeVar("_Tree")
 
@@ -37,16 +41,6 @@ def read_length(source: Source, line: int | None, text: str, decimal: str = ".")
     return length
 
 
-def checked_length(name: str, value: object) -> float:
-    """A length that was given as an option."""
-    try:
-        return checked_weight(value, None, None)
-    except WeightError:
-        raise OptionError(
-            f"{name} must be a finite number, zero or more, not {shown(value)}."
-        ) from None
-
-
 def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _Tree:
     """The tree that `index` picks from a file's, or else its only one."""
     count, tree = 0, None
@@ -55,25 +49,23 @@ def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _T
             return tree
     if tree is None:
         raise FormatError(f"{source.name} holds no tree.")
+    holds = f"{source.name} holds {count:,} tree{'s' * (count > 1)}"
     if index is not None:
-        raise OptionError(
-            f"{source.name} holds {count:,} tree{'s' * (count > 1)}, and index= is past the last."
-        )
+        raise OptionError(Message(f"{holds}, and ", Option("index"), " is past the last."))
     if count > 1:
-        raise FormatError(f"{source.name} holds {count:,} trees. Choose one with index=.")
+        raise FormatError(Message(f"{holds}. Choose one with ", Option("index"), "."))
     return tree
 
 
 def attributed_edges(
     source: Source,
     edges: Sequence[tuple[Label, Label, Mapping[str, object], int | None]],
-    weight: str | None,
-    default_length: float | None,
+    options: TreeOptions,
 ) -> list[Edge]:
     """Edges with their lengths, from edges with attributes and their places in the file."""
     names = dict.fromkeys(name for _, _, data, _ in edges for name in data)
-    chosen = _length_attribute(source, names, weight)
-    if chosen is None and default_length is None:
+    chosen = _length_attribute(source, names, options.weight)
+    if chosen is None and options.default_length is None:
         numeric = {
             name: None
             for _, _, data, _ in edges
@@ -104,16 +96,14 @@ def _length_attribute(source: Source, names: Collection[str], weight: str | None
     """Which of the edges' attributes holds their lengths. None if they have no attributes."""
     if weight is not None:
         if weight not in names:
-            raise source.error(
-                None,
-                f"weight= names {shown(weight)}, which no edge has.{did_you_mean(weight, names)}",
-            )
+            fault = f" names {shown(weight)}, which no edge has.{did_you_mean(weight, names)}"
+            raise source.error(None, Message(Option("weight"), fault))
         return weight
     if [name for name in names if name.casefold() == "weight"] == ["weight"]:
         return "weight"
     found = [name for name in names if name.replace("_", "").casefold() in LENGTH_NAMES]
     if len(found) > 1:
-        raise source.error(None, f"the edges have {listed(found)}. Choose one with weight=.")
+        raise source.error(None, Message(f"the edges have {listed(found)}. ", CHOOSE_WEIGHT))
     return found[0] if found else None
 
 
@@ -122,8 +112,14 @@ def check_lengths_not_overlooked(source: Source, line: int | None, names: Collec
     if names:
         raise source.error(
             line,
-            f"it is not clear whether {listed(names, ' or ')} holds the lengths. Name them with "
-            "weight=, or give every edge the same length with default_length=.",
+            Message(
+                f"it is not clear whether {listed(names, ' or ')} holds the lengths. "
+                "Name them with ",
+                Option("weight"),
+                ", or give every edge the same length with ",
+                Option("default_length"),
+                ".",
+            ),
         )
 
 
@@ -139,8 +135,12 @@ def build_tree(
         if 0 < len(bare) < len(edges):
             raise source.error(
                 bare[0].line,
-                f"{_named(bare[0])} has no length, but {len(edges) - len(bare):,} of the "
-                f"{len(edges):,} edges have one. Fill in the rest, or pass default_length=.",
+                Message(
+                    f"{_named(bare[0])} has no length, but {len(edges) - len(bare):,} of the "
+                    f"{len(edges):,} edges have one. Fill in the rest, or pass ",
+                    Option("default_length"),
+                    ".",
+                ),
             )
         default_length = 1
     G: nx.Graph[Hashable] = nx.Graph()

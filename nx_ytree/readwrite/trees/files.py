@@ -2,43 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from typing import Literal, TypeAlias, cast
+from collections.abc import Hashable
+from typing import Literal, cast
 
 import networkx as nx
 
-from nx_ytree._messages import shown, whole_number
-from nx_ytree.exceptions import FormatError, OptionError, WrongTypeError
+from nx_ytree.exceptions import FormatError
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, Weight
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.labels import label_texts
-from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath, named_format, output_format
-from nx_ytree.readwrite.text.tables import TableOptions, read_table
-from nx_ytree.readwrite.trees.edges import checked_length
+from nx_ytree.readwrite.text.tables import TableOptions
+from nx_ytree.readwrite.trees.formats import (
+    FORMATS,
+    WRITTEN_BY_SUFFIX,
+    ReadFormat,
+    WriteFormat,
+    format_of,
+)
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 __all__ = ["read_tree", "write_tree"]
-
-TreeFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
-
-_BY_SUFFIX = {
-    ".csv": "csv",
-    ".tsv": "tsv",
-    ".nwk": "newick",
-    ".newick": "newick",
-    ".tre": "newick",
-    ".tree": "newick",
-    ".graphml": "graphml",
-    ".json": "json",
-}
 
 
 def read_tree(
     path: FilePath,
     *,
-    format: TreeFormat | Literal["groups"] | None = None,
+    format: ReadFormat | None = None,
     weight: str | None = None,
     default_length: float | None = None,
     index: int | None = None,
@@ -89,65 +81,28 @@ def read_tree(
     >>> list(nxy.read_tree("tree.csv").edges(data="weight"))
     [('tea', 'coffee', 1.5), ('coffee', 7, 2)]
     """
-    chosen = named_format(path, format, _BY_SUFFIX, also=["groups"])
-    options = TableOptions(delimiter, decimal, header)
-    if index is not None:
-        index = whole_number("index", index, 0)
-    if weight is not None and not isinstance(weight, str):
-        raise WrongTypeError(f"weight must name a column or an attribute, not {shown(weight)}.")
-    if default_length is not None:
-        default_length = checked_length("default_length", default_length)
+    chosen = named_format(path, format, WRITTEN_BY_SUFFIX, also=["groups"])
+    table = TableOptions(delimiter, decimal, header)
+    options = TreeOptions(format, weight, default_length, index, table)
     source = read_source(path, encoding)
-    chosen = chosen or _format_of(source.text)
-    if chosen == "newick":
-        from nx_ytree.readwrite.trees import newick as _newick
-
-        if weight is not None:
-            raise OptionError(f"{source.name} is Newick, whose lengths have no name for weight=.")
-        return _newick.read(source, index, default_length)
-    if chosen == "graphml":
-        from nx_ytree.readwrite.trees import graphml as _graphml
-
-        return _graphml.read(source, index, weight, default_length)
-    if index:
-        raise OptionError(f"{source.name} holds one tree, so index= cannot pick another.")
-    if chosen == "json":
-        from nx_ytree.readwrite.trees import node_link as _node_link
-
-        return _node_link.read(source, weight, default_length)
-    from nx_ytree.readwrite.trees import edge_list as _edge_list
-    from nx_ytree.readwrite.trees import group_table as _group_table
-
-    check_size(source.name, source.text.count("\n"), "nodes")
-    table = read_table(source, options)
-    if chosen == "groups" or (weight is None and _group_table.holds_groups(table)):
-        if weight is not None:
-            raise OptionError(f"{source.name} is a table of groups, with no lengths for weight=.")
-        return _group_table.read(table, default_length, asked=chosen == "groups")
-    return _edge_list.read(table, weight, default_length)
-
-
-def _format_of(text: str) -> str:
-    from nx_ytree.readwrite.trees.nexus import is_newick
-
-    start = text.lstrip()[:1]
-    if start in ("<", "{"):
-        return "graphml" if start == "<" else "json"
-    return "newick" if is_newick(text) else "csv"
+    kind = FORMATS[chosen or format_of(source.text)]
+    if index and not kind.holds_several:
+        options.refuse(source, "one tree", "index")
+    return kind.read(source, options)
 
 
 def write_tree(
     G: Tree[Node],
     path: FilePath,
     *,
-    format: TreeFormat | None = None,
+    format: WriteFormat | None = None,
     weight: Weight[Node] = "weight",
 ) -> None:
     """Write a tree's nodes, edges and lengths, as UTF-8. The file appears whole or not at all.
 
     Parameters
     ----------
-    G : nx.Graph or TreeMetric
+    G : nx.Graph, nx.DiGraph or TreeMetric
     path : str or path
     format : {"csv", "tsv", "newick", "graphml", "json"}, optional
         By default, the suffix decides.
@@ -172,26 +127,8 @@ def write_tree(
     tea,coffee,2
     """
     graph = cast("nx.Graph[Hashable]", as_tree(G, weight).to_graph())
-    chosen = output_format(path, format, _BY_SUFFIX)
+    chosen = output_format(path, format, WRITTEN_BY_SUFFIX)
     ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
     if any(max(ratio).bit_length() > 10_000 for ratio in ratios):
         raise FormatError("A length of thousands of digits cannot be written. Scale it down.")
-    texts = label_texts(graph)
-    pieces: Iterable[str]
-    if chosen == "newick":
-        from nx_ytree.readwrite.trees import newick as _newick
-
-        pieces = _newick.pieces(graph, texts)
-    elif chosen == "graphml":
-        from nx_ytree.readwrite.trees import graphml as _graphml
-
-        pieces = _graphml.lines(graph, texts)
-    elif chosen == "json":
-        from nx_ytree.readwrite.trees import node_link as _node_link
-
-        pieces = _node_link.lines(graph, texts)
-    else:
-        from nx_ytree.readwrite.trees import edge_list as _edge_list
-
-        pieces = _edge_list.lines(graph, texts, "\t" if chosen == "tsv" else ",")
-    write_text(path, pieces)
+    write_text(path, FORMATS[chosen].lines(graph, label_texts(graph)))

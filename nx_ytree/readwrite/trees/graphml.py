@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from xml.etree import ElementTree
 
@@ -11,24 +10,21 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
+from nx_ytree.model.names import Label, tidy, to_label
 from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.labels import Label, tidy, to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import plain_length
 from nx_ytree.readwrite.trees.edges import attributed_edges, build_tree, chosen_tree
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 
 
-def read(
-    source: Source, index: int | None, weight: str | None, default_length: float | None
-) -> nx.Graph[Hashable]:
+def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
     check_size(source.name, source.text.count("<node"), "nodes")
-    document = _one_graph(source, _document(source), index)
+    document = _one_graph(source, _document(source), options.index)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Of ports and untyped keys, which do no harm here.
-            G = nx.parse_graphml(ElementTree.tostring(document, "unicode"), force_multigraph=True)
+        G = nx.parse_graphml(ElementTree.tostring(document, "unicode"), force_multigraph=True)
     except (
         nx.NetworkXError,
         AttributeError,
@@ -42,8 +38,8 @@ def read(
     shared = G.graph.get("edge_default")
     shared = shared if isinstance(shared, dict) else {}
     found = [(names[u], names[v], shared | data, None) for u, v, data in G.edges(data=True)]
-    edges = attributed_edges(source, found, weight, default_length)
-    return build_tree(source, edges, default_length, ((names[u], G.nodes[u]) for u in G))
+    edges = attributed_edges(source, found, options)
+    return build_tree(source, edges, options.default_length, ((names[u], G.nodes[u]) for u in G))
 
 
 def _document(source: Source) -> ElementTree.Element:
@@ -76,13 +72,14 @@ def _one_graph(
     if graph.find(f".//{_NAMESPACE}graph") is not None:
         raise source.error(None, "graphs inside nodes are not read. Ungroup the nodes.")
     for key in document.iterfind(_NAMESPACE + "key"):
-        key.attrib.setdefault("attr.name", key.get("id", ""))
+        key.attrib = {"attr.name": key.get("id", ""), "attr.type": "string"} | key.attrib
         if key.get("for", "all") == "all":
             key.set("for", "edge")  # Or its default would be lost.
     graph.set("edgedefault", "undirected")
     for tag, needed in (("node", ["id"]), ("edge", ["source", "target"])):
         for number, element in enumerate(graph.iterfind(_NAMESPACE + tag), 1):
             element.attrib = {name: tidy(element.get(name, "")) for name in needed}
+            element[:] = element.findall(_NAMESPACE + "data")  # NetworkX would warn of ports.
             for name in needed:
                 if not element.get(name):
                     raise source.error(None, f"{tag} {number} has no {name}.")

@@ -8,14 +8,16 @@ from collections.abc import Hashable, Sequence
 import networkx as nx
 
 from nx_ytree._messages import shown
+from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.groups import grouped_tree
+from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.rankings.headings import ITEM_NAMES
-from nx_ytree.readwrite.text.labels import to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading, without_title
 from nx_ytree.readwrite.trees.edge_list import end_columns
 from nx_ytree.readwrite.trees.edges import LENGTH_NAMES
 
+_AS_GROUPS = Option("format", "groups")
 _GROUP_NAMES = frozenset({"group", "category"})
 
 
@@ -94,8 +96,11 @@ def _check_groups_are_clear(table: Table, rows: Sequence[Row], columns: Sequence
         if row.get(item) and not any(map(row.get, levels)):
             raise table.source.error(
                 row.line,
-                f"{shown(to_label(row.get(item)))} has no group. Fill it in, or pass "
-                'format="groups" to hang it from the root.',
+                Message(
+                    f"{shown(to_label(row.get(item)))} has no group. Fill it in, or pass ",
+                    _AS_GROUPS,
+                    " to hang it from the root.",
+                ),
             )
         for level in levels:
             name = row.get(level)
@@ -103,8 +108,12 @@ def _check_groups_are_clear(table: Table, rows: Sequence[Row], columns: Sequence
             if name and (other := spellings.setdefault((level, folded), name)) != name:
                 raise table.source.error(
                     row.line,
-                    f"{shown(name)} and {shown(other)} look like one group. Use one spelling, or "
-                    'pass format="groups" to keep them apart.',
+                    Message(
+                        f"{shown(name)} and {shown(other)} look like one group. Use one spelling, "
+                        "or pass ",
+                        _AS_GROUPS,
+                        " to keep them apart.",
+                    ),
                 )
 
 
@@ -114,6 +123,10 @@ def _check_not_parents(table: Table, rows: Sequence[Row], item: int, group: int)
         if row.get(item) and row.get(item) in groups and row.get(item) != row.get(group):
             raise table.source.error(
                 row.line,
-                f"{shown(to_label(row.get(item)))} is both an item and another group. If they are "
-                'one node, head the columns child and parent. If not, pass format="groups".',
+                Message(
+                    f"{shown(to_label(row.get(item)))} is both an item and another group. If they "
+                    "are one node, head the columns child and parent. If not, pass ",
+                    _AS_GROUPS,
+                    ".",
+                ),
             )

@@ -15,13 +15,14 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
+from nx_ytree.model.names import Label, tidy, to_label
 from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.labels import Label, tidy, to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import parse_plain_number, plain_length
 from nx_ytree.readwrite.trees.edges import Edge, build_tree, chosen_tree
 from nx_ytree.readwrite.trees.newick_text import Token, count_nodes, tokens
 from nx_ytree.readwrite.trees.nexus import TreeText, trees
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 _BARE = re.compile(r"[A-Za-z][A-Za-z0-9.-]*")
 
@@ -36,8 +37,9 @@ class _Clade:
     length: float | None = None
 
 
-def read(source: Source, index: int | None, default_length: float | None) -> nx.Graph[Hashable]:
-    tree = chosen_tree(source, trees(source), index)
+def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+    options.refuse(source, "Newick", "weight")
+    tree = chosen_tree(source, trees(source), options.index)
     check_size(source.name, count_nodes(source, tree.spans), "nodes")
     clades = _parse(source, tree)
     names = _names(source, clades)
@@ -46,7 +48,7 @@ def read(source: Source, index: int | None, default_length: float | None) -> nx.
         for clade, name in zip(clades[1:], names[1:], strict=True)
     ]
     nodes = zip(names, map(_attributes, clades, names), strict=True)
-    return build_tree(source, edges, default_length, nodes)
+    return build_tree(source, edges, options.default_length, nodes)
 
 
 def _parse(source: Source, tree: TreeText) -> list[_Clade]:
@@ -151,7 +153,7 @@ def _attributes(clade: _Clade, name: Label) -> dict[str, object]:
     return {"label": clade.text} if support is None else {"support": support}
 
 
-def pieces(G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterator[str]:
+def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterator[str]:
     # Other programs look for taxa at the leaves, so the root is an inner node if there is one.
     root = next((node for node in G if len(G[node]) > 1), next(iter(G)))
     stack = [(root, iter(G[root]))]

@@ -11,17 +11,18 @@ import attrs
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, shown
+from nx_ytree.model.names import Label, to_label
 from nx_ytree.readwrite.text.decoding import Source
 from nx_ytree.readwrite.text.json_values import dumped, field, load, name_text
-from nx_ytree.readwrite.text.labels import Label, to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import plain_length
 from nx_ytree.readwrite.trees.edges import attributed_edges, build_tree
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 _ENDS = (("source", "from"), ("target", "to"))
 
 
-def read(source: Source, weight: str | None, default_length: float | None) -> nx.Graph[Hashable]:
+def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
     data = load(source)
     links = field(data, "edges", "links") if isinstance(data, dict) else data
     entries = (field(data, "nodes") if isinstance(data, dict) else None) or []
@@ -53,8 +54,8 @@ def read(source: Source, weight: str | None, default_length: float | None) -> nx
             raise source.error(place, f'expected a "source" and a "target", not {shown(link)}.')
         rest = {k: x for k, x in link.items() if k.casefold() not in (*_ENDS[0], *_ENDS[1])}
         found.append((end(place, u), end(place, v), rest, place))
-    edges = attributed_edges(source, found, weight, default_length)
-    return build_tree(source, edges, default_length, nodes.items())
+    edges = attributed_edges(source, found, options)
+    return build_tree(source, edges, options.default_length, nodes.items())
 
 
 def _nodes(source: Source, entries: list[object]) -> dict[Label, dict[str, object]]:
