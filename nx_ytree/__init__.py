@@ -9,7 +9,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from nx_ytree import drawing as drawing
     from nx_ytree import exceptions, paper
+    from nx_ytree import readwrite as readwrite
+    from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
     from nx_ytree.algorithms.consensus import consensus
     from nx_ytree.algorithms.distance import displacement, similarity_distance
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.swaps import decompose, swap_sequence
     from nx_ytree.drawing import draw_matrix, draw_swaps, draw_tree
     from nx_ytree.exceptions import YTreeError
+    from nx_ytree.model.partial import PartialRanking
     from nx_ytree.model.permutation import Permutation
     from nx_ytree.model.profile import Profile
     from nx_ytree.model.results import Bounds, Consensus, Neighbour, Neighbours
@@ -42,6 +46,7 @@ __all__ = [
     "Consensus",
     "Neighbour",
     "Neighbours",
+    "PartialRanking",
     "Permutation",
     "Profile",
     "Store",
@@ -78,7 +83,7 @@ __all__ = [
     "y_tree",
 ]
 
-_SUBMODULES = ("exceptions", "paper")
+_SUBMODULES = ("drawing", "exceptions", "paper", "readwrite", "sklearn", "store")
 _NAMES_BY_MODULE = {
     "algorithms.bounds": ("distance_bounds",),
     "algorithms.consensus": ("consensus",),
@@ -90,6 +95,7 @@ _NAMES_BY_MODULE = {
     "algorithms.swaps": ("decompose", "swap_sequence"),
     "drawing": ("draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"),
     "exceptions": ("YTreeError",),
+    "model.partial": ("PartialRanking",),
     "model.permutation": ("Permutation",),
     "model.profile": ("Profile",),
     "model.results": ("Bounds", "Consensus", "Neighbour", "Neighbours"),

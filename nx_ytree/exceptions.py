@@ -31,6 +31,7 @@ __all__ = [
     "StoreError",
     "StoreFormatError",
     "TooLargeError",
+    "UncertainWriteError",
     "UnknownNodeError",
     "UnstorableError",
     "UnsupportedGraphError",
@@ -148,6 +149,13 @@ class StoreBusyError(StoreError, TimeoutError):
 
 class StoreConnectionError(StoreError, ConnectionError):
     """The server cannot be reached or refused the login."""
+
+
+class UncertainWriteError(StoreConnectionError):
+    """Contact was lost during a commit, so the change was made whole or not at all.
+
+    Any other error means that it was not made.
+    """
 
 
 class StoreFormatError(StoreError, ValueError):

@@ -19,7 +19,7 @@ from nx_ytree.kernels.compiled.rows import fill_rows
 from nx_ytree.kernels.compiled.wide import from_words
 from nx_ytree.kernels.compiled.y_tables import YTables, y_tables
 from nx_ytree.kernels.span import span_of
-from nx_ytree.model.lookup import Codes, is_integer_array
+from nx_ytree.model.arrays import Codes, is_integer_array
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.types import Bound, Node, On, Progress, Ranking, Rankings

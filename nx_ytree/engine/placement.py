@@ -7,12 +7,11 @@ from nx_ytree._messages import check_choice, did_you_mean, listed
 from nx_ytree.exceptions import UnknownNodeError
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import (
-    CONVERT_HINT,
     distinct,
     is_mapping,
     items_of,
-    looks_numeric,
     mismatch,
+    unknown_items,
 )
 from nx_ytree.model.types import Bound, Node, On, Ranking
 
@@ -46,9 +45,7 @@ def reference(tree: NumberedTree[Node], ranking: Ranking[Hashable], name: str, o
         nodes = list(map(index.__getitem__, items if on == "items" else places))
     except KeyError:
         if on == "items":
-            raise _unknown_items(
-                tree, items, name, keyed and all(map(index.__contains__, places))
-            ) from None
+            raise unknown_items(tree, items, name, places if keyed else None) from None
         raise _unknown_places(tree, places, name, keyed) from None
     return Reference(name, places, items, item_set, nodes, keyed)
 
@@ -72,7 +69,7 @@ def check_items(
     """Refuse anything but the reference's items, each once."""
     if distinct(items, name) != first.item_set:
         if on == "items" and not all(item in tree for item in items):
-            raise _unknown_items(tree, items, name, False)
+            raise unknown_items(tree, items, name)
         raise mismatch(first.items, first.name, items, name)
 
 
@@ -87,24 +84,6 @@ def numbered_pair(
         return first.nodes, list(map(cast(dict[Hashable, int], tree.index).__getitem__, items))
     node_in_b = dict(zip(items, first.nodes, strict=True))
     return first.nodes, list(map(node_in_b.__getitem__, first.items))
-
-
-def _unknown_items(
-    tree: NumberedTree[Node], items: Sequence[Hashable], name: str, places_are_nodes: bool
-) -> UnknownNodeError:
-    unknown = [item for item in items if item not in tree]
-    if places_are_nodes and looks_numeric(items):
-        hint = CONVERT_HINT
-    elif places_are_nodes:
-        hint = ' Its keys are nodes: for a tree of places, pass on="positions".'
-    elif len(unknown) == len(items) and all(place in tree for place in range(len(items))):
-        hint = ' If the tree\'s nodes are places, pass on="positions".'
-    elif looks_numeric(items) and not all(str(item) in tree for item in unknown):
-        hint = CONVERT_HINT
-    else:
-        hint = did_you_mean(unknown[0], tree.nodes)
-    which = "which is not a node" if len(unknown) == 1 else "which are not nodes"
-    return UnknownNodeError(f"{name} has {listed(unknown)}, {which} of the tree.{hint}")
 
 
 def _unknown_places(

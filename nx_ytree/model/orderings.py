@@ -1,17 +1,19 @@
-"""Reads one ranking, and says how two fail to match."""
+"""Reads one strict ranking, and says what is wrong with rankings."""
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, MappingView, Sequence, Set
 from numbers import Real
-from typing import cast
+from typing import Any, cast
 
-from nx_ytree._messages import listed, shown
-from nx_ytree.exceptions import RankingError, WrongTypeError
+from nx_ytree._messages import did_you_mean, listed, shown, warn
+from nx_ytree._remedies import Advice, Message, Option
+from nx_ytree.exceptions import RankingError, UnknownNodeError, WrongTypeError
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.types import Item, Ranking
 
-CONVERT_HINT = (
-    " A ranking lists the items, best first. If these are ranks or scores, "
-    "convert them with from_ranks or from_scores."
+_CONVERT_HINT = Message(
+    " A ranking lists the items, best first. If these are ranks or scores, ",
+    Advice("convert them with from_ranks or from_scores.", "list the items in order instead."),
 )
 
 
@@ -46,12 +48,13 @@ def distinct(items: Sequence[Item], name: str) -> set[Item]:
     except TypeError as error:
         raise WrongTypeError(
             f"{name} holds something that cannot be an item ({error}): {shown(items)}. "
-            "A ranking is a flat sequence of hashable items, without ties."
+            "A ranking is a flat sequence of hashable items, without ties; "
+            "for those, use PartialRanking."
         ) from None
     if len(unique) < len(items):
         repeated = [item for item, count in Counter(items).items() if count > 1]
-        hint = CONVERT_HINT if looks_numeric(items) else " Each item must appear once."
-        raise RankingError(f"{name} repeats {listed(repeated)}.{hint}")
+        hint = _CONVERT_HINT if looks_numeric(items) else " Each item must appear once."
+        raise RankingError(Message(f"{name} repeats {listed(repeated)}.", hint))
     return unique
 
 
@@ -61,13 +64,73 @@ def mismatch(
     second: Collection[Hashable],
     second_name: str,
     what: str = "items",
+    way_out: str = "",
 ) -> RankingError:
     """The error for two rankings whose items, or places, differ."""
     faults = []
     for own, name, other in ((first, first_name, set(second)), (second, second_name, set(first))):
         if alone := [item for item in own if item not in other]:
             faults.append(f"only {name} has {listed(alone)}")
-    hint = CONVERT_HINT if any(isinstance(item, float) for item in second) else ""
-    return RankingError(
-        f"{first_name} and {second_name} must have the same {what}, but {'; '.join(faults)}.{hint}"
-    )
+    hint = _CONVERT_HINT if any(isinstance(item, float) for item in second) else way_out
+    fault = f"{first_name} and {second_name} must have the same {what}, but {'; '.join(faults)}."
+    return RankingError(Message(fault, hint))
+
+
+def unknown_items(
+    tree: NumberedTree[Any],
+    items: Sequence[Hashable],
+    name: str,
+    places: Sequence[Hashable] | None = None,
+) -> UnknownNodeError:
+    """The error for items that are not all nodes. `places` are a mapping's keys."""
+    unknown = [item for item in items if item not in tree]
+    places_are_nodes = places is not None and all(place in tree for place in places)
+    on_positions = Option("on", "positions")
+    hint: str
+    if places_are_nodes and looks_numeric(items):
+        hint = _CONVERT_HINT
+    elif places_are_nodes:
+        hint = Message(" Its keys are nodes: for a tree of places, pass ", on_positions, ".")
+    elif len(unknown) == len(items) and all(place in tree for place in range(len(items))):
+        hint = Message(" If the tree's nodes are places, pass ", on_positions, ".")
+    elif looks_numeric(items) and not all(str(item) in tree for item in unknown):
+        hint = _CONVERT_HINT
+    else:
+        hint = did_you_mean(unknown[0], tree.nodes)
+    which = "which is not a node" if len(unknown) == 1 else "which are not nodes"
+    return UnknownNodeError(Message(f"{name} has {listed(unknown)}, {which} of the tree.", hint))
+
+
+class RowNumbers(tuple[Hashable, ...]):
+    """A pandas index of unnamed integers, such as sorting a frame leaves behind."""
+
+
+def headers_of(values: object) -> tuple[Hashable, ...] | None:
+    """The index of a pandas Series or frame."""
+    index: Any = getattr(values, "index", None)
+    if not hasattr(index, "tolist"):
+        return None
+    is_numbering = index.name is None and index.dtype.kind in "iu"
+    return (RowNumbers if is_numbering else tuple)(index.tolist())
+
+
+def check_headers(
+    first: Sequence[Hashable] | None, first_name: str, other: Sequence[Hashable] | None, name: str
+) -> None:
+    """Refuse labels that stand in different orders: they may name the places, or mean nothing."""
+    if first is None or other is None or first == other:
+        return
+    shared = set(first) & set(other)
+    if all(a == b or not {a, b} & shared for a, b in zip(first, other, strict=False)):
+        return
+    doubt = f"{first_name} and {name} have their labels in different orders"
+    if not (isinstance(first, RowNumbers) and isinstance(other, RowNumbers)):
+        raise RankingError(
+            f"{doubt}: {listed(first)}; and {listed(other)}. If the labels name the places, put "
+            "them in one order, with reindex or by passing dicts. If not, pass lists or arrays."
+        )
+    if len(shared) == len(first):
+        warn(
+            f"{doubt}. Each was read in its own order, best first. To say so, pass lists; "
+            "if the labels name the places, pass dicts."
+        )

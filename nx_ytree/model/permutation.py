@@ -9,9 +9,10 @@ import attrs
 import networkx as nx
 
 from nx_ytree._messages import listed, shown
+from nx_ytree._remedies import Message, message_of
 from nx_ytree.exceptions import PermutationError, RankingError
 from nx_ytree.model.orderings import distinct, items_of
-from nx_ytree.model.types import Node, Ordering
+from nx_ytree.model.types import DiGraph, Node, Ordering
 
 __all__ = ["Permutation"]
 
@@ -20,7 +21,7 @@ def _each_once(elements: list[Node], name: str) -> set[Node]:
     try:
         return distinct(elements, name)
     except RankingError as error:
-        raise PermutationError(f"Not a permutation: {error}") from None
+        raise PermutationError(Message("Not a permutation: ", message_of(error))) from None
 
 
 def _checked(mapping: Mapping[Node, Node]) -> dict[Node, Node]:
@@ -99,7 +100,7 @@ class Permutation(Generic[Node]):
         return cls(dict(zip(sources, targets, strict=True)))
 
     @classmethod
-    def from_graph(cls, G: nx.DiGraph[Node]) -> Permutation[Node]:
+    def from_graph(cls, G: DiGraph[Node]) -> Permutation[Node]:
         """From a functional digraph. A node without arcs is a fixed point."""
         if not isinstance(G, nx.Graph) or not G.is_directed():
             raise PermutationError("A permutation's graph must be an nx.DiGraph.")
@@ -110,7 +111,7 @@ class Permutation(Generic[Node]):
                 )
         return cls({node: next(iter(successors), node) for node, successors in G.adjacency()})
 
-    def to_graph(self) -> nx.DiGraph[Node]:
+    def to_graph(self) -> DiGraph[Node]:
         """The functional digraph: an arc to each label's image, a loop on a listed fixed point."""
         G: nx.DiGraph[Node] = nx.DiGraph()
         G.add_nodes_from(self._images)

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+import operator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from functools import cached_property
 from numbers import Real
-from typing import Generic, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, Self, SupportsIndex, cast, overload
 
 import attrs
+from typing_extensions import TypeVar
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import check_choice, shown
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import RankingError, WrongTypeError
-from nx_ytree.model.orderings import distinct, is_mapping, items_of, mismatch
-from nx_ytree.model.types import Item, Ordering
+from nx_ytree.model.coded import CodedProfile, HoldsCodes
+from nx_ytree.model.gate import as_profile
+from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.types import Frame, Ordering
 
 __all__ = ["Profile"]
+
+_Item = TypeVar("_Item", bound=Hashable)
+_Other = TypeVar("_Other", bound=Hashable)
+_Row_co = TypeVar("_Row_co", default=tuple[_Item, ...], covariant=True)
 
 
 class Tally(NamedTuple):
@@ -24,21 +34,29 @@ class Tally(NamedTuple):
 
 
 _NONE = Tally()
+_KEEP = Message(" To keep ties and gaps, pass ", Option("incomplete", "keep"), ".")
+_FIELDS = ("items", "rankings", "counts", "labels", "dropped", "filled")
 
 
-@attrs.frozen(init=False, repr=False)
-class Profile(Generic[Item]):
-    """Complete, strict orderings of the same items. It iterates and indexes as its rankings.
+# The fields are properties of the codes. attrs is told of them for `attrs.evolve` and the like.
+@attrs.frozen(
+    these={name: attrs.field() for name in _FIELDS}, init=False, repr=False, eq=False, slots=False
+)
+class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
+    """Rankings of one set of items, held as compact codes. It iterates and indexes as its rows.
 
-    Attributes
+    A row is a tuple, best item first; or a `PartialRanking`, if it has a tie or a gap. Equal rows
+    are not merged. A slice is a profile, with its counts and labels.
+
+    Parameters
     ----------
-    items : tuple
-    rankings : tuple of tuples
-        One for each row, best item first. Equal rows are not merged.
-    counts : tuple of int
+    items : iterable
+    rankings : iterable
+        Orderings of all the items, or partial rankings.
+    counts : iterable of int, optional
         How many voters each row stands for; 1 by default.
-    labels : tuple or None
-        A name for each row, such as its voter.
+    labels : iterable, optional
+        A name for each row, such as its voter or its query.
     dropped, filled : (rows, voters)
         What `read_rankings` left out or completed. They play no part in equality.
 
@@ -47,72 +65,178 @@ class Profile(Generic[Item]):
     >>> profile = nxy.Profile.from_rankings([["x", "y"], ["y", "x"]], counts=[3, 1])
     >>> profile
     <Profile of 2 rankings of 2 items, 4 voters>
-    >>> profile[1]
-    ('y', 'x')
+    >>> profile[1], profile[:1].counts
+    (('y', 'x'), (3,))
     """
 
-    items: tuple[Item, ...]
-    rankings: tuple[tuple[Item, ...], ...]
-    counts: tuple[int, ...]
-    labels: tuple[Hashable, ...] | None
-    dropped: Tally = attrs.field(eq=False)
-    filled: Tally = attrs.field(eq=False)
+    _tallies: tuple[Tally, Tally]
 
     def __init__(
         self,
-        items: Iterable[Item],
-        rankings: Iterable[Ordering[Item]],
+        items: Iterable[_Item],
+        rankings: Iterable[Ordering[_Item] | PartialRanking[_Item]],
         counts: Iterable[int] | None = None,
         labels: Iterable[Hashable] | None = None,
         *,
         dropped: Tally = _NONE,
         filled: Tally = _NONE,
     ) -> None:
-        own_items = tuple(items)
-        expected = distinct(own_items, "items")
-        rows = []
-        for row, ranking in enumerate(rankings):
-            name = f"rankings[{row}]"
-            if is_mapping(ranking):
-                raise WrongTypeError(
-                    f"{name} is a mapping, but a Profile holds orderings. "
-                    "The algorithms take a list of mappings directly."
-                )
-            ordering = tuple(items_of(ranking, name))
-            if distinct(ordering, name) != expected:
-                raise mismatch(own_items, "items", ordering, name)
-            rows.append(ordering)
-        names = None if labels is None else tuple(labels)
-        if names is not None and len(names) != len(rows):
-            raise RankingError(f"There are {len(names):,} labels for {len(rows):,} rankings.")
-        self.__attrs_init__(  # type: ignore[attr-defined,unused-ignore]
-            own_items, tuple(rows), checked_counts(counts, len(rows)), names, dropped, filled
-        )
+        coded = _coded(rankings, counts, labels, items, may_be_short=False)
+        vars(self).update(_coded=coded, _tallies=(dropped, filled))
 
+    @overload
     @classmethod
     def from_rankings(
         cls,
-        rankings: Iterable[Ordering[Item]],
+        rankings: Iterable[Ordering[_Other]] | Frame,
         counts: Iterable[int] | None = None,
         labels: Iterable[Hashable] | None = None,
-    ) -> Profile[Item]:
-        """A profile whose `items` are those of the first ranking, in its order."""
-        rows = list(rankings)
-        return cls(items_of(rows[0], "rankings[0]") if rows else (), rows, counts, labels)
+        *,
+        items: Iterable[_Other] | None = None,
+        incomplete: Literal["error"] = "error",
+    ) -> Profile[_Other]: ...
+    @overload
+    @classmethod
+    def from_rankings(
+        cls,
+        rankings: Iterable[Ordering[_Other] | PartialRanking[_Other]] | Frame,
+        counts: Iterable[int] | None = None,
+        labels: Iterable[Hashable] | None = None,
+        *,
+        items: Iterable[_Other] | None = None,
+        incomplete: Literal["error", "keep"],
+    ) -> Profile[_Other, tuple[_Other, ...] | PartialRanking[_Other]]: ...
+    @classmethod
+    def from_rankings(
+        cls,
+        rankings: AnyRankings[Hashable],
+        counts: Iterable[int] | None = None,
+        labels: Iterable[Hashable] | None = None,
+        *,
+        items: Iterable[Hashable] | None = None,
+        incomplete: Literal["error", "keep"] = "error",
+    ) -> object:
+        """A profile of rankings that are in memory.
+
+        Parameters
+        ----------
+        rankings : iterable of rankings, 2-D array or frame
+            One a row, best item first. For ranks or scores, use `from_frame`.
+        counts : iterable of int, optional
+            How many voters each row stands for; 1 by default.
+        labels : iterable, optional
+            A name for each row; by default a pandas index.
+        items : iterable, optional
+            Everything that could have been ranked; by default all that is, in order of mention.
+        incomplete : {"error", "keep"}
+            Whether to refuse or keep short lists, and `PartialRanking` rows with ties or gaps.
+
+        Examples
+        --------
+        >>> ballots = nxy.Profile.from_rankings([["x"], ["z", "y", "x"]], incomplete="keep")
+        >>> list(ballots)
+        [PartialRanking([['x']], items=['x', 'z', 'y']), ('z', 'y', 'x')]
+        """
+        check_choice("incomplete", incomplete, ("error", "keep"))
+        coded = _coded(rankings, counts, labels, items, may_be_short=incomplete == "keep")
+        if incomplete == "error" and (row := coded.first_partial()) is not None:
+            raise RankingError(Message(f"rankings[{row}] has a tie or leaves out an item.", _KEEP))
+        return _holding(cls, coded, _NONE, _NONE)
+
+    @property
+    def items(self) -> tuple[_Item, ...]:
+        """Everything that could be ranked."""
+        return self._coded.items
+
+    @cached_property
+    def rankings(self) -> tuple[_Row_co, ...]:
+        """Every row, with its labels. For millions of rows, iterating takes far less memory."""
+        return tuple(self)
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """How many voters each row stands for."""
+        return self._coded.counts
+
+    @property
+    def labels(self) -> tuple[Hashable, ...] | None:
+        """A name for each row, or None."""
+        return self._coded.labels
 
     @property
     def voters(self) -> int:
         """The sum of the counts."""
         return sum(self.counts)
 
+    @property
+    def dropped(self) -> Tally:
+        """The rows and voters that ``incomplete="drop"`` left out."""
+        return self._tallies[0]
+
+    @property
+    def filled(self) -> Tally:
+        """The rows and voters that ``incomplete="fill"`` completed."""
+        return self._tallies[1]
+
+    def take(self, rows: Iterable[SupportsIndex] | Iterable[bool]) -> Self:
+        """A profile of some rows, with their counts and labels, and all the items.
+
+        Parameters
+        ----------
+        rows : iterable of int or of bool
+            Row numbers from 0, in the order wanted; or a mask, with True or False for every row.
+
+        Examples
+        --------
+        >>> profile = nxy.Profile.from_rankings([["x", "y"], ["y", "x"]], [3, 1], ["p", "q"])
+        >>> profile.take([1]).labels, profile.take([True, False]).voters
+        (('q',), 3)
+        """
+        chosen = _built_in(rows)
+        if chosen and all(_is_bool(row) for row in chosen):
+            if len(chosen) != len(self):
+                raise RankingError(f"The mask has {len(chosen):,} values for {len(self):,} rows.")
+            numbers = [row for row, is_chosen in enumerate(chosen) if is_chosen]
+        else:
+            numbers = list(map(self._row_number, sorted(chosen) if _is_set(rows) else chosen))
+        return _holding(type(self), self._coded.take(numbers), _NONE, _NONE)
+
+    def merged(self) -> Self:
+        """A profile in which equal rows are one, with their counts added and the first's label.
+
+        Examples
+        --------
+        >>> nxy.Profile.from_rankings([["x", "y"], ["y", "x"], ["x", "y"]]).merged().counts
+        (2, 1)
+        """
+        return _holding(type(self), self._coded.merged()[0], *self._tallies)
+
     def __len__(self) -> int:
-        return len(self.rankings)
+        return len(self._coded)
 
-    def __iter__(self) -> Iterator[tuple[Item, ...]]:
-        return iter(self.rankings)
+    def __iter__(self) -> Iterator[_Row_co]:
+        return cast(Iterator[_Row_co], map(self._coded.ranking, range(len(self))))
 
-    def __getitem__(self, row: int) -> tuple[Item, ...]:
-        return self.rankings[row]
+    @overload
+    def __getitem__(self, row: SupportsIndex) -> _Row_co: ...
+    @overload
+    def __getitem__(self, row: slice) -> Self: ...
+    def __getitem__(self, row: SupportsIndex | slice) -> object:
+        if isinstance(row, slice):
+            return self.take(range(len(self))[row])
+        return self._coded.ranking(self._row_number(row))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Profile):
+            return NotImplemented
+        if (self.items, self.counts, self.labels) != (other.items, other.counts, other.labels):
+            return False
+        if self._coded.codes.typecode != other._coded.codes.typecode:
+            return all(map(operator.eq, self, other))
+        return all(map(operator.eq, self._coded.row_keys(), other._coded.row_keys()))
+
+    def __hash__(self) -> int:
+        return hash((self.items, self.counts, self.labels, self._coded.starts.tobytes()))
 
     def __repr__(self) -> str:
         return (
@@ -120,15 +244,79 @@ class Profile(Generic[Item]):
             f"{self.voters:,} voters>"
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        """Built-in values only, so that a pickle outlives any change to the codes' classes."""
+        coded = self._coded
+        parts = (tuple(coded.items), coded.codes, coded.starts, coded.tied)
+        return {"coded": (*parts, coded.counts, coded.labels), "tallies": self._tallies}
 
-def checked_counts(counts: Iterable[object] | None, rows: int) -> tuple[int, ...]:
-    """One whole number, zero or more, for each row."""
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "rankings" in state:  # From release 0.1.0.
+            Profile.__init__(self, **state)
+        else:
+            vars(self).update(_coded=CodedProfile(*state["coded"]), _tallies=state["tallies"])
+
+    def _row_number(self, row: SupportsIndex) -> int:
+        if not isinstance(row, SupportsIndex) or getattr(row, "ndim", False):
+            raise WrongTypeError(
+                f"A row is a number from 0, not {shown(row)}. For several rows, use take."
+            )
+        if not -len(self) <= operator.index(row) < len(self):
+            raise IndexError(f"There is no row {row} among {len(self):,}.")
+        return operator.index(row) % len(self)
+
+
+_Profile = TypeVar("_Profile", bound=Profile[Any, Any])
+
+
+def _holding(cls: type[_Profile], coded: CodedProfile[Any], *tallies: Tally) -> _Profile:
+    profile = cls.__new__(cls)
+    vars(profile).update(_coded=coded, _tallies=tallies)
+    return profile
+
+
+def profile_of(
+    coded: CodedProfile[_Item], dropped: Tally = _NONE, filled: Tally = _NONE
+) -> Profile[_Item, Any]:
+    """Wrap codes that are known to be sound. Nothing is checked or copied."""
+    return _holding(Profile, attrs.evolve(coded, item_source="declared"), dropped, filled)
+
+
+def _coded(
+    rankings: AnyRankings[_Item],
+    counts: Iterable[int] | None,
+    labels: Iterable[Hashable] | None,
+    items: Iterable[_Item] | None,
+    *,
+    may_be_short: bool,
+) -> CodedProfile[_Item]:
+    if counts is not None or labels is not None:
+        _refuse_set("rankings", rankings)
+    if isinstance(rankings, Mapping | Set):  # Such as a Counter, whose keys are rankings.
+        rankings = list(rankings)
+    coded = as_profile(rankings, items=items, may_be_short=may_be_short, way_out=_KEEP)
+    if coded.places is not None:
+        raise WrongTypeError(
+            "rankings[0] is a mapping, but a Profile holds orderings. "
+            "The algorithms take a list of mappings directly."
+        )
+    _refuse_set("labels", labels)
+    names = coded.labels if labels is None else tuple(_built_in(labels))
+    if names is not None and len(names) != len(coded):
+        raise RankingError(f"There are {len(names):,} labels for {len(coded):,} rankings.")
+    coded = with_counts(coded, counts)
+    return attrs.evolve(coded, labels=names, item_source="declared")
+
+
+def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> CodedProfile[_Item]:
+    """The same rows with a caller's counts, if any: a whole number, zero or more, for each."""
     if counts is None:
-        return (1,) * rows
-    if not isinstance(counts, Iterable) or is_mapping(counts):
+        return coded
+    if not isinstance(counts, Iterable) or isinstance(counts, Mapping):
         raise WrongTypeError(f"counts must list a number for each ranking, not {shown(counts)}.")
+    _refuse_set("counts", counts)
     checked = []
-    for row, count in enumerate(counts):
+    for row, count in enumerate(_built_in(counts)):
         if type(count) is not int and isinstance(count, Real) and count % 1 == 0:
             count = int(count)  # type: ignore[call-overload]
         if type(count) is not int or count < 0:
@@ -138,6 +326,23 @@ def checked_counts(counts: Iterable[object] | None, rows: int) -> tuple[int, ...
                 "A count says how many voters gave the ranking."
             )
         checked.append(count)
-    if len(checked) != rows:
-        raise RankingError(f"There are {len(checked):,} counts for {rows:,} rankings.")
-    return tuple(checked)
+    if len(checked) != len(coded):
+        raise RankingError(f"There are {len(checked):,} counts for {len(coded):,} rankings.")
+    return attrs.evolve(coded, counts=checked)
+
+
+def _built_in(values: Iterable[object]) -> Sequence[Any]:
+    return values.tolist() if hasattr(values, "tolist") else list(values)
+
+
+def _is_bool(value: object) -> bool:
+    return isinstance(value.item() if hasattr(value, "item") else value, bool)
+
+
+def _is_set(values: object) -> bool:
+    return isinstance(values, Set) and not isinstance(values, MappingView)
+
+
+def _refuse_set(name: str, values: object) -> None:
+    if _is_set(values):
+        raise WrongTypeError(f"{name} is a set, which has no order. Pass a list, row by row.")

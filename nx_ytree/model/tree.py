@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeAlias
+from typing import Any, ClassVar, Generic, Self, TypeAlias
 
 import attrs
-import networkx as nx
 
 from nx_ytree._messages import did_you_mean, shown, warn
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.numbered_tree import NumberedTree, unweighted
 from nx_ytree.model.tree_faults import not_a_y_tree
-from nx_ytree.model.types import Node, Weight
+from nx_ytree.model.types import Graph, Node, Weight
 
 __all__ = ["TreeMetric", "YTree"]
 
@@ -62,7 +61,7 @@ class TreeMetric(Generic[Node]):
         """The nodes, in the graph's order."""
         return self._tree.nodes
 
-    def to_graph(self, weight: str = "weight") -> nx.Graph[Node]:
+    def to_graph(self, weight: str = "weight") -> Graph[Node]:
         """A new plain graph, with the weights in the edge attribute `weight`."""
         return self._tree.to_graph(weight)
 
@@ -149,10 +148,7 @@ def _branches(tree: NumberedTree[Node]) -> tuple[tuple[Node, ...], ...]:
     return tuple(sorted(branches, key=lambda branch: tree.nodes.index(branch[0])))
 
 
-if TYPE_CHECKING:
-    Tree: TypeAlias = nx.Graph[Node] | TreeMetric[Node]
-else:  # nx.Graph takes no subscript at run time.
-    Tree = nx.Graph | TreeMetric[Node]
+Tree: TypeAlias = Graph[Node] | TreeMetric[Node]
 
 
 def as_tree(G: Tree[Node], weight: Weight[Node] = "weight") -> NumberedTree[Node]:
@@ -172,7 +168,7 @@ def as_tree(G: Tree[Node], weight: Weight[Node] = "weight") -> NumberedTree[Node
     )
 
 
-def _warn_if_no_edge_has(G: nx.Graph[Node], name: str) -> None:
+def _warn_if_no_edge_has(G: Graph[Node], name: str) -> None:
     if len(G) > 1 and not any(name in data for *_, data in G.edges(data=True)):
         known = {key for *_, data in G.edges(data=True) for key in data}
         warn(

@@ -1,12 +1,35 @@
-"""Types that the public signatures share."""
+"""Types that the public signatures share. All exist at run time, for `typing.get_type_hints`."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import Literal, Protocol, SupportsFloat, TypeAlias, TypeVar
+from types import GenericAlias
+from typing import TYPE_CHECKING, Literal, Protocol, SupportsFloat, TypeAlias, TypeVar
+
+import networkx as nx
+from typing_extensions import TypeAliasType
 
 Node = TypeVar("Node", bound=Hashable)
 Item = TypeVar("Item", bound=Hashable)
 Place = TypeVar("Place", bound=Hashable)
 _Item_co = TypeVar("_Item_co", covariant=True)
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+    import matplotlib.figure
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Graph: TypeAlias = nx.Graph[Node]
+    DiGraph: TypeAlias = nx.DiGraph[Node]
+    Array: TypeAlias = NDArray[np.generic]
+    FloatArray: TypeAlias = NDArray[np.float64]
+    IntArray: TypeAlias = NDArray[np.int64]
+    Axes: TypeAlias = matplotlib.axes.Axes
+    Figure: TypeAlias = matplotlib.figure.Figure
+else:  # NetworkX's classes take no subscript, and the extras are imported only when used.
+    Graph = GenericAlias(nx.Graph, Node)
+    DiGraph = GenericAlias(nx.DiGraph, Node)
+    _NAMES = ("Array", "FloatArray", "IntArray", "Axes", "Figure")
+    Array, FloatArray, IntArray, Axes, Figure = (TypeAliasType(name, object) for name in _NAMES)
 
 
 class Ordering(Protocol[_Item_co]):
@@ -22,6 +45,13 @@ class Assignment(Protocol[_Item_co]):
 
     def keys(self) -> Iterable[Hashable]: ...
     def values(self) -> Iterable[_Item_co]: ...
+
+
+class Frame(Protocol):
+    """A table of pandas, Polars or Arrow."""
+
+    @property
+    def columns(self) -> object: ...
 
 
 Ranking: TypeAlias = Ordering[Item] | Assignment[Item]

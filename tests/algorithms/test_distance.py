@@ -14,6 +14,7 @@ import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.algorithms import distance
 from nx_ytree.engine.swaps import long_pair as _long
+from nx_ytree.model.tree import as_tree
 
 
 @pytest.mark.parametrize(
@@ -138,8 +139,11 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
             patch.setattr(distance, "_compiled_lengths", lambda *args: None)
             plain = nxy.similarity_distance(T, a, b, on=on), nxy.displacement(T, a, b, on=on)
         for form in (list, np.array):
-            half, excess = _long.long_lengths(T, form(a), form(b), on)
-            assert (T._scale.number(half + excess), T._scale.number(2 * half)) == plain
+            half, excess = _long.long_lengths(as_tree(T), form(a), form(b), on)
+            assert (
+                as_tree(T).scale.number(half + excess),
+                as_tree(T).scale.number(2 * half),
+            ) == plain
             assert nxy.similarity_distance(T, form(a), form(b), on=on) == plain[0]
 
 

@@ -80,7 +80,7 @@ def test_a_bad_weight_names_its_edge(parties, weight):
         (nx.Graph([(0, 1), (2, 3)]), nx.NotATree, "No path joins 0 and 2"),
         (nx.disjoint_union(nx.cycle_graph(3), nx.empty_graph(1)), nx.NotATree, "cycle"),
         (nx.Graph(), nx.NetworkXPointlessConcept, "no nodes"),
-        (nx.DiGraph([(0, 1)]), nx.NetworkXNotImplemented, "to_undirected"),
+        (nx.DiGraph([(0, 1), (1, 0)]), nx.NetworkXNotImplemented, "to_undirected"),
         (nx.MultiGraph([(0, 1)]), nx.NetworkXNotImplemented, r"nx.Graph\(G\)"),
         ("tree.csv", TypeError, "read_tree"),
         (nx.star_graph(4), errors.NotAYTreeError, "node 0 has 4 branches"),

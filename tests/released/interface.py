@@ -75,6 +75,8 @@ def members(cls):
     for name in sorted({name for base in filter(is_ours, cls.__mro__) for name in vars(base)}):
         value = getattr(cls, name)
         is_method = inspect.isroutine(value) and is_ours(value)
+        if name == "__init__" and issubclass(cls, nxy.TreeMetric):
+            continue  # It takes internal tables. The public way to build one is `from_graph`.
         if not name.startswith("_") or (is_method and PROTOCOLS.fullmatch(name)):
             yield name, {"parameters": signature(value)} if is_method else {}
 

@@ -13,8 +13,9 @@ from nx_ytree.engine.measure import Comparer, check_options, listed_rows
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.kernels.compiled.assignments import list_assignments, shortest_paths
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
+from nx_ytree.model.gate import as_profile
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.profile import Profile, checked_counts
+from nx_ytree.model.profile import with_counts
 from nx_ytree.model.results import Consensus
 from nx_ytree.model.types import Node, On, Progress, Rankings
 
@@ -35,10 +36,9 @@ def find_consensus(
     if isinstance(effort, bool) or not isinstance(effort, Real) or not effort >= 0:
         raise OptionError(f"effort must be a number, 0 or more, not {shown(effort)}.")
     listed = listed_rows(rankings, "rankings")
-    if counts is None and isinstance(rankings, Profile):
-        weights = rankings.counts
-    else:
-        weights = checked_counts(counts, len(listed))
+    weights = with_counts(
+        as_profile(rankings if hasattr(rankings, "counts") else listed), counts
+    ).counts
     if not any(weights):
         fault = "every count is 0" if weights else "there are no rankings"
         raise RankingError(f"A consensus needs at least one voter, but {fault}.")

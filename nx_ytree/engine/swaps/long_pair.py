@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nx_ytree.kernels.compiled.layout import PackedTree, packed
 from nx_ytree.kernels.compiled.pair import y_pair
 from nx_ytree.kernels.compiled.wide import from_words
-from nx_ytree.model.lookup import Codes, is_integer_array
+from nx_ytree.model.arrays import Codes, is_integer_array
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import items_of
 from nx_ytree.model.types import Node, On, Ordering

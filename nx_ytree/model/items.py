@@ -1,0 +1,54 @@
+"""The set of items that rankings are of."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar
+
+from nx_ytree._messages import shown
+from nx_ytree.exceptions import WrongTypeError
+from nx_ytree.model.orderings import distinct
+from nx_ytree.model.types import Item
+
+_Item_co = TypeVar("_Item_co", bound=Hashable, covariant=True)
+
+
+class Items(tuple[_Item_co, ...]):
+    """Distinct items. An item's code is its index."""
+
+    @cached_property
+    def codes(self) -> dict[Hashable, int]:
+        return dict(zip(self, range(len(self)), strict=True))
+
+    def has_same(self, other: Items[Hashable]) -> bool:
+        """Whether the two are equal as sets."""
+        return self is other or self == other or self.codes.keys() == other.codes.keys()
+
+    def __reduce__(self) -> tuple[type[Items[_Item_co]], tuple[tuple[_Item_co, ...]]]:
+        return Items, (tuple(self),)
+
+
+# A large set is often passed again with every short list, and must not be checked each time.
+_LARGE = 1000
+_recent: deque[tuple[object, Items[Any]]] = deque(maxlen=2)
+
+
+def as_items(items: Iterable[Item]) -> Items[Item]:
+    """Checked items. The same large collection twice running gives the same object."""
+    if isinstance(items, Items):
+        return items
+    if not isinstance(items, Iterable):
+        raise WrongTypeError(f"items must list the items, not {shown(items)}.")
+    source: Any = items.tolist() if hasattr(items, "tolist") else items
+    if not isinstance(source, list | tuple | frozenset | range):
+        source = list(source)
+    for known_source, known in tuple(_recent):
+        if source is known_source or source == known_source:
+            return known
+    checked: Items[Any] = Items(source)
+    distinct(checked, "items")
+    if len(checked) >= _LARGE:
+        _recent.append((source.copy() if isinstance(source, list) else source, checked))
+    return checked
