@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
@@ -24,7 +24,7 @@ _TREE_HEIGHT = 0.14  # As a share of the map's.
 _SHAPE = "distances must be a condensed matrix, as from pairwise_distances, or a square one"
 
 
-def as_matrix(distances: ArrayLike) -> tuple[NDArray[np.generic], int]:
+def as_matrix(distances: object) -> tuple[NDArray[np.generic], int]:
     """The array, with its values still unread, and its number of rows."""
     try:
         values = np.asarray(distances)

@@ -1,19 +1,13 @@
 """A clustered heat map of a distance matrix."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import SupportsFloat
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, TooLargeError
-from nx_ytree.model.types import Bound
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from numpy.typing import ArrayLike
+from nx_ytree.model.types import Array, Axes, Bound, Frame
 
 __all__ = ["draw_matrix"]
 
@@ -21,7 +15,7 @@ _MOST_ROWS = 5_000
 
 
 def draw_matrix(
-    distances: ArrayLike,
+    distances: Array | Sequence[SupportsFloat] | Sequence[Sequence[SupportsFloat]] | Frame,
     *,
     labels: Iterable[object] | None = None,
     cluster: bool = True,

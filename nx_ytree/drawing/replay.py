@@ -1,11 +1,11 @@
 """Replays swaps on a ranking, one at a time."""
 
-from collections.abc import Hashable, Iterator, Mapping
-from typing import cast
+from collections.abc import Hashable, Iterator
 
-from nx_ytree.model.orderings import items_of
+from nx_ytree.model.gate import as_ranking
+from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.transform import Transform
-from nx_ytree.model.types import Item, Node, Ranking
+from nx_ytree.model.types import Item, Node
 
 
 class Replay:
@@ -15,13 +15,11 @@ class Replay:
     empty.
     """
 
-    def __init__(self, ranking: Ranking[Item], transform: Transform[Node]) -> None:
-        self.items: list[Hashable] = list(items_of(ranking, "a"))
-        self.places: list[Hashable] = list(
-            cast("Mapping[Hashable, Item]", ranking)
-            if isinstance(ranking, Mapping)
-            else range(len(self.items))
-        )
+    def __init__(self, ranking: AnyRanking[Item], transform: Transform[Node]) -> None:
+        checked = as_ranking(ranking, "a")
+        self.items: list[Hashable] = list(checked.listed)
+        self.is_mapping = checked.places is not None
+        self.places: list[Hashable] = list(checked.places or range(len(self.items)))
         ranked = self.items if transform.on == "items" else self.places
         self._first_row = {node: row for row, node in enumerate(ranked)}
         for swap in transform:

@@ -1,9 +1,7 @@
 """A sequence of swaps, step by step."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, cast
+from collections.abc import Hashable
+from typing import cast
 
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.swaps import Method, swap_sequence
@@ -12,10 +10,7 @@ from nx_ytree.drawing.replay import Replay
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from nx_ytree.model.types import Axes, Node, On, Ordering, Ranking, Weight
 
 __all__ = ["draw_swaps"]
 
@@ -92,7 +87,7 @@ def draw_swaps(
             f"A picture of swaps has room for {_MOST_ITEMS} items, not {len(replay.items):,}. "
             "List the swaps instead, or leave out the items that do not move."
         )
-    places = replay.places if isinstance(a, Mapping) else range(1, len(replay.items) + 1)
+    places = replay.places if replay.is_mapping else range(1, len(replay.items) + 1)
     colours: list[int | None] = list(range(len(replay.items)))
     if transform.on == "items":
         nodes = [tree.number(cast(Node, item)) for item in replay.items]

@@ -1,9 +1,6 @@
 """A tree to scale, with a permutation's arcs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import check_choice, shown
@@ -13,10 +10,7 @@ from nx_ytree.exceptions import ResultOverflowError, WrongTypeError
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Node, Weight
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from nx_ytree.model.types import Axes, Node, Weight
 
 __all__ = ["draw_tree"]
 
