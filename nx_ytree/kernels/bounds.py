@@ -1,8 +1,8 @@
 """Bounds on the distance, on any tree. They meet when the span is a path or a Y-tree."""
 
-from nx_ytree.kernels.lower_bound import least_waste
+from nx_ytree.kernels.lower_bound import lower_excess
 from nx_ytree.kernels.span import Span, half_displacement
-from nx_ytree.kernels.upper_bound import most_waste
+from nx_ytree.kernels.upper_bound import upper_excess
 from nx_ytree.kernels.y_distance import y_distance
 
 
@@ -14,6 +14,6 @@ def span_bounds(span: Span, images: list[int], lower: bool, upper: bool) -> tupl
         return half + excess, half + excess
     half = half_displacement(span.parent, span.depth, span.head, nodes, images)
     return (
-        half + least_waste(span, images) if lower else half,
-        half + most_waste(span, images)[0] if upper else half,
+        half + lower_excess(span, images) if lower else half,
+        half + upper_excess(span, images)[0] if upper else half,
     )

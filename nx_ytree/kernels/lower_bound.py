@@ -8,7 +8,7 @@ from nx_ytree.kernels.span import Span
 from nx_ytree.model.rooted import common_ancestor
 
 
-def least_waste(span: Span, images: list[int]) -> int:
+def lower_excess(span: Span, images: list[int]) -> int:
     """The least length of such edges. Every leaf of the span must move."""
     parent, depth = span.parent, span.depth
     count = len(parent)

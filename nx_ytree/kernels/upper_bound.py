@@ -28,10 +28,28 @@ class Unfolding(NamedTuple):
     waste: int
 
 
-def most_waste(span: Span, images: list[int]) -> tuple[int, Factors]:
+def no_numbers() -> list[int]:
+    """An empty list. Numba cannot tell the type of a bare `[]` that is passed on."""
+    return [0 for _ in range(0)]
+
+
+def no_factors() -> Factors:
+    return Factors(no_numbers(), [0])
+
+
+def factor_at(factors: Factors, i: int) -> list[int]:
+    return factors.nodes[factors.cuts[i] : factors.cuts[i + 1]]
+
+
+def add_factor(factors: Factors, cycle: list[int]) -> None:
+    factors.nodes.extend(cycle)
+    factors.cuts.append(len(factors.nodes))
+
+
+def upper_excess(span: Span, images: list[int]) -> tuple[int, Factors]:
     """The excess of the best swaps found, and the factors that `factor_swaps` turns into them."""
-    chosen = Factors([0][:0], [0])
-    total = span.depth[0]
+    chosen = no_factors()
+    total = zero = span.depth[0]
     seen = [False] * len(images)
     position = [-1] * len(images)
     for start in range(len(images)):
@@ -44,28 +62,23 @@ def most_waste(span: Span, images: list[int]) -> tuple[int, Factors]:
         best = factorise(span, cycle, position, False)
         waste = waste_of(span, best)
         # Peaks cost nothing to remove, but one of them may have been a cheap way to feed a fork.
-        if waste > span.depth[0]:
+        if waste > zero:
             peeled = factorise(span, cycle, position, True)
             if peeled.nodes != best.nodes:
                 other = waste_of(span, peeled)
                 if other < waste:
                     best, waste = peeled, other
         total += waste
-        for i in range(1, len(best.cuts)):
-            add_factor(chosen, best.nodes[best.cuts[i - 1] : best.cuts[i]])
+        for i in range(len(best.cuts) - 1):
+            add_factor(chosen, factor_at(best, i))
     return total, chosen
-
-
-def add_factor(factors: Factors, cycle: list[int]) -> None:
-    factors.nodes.extend(cycle)
-    factors.cuts.append(len(factors.nodes))
 
 
 def waste_of(span: Span, factors: Factors) -> int:
     total = span.depth[0]
-    for i in range(1, len(factors.cuts)):
-        if factors.cuts[i] - factors.cuts[i - 1] > 2:
-            total += unfold(span, factors.nodes[factors.cuts[i - 1] : factors.cuts[i]]).waste
+    for i in range(len(factors.cuts) - 1):
+        if factors.cuts[i + 1] - factors.cuts[i] > 2:
+            total += unfold(span, factor_at(factors, i)).waste
     return total
 
 
@@ -74,27 +87,30 @@ def factorise(span: Span, cycle: list[int], position: list[int], peel: bool) -> 
 
     `position` is scratch space, all -1 before and after.
     """
-    first, last = Factors([0][:0], [0]), Factors([0][:0], [0])
+    first, last = no_factors(), no_factors()
     if peel:
         cycle = without_peaks(span, cycle, first, last)
-    # Going round the cycle, `kept` holds what is not yet split off. An arc that turns at a node
-    # still to come waits for it: `waiting[i]` is the previous arc that waits for the same node.
     size = len(cycle)
     for i in range(size):
         position[cycle[i]] = i
-    kept, height = [0][:0], [-1] * size
+    # Going round the cycle, `kept` holds what is not yet split off, with cycle[i] at `height[i]`.
+    kept = no_numbers()
+    height = [-1] * size
+    # Arc i leads into cycle[i]. If it turns at a node still to come, it waits for that node:
+    # `latest` has each node's last such arc, and `waiting` the one before each.
     latest, waiting = [-1] * size, [-1] * size
+    is_replaced = [False] * size
     for i in range(size):
         node = cycle[i]
         arc = latest[i]
         while arc >= 0:
-            # Arc `arc` leads into cycle[arc]. It counts unless that node was split off.
             begin = height[arc]
-            if begin < len(kept) and kept[begin] == cycle[arc]:
+            if not is_replaced[arc] and begin < len(kept) and kept[begin] == cycle[arc]:
+                kept.append(node)
                 add_factor(last, kept[begin:])
-                last.nodes.append(node)
-                last.cuts[-1] += 1
                 del kept[begin:]
+                # The arc into this node has left with the factor, so it may split nothing here.
+                is_replaced[i] = True
             arc = waiting[arc]
         height[i] = len(kept)
         kept.append(node)
@@ -104,15 +120,16 @@ def factorise(span: Span, cycle: list[int], position: list[int], peel: bool) -> 
         if top in (node, following) or at < 0:
             continue
         if at > i:
-            waiting[i + 1], latest[at] = latest[at], i + 1
+            waiting[i + 1] = latest[at]
+            latest[at] = i + 1
         elif height[at] < len(kept) and kept[height[at]] == top:
             add_factor(first, kept[height[at] :])
             del kept[height[at] + 1 :]
     for node in cycle:
         position[node] = -1
     add_factor(first, kept)
-    for i in range(len(last.cuts) - 1, 0, -1):
-        add_factor(first, last.nodes[last.cuts[i - 1] : last.cuts[i]])
+    for i in range(len(last.cuts) - 2, -1, -1):
+        add_factor(first, factor_at(last, i))
     return first
 
 
@@ -150,11 +167,14 @@ def unfold(span: Span, cycle: list[int]) -> Unfolding:
         for i in range(size)
     ]
     start = turns.index(min(turns)) + 1
-    node, above, feeder, prefers_above = [0][:0], [0][:0], [0][:0], [False][:0]
+    node, above, feeder = no_numbers(), no_numbers(), no_numbers()
+    prefers_above: list[bool] = []
     # `reach` is the longest edge on the best way from a vertex down to a leaf: what feeding it
     # from below adds to the cheapest feeding of everything under it.
-    reach, waste = [depth[0]][:0], depth[0]
-    forks, fork_begins, loose = [0][:0], [0][:0], [0][:0]
+    reach: list[int] = []
+    waste = depth[0]
+    # `loose` has the vertices with no parent yet. An open fork's children start at its begin.
+    forks, fork_begins, loose = no_numbers(), no_numbers(), no_numbers()
     for step in range(size):
         i = (start + step) % size
         loose.append(len(node))
@@ -174,7 +194,8 @@ def unfold(span: Span, cycle: list[int]) -> Unfolding:
                 stem = depth[fork] - fork_depth
             for child in loose[begin:]:
                 edge = depth[0] if node[child] == fork else depth[node[child]] - fork_depth + stem
-                above[child], prefers_above[child] = len(node), edge < reach[child]
+                above[child] = len(node)
+                prefers_above[child] = edge < reach[child]
                 waste += min(edge, reach[child])
                 # A fork that is in the cycle must be fed by itself, even on a tie.
                 if best < 0 or max(edge, reach[child]) < best_reach or node[child] == fork:
@@ -195,8 +216,8 @@ def unfold(span: Span, cycle: list[int]) -> Unfolding:
 def factor_swaps(span: Span, factors: Factors) -> list[tuple[int, int]]:
     """The swaps that sort the factors, in order. Never compiled."""
     swaps: list[tuple[int, int]] = []
-    for begin, end in zip(factors.cuts, factors.cuts[1:], strict=False):
-        swaps += _outline_swaps(unfold(span, factors.nodes[begin:end]))
+    for i in range(len(factors.cuts) - 1):
+        swaps += _outline_swaps(unfold(span, factor_at(factors, i)))
     return swaps
 
 

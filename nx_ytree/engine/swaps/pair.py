@@ -6,7 +6,7 @@ from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.kernels import search as searching
 from nx_ytree.kernels.bounds import span_bounds
 from nx_ytree.kernels.span import Span, half_displacement, moved_span
-from nx_ytree.kernels.upper_bound import factor_swaps, most_waste
+from nx_ytree.kernels.upper_bound import factor_swaps, upper_excess
 from nx_ytree.kernels.y_distance import y_distance
 from nx_ytree.kernels.y_swaps import optimal_swaps
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -53,7 +53,7 @@ def upper_swaps(tree: RootedTree, source: Nodes, target: Nodes) -> Swaps:
 def _span_swaps(span: Span, images: list[int]) -> Swaps:
     if span.starts[0]:
         return optimal_swaps(span.starts, span.depth, images)
-    return factor_swaps(span, most_waste(span, images)[1])
+    return factor_swaps(span, upper_excess(span, images)[1])
 
 
 def all_images(tree: RootedTree, source: Nodes, target: Nodes) -> list[int]:
