@@ -79,7 +79,7 @@ def add_command(
     """Add a command, with `--json`. `run` may return an exit code.
 
     `operands` is the usage line without the options. The tests run a command's `examples` in
-    order, in a folder that holds the sample files tree.csv and ballots.csv.
+    order, in a folder that holds the samples' files.
     """
     parser = subparsers.add_parser(
         name,

@@ -9,7 +9,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from nx_ytree.cli import out_of_memory
 from nx_ytree.cli.output.console import note
+from nx_ytree.cli.output.progress import compilation_note
 from nx_ytree.cli.parser import build_parser
 from nx_ytree.cli.wording import worded
 from nx_ytree.exceptions import DataWarning, OptionError, YTreeError
@@ -30,12 +32,21 @@ def run(argv: list[str]) -> int:
     except YTreeError as error:
         note(f"error: {worded(error)}")
         return MISUSED if isinstance(error, OptionError) else FAILED
-    except MemoryError:
-        note("error: There is not enough memory. Use fewer rankings, or a larger machine.")
-    except OSError as error:
-        _discard_output()
-        where = f"{error.filename}: " if error.filename else ""
-        note(f"error: {where}{error.strerror or error}.")
+    except Exception as error:
+        if not out_of_memory.is_out_of_memory(error):
+            return _report_system_error(error)
+        line = out_of_memory.line_for(error)
+    # Only now has the error let go of its frames, and of the memory that they hold.
+    out_of_memory.write(line)
+    return FAILED
+
+
+def _report_system_error(error: Exception) -> int:
+    if not isinstance(error, OSError):
+        raise error
+    _discard_output()
+    where = f"{error.filename}: " if error.filename else ""
+    note(f"error: {where}{error.strerror or error}.")
     return FAILED
 
 
@@ -46,7 +57,7 @@ def _parse_and_run(argv: list[str]) -> int:
         return MISUSED
     try:
         args = parser.parse_args(argv)
-        with _warnings_as_notes(), _orderly_termination():
+        with _warnings_as_notes(), compilation_note(), _orderly_termination():
             return args.run(args) or 0
     except SystemExit as stop:
         return int(stop.code or 0)

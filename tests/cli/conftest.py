@@ -17,6 +17,7 @@ import nx_ytree as nxy
 from nx_ytree.cli import main
 
 SAMPLES = Path(nxy.__file__).parent / "samples"
+SAMPLE_FILES = {"tree.csv", "ballots.csv", "parties.csv", "election.toi"}
 
 
 class Result(NamedTuple):
@@ -55,12 +56,12 @@ class Shell:
 
     @staticmethod
     def new_files():
-        return sorted({path.name for path in Path().iterdir()} - {"tree.csv", "ballots.csv"})
+        return sorted({path.name for path in Path().iterdir()} - SAMPLE_FILES)
 
 
 @pytest.fixture
 def shell(capsys, tmp_path, monkeypatch):
-    for name in ("tree.csv", "ballots.csv"):
+    for name in SAMPLE_FILES:
         shutil.copy(SAMPLES / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     return Shell(capsys)

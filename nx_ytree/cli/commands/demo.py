@@ -13,8 +13,7 @@ import attrs
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.cli.commands.consensus import verdict
-from nx_ytree.cli.output.console import joined, paragraph, report, table
-from nx_ytree.cli.output.progress import compilation_note
+from nx_ytree.cli.output.console import joined, note, paragraph, report, table
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import FileAccessError
 from nx_ytree.model.tree import as_tree
@@ -22,6 +21,7 @@ from nx_ytree.readwrite.text.output import atomic_path
 
 _SAMPLES = Path(nxy.__file__).parent / "samples"
 _TREE, _BALLOTS = _SAMPLES / "tree.csv", _SAMPLES / "ballots.csv"
+_ELECTION = (_SAMPLES / "parties.csv", _SAMPLES / "election.toi")
 
 
 def register(subparsers: Subparsers) -> None:
@@ -36,21 +36,20 @@ def register(subparsers: Subparsers) -> None:
         examples=("nx-ytree demo", "nx-ytree demo --copy ."),
     )
     parser.add_argument(
-        "--copy", metavar="FOLDER", help="only write the sample's tree.csv and ballots.csv there"
+        "--copy", metavar="FOLDER", help="only write the made-up samples' four files there"
     )
 
 
 def _run(args: argparse.Namespace) -> None:
     if args.copy is not None:
         files = _copy(Path(args.copy).expanduser())
-        report(args, {"files": files}, [f"Wrote {' and '.join(files)}."])
+        report(args, {"files": files}, [f"Wrote {', '.join(files[:-1])} and {files[-1]}."])
         return
     require_extra("fast", "The demo")
     require_extra("db", "The demo")
     tree, profile = _through_a_store()
-    with compilation_note():
-        distances = nxy.pairwise_distances(tree, profile).tolist()
-        best = nxy.consensus(tree, profile)
+    distances = nxy.pairwise_distances(tree, profile).tolist()
+    best = nxy.consensus(tree, profile)
     result = {
         "tree": list(as_tree(tree).edges()),
         "voters": profile.labels,
@@ -62,15 +61,27 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _copy(folder: Path) -> list[str]:
-    copies = {folder / sample.name: sample.read_bytes() for sample in (_TREE, _BALLOTS)}
-    for path, content in copies.items():
-        if path.exists() and path.read_bytes() != content:
-            raise FileAccessError(f"{path} exists, and is not the sample. Name another folder.")
+    samples = [_TREE, _BALLOTS]
+    if taken := _taken(folder, samples):
+        raise FileAccessError(f"{taken} exists, and is not the sample. Name another folder.")
+    if taken := _taken(folder, _ELECTION):
+        note(f"{taken} exists, and is not the sample, so the sample election is left out.")
+    else:
+        samples += _ELECTION
     folder.mkdir(parents=True, exist_ok=True)
-    for path, content in copies.items():
-        with atomic_path(path) as temporary:
-            temporary.write_bytes(content)
-    return list(map(str, copies))
+    for sample in samples:
+        with atomic_path(folder / sample.name) as temporary:
+            temporary.write_bytes(sample.read_bytes())
+    return [str(folder / sample.name) for sample in samples]
+
+
+def _taken(folder: Path, samples: Sequence[Path]) -> Path | None:
+    """A file in the folder that has a sample's name and other contents."""
+    for sample in samples:
+        path = folder / sample.name
+        if path.exists() and path.read_bytes() != sample.read_bytes():
+            return path
+    return None
 
 
 def _through_a_store() -> tuple[nxy.YTree[Hashable], nxy.Profile[Hashable]]:

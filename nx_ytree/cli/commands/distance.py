@@ -5,7 +5,7 @@ import argparse
 import nx_ytree as nxy
 from nx_ytree.cli import options
 from nx_ytree.cli.inputs import loading, picking
-from nx_ytree.cli.output.console import number, report
+from nx_ytree.cli.output.console import in_full, report
 from nx_ytree.cli.parser import Subparsers, add_command
 
 
@@ -37,4 +37,4 @@ def _run(args: argparse.Namespace) -> None:
     else:
         distance = getattr(nxy.distance_bounds(tree, a, b, on=args.on), args.bound)
     label = f" ({args.bound} bound)" if args.bound else ""
-    report(args, {"distance": distance, "bound": args.bound}, [number(distance) + label])
+    report(args, {"distance": distance, "bound": args.bound}, [in_full(distance) + label])

@@ -10,7 +10,7 @@ import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.cli import options
 from nx_ytree.cli.inputs import loading, picking, rankings_file, tree_file
-from nx_ytree.cli.output.console import counted, measure_name, report
+from nx_ytree.cli.output.console import counted, every_digit, measure_name, report
 from nx_ytree.cli.output.destination import output_suffix
 from nx_ytree.cli.output.progress import progress_bar
 from nx_ytree.cli.parser import Subparsers, add_command
@@ -88,14 +88,16 @@ def _run(args: argparse.Namespace) -> None:
         compute,
     )
     if suffix is None:
-        (files.print_json if args.json else files.print_table)(matrix, sys.stdout)
+        with every_digit():
+            (files.print_json if args.json else files.print_table)(matrix, sys.stdout)
         return
     if suffix == ".npy":
         shape = matrix.shape
         files.write_npy(matrix, args.output)
     else:
         shape = (len(rankings), len(profiles[-1]))
-        files.write_table(matrix, args.output, "\t" if suffix == ".tsv" else ",")
+        with every_digit():
+            files.write_table(matrix, args.output, "\t" if suffix == ".tsv" else ",")
     values = counted(matrix.size, measure_name(args.bound))
     among = f"among {counted(len(rankings), 'ranking')}"
     if others is not None:

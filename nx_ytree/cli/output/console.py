@@ -7,19 +7,34 @@ import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Real
+
+from nx_ytree._numbers import readable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def report(args: argparse.Namespace, result: object, lines: Iterable[str]) -> None:
     """Print `result` if the user asked for JSON, and otherwise `lines`."""
-    if args.json:
-        print(as_json(result))
-    else:
-        for line in lines:
-            print(printable(line))
+    with every_digit():
+        if args.json:
+            print(as_json(result))
+        else:
+            for line in lines:
+                print(printable(line))
+
+
+@contextmanager
+def every_digit() -> Iterator[None]:
+    """Lift Python's limit on an integer's digits. It guards reading, so it is lifted only here."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
 
 
 def as_json(value: object) -> str:
@@ -43,9 +58,24 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
+def in_full(value: object) -> str:
+    """A number with all its digits; a float with those that are sure."""
+    with every_digit():
+        return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def number(value: object) -> str:
-    """A value for people to read. JSON and files keep every digit of a float."""
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    """A value for people to read. JSON and files keep every digit."""
+    return readable(value)
+
+
+def rounded(value: float) -> str:
+    """A total or a mean, to three decimals; or, if it is small, to four significant digits."""
+    if abs(value) >= 10**15:
+        return number(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return f"{float(value):,.3f}" if abs(value) >= 1 else f"{float(value):#.4g}"
 
 
 def counted(count: int, noun: str) -> str:

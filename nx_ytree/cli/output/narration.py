@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from nx_ytree.cli.inputs.places import from_one
 from nx_ytree.cli.output.console import counted, joined, number, paragraph, table
-from nx_ytree.drawing._steps import Replay
+from nx_ytree.drawing.replay import Replay
 from nx_ytree.model.transform import Transform
 
 _EMPTY = object()  # What an unranked node holds at first, on positions.
