@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import attrs
 
-from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._messages import did_you_mean, listed, shown, warn
 from nx_ytree.exceptions import FormatError, IncompleteRankingError, UnknownNodeError
 from nx_ytree.model.profile import Profile, Tally
 from nx_ytree.readwrite.rankings.headings import ordinal_place
-from nx_ytree.readwrite.text.decoding import Source, warn
 from nx_ytree.readwrite.text.labels import Label, tidy, to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.text.source import Source
 
 
 class Ballot(NamedTuple):

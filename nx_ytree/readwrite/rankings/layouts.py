@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from nx_ytree._messages import listed, shown
+from nx_ytree._messages import listed, shown, warn
 from nx_ytree.readwrite.rankings.ballots import Ballot, Ballots, by_rank, check_zeros, items_seen
 from nx_ytree.readwrite.rankings.columns import Columns, Request, is_no_rank, is_rank
 from nx_ytree.readwrite.rankings.headings import (
@@ -16,7 +16,6 @@ from nx_ytree.readwrite.rankings.headings import (
     bracketed_items,
     places,
 )
-from nx_ytree.readwrite.text.decoding import warn
 from nx_ytree.readwrite.text.labels import to_label
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.tables import heading

@@ -1,17 +1,24 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import io
 import os
 import re
-import sys
-import warnings
 
-import attrs
-
-from nx_ytree._messages import shown
-from nx_ytree.exceptions import DataWarning, FormatError, OptionError
+from nx_ytree._messages import shown, warn
+from nx_ytree._remedies import Advice, Message, Option
+from nx_ytree.exceptions import FileAccessError, FormatError, OptionError
 from nx_ytree.readwrite.text.limits import MOST, check_size
-from nx_ytree.readwrite.text.paths import FilePath, access_error, checked_path
+from nx_ytree.readwrite.text.paths import (
+    FileSource,
+    OpenFile,
+    access_error,
+    file_name,
+    is_open_file,
+)
+from nx_ytree.readwrite.text.source import Source
+
+__all__ = ["Source", "read_source"]
 
 _MARKS = {  # UTF-32 comes first, because its mark begins with UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,87 +27,114 @@ _MARKS = {  # UTF-32 comes first, because its mark begins with UTF-16's.
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_GZIP = b"\x1f\x8b"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\x93NUMPY": "a NumPy array. Load it with numpy.load",
+    b"\x93NUMPY": Message("a NumPy array.", Advice(" Load it with numpy.load.")),
+    b"PAR1\x15": Message("a Parquet table.", Advice(" Load it for Profile.from_frame.")),
+    b"\xfd7zXZ": Message("compressed with xz. Unpack it first."),
+    b"BZh91AY": Message("compressed with bzip2. Unpack it first."),
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
+_SAVE_AS_UTF8 = Message("Save it as UTF-8, or name its encoding with ", Option("encoding"), ".")
 
 
-@attrs.frozen
-class Source:
-    """A file's text, with newlines for line ends."""
+def read_source(path: FileSource, encoding: str | None, sheet: str | int | None = None) -> Source:
+    """The text of a file, which may be open already, compressed with gzip, or a workbook."""
+    name = file_name(path)
+    content = _content(name, path)
+    if isinstance(content, bytes) and content.startswith(_GZIP):
+        content = _unpacked(name, content)
+    if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
+        from nx_ytree.readwrite.text.workbooks import read_sheet
 
-    name: str
-    text: str
-    unit: str = "line"  # What places in it count: JSON has entries, not lines.
-
-    def at(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, {self.unit} {line}"
-
-    def error(self, line: int | None, message: str) -> FormatError:
-        return FormatError(f"{self.at(line)}: {message}")
-
-    def line_of(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
-
-
-def warn(message: str) -> None:
-    """Issue a `DataWarning` that points at the caller of the public function."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("nx_ytree.readwrite"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
-
-
-def read_source(path: FilePath, encoding: str | None) -> Source:
-    name = checked_path(path)
-    data = _read_bytes(name)
-    for start, what in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise FormatError(f"{name} is not a text file: it is {what}.")
-    text, guessed = _decode(name, data, encoding)
-    # Writing CSV in text mode on Windows doubles the carriage return. Ctrl-Z ends DOS files.
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))
-    check_size(name, source.text.count("\n"), "lines")
-    if control := _CONTROL.search(source.text):
-        raise source.error(
-            source.line_of(control.start()),
-            f"found the control character {shown(control[0])}, so this is not text. "
-            "Save it as UTF-8, or name its encoding with encoding=.",
-        )
-    if not source.text or source.text.isspace():
-        raise FormatError(f"{name} is empty.")
+        return read_sheet(name, content, sheet)
+    if sheet is not None:
+        raise OptionError(Message(f"{name} is no workbook, so leave out ", Option("sheet"), "."))
+    text, guessed = (
+        (content, False) if isinstance(content, str) else _decode(name, content, encoding)
+    )
+    if "\r" in text:  # Writing CSV in text mode on Windows doubles the carriage return.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))  # Ctrl-Z ends DOS files.
+    _check_text(source)
     if guessed and (word := re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]+[A-Za-z]{0,20}", source.text)):
         warn(
-            f"{name} is not UTF-8, so it was read as Windows-1252: line "
-            f"{source.line_of(word.start())} has {shown(word[0])}. If that is misspelt, name the "
-            'code page, as in encoding="cp1250".'
+            Message(
+                f"{name} is not UTF-8, so it was read as Windows-1252: line ",
+                f"{source.line_of(word.start())} has {shown(word[0])}. ",
+                "If that is misspelt, name the code page, as in ",
+                Option("encoding", "cp1250"),
+                ".",
+            )
         )
     return source
 
 
-def _read_bytes(name: str) -> bytes:
+def _check_text(source: Source) -> None:
+    text = source.text
+    check_size(source.name, text.count("\n"), "lines")
+    # One search for each character is several times as fast as a pattern for all.
+    if offsets := [at for at in map(text.find, _CONTROLS) if at >= 0]:
+        raise source.error(
+            source.line_of(min(offsets)),
+            f"found the control character {shown(text[min(offsets)])}, so this is not text. ",
+            _SAVE_AS_UTF8,
+        )
+    if not text or text.isspace():
+        raise FormatError(f"{source.name} is empty.")
+
+
+def _content(name: str, path: FileSource) -> str | bytes:
     try:
+        if is_open_file(path):
+            return _read_within_limit(name, path)
         with open(name, "rb") as file:
-            # A pipe has no size, so it is read in pieces up to the limit.
-            size, pieces = os.fstat(file.fileno()).st_size, []
-            total = 0
-            while max(size, total) <= MOST["bytes"] and (piece := file.read(2**22)):
-                pieces.append(piece)
-                total += len(piece)
+            check_size(name, os.fstat(file.fileno()).st_size, "bytes")
+            return _read_within_limit(name, file)
+    except FormatError:
+        raise
+    except UnicodeError as error:
+        raise FormatError(f'Cannot read {name} as text: {error}. Open it with "rb".') from None
+    except io.UnsupportedOperation:
+        raise FileAccessError(f"Cannot read {name}: it is not open for reading.") from None
     except OSError as error:
         raise access_error("read", name, error) from error
-    check_size(name, max(size, total), "bytes")
-    return b"".join(pieces)
+    except (ValueError, EOFError) as error:  # It is closed, or unpacks something that is cut.
+        raise FileAccessError(f"Cannot read {name}: {str(error).rstrip('.')}.") from error
+
+
+def _read_within_limit(name: str, file: OpenFile) -> str | bytes:
+    """A pipe or a compressed file has no size, so it is read in pieces."""
+    texts: list[str] = []
+    data: list[bytes] = []
+    total = 0
+    while piece := file.read(min(2**22, MOST["bytes"] + 1)):
+        total += len(piece)
+        check_size(name, total, "bytes")
+        if isinstance(piece, str):
+            texts.append(piece)
+        else:
+            data.append(piece)
+    return "".join(texts) or b"".join(data)
+
+
+def _unpacked(name: str, data: bytes) -> str | bytes:
+    import gzip
+    import zlib
+
+    try:
+        return _read_within_limit(f"{name}, once unpacked", gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error) as error:
+        raise FormatError(f"{name} is a damaged gzip file: {error}.") from None
 
 
 def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its code page had to be guessed."""
+    for start, what in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise FormatError(Message(f"{name} is not a text file: it is ", what))
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     codec = marked or encoding or _evident_encoding(data)
     try:
@@ -109,8 +143,12 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
         failure = error
     except (LookupError, TypeError, ValueError):
         raise OptionError(
-            f"Cannot read {name}: {shown(codec)} is not a known text encoding. "
-            'Pass one such as encoding="utf-8" or encoding="cp1252".'
+            Message(
+                f"Cannot read {name}: {shown(codec)} is not a known text encoding. ",
+                "Pass one such as ",
+                Option("encoding", "cp1252"),
+                ".",
+            )
         ) from None
     # A file with any accented letter in UTF-8 is damaged or mixed, not in a code page.
     if codec is None and not _has_utf8_letters(data):
@@ -120,10 +158,9 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
             failure = error
     before = data[: failure.start].decode(codec or "latin-1", "replace")
     line = len(re.findall(r"\r\n?|\n", before)) + 1
-    raise FormatError(
-        f"{name}, line {line}: the byte {data[failure.start : failure.start + 1]!r} is not valid "
-        f"{codec or 'UTF-8'}. Save the file as UTF-8, or name its encoding with encoding=."
-    )
+    byte = data[failure.start : failure.start + 1]
+    fault = f"{name}, line {line}: the byte {byte!r} is not valid {codec or 'UTF-8'}. "
+    raise FormatError(Message(fault, _SAVE_AS_UTF8))
 
 
 def _evident_encoding(data: bytes) -> str | None:

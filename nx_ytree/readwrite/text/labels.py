@@ -1,40 +1,20 @@
 """Labels as text. One rule serves every format, so that any two files agree."""
 
 import re
-import unicodedata
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from numbers import Integral
-from typing import TypeAlias
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
+from nx_ytree.model.names import Label, tidy, to_label, unused_name
 
-Label: TypeAlias = str | int
+__all__ = ["Label", "is_writable", "label_texts", "tidy", "to_label", "unused_name"]
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
-
-
-def tidy(text: str) -> str:
-    """Text without stray spaces, and with one spelling for each accented letter."""
-    if text.isascii():
-        return text.strip()
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "").strip())
-
-
-def to_label(text: str) -> Label:
-    """An int if tidy text is exactly how Python prints one, and otherwise the text."""
-    return int(text) if _INTEGER.fullmatch(text) else text
 
 
 def is_writable(text: str) -> bool:
     return bool(text) and not _UNWRITABLE.search(text)
-
-
-def unused_name(name: str, taken: Container[Hashable]) -> str:
-    while name in taken:
-        name += "'"
-    return name
 
 
 def label_texts(labels: Iterable[Hashable]) -> dict[Hashable, str]:

@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import cast
 
 from nx_ytree._messages import shown
+from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.text.decoding import Source
+from nx_ytree.readwrite.text.source import Source, either
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -85,7 +86,9 @@ def decimal_mark(source: Source, cells: Iterable[tuple[int, str]], delimiter: st
         line, text = doubtful
         raise source.error(
             line,
-            f"{shown(text)} may mean {text.replace(',', '.')} or {re.sub('[.,]', '', text)}. "
-            'Name the decimal mark with decimal="." or decimal=",".',
+            f"{shown(text)} may mean {text.replace(',', '.')} or {re.sub('[.,]', '', text)}. ",
+            "Name the decimal mark with ",
+            either(Option("decimal", mark) for mark in ".,"),
+            ".",
         )
     return next(iter(shown_by), usual)

@@ -1,6 +1,8 @@
 """Output files that appear whole or not at all, and CSV cells that stay text."""
 
 import errno
+import gzip
+import io
 import os
 import re
 import stat
@@ -103,7 +105,9 @@ def _sent(name: str, descriptor: int | None) -> Iterator[Path]:
             shutil.copyfileobj(finished, device)
 
 
-def write_text(path: FilePath, pieces: Iterable[str]) -> None:
+def write_text(path: FilePath, pieces: Iterable[str], *, compress: bool = False) -> None:
     """Write text as UTF-8, whole or not at all."""
-    with atomic_path(path) as temporary, open(temporary, "w", encoding="utf-8", newline="") as file:
-        file.writelines(pieces)
+    with atomic_path(path) as temporary, open(temporary, "wb") as file:
+        target = gzip.GzipFile("", "wb", fileobj=file, mtime=0) if compress else file
+        with io.TextIOWrapper(target, encoding="utf-8", newline="") as text:
+            text.writelines(pieces)

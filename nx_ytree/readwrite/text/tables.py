@@ -11,13 +11,15 @@ from typing import NamedTuple
 
 import attrs
 
-from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree.exceptions import FormatError, OptionError
-from nx_ytree.readwrite.text.decoding import Source
+from nx_ytree._messages import bad_option, did_you_mean, listed, shown
+from nx_ytree._remedies import Option, Part
+from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.labels import tidy
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell
+from nx_ytree.readwrite.text.paths import suffix_of
+from nx_ytree.readwrite.text.source import Source
 
 _SAMPLE = 200  # The rows that decide the delimiter and the title.
 _LONGEST_TITLE = 30
@@ -43,11 +45,11 @@ class TableOptions:
     def __attrs_post_init__(self) -> None:
         mark = self.delimiter
         if mark is not None and (not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n'):
-            raise OptionError(f'delimiter must be one character, such as ";", not {shown(mark)}.')
+            raise bad_option("delimiter", 'one character, such as ";"', mark)
         if self.decimal not in (None, ".", ","):
-            raise OptionError(f'decimal must be "." or ",", not {shown(self.decimal)}.')
+            raise bad_option("decimal", '"." or ","', self.decimal)
         if self.header is not None and not isinstance(self.header, bool):
-            raise OptionError(f"header must be True, False or None, not {shown(self.header)}.")
+            raise bad_option("header", "True, False or None", self.header)
 
 
 @attrs.frozen
@@ -78,18 +80,20 @@ class Table:
                 return found
         raise self.source.error(
             header.line,
-            f"{option}= names {shown(name)}, but the columns are {listed(header.cells)}."
-            + did_you_mean(name, header.cells),
+            Option(option),
+            f" names {shown(name)}, but the columns are {listed(header.cells)}.",
+            did_you_mean(name, header.cells),
         )
 
-    def only_column(self, header: Row, names: Collection[str], advice: str) -> int | None:
+    def only_column(self, header: Row, names: Collection[str], advice: Part) -> int | None:
         """The column with one of these headings, if there is one."""
         found = columns_named(header, names)
         if len(found) > 1:
             raise self.source.error(
                 header.line,
                 f"the columns {listed([header.cells[i] for i in found], ' and ')} seem to mean "
-                f"the same. {advice}",
+                "the same. ",
+                advice,
             )
         return found[0] if found else None
 
@@ -105,7 +109,7 @@ def columns_named(header: Row, names: Collection[str]) -> list[int]:
 
 def read_table(source: Source, options: TableOptions) -> Table:
     """The rows that are not blank, without the blank columns on either side."""
-    text, delimiter = source.text, options.delimiter
+    text, delimiter = source.text, options.delimiter if source.sheet is None else ","
     if declared := _DECLARED.match(text):  # Excel's way of naming the delimiter.
         text = text[declared.end() - 1 :]
         delimiter = delimiter or declared[1].replace('"', ",")
@@ -179,7 +183,7 @@ def _detect_delimiter(source: Source, text: str) -> str:
         return best
     if " > " in text:
         return ">"
-    return "," if source.name.lower().endswith((".csv", ".tsv")) else " "
+    return "," if suffix_of(source.name) in (".csv", ".tsv") else " "
 
 
 def without_title(
