@@ -18,8 +18,8 @@ import networkx as nx
 from _timing import best_times, report
 
 import nx_ytree as nxy
-from nx_ytree.store._embedded_file import definition
-from nx_ytree.store._schema import EDGE, NODE, RANKING, TABLES
+from nx_ytree.store.engines.ladybug.files import definition
+from nx_ytree.store.schema.tables import EDGE, NODE, RANKING, TABLES
 
 SIZE = 100_000
 ITEMS = [f"item {i}" for i in range(10)]

@@ -13,7 +13,7 @@ from store.places import census
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store import _encoding
+from nx_ytree.store.rows import encoding
 
 needs_kill = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
 
@@ -102,7 +102,7 @@ def test_a_save_that_returned_survives_a_kill_at_any_time(place):
 
 
 def test_ctrl_c_between_two_batches_saves_nothing(store, monkeypatch):
-    batches = _encoding.EncodedTree.batches
+    batches = encoding.EncodedTree.batches
 
     def interrupted(*arguments):
         yield next(batches(*arguments))
@@ -110,7 +110,7 @@ def test_ctrl_c_between_two_batches_saves_nothing(store, monkeypatch):
 
     store.save_tree("tree", nx.path_graph(3))
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(_encoding.EncodedTree, "batches", interrupted)
+        patch.setattr(encoding.EncodedTree, "batches", interrupted)
         store.save_tree("tree", nx.path_graph(5), replace=True)
     assert len(store.load_tree("tree")) == 3
     assert census(store) == (1, 3, 0, 0)
@@ -154,9 +154,9 @@ def test_of_threads_that_save_one_name_exactly_one_succeeds(store):
 
 
 def test_a_reader_sees_one_version_while_a_writer_replaces_it(store, monkeypatch):
-    from nx_ytree.store import _loading
+    from nx_ytree.store.rows import loading
 
-    scan, pending = _loading._scan, [nxy.Profile("ab", ["ba"] * 3)]
+    scan, pending = loading._scan, [nxy.Profile("ab", ["ba"] * 3)]
 
     def overtaken(*arguments):
         columns = scan(*arguments)
@@ -165,6 +165,6 @@ def test_a_reader_sees_one_version_while_a_writer_replaces_it(store, monkeypatch
         return columns
 
     store.save_rankings("poll", nxy.Profile("ab", ["ab"] * 3))
-    monkeypatch.setattr(_loading, "_ITEMS_IN_A_CHUNK", 1)
-    monkeypatch.setattr(_loading, "_scan", overtaken)
+    monkeypatch.setattr(loading, "_ITEMS_IN_A_CHUNK", 1)
+    monkeypatch.setattr(loading, "_scan", overtaken)
     assert store.load_rankings("poll") == nxy.Profile("ab", ["ba"] * 3)

@@ -15,7 +15,8 @@ from store.places import census, typed
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store import ProfileInfo, TreeInfo, _encoding, _loading
+from nx_ytree.store import ProfileInfo, TreeInfo
+from nx_ytree.store.rows import encoding, loading
 
 AWKWARD_TEXT = [
     *("", " ", "1", "1.0", "NULL", "null", "true", "nan", "NA", "[]", "[a,b]", "[1]", "{}"),
@@ -109,8 +110,8 @@ def test_metrics_views_and_single_nodes_are_saved(store, parties):
 
 
 def test_data_of_several_batches_and_chunks_keeps_its_order(store, monkeypatch):
-    monkeypatch.setattr(_encoding, "_VALUES_IN_A_BATCH", 22_000)
-    monkeypatch.setattr(_loading, "_ITEMS_IN_A_CHUNK", 21_000)
+    monkeypatch.setattr(encoding, "_VALUES_IN_A_BATCH", 22_000)
+    monkeypatch.setattr(loading, "_ITEMS_IN_A_CHUNK", 21_000)
     rng, size, items = random.Random(0), 5_100, ["", "a", "b"]
     edges = [(f"n{rng.randrange(i)}", f"n{i}", {"weight": rng.random()}) for i in range(1, size)]
     G = nx.Graph(rng.sample(edges, len(edges)))

@@ -13,7 +13,9 @@ from store.places import census, typed
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store import _catalogue, _embedded, _encoding
+from nx_ytree.store.engines.ladybug import engine
+from nx_ytree.store.rows import encoding
+from nx_ytree.store.schema import catalogue
 
 
 @pytest.fixture
@@ -42,7 +44,7 @@ def copies(sent):
 
 def test_each_copy_has_a_connection_of_its_own(store, sent, monkeypatch):
     """The same COPY twice on a connection crashes; and one in a transaction can be rolled back."""
-    monkeypatch.setattr(_encoding, "_VALUES_IN_A_BATCH", 20)
+    monkeypatch.setattr(encoding, "_VALUES_IN_A_BATCH", 20)
     store.save_rankings("poll", [[0, 1]] * 6)
     assert len(copies(sent)) == 3
     assert len({cypher for _, cypher in copies(sent)}) == 1
@@ -77,13 +79,13 @@ def test_a_refused_save_sends_no_write(store, sent):
 def test_saves_that_fail_in_their_transaction_need_no_rollback(store, sent, monkeypatch):
     """ROLLBACK raises after a failed statement, and a rolled-back COPY hangs a later COMMIT."""
     rng, expected, failures = random.Random(1), {}, 0
-    statements = _catalogue.TreeHead.statements
+    statements = catalogue.TreeHead.statements
     for _ in range(16):
         name, action, G = rng.choice("ab"), rng.random(), nx.path_graph(rng.randint(2, 3000))
         if action < 0.4:
             with monkeypatch.context() as patch, pytest.raises(errors.StoreError, match="zero"):
                 failing = lambda head: [*statements(head), ("RETURN 1 / 0", {})]  # noqa: E731
-                patch.setattr(_catalogue.TreeHead, "statements", failing)
+                patch.setattr(catalogue.TreeHead, "statements", failing)
                 store.save_tree(name, G, replace=True)
             failures += 1
         elif action < 0.6 and name in expected:
@@ -154,8 +156,8 @@ def test_an_export_moves_data_to_a_file_that_shares_nothing_with_the_engines(sto
 
 
 def test_a_long_scan_does_not_fill_the_engines_cache(store, monkeypatch):
-    opened, open_database = [], _embedded.open_database
-    monkeypatch.setattr(_embedded, "open_database", lambda p: opened.append(p) or open_database(p))
-    for _ in range(2 * _embedded._READS_CACHED + 1):
+    opened, open_database = [], engine.open_database
+    monkeypatch.setattr(engine, "open_database", lambda p: opened.append(p) or open_database(p))
+    for _ in range(2 * engine._READS_CACHED + 1):
         assert store._access.engine.read_in_passing("RETURN 1", {}) == [[1]]
     assert len(opened) == 3

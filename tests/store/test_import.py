@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from store.places import census, typed
 
 from nx_ytree import exceptions as errors
-from nx_ytree.store._import import read_export
-from nx_ytree.store._values import DEEPEST, decode, encode
+from nx_ytree.store.schema.values import DEEPEST, decode, encode
+from nx_ytree.store.transfer.importing import read_export
 
 EXPORT = Path(__file__).parent / "format_1" / "export.jsonl"
 TEXT = EXPORT.read_text("utf-8")

@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from nx_ytree._messages import shown, whole_number
+from nx_ytree._remedies import Advice, Message
 from nx_ytree.engine.placement import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
 from nx_ytree.model.profile import Profile
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Item, Node
 from nx_ytree.readwrite.text.paths import FilePath, access_error
-from nx_ytree.store._access import Access
-from nx_ytree.store._catalogue import checked_name
-from nx_ytree.store._draft import Draft
-from nx_ytree.store._encoding import (
+from nx_ytree.store.draft import Draft
+from nx_ytree.store.listing import LinkInfo
+from nx_ytree.store.locations import export_path
+from nx_ytree.store.rows.encoding import (
     EncodedLinks,
     EncodedProfile,
     EncodedTree,
@@ -25,10 +28,9 @@ from nx_ytree.store._encoding import (
     encode_profile,
     encode_tree,
 )
-from nx_ytree.store._listing import LinkInfo
-from nx_ytree.store._locations import export_path
-from nx_ytree.store._schema import EXPORT_MARK, check_format
-from nx_ytree.store._values import decode, is_unicode
+from nx_ytree.store.schema.catalogue import checked_name
+from nx_ytree.store.schema.tables import EXPORT_MARK, check_format
+from nx_ytree.store.schema.values import decode, is_unicode
 
 
 class ImportedProfile(NamedTuple):
@@ -41,19 +43,19 @@ class Contents(NamedTuple):
     trees: dict[str, EncodedTree]
     profiles: dict[str, ImportedProfile]
 
+    def add_tree(self, name: str, G: Tree[Node]) -> None:
+        self.trees[name] = encode_tree(G)
 
-def put_contents(access: Access, contents: Contents, replace: bool) -> None:
-    """All of it, in one write."""
+    def add_rankings(self, name: str, profile: Profile[Item], tree: str | None) -> None:
+        self.profiles[name] = ImportedProfile(encode_profile(profile), tree, None)
 
-    def put(draft: Draft) -> None:
-        for name, tree in contents.trees.items():
+    def put(self, draft: Draft, replace: bool) -> None:
+        for name, tree in self.trees.items():
             draft.put_tree(name, tree, replace)
-        for name, profile in contents.profiles.items():
+        for name, profile in self.profiles.items():
             draft.put_profile(name, profile.rows, profile.tree, replace)
             if profile.links is not None:
                 draft.put_links(name, *profile.links)
-
-    access.write(put)
 
 
 def read_export(path: FilePath) -> Contents:
@@ -89,8 +91,10 @@ class _Reader:
             mark = None
         if mark != EXPORT_MARK:
             raise StoreFormatError(
-                f"{self._name} is not an export file of a store. Those are written by "
-                "Store.export_to and nx-ytree db export."
+                Message(
+                    f"{self._name} is not an export file of a store. Those are written by ",
+                    Advice("Store.export_to.", "nx-ytree db export."),
+                )
             )
         check_format(version, self._name)
         try:

@@ -8,10 +8,12 @@ import os
 import re
 from urllib.parse import urlsplit
 
+from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite.text.paths import FilePath, checked_path
-from nx_ytree.store._schema import EXPORT_MARK
+from nx_ytree.store.schema.tables import EXPORT_MARK
 
+LOGIN = Advice("auth=", "--user")
 _URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
 _SERVER_SCHEME = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?", re.IGNORECASE)
 # host:7687, or user:password@host. A drive, as in C:\, has one letter.
@@ -37,7 +39,9 @@ def server_address(url: str) -> str:
     """The scheme, host and port."""
     if "@" in url:
         raise OptionError(
-            "A server's URL cannot hold a user name or password. Use auth= to log in."
+            Message(
+                "A server's URL cannot hold a user name or password. Use ", LOGIN, " to log in."
+            )
         )
     try:
         parts = urlsplit(url)
@@ -47,7 +51,9 @@ def server_address(url: str) -> str:
             return f"{parts.scheme}://{parts.netloc}"
     except ValueError:
         pass
-    raise OptionError(f"{_FORM} Use auth= to log in, and database= to choose one.")
+    raise OptionError(
+        Message(f"{_FORM} Use ", LOGIN, " to log in, and ", Option("database"), " to choose one.")
+    )
 
 
 def export_path(path: FilePath) -> str:

@@ -8,8 +8,8 @@ not contain.
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from nx_ytree.store._engine import Batch, Statement
-from nx_ytree.store._schema import INT, TEXT, TEXTS
+from nx_ytree.store.engines.protocol import Batch, Statement
+from nx_ytree.store.schema.tables import INT, TEXT, TEXTS
 
 
 def copy_statement(batch: Batch) -> Statement:

@@ -6,11 +6,12 @@ from typing import TypeVar
 import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import NameNotFoundError, OptionError, WrongTypeError
-from nx_ytree.store._engine import Run, Span, Statement
-from nx_ytree.store._listing import LinkInfo, ProfileInfo, TreeInfo
-from nx_ytree.store._schema import NODE, RANKING, check_format
-from nx_ytree.store._values import decode, encode
+from nx_ytree.store.engines.protocol import Run, Span, Statement
+from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
+from nx_ytree.store.schema.tables import NODE, RANKING, check_format
+from nx_ytree.store.schema.values import decode, encode
 
 _Head = TypeVar("_Head")
 
@@ -121,8 +122,14 @@ class Catalogue:
     def tree_of(self, profile: ProfileHead) -> TreeHead:
         if profile.tree is None:
             raise OptionError(
-                f"The profile {shown(profile.name)} was saved without a tree, so it has no "
-                "distances. Save it again with tree= and replace=True."
+                Message(
+                    f"The profile {shown(profile.name)} was saved without a tree, so it has no "
+                    "distances. Save it again with ",
+                    Advice("tree=", "its tree"),
+                    " and ",
+                    Option("replace", True),
+                    ".",
+                )
             )
         if profile.tree not in self.trees:
             raise Mismatch(f"the tree of the profile {shown(profile.name)} is missing")

@@ -6,12 +6,13 @@ from numbers import Real
 from pathlib import Path
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import shown
+from nx_ytree._messages import bad_option, shown
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
-from nx_ytree.store._access import Access
-from nx_ytree.store._locations import is_server
-from nx_ytree.store._store import Store
-from nx_ytree.store._values import is_unicode
+from nx_ytree.store.access import Access
+from nx_ytree.store.locations import LOGIN, is_server
+from nx_ytree.store.schema.values import is_unicode
+from nx_ytree.store.store import Store
 
 
 def open_store(
@@ -55,18 +56,23 @@ def open_store(
     if not isinstance(text, str):
         raise WrongTypeError(f"location must be a path or a URL, not a {type(location).__name__}.")
     if not isinstance(timeout, Real) or not 0 <= float(timeout) < math.inf:
-        raise OptionError(f"timeout must be a number of seconds, 0 or more, not {shown(timeout)}.")
+        raise bad_option("timeout", "a number of seconds, 0 or more", timeout)
     if is_server(text):
         return _open_server(text.strip(), auth, database, float(timeout))
     if auth is not None or database is not None:
         raise OptionError(
-            "auth= and database= are for a server, but the location is a file. "
-            "A server's URL starts with bolt:// or neo4j://."
+            Message(
+                LOGIN,
+                " and ",
+                Option("database"),
+                " are for a server, but the location is a file. "
+                "A server's URL starts with bolt:// or neo4j://.",
+            )
         )
     if text in ("", ":memory:") or "\0" in text:
         raise OptionError(f"A store needs the path of a file, not {shown(text)}.")
     require_extra("db", "An embedded store")
-    from nx_ytree.store._embedded import EmbeddedEngine
+    from nx_ytree.store.engines.ladybug.engine import EmbeddedEngine
 
     return Store(Access(EmbeddedEngine(Path(text), create, float(timeout))))
 
@@ -81,8 +87,8 @@ def _open_server(
             raise OptionError("The user name or the password is not valid Unicode text.")
         auth = (auth[0], auth[1])
     if database is not None and not (isinstance(database, str) and database):
-        raise OptionError(f"database must be the name of one, not {shown(database)}.")
+        raise bad_option("database", "the name of one", database)
     require_extra("bolt", "A store on a server")
-    from nx_ytree.store._bolt import BoltEngine
+    from nx_ytree.store.engines.bolt import BoltEngine
 
     return Store(Access(BoltEngine(url, auth, database, timeout)))

@@ -6,6 +6,7 @@ from itertools import chain
 import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
     NameExistsError,
     RankingError,
@@ -16,7 +17,11 @@ from nx_ytree.exceptions import (
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.types import Item
-from nx_ytree.store._catalogue import (
+from nx_ytree.store.engines.protocol import Batch, Change, Engine, Run, Span, Statement
+from nx_ytree.store.listing import LinkInfo
+from nx_ytree.store.rows.encoding import EncodedLinks, EncodedProfile, EncodedTree, encode_profile
+from nx_ytree.store.rows.loading import load_nodes
+from nx_ytree.store.schema.catalogue import (
     LinksHead,
     ProfileHead,
     TreeHead,
@@ -24,12 +29,8 @@ from nx_ytree.store._catalogue import (
     leave_tree,
     read_catalogue,
 )
-from nx_ytree.store._encoding import EncodedLinks, EncodedProfile, EncodedTree, encode_profile
-from nx_ytree.store._engine import Batch, Change, Engine, Run, Span, Statement
-from nx_ytree.store._listing import LinkInfo
-from nx_ytree.store._loading import load_nodes
-from nx_ytree.store._schema import PROFILE, RANKING, TREE, USES, Table
-from nx_ytree.store._values import INT64_STOP
+from nx_ytree.store.schema.tables import PROFILE, RANKING, TREE, USES, Table
+from nx_ytree.store.schema.values import INT64_STOP
 
 
 class Draft:
@@ -96,9 +97,14 @@ class Draft:
             raise mismatch(items, f"the profile {shown(name)}", more.items, "the new batch")
         if head.size and head.labelled != (more.labels is not None):
             raise RankingError(
-                f"The rows of the profile {shown(name)} have {'' if head.labelled else 'no '}"
-                "labels, and new rows must match them. "
-                "Pass Profile.from_rankings(rankings, counts, labels), with or without labels."
+                Message(
+                    f"The rows of the profile {shown(name)} have {'' if head.labelled else 'no '}"
+                    "labels, and new rows must match them. ",
+                    Advice(
+                        "Pass Profile.from_rankings(rankings, counts, labels), with or without labels.",
+                        "Name the voters in both files, or in neither.",
+                    ),
+                )
             )
         rows = encode_profile(Profile(items, more.rankings, more.counts, more.labels))
         self._drop_links(name)
@@ -198,8 +204,11 @@ class Draft:
 def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> None:
     if name in taken and not replace:
         raise NameExistsError(
-            f"The store already has a {kind} named {shown(name)}. "
-            "Choose another name, or pass replace=True to overwrite it."
+            Message(
+                f"The store already has a {kind} named {shown(name)}. Choose another name, or pass ",
+                Option("replace", True),
+                " to overwrite it.",
+            )
         )
 
 

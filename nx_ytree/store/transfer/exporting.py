@@ -6,13 +6,19 @@ import attrs
 
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath
-from nx_ytree.store._access import Access
-from nx_ytree.store._catalogue import Catalogue, Mismatch, ProfileHead, TreeHead, read_revision
-from nx_ytree.store._engine import Run
-from nx_ytree.store._loading import load_links, load_profile, load_tree
-from nx_ytree.store._locations import export_path
-from nx_ytree.store._schema import EXPORT_MARK, FORMAT
-from nx_ytree.store._values import encode_record
+from nx_ytree.store.access import Access
+from nx_ytree.store.engines.protocol import Run
+from nx_ytree.store.locations import export_path
+from nx_ytree.store.rows.loading import load_links, load_profile, load_tree
+from nx_ytree.store.schema.catalogue import (
+    Catalogue,
+    Mismatch,
+    ProfileHead,
+    TreeHead,
+    read_revision,
+)
+from nx_ytree.store.schema.tables import EXPORT_MARK, FORMAT
+from nx_ytree.store.schema.values import encode_record
 
 
 def write_export(access: Access, path: FilePath) -> None:

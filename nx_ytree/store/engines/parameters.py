@@ -7,7 +7,7 @@ from uuid import UUID
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import QueryError
-from nx_ytree.store._values import DEEPEST, INT64_STOP, is_unicode
+from nx_ytree.store.schema.values import DEEPEST, INT64_STOP, is_unicode
 
 _SCALARS = (bool, float, bytes, Decimal, UUID, datetime.date, datetime.time, datetime.timedelta)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from nx_ytree.store._schema import EDGE, NODE, RANKING, SIMILAR, Table, first_id
+from nx_ytree.store.schema.tables import EDGE, NODE, RANKING, SIMILAR, Table, first_id
 
 Row: TypeAlias = Sequence[Any]
 Statement: TypeAlias = tuple[str, Mapping[str, object]]

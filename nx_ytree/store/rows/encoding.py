@@ -16,9 +16,9 @@ from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import Tree, TreeMetric
 from nx_ytree.model.tree_faults import as_undirected
 from nx_ytree.model.types import Bound, Item, Node, Ordering
-from nx_ytree.store._engine import Batch
-from nx_ytree.store._schema import EDGE, NODE, RANKING, SIMILAR, first_id
-from nx_ytree.store._values import encode, encode_all, encode_labels
+from nx_ytree.store.engines.protocol import Batch
+from nx_ytree.store.schema.tables import EDGE, NODE, RANKING, SIMILAR, first_id
+from nx_ytree.store.schema.values import encode, encode_all, encode_labels
 
 _VALUES_IN_A_BATCH = 2_000_000
 

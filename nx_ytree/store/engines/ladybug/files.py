@@ -14,6 +14,7 @@ from weakref import WeakValueDictionary
 import filelock
 import ladybug
 
+from nx_ytree._remedies import Advice, Message
 from nx_ytree.exceptions import (
     FileAccessError,
     MissingFileError,
@@ -21,8 +22,8 @@ from nx_ytree.exceptions import (
     StoreError,
     StoreFormatError,
 )
-from nx_ytree.store._locations import is_database, is_export
-from nx_ytree.store._schema import FORMAT, READ_FORMAT, STORE, TABLES, Table, check_format
+from nx_ytree.store.locations import is_database, is_export
+from nx_ytree.store.schema.tables import FORMAT, READ_FORMAT, STORE, TABLES, Table, check_format
 
 ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryError)
 _RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
@@ -99,8 +100,10 @@ def _check_magic(path: Path, location: str) -> None:
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     if is_export(path):
         raise StoreFormatError(
-            f"{location} is an export file, not a store. Import it into one, with "
-            "Store.import_from or nx-ytree db import."
+            Message(
+                f"{location} is an export file, not a store. Import it into one, with ",
+                Advice("Store.import_from.", "nx-ytree db import."),
+            )
         )
     raise StoreFormatError(
         f"{location} is not an nx-ytree store, and was left as it is. "

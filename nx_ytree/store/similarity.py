@@ -12,13 +12,13 @@ from nx_ytree.exceptions import NameNotFoundError, OptionError, StoreBusyError
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.types import Bound, Item, On, Progress, Ranking
-from nx_ytree.store import _loading
-from nx_ytree.store._access import Access
-from nx_ytree.store._catalogue import Catalogue
-from nx_ytree.store._draft import Draft
-from nx_ytree.store._encoding import encode_links
-from nx_ytree.store._engine import Run
-from nx_ytree.store._listing import LinkInfo
+from nx_ytree.store.access import Access
+from nx_ytree.store.draft import Draft
+from nx_ytree.store.engines.protocol import Run
+from nx_ytree.store.listing import LinkInfo
+from nx_ytree.store.rows import loading
+from nx_ytree.store.rows.encoding import encode_links
+from nx_ytree.store.schema.catalogue import Catalogue
 
 
 def nearest(
@@ -32,8 +32,8 @@ def nearest(
 ) -> Neighbours:
     def search(run: Run, heads: Catalogue) -> Neighbours:
         head = heads.profile(name)
-        G = _loading.load_tree(run, heads.tree_of(head))
-        rankings = _loading.stream_rankings(access.engine.read_in_passing, head)
+        G = loading.load_tree(run, heads.tree_of(head))
+        rankings = loading.stream_rankings(access.engine.read_in_passing, head)
         return nxy.nearest(G, query, rankings, k=k, weight=weight, on=on, bound=bound)
 
     return access.read(search)
@@ -61,8 +61,8 @@ def link(
 
     def load(run: Run, heads: Catalogue) -> tuple[object, nx.Graph[Hashable], Profile[Hashable]]:
         head = heads.profile(name)
-        G = _loading.load_tree(run, heads.tree_of(head))
-        return version(heads), G, _loading.load_profile(run, head)
+        G = loading.load_tree(run, heads.tree_of(head))
+        return version(heads), G, loading.load_profile(run, head)
 
     loaded, G, profile = access.read(load)
     graph = nxy.similarity_graph(
@@ -91,6 +91,6 @@ def load_links(access: Access, name: str) -> nx.Graph[int]:
                 f"The profile {shown(name)} has no links. link_nearest makes them, and they "
                 "last until its rankings or its tree change."
             )
-        return _loading.load_links(run, head, head.links)
+        return loading.load_links(run, head, head.links)
 
     return access.read(load)

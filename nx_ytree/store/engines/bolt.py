@@ -10,6 +10,7 @@ import neo4j
 import neo4j.graph
 from neo4j import exceptions as errors
 
+from nx_ytree._remedies import Message
 from nx_ytree.exceptions import (
     QueryError,
     StoreBusyError,
@@ -17,9 +18,9 @@ from nx_ytree.exceptions import (
     StoreError,
     YTreeError,
 )
-from nx_ytree.store._engine import Batch, Change, Row, Run, Statement
-from nx_ytree.store._locations import server_address
-from nx_ytree.store._schema import FORMAT, READ_FORMAT, TABLES, check_format
+from nx_ytree.store.engines.protocol import Batch, Change, Row, Run, Statement
+from nx_ytree.store.locations import LOGIN, server_address
+from nx_ytree.store.schema.tables import FORMAT, READ_FORMAT, TABLES, check_format
 
 _ROWS_IN_A_STATEMENT = 5_000
 _CONFLICTS = (errors.TransientError, errors.ConstraintError)
@@ -140,7 +141,7 @@ class BoltEngine:
             raise StoreConnectionError(
                 f"{self.location} refused the login. Check the user name and the password."
                 if self._password
-                else f"{self.location} needs a login. Use auth= to log in."
+                else Message(f"{self.location} needs a login. Use ", LOGIN, " to log in.")
             ) from None
         except errors.IncompleteCommit:
             raise StoreConnectionError(

@@ -11,10 +11,10 @@ from typing import Any
 import ladybug
 
 from nx_ytree.exceptions import QueryError, StoreError
-from nx_ytree.store._embedded_copy import copy_statement
-from nx_ytree.store._embedded_file import ENGINE_ERRORS, claim, open_database, opening_error
-from nx_ytree.store._embedded_query import MOST_HOPS, check_statement, plain
-from nx_ytree.store._engine import Change, Row, Run, Span, Statement
+from nx_ytree.store.engines.ladybug.copying import copy_statement
+from nx_ytree.store.engines.ladybug.files import ENGINE_ERRORS, claim, open_database, opening_error
+from nx_ytree.store.engines.ladybug.queries import MOST_HOPS, check_statement, plain
+from nx_ytree.store.engines.protocol import Change, Row, Run, Span, Statement
 
 _NOT_STARTED = ("Parser exception", "Binder exception")
 _READS_CACHED = 5

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import (
     QueryError,
     StoreBusyError,
@@ -10,11 +11,11 @@ from nx_ytree.exceptions import (
     StoreFormatError,
     WrongTypeError,
 )
-from nx_ytree.store._catalogue import Catalogue, Mismatch, read_catalogue, read_revision
-from nx_ytree.store._draft import Draft
-from nx_ytree.store._engine import Change, Engine, Row, Run
-from nx_ytree.store._parameters import checked_parameter
-from nx_ytree.store._values import is_unicode
+from nx_ytree.store.draft import Draft
+from nx_ytree.store.engines.parameters import checked_parameter
+from nx_ytree.store.engines.protocol import Change, Engine, Row, Run
+from nx_ytree.store.schema.catalogue import Catalogue, Mismatch, read_catalogue, read_revision
+from nx_ytree.store.schema.values import is_unicode
 
 _Result = TypeVar("_Result")
 _ATTEMPTS = 5
@@ -78,7 +79,11 @@ class Access:
                 before, revision = revision, read_revision(self.engine.read, self.location)
                 if before == revision:
                     raise StoreFormatError(
-                        f"{self.location} is damaged: {fault}. Were the store's own nodes edited? "
-                        "Save that data again with replace=True, or delete it."
+                        Message(
+                            f"{self.location} is damaged: {fault}. Were the store's own nodes ",
+                            "edited? Save that data again with ",
+                            Option("replace", True),
+                            ", or delete it.",
+                        )
                     ) from None
         raise StoreBusyError(f"Another writer kept changing {self.location}. Try again later.")

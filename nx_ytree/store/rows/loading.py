@@ -11,9 +11,9 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.model.profile import Profile
-from nx_ytree.store._catalogue import LinksHead, Mismatch, ProfileHead, TreeHead
-from nx_ytree.store._engine import Row, Run, Span
-from nx_ytree.store._values import decode, decode_all
+from nx_ytree.store.engines.protocol import Row, Run, Span
+from nx_ytree.store.schema.catalogue import LinksHead, Mismatch, ProfileHead, TreeHead
+from nx_ytree.store.schema.values import decode, decode_all
 
 _ITEMS_IN_A_CHUNK = 200_000
 
@@ -118,3 +118,43 @@ def load_links(run: Run, head: ProfileHead, links: LinksHead) -> nx.Graph[int]:
         edges = zip(sources, targets, decode_all(texts), strict=True)
         G.add_edges_from(sorted(edges, key=itemgetter(0, 1)))
     return G
+
+
+class _Column(Sequence[Any]):
+    """One property of each stored ranking."""
+
+    def __init__(self, run: Run, head: ProfileHead, name: str) -> None:
+        self._run, self._head, self._name = run, head, name
+
+    def __len__(self) -> int:
+        return self._head.size
+
+    def __iter__(self) -> Iterator[Any]:
+        for chunk in _chunks(self._head, 1):
+            yield from self._read(chunk)
+
+    def __getitem__(self, row: Any) -> Any:
+        span = self._head.span
+        return self._read(span._replace(first=span.first + row, stop=span.first + row + 1))[0]
+
+    def _read(self, span: Span) -> list[Any]:
+        with _decoding("profile", self._head.name):
+            [values] = _scan(self._run, span, self._name)
+            return decode_all(values) if self._name == "label" else values
+
+
+class StoredRankings:
+    def __init__(self, run: Run, head: ProfileHead) -> None:
+        self._run, self._head = run, head
+        self.items: tuple[Hashable, ...] = tuple(head.items)
+        self.counts = _Column(run, head, "count")
+        self.labels = _Column(run, head, "label") if head.labelled else None
+
+    def __len__(self) -> int:
+        return self._head.size
+
+    def __iter__(self) -> Iterator[tuple[Hashable, ...]]:
+        return stream_rankings(self._run, self._head)
+
+    def __getitem__(self, row: int) -> tuple[Hashable, ...]:
+        return tuple(self.items[at] for at in _Column(self._run, self._head, "ordering")[row])

@@ -14,13 +14,14 @@ from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Bound, Item, Node, On, Ordering, Progress, Ranking
-from nx_ytree.store import _loading, _similarity
-from nx_ytree.store._access import Access
-from nx_ytree.store._encoding import as_profile, encode_profile, encode_tree
-from nx_ytree.store._export import write_export
-from nx_ytree.store._import import put_contents, read_export
-from nx_ytree.store._listing import ProfileInfo, TreeInfo
-from nx_ytree.store._query_tree import tree_from_rows
+from nx_ytree.store import similarity
+from nx_ytree.store.access import Access
+from nx_ytree.store.listing import ProfileInfo, TreeInfo
+from nx_ytree.store.query_tree import tree_from_rows
+from nx_ytree.store.rows import loading
+from nx_ytree.store.rows.encoding import as_profile, encode_profile, encode_tree
+from nx_ytree.store.transfer.exporting import write_export
+from nx_ytree.store.transfer.importing import read_export
 
 
 class Store:
@@ -100,7 +101,7 @@ class Store:
         ...     list(store.load_tree("pair").edges(data=True))
         [(1, '1', {'weight': 2.5})]
         """
-        return self._access.read(lambda run, heads: _loading.load_tree(run, heads.tree(name)))
+        return self._access.read(lambda run, heads: loading.load_tree(run, heads.tree(name)))
 
     def list_trees(self) -> list[TreeInfo]:
         """The stored trees, by name."""
@@ -179,7 +180,7 @@ class Store:
         ------
         NameNotFoundError
         """
-        return self._access.read(lambda run, heads: _loading.load_profile(run, heads.profile(name)))
+        return self._access.read(lambda run, heads: loading.load_profile(run, heads.profile(name)))
 
     def list_rankings(self) -> list[ProfileInfo]:
         """The stored profiles, by name.
@@ -233,7 +234,7 @@ class Store:
         ...     store.nearest("poll", list("abc"), k=1)
         [Neighbour(row=1, distance=1)]
         """
-        return _similarity.nearest(self._access, name, query, k, weight, on, bound)
+        return similarity.nearest(self._access, name, query, k, weight, on, bound)
 
     def link_nearest(
         self,
@@ -268,7 +269,7 @@ class Store:
         ...     store.query("MATCH ()-[s:YTREE_SIMILAR]->() RETURN s.distance AS distance")
         [{'distance': 1.0}]
         """
-        return _similarity.link(self._access, name, k, weight, on, bound, workers, progress)
+        return similarity.link(self._access, name, k, weight, on, bound, workers, progress)
 
     def load_links(self, name: str) -> nx.Graph[int]:
         """The graph that `link_nearest` last wrote for a profile.
@@ -278,7 +279,7 @@ class Store:
         NameNotFoundError
             There is no such profile, or it has no links.
         """
-        return _similarity.load_links(self._access, name)
+        return similarity.load_links(self._access, name)
 
     def query(
         self, cypher: str, parameters: Mapping[str, object] | None = None
@@ -358,7 +359,8 @@ class Store:
             It is malformed or cut short.
         FileAccessError
         """
-        put_contents(self._access, read_export(path), replace)
+        contents = read_export(path)
+        self._access.write(lambda draft: contents.put(draft, replace))
 
 
 def _check_name_first(name: object) -> None:

@@ -1,0 +1,35 @@
+"""What the command line needs of a store, beyond its public methods."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from nx_ytree.store.locations import export_path, is_export
+from nx_ytree.store.rows.loading import StoredRankings
+from nx_ytree.store.store import Store
+from nx_ytree.store.transfer.importing import Contents, read_export
+
+__all__ = [
+    "Contents",
+    "StoredRankings",
+    "is_export_file",
+    "read_export",
+    "read_in_chunks",
+    "save_contents",
+]
+
+_Result = TypeVar("_Result")
+
+
+def is_export_file(path: str) -> bool:
+    return is_export(export_path(path)) or path.lower().endswith(".jsonl")
+
+
+def save_contents(store: Store, contents: Contents, replace: bool) -> None:
+    """All of it, in one write."""
+    store._access.write(lambda draft: contents.put(draft, replace))
+
+
+def read_in_chunks(store: Store, name: str, use: Callable[[StoredRankings], _Result]) -> _Result:
+    """`use` of the profile `name`, which sees one version of it and holds little in memory."""
+    run = store._access.engine.read_in_passing
+    return store._access.read(lambda _, heads: use(StoredRankings(run, heads.profile(name))))

@@ -1,0 +1,1 @@
+"""Trees, profiles and links to rows, and back."""

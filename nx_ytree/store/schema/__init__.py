@@ -1,0 +1,1 @@
+"""What a store holds, in each version of its format."""

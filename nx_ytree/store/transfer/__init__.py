@@ -1,0 +1,1 @@
+"""The export file, which moves data between stores."""
