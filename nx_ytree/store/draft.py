@@ -101,7 +101,7 @@ class Draft:
                     f"The rows of the profile {shown(name)} have {'' if head.labelled else 'no '}"
                     "labels, and new rows must match them. ",
                     Advice(
-                        "Pass Profile.from_rankings(rankings, counts, labels), with or without labels.",
+                        "Pass Profile.from_rankings(rankings, counts, labels), or leave them out.",
                         "Name the voters in both files, or in neither.",
                     ),
                 )
@@ -205,7 +205,8 @@ def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> 
     if name in taken and not replace:
         raise NameExistsError(
             Message(
-                f"The store already has a {kind} named {shown(name)}. Choose another name, or pass ",
+                f"The store already has a {kind} named {shown(name)}. "
+                "Choose another name, or pass ",
                 Option("replace", True),
                 " to overwrite it.",
             )

@@ -166,7 +166,7 @@ def test_bad_trees_rankings_and_names_are_refused(store):
         (nx.Graph([(0, 1), (1, 1)]), errors.NotATreeError),
         (nx.empty_graph(2), errors.NotATreeError),
         (nx.Graph(), errors.EmptyTreeError),
-        (nx.DiGraph([(0, 1)]), errors.UnsupportedGraphError),
+        (nx.DiGraph([(0, 1), (2, 1), (2, 3)]), errors.UnsupportedGraphError),
         (nx.Graph([(0, 1, {"weight": -1})]), errors.WeightError),
         ("tree.csv", errors.WrongTypeError),
     ]:

@@ -22,7 +22,7 @@ from nx_ytree.exceptions import FormatError, OptionError
 
 if TYPE_CHECKING:
     from nx_ytree.store import ProfileInfo, TreeInfo
-    from nx_ytree.store._import import Contents
+    from nx_ytree.store.interface import Contents
 
 _IMPORT = "nx-ytree db import drinks.db tree.csv ballots.csv"
 _QUERY = """nx-ytree db query drinks.db 'MATCH (t:YTree) RETURN t.name AS tree, t.size AS nodes'"""
@@ -94,22 +94,20 @@ def _add_import(family: Subparsers) -> Parser:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from nx_ytree.store._import import put_contents
+    from nx_ytree.store.interface import save_contents
 
     # Files are read first, so that a bad one leaves no new store behind.
     contents = _contents(args)
     with opened(args, args.store, create=True) as store:
-        put_contents(store._access, contents, args.replace)
+        save_contents(store, contents, args.replace)
         _report_saved(args, store, contents.trees, contents.profiles)
 
 
 def _contents(args: argparse.Namespace) -> Contents:
-    from nx_ytree.store._encoding import encode_profile, encode_tree
-    from nx_ytree.store._import import Contents, ImportedProfile, read_export
-    from nx_ytree.store._locations import export_path, is_export
+    from nx_ytree.store.interface import Contents, is_export_file, read_export
 
     contents, rankings_path = Contents({}, {}), args.rankings
-    if is_export(export_path(args.file)) or args.file.lower().endswith(".jsonl"):
+    if is_export_file(args.file):
         _refuse(args, ["rankings", *_FOR_TREES, *_FOR_RANKINGS], "FILE is an export file")
         return read_export(args.file)
     if args.stored_tree is not None:
@@ -121,13 +119,12 @@ def _contents(args: argparse.Namespace) -> Contents:
         if rankings_path is None:
             _refuse(args, _FOR_RANKINGS, "FILE is a tree; for rankings alone, pass --stored-tree")
         tree, G = _named(args.tree_name, args.file), _read_tree(args)
-        contents.trees[tree] = encode_tree(G)
+        contents.add_tree(tree, G)
     if rankings_path is not None:
         on_places = args.on == "positions"
         profile = rankings_file.read(args, rankings_path, None if on_places else G)
         joined = not on_places or _has_places(G, len(profile.items))
-        rows = ImportedProfile(encode_profile(profile), tree if joined else None, None)
-        contents.profiles[_named(args.name, rankings_path)] = rows
+        contents.add_rankings(_named(args.name, rankings_path), profile, tree if joined else None)
     return contents
 
 
@@ -179,10 +176,12 @@ def _add_append(family: Subparsers) -> Parser:
 
 
 def _append(args: argparse.Namespace) -> None:
+    from nx_ytree.store.interface import read_in_chunks
+
     with opened(args, args.store) as store:
-        head = store._access.read(lambda _, heads: heads.profile(args.name))
-        G = None if head.tree is None else store.load_tree(head.tree)
-        on_items = G is not None and all(item in G for item in head.items)
+        tree, items = read_in_chunks(store, args.name, lambda rows: (rows.tree, rows.items))
+        G = None if tree is None else store.load_tree(tree)
+        on_items = G is not None and all(item in G for item in items)
         more = rankings_file.read(args, args.rankings, G if on_items else None)
         store.append_rankings(args.name, more)
         _report_saved(args, store, (), [args.name])

@@ -63,7 +63,7 @@ def _run(args: argparse.Namespace) -> None:
         G, [profile] = loading.load(args, args.rankings)
         query, found = _search(args, G, profile)
     else:
-        from nx_ytree.cli.inputs.stored_rankings import read_in_chunks
+        from nx_ytree.store.interface import read_in_chunks
 
         loading.check_options(args)
         with store.opened(args, args.store) as opened:

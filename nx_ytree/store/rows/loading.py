@@ -146,6 +146,7 @@ class _Column(Sequence[Any]):
 class StoredRankings:
     def __init__(self, run: Run, head: ProfileHead) -> None:
         self._run, self._head = run, head
+        self.tree = head.tree
         self.items: tuple[Hashable, ...] = tuple(head.items)
         self.counts = _Column(run, head, "count")
         self.labels = _Column(run, head, "label") if head.labelled else None
