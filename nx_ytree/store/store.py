@@ -6,14 +6,12 @@ import os
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Self
 
-import networkx as nx
-
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import QueryError, WrongTypeError
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree
-from nx_ytree.model.types import Bound, Item, Node, On, Ordering, Progress, Ranking
+from nx_ytree.model.types import Bound, Graph, Item, Node, On, Ordering, Progress, Ranking
 from nx_ytree.store import similarity
 from nx_ytree.store.access import Access
 from nx_ytree.store.listing import ProfileInfo, TreeInfo
@@ -87,7 +85,7 @@ class Store:
         tree = encode_tree(G)
         self._access.write(lambda draft: draft.put_tree(name, tree, replace))
 
-    def load_tree(self, name: str) -> nx.Graph[Hashable]:
+    def load_tree(self, name: str) -> Graph[Hashable]:
         """A plain graph equal to the one saved, with its nodes and edges in the same order.
 
         Raises
@@ -246,7 +244,7 @@ class Store:
         bound: Bound | None = None,
         workers: int | None = None,
         progress: Progress | None = None,
-    ) -> nx.Graph[int]:
+    ) -> Graph[int]:
         """Join each row of a profile to its `k` nearest, with ``YTREE_SIMILAR`` relationships.
 
         They replace the profile's earlier links. The options and the graph returned are those of
@@ -271,7 +269,7 @@ class Store:
         """
         return similarity.link(self._access, name, k, weight, on, bound, workers, progress)
 
-    def load_links(self, name: str) -> nx.Graph[int]:
+    def load_links(self, name: str) -> Graph[int]:
         """The graph that `link_nearest` last wrote for a profile.
 
         Raises
@@ -307,7 +305,7 @@ class Store:
 
     def tree_from_query(
         self, cypher: str, parameters: Mapping[str, object] | None = None
-    ) -> nx.Graph[Hashable]:
+    ) -> Graph[Hashable]:
         """Build a tree from a query that returns an edge in each row. Nothing is saved.
 
         The columns are two node labels and, optionally, a weight. A row with one null label adds
