@@ -6,12 +6,13 @@ import re
 import sys
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Real
 
 from nx_ytree._numbers import readable
+from nx_ytree.model.partial import PartialRanking
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -44,6 +45,8 @@ def as_json(value: object) -> str:
 def _json_value(value: object) -> object:
     if isinstance(value, Fraction) and value.denominator == 1:
         return value.numerator
+    if isinstance(value, PartialRanking):
+        return [group[0] if len(group) == 1 else group for group in value.groups]
     if isinstance(value, Mapping):
         return dict(value)
     return value.tolist() if hasattr(value, "tolist") else str(value)
@@ -86,6 +89,22 @@ def joined(labels: Iterable[object]) -> str:
     """Labels with commas between, quoted as a ranking is typed."""
     texts = map(str, labels)
     return ", ".join('"' + t.replace('"', '""') + '"' if "," in t or '"' in t else t for t in texts)
+
+
+def shown_ranking(
+    ranking: Iterable[object] | PartialRanking[Hashable], most: int | None = None
+) -> str:
+    """As it is typed, with ties in braces. It stops at the first group that reaches `most`."""
+    groups = ranking.groups if isinstance(ranking, PartialRanking) else [[one] for one in ranking]
+    texts: list[str] = []
+    left = sum(map(len, groups))
+    last = 0 if most is None else left - most
+    for group in groups:
+        if left <= last:
+            return f"{', '.join(texts)} and {left:,} more"
+        texts.append(joined(group) if len(group) == 1 else f"{{{joined(group)}}}")
+        left -= len(group)
+    return ", ".join(texts) or "(nothing ranked)"
 
 
 def paragraph(text: str) -> list[str]:
