@@ -261,7 +261,7 @@ def test_names_become_the_trees_own_nodes(read):
 
 def test_preflib_takes_repeats_and_labels_only_merged(tmp_path):
     path = tmp_path / "r.soc"
-    for rankings in (["ab", "ba", "ab"], nxy.Profile("ab", ["ab", "ba"], [2, 1], VOTERS)):
+    for rankings in ([[*"ab"], [*"ba"], [*"ab"]], nxy.Profile("ab", ["ab", "ba"], [2, 1], VOTERS)):
         with pytest.raises(FormatError, match="merge=True"):
             nxy.write_rankings(rankings, path)
         nxy.write_rankings(rankings, path, merge=True)

@@ -20,7 +20,7 @@ FLAGS = FlagGroup(
     {
         "incomplete": Flag(
             "--incomplete",
-            choices=("error", "drop", "fill"),
+            choices=("error", "keep", "drop", "fill"),
             help="for rankings with ties or gaps: stop (the default), leave them out, or complete "
             "them",
         ),

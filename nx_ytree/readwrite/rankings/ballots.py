@@ -9,7 +9,8 @@ import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown, warn
 from nx_ytree.exceptions import FormatError, IncompleteRankingError, UnknownNodeError
-from nx_ytree.model.profile import Profile, Tally
+from nx_ytree.model.coded import CodedProfile, code_array, row_starts
+from nx_ytree.model.profile import Profile, Tally, profile_of
 from nx_ytree.readwrite.rankings.headings import ordinal_place
 from nx_ytree.readwrite.text.labels import Label, tidy, to_label
 from nx_ytree.readwrite.text.limits import check_size
@@ -126,6 +127,8 @@ def to_profile(ballots: Ballots, incomplete: str, nodes: Nodes | None) -> Profil
     if partial:
         if incomplete == "error" or (incomplete == "drop" and len(partial) == len(rows)):
             raise _incomplete_error(ballots, partial, incomplete)
+        if incomplete == "keep":
+            return _kept(rows, labels)
         if incomplete == "drop":
             rows = [row for row in rows if not is_partial(row)]
         else:
@@ -142,6 +145,24 @@ def to_profile(ballots: Ballots, incomplete: str, nodes: Nodes | None) -> Profil
         dropped=touched if incomplete == "drop" else Tally(),
         filled=touched if incomplete == "fill" else Tally(),
     )
+
+
+def _kept(rows: Sequence[Ballot], labels: Mapping[str, Hashable]) -> Profile[Hashable]:
+    code = {name: at for at, name in enumerate(labels)}
+    tied = bytes(
+        bool(row.ranks and at and row.ranks[at] == row.ranks[at - 1])
+        for row in rows
+        for at in range(len(row.names))
+    )
+    coded = CodedProfile(
+        labels.values(),
+        code_array(len(code), (code[name] for row in rows for name in row.names)),
+        row_starts(len(row.names) for row in rows),
+        tied,
+        [row.voters for row in rows],
+        [row.label for row in rows] if any(row.label is not None for row in rows) else None,
+    )
+    return profile_of(coded)
 
 
 def _labels(ballots: Ballots, nodes: Nodes | None) -> dict[str, Hashable]:

@@ -44,7 +44,7 @@ _BY_SUFFIX = {
 def read_rankings(
     path: FilePath,
     *,
-    incomplete: Literal["error", "drop", "fill"] = "error",
+    incomplete: Literal["error", "keep", "drop", "fill"] = "error",
     layout: Layout | None = None,
     tree: Tree[Node] | None = None,
     format: RankingFormat | None = None,
@@ -60,7 +60,7 @@ def read_rankings(
     Parameters
     ----------
     path : str or path
-    incomplete : {"error", "drop", "fill"}
+    incomplete : {"error", "keep", "drop", "fill"}
         What to do with a ranking that has a tie or leaves out an item. "drop" keeps only the
         others. "fill" breaks ties, and appends what is missing, in the order of the result's
         `items`. Both issue a `DataWarning`, and set the result's `dropped` or `filled`.
@@ -106,7 +106,7 @@ def read_rankings(
     ('v1', ('juice', 'tea', 'coffee'))
     """
     chosen = named_format(path, format, _BY_SUFFIX)
-    check_choice("incomplete", incomplete, ("error", "drop", "fill"))
+    check_choice("incomplete", incomplete, ("error", "keep", "drop", "fill"))
     if layout is not None:
         check_choice("layout", layout, get_args(Layout))
     if tree is not None and not isinstance(tree, nx.Graph | TreeMetric):
