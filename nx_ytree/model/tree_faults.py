@@ -52,8 +52,8 @@ def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
         return NotATreeError(
             Message(
                 f"The graph is not a tree: it has the cycle {listed([*cycle, cycle[0]], ' - ')}. "
-                "Remove one of its edges",
-                Advice(", or use nx.minimum_spanning_tree(G)"),
+                "Remove one of its edges, or fit a tree to the graph with ",
+                Advice("tree_from_graph", "nx-ytree tree --from graph"),
                 ".",
             )
         )

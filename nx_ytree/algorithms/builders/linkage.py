@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from typing import SupportsFloat
+from collections.abc import Hashable, Iterable
+from typing import SupportsFloat, overload
 
 import networkx as nx
 
-from nx_ytree._messages import shown
-from nx_ytree.exceptions import NotATreeError, OptionError, WeightError, WrongTypeError
+from nx_ytree.algorithms.builders.arguments import item_names
+from nx_ytree.exceptions import NotATreeError, WeightError, WrongTypeError
 from nx_ytree.model.names import unused_name
+from nx_ytree.model.types import Graph, Item
 
 __all__ = ["tree_from_linkage"]
 
 _ROUNDING = 1e-12  # SciPy's heights may fall by a rounding error where they should be level.
 
 
+@overload
+def tree_from_linkage(
+    Z: Iterable[Iterable[SupportsFloat]], labels: None = None
+) -> Graph[int | str]: ...
+@overload
+def tree_from_linkage(
+    Z: Iterable[Iterable[SupportsFloat]], labels: Iterable[Item]
+) -> Graph[Item | str]: ...
 def tree_from_linkage(
     Z: Iterable[Iterable[SupportsFloat]], labels: Iterable[Hashable] | None = None
-) -> nx.Graph[Hashable]:
+) -> Graph[Hashable] | Graph[int | str] | Graph[Item | str]:
     """Build a tree from the result of `scipy.cluster.hierarchy.linkage`.
 
     The path between two items is as long as the height at which they merge: their cophenetic
@@ -29,6 +37,7 @@ def tree_from_linkage(
     Parameters
     ----------
     Z : array of shape (n - 1, 4)
+        The merges, each with its two parts, its height and its size.
     labels : iterable, optional
         A name for each of the n observations; by default 0 to n - 1.
 
@@ -57,7 +66,7 @@ def tree_from_linkage(
         raise WrongTypeError(
             "Z must have rows of four numbers, as scipy.cluster.hierarchy.linkage returns them."
         ) from None
-    nodes = _leaves(labels, len(merges) + 1)
+    nodes = item_names(labels, len(merges) + 1)
     G: nx.Graph[Hashable] = nx.Graph()
     G.add_nodes_from(nodes)
     unmerged: dict[float, float] = dict.fromkeys(range(len(nodes)), 0.0)  # To their heights.
@@ -80,21 +89,5 @@ def tree_from_linkage(
             G.add_edge(cluster, nodes[int(part)], weight=max(height - below, 0.0) / 2)
         unmerged[len(nodes)] = height
         nodes.append(cluster)
+    G.graph["root"] = nodes[-1]
     return G
-
-
-def _leaves(labels: Iterable[Hashable] | None, size: int) -> list[Hashable]:
-    if labels is None:
-        return list(range(size))
-    try:
-        names: Sequence[Hashable] = labels.tolist() if hasattr(labels, "tolist") else list(labels)
-        uses = Counter(names)
-    except TypeError:
-        raise WrongTypeError(f"labels must list hashable names, not {shown(labels)}.") from None
-    if len(names) != size:
-        raise OptionError(f"Z clusters {size:,} observations, but there are {len(names):,} labels.")
-    if len(uses) < size:
-        raise OptionError(f"labels repeats {shown(uses.most_common(1)[0][0])}. Rename one of them.")
-    if None in uses:
-        raise OptionError("labels holds None, which cannot be a node. Give it a name.")
-    return list(names)

@@ -1,0 +1,38 @@
+"""The arguments that the builders share."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import Literal, TypeAlias, get_args
+
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import check_choice, shown
+from nx_ytree.exceptions import OptionError, WrongTypeError
+
+Shape: TypeAlias = Literal["tree", "y", "path"]
+
+
+def check_shape(shape: str, *others: str) -> None:
+    """Refuse an unknown shape, or a fit that the installed packages cannot make."""
+    check_choice("shape", shape, (*get_args(Shape), *others))
+    require_extra("fast", "Fitting a tree")
+
+
+def item_names(labels: Iterable[Hashable] | None, size: int) -> list[Hashable]:
+    """A distinct node for each of so many items."""
+    if labels is None:
+        return list(range(size))
+    if isinstance(labels, set | frozenset):
+        raise WrongTypeError("labels must be in the order of the items, and a set has no order.")
+    try:
+        names: list[Hashable] = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+        uses = Counter(names)
+    except TypeError:
+        raise WrongTypeError(f"labels must list hashable names, not {shown(labels)}.") from None
+    if len(names) != size:
+        raise OptionError(f"There are {size:,} items, but {len(names):,} labels.")
+    if len(uses) < size:
+        raise OptionError(f"The labels repeat {shown(uses.most_common(1)[0][0])}. Rename one.")
+    for name in names:
+        if name is None or (isinstance(name, float) and name != name):
+            raise OptionError(f"The labels hold {name}, which cannot be a node. Give it a name.")
+    return names
