@@ -46,6 +46,12 @@ def real_data():
 
 
 @pytest.fixture
+def compiled_route(monkeypatch):
+    """Send even small work to the compiled kernels."""
+    monkeypatch.setattr("nx_ytree.engine.routes.MOST_PLAIN_WORK", -1)
+
+
+@pytest.fixture
 def parties():
     """A made-up Y-tree of politicians, with an unranked centre."""
     G = nx.Graph()

@@ -15,18 +15,22 @@ if TYPE_CHECKING:
     from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
     from nx_ytree.algorithms.consensus import consensus
-    from nx_ytree.algorithms.distance import displacement, similarity_distance
+    from nx_ytree.algorithms.displacement import displacement
+    from nx_ytree.algorithms.distance import similarity_distance
+    from nx_ytree.algorithms.footrule import footrule_distance
     from nx_ytree.algorithms.neighbours import nearest, similarity_graph
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
+    from nx_ytree.algorithms.paired import paired_distances
     from nx_ytree.algorithms.pairwise import pairwise_distances
     from nx_ytree.algorithms.shapes import is_path_graph, is_y_tree, y_tree
     from nx_ytree.algorithms.swaps import decompose, swap_sequence
     from nx_ytree.drawing import draw_matrix, draw_swaps, draw_tree
     from nx_ytree.exceptions import YTreeError
+    from nx_ytree.model.metrics import Footrule
     from nx_ytree.model.partial import PartialRanking
     from nx_ytree.model.permutation import Permutation
     from nx_ytree.model.profile import Profile
-    from nx_ytree.model.results import Bounds, Consensus, Neighbour, Neighbours
+    from nx_ytree.model.results import Bounds, Clusters, Consensus, Neighbour, Neighbours
     from nx_ytree.model.transform import Swap, Transform
     from nx_ytree.model.tree import TreeMetric, YTree
     from nx_ytree.readwrite import (
@@ -43,7 +47,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Bounds",
+    "Clusters",
     "Consensus",
+    "Footrule",
     "Neighbour",
     "Neighbours",
     "PartialRanking",
@@ -63,12 +69,14 @@ __all__ = [
     "draw_swaps",
     "draw_tree",
     "exceptions",
+    "footrule_distance",
     "from_ranks",
     "from_scores",
     "is_path_graph",
     "is_y_tree",
     "nearest",
     "open_store",
+    "paired_distances",
     "pairwise_distances",
     "paper",
     "read_rankings",
@@ -87,18 +95,21 @@ _SUBMODULES = ("drawing", "exceptions", "paper", "readwrite", "sklearn", "store"
 _NAMES_BY_MODULE = {
     "algorithms.bounds": ("distance_bounds",),
     "algorithms.consensus": ("consensus",),
-    "algorithms.distance": ("displacement", "similarity_distance"),
+    "algorithms.displacement": ("displacement",),
+    "algorithms.distance": ("similarity_distance",),
     "algorithms.neighbours": ("nearest", "similarity_graph"),
     "algorithms.orderings": ("from_ranks", "from_scores"),
+    "algorithms.clusters": ("k_medoids",),
+    "algorithms.paired": ("paired_distances",),
     "algorithms.pairwise": ("pairwise_distances",),
     "algorithms.shapes": ("is_path_graph", "is_y_tree", "y_tree"),
     "algorithms.swaps": ("decompose", "swap_sequence"),
-    "drawing": ("draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"),
+    "drawing": ("draw_blocs", "draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"),
     "exceptions": ("YTreeError",),
     "model.partial": ("PartialRanking",),
     "model.permutation": ("Permutation",),
     "model.profile": ("Profile",),
-    "model.results": ("Bounds", "Consensus", "Neighbour", "Neighbours"),
+    "model.results": ("Bounds", "Clusters", "Consensus", "Neighbour", "Neighbours"),
     "model.transform": ("Swap", "Transform"),
     "model.tree": ("TreeMetric", "YTree"),
     "readwrite": (

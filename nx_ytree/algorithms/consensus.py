@@ -3,71 +3,90 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Literal, overload
+from typing import Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.engine.options import check_progress
+from nx_ytree.exceptions import RankingError
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.profile import with_counts
 from nx_ytree.model.results import Consensus
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Item, Node, On, Ordering, Place, Progress, Rankings, Weight
+from nx_ytree.model.types import Frame, Item, Node, On, Ordering, Place, Progress, Weight
 
 __all__ = ["consensus"]
 
 
 @overload
-def consensus(  # type: ignore[overload-overlap]
+def consensus(  # type: ignore[overload-overlap,unused-ignore]
     G: Tree[Node],
     rankings: Iterable[Mapping[Place, Node]],
     counts: Iterable[int] | None = None,
     *,
-    effort: float = 1.0,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    metric: Metric = "swaps",
     on: Literal["items"] = "items",
-    backend: str | None = None,
+    **options: Unpack[WorkOptions[Node]],
 ) -> Consensus[Node, dict[Place, Node]]: ...
 @overload
-def consensus(  # type: ignore[overload-overlap]
+def consensus(  # type: ignore[overload-overlap,unused-ignore]
     G: Tree[Node],
-    rankings: Iterable[Ordering[Node]],
+    rankings: Iterable[Ordering[Node]] | Frame,
     counts: Iterable[int] | None = None,
     *,
-    effort: float = 1.0,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    metric: Literal["swaps"] = "swaps",
     on: Literal["items"] = "items",
-    backend: str | None = None,
+    **options: Unpack[WorkOptions[Node]],
 ) -> Consensus[Node]: ...
 @overload
-def consensus(  # type: ignore[overload-overlap]
+def consensus(  # type: ignore[overload-overlap,unused-ignore]
+    G: Tree[Node],
+    rankings: AnyRankings[Node],
+    counts: Iterable[int] | None = None,
+    *,
+    metric: Metric,
+    on: Literal["items"] = "items",
+    **options: Unpack[WorkOptions[Node]],
+) -> Consensus[Node, tuple[Node, ...] | PartialRanking[Node]]: ...
+@overload
+def consensus(  # type: ignore[overload-overlap,unused-ignore]
     G: Tree[Node],
     rankings: Iterable[Mapping[Place, Item]],
     counts: Iterable[int] | None = None,
     *,
-    effort: float = 1.0,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    metric: Metric = "swaps",
     on: On,
-    backend: str | None = None,
+    **options: Unpack[WorkOptions[Node]],
 ) -> Consensus[Item, dict[Place, Item]]: ...
+@overload
+def consensus(  # type: ignore[overload-overlap,unused-ignore]
+    G: Tree[Node],
+    rankings: Iterable[Ordering[Item]] | Frame,
+    counts: Iterable[int] | None = None,
+    *,
+    metric: Literal["swaps"] = "swaps",
+    on: On,
+    **options: Unpack[WorkOptions[Node]],
+) -> Consensus[Item]: ...
 @overload
 def consensus(
     G: Tree[Node],
-    rankings: Iterable[Ordering[Item]],
+    rankings: AnyRankings[Item],
     counts: Iterable[int] | None = None,
     *,
-    effort: float = 1.0,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    metric: Metric,
     on: On,
-    backend: str | None = None,
-) -> Consensus[Item]: ...
+    **options: Unpack[WorkOptions[Node]],
+) -> Consensus[Item, tuple[Item, ...] | PartialRanking[Item]]: ...
 @dispatched
 def consensus(
     G: Tree[Node],
-    rankings: Rankings[Hashable],
+    rankings: AnyRankings[Hashable],
     counts: Iterable[int] | None = None,
     *,
+    metric: Metric = "swaps",
     effort: float = 1.0,
     progress: Progress | None = None,
     weight: Weight[Node] = "weight",
@@ -76,25 +95,32 @@ def consensus(
 ) -> object:
     """The ranking with the least total distance to the given ones, as far as it can be found.
 
-    It solves the linear assignment that minimises half the displacement, improves on that with
-    exact distances, and then scores every ranking that the assignment does not rule out.
-    The same input gives the same result. Needs the ``fast`` extra.
-
     This is a compromise about which kind of item fills each place. It is not a voting rule like
-    Kemeny's: its first item need not be the most popular.
+    Kemeny's: its first item need not be the most popular. Where some rankings stop early, it may
+    too, and is then a `PartialRanking`. The same input gives the same result. Needs the ``fast``
+    extra.
 
     Parameters
     ----------
-    rankings : Profile, iterable of rankings, or 2-D array of labels
-        Orderings, or mappings from place to item (from job to person, say).
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    rankings : Profile, iterable of rankings, 2-D array or frame
+        Orderings, partial rankings, or mappings from place to item (from job to person, say).
     counts : iterable of int, optional
         How many voters gave each ranking; by default a profile's counts, or 1.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
     effort : float
-        How much work to spend after the assignment. 1 can take about ten seconds; 0 is none.
+        How much work to spend on improving and proving the first answer. 1 is a few seconds at
+        most; 0 is none.
     progress : callable, optional
         Called with the work spent and the work allowed.
-
-    The other parameters are those of `similarity_distance`.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
 
     Returns
     -------
@@ -114,6 +140,12 @@ def consensus(
     (('a2', 'a1', 'b1'), 6, True)
     """
     require_extra("fast", "consensus")
-    from nx_ytree.engine.consensus.search import find_consensus
+    from nx_ytree.engine.metrics import as_measure
 
-    return find_consensus(as_tree(G, weight), rankings, counts, on, effort, progress)
+    check_progress(progress)
+    measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
+    profile = with_counts(measure.read(rankings), counts)
+    if not any(profile.counts):
+        fault = "every count is 0" if len(profile) else "there are no rankings"
+        raise RankingError(f"A consensus needs at least one voter, but {fault}.")
+    return measure.consensus(profile, progress)

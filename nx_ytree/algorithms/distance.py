@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Hashable, Sequence
 from typing import Literal, cast, overload
 
 from nx_ytree._extras import has_extra
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.placement import check_on, numbered_pair
+from nx_ytree.engine.options import check_on
+from nx_ytree.engine.placement import numbered_pair
+from nx_ytree.engine.routes import note_route
 from nx_ytree.engine.swaps.pair import FOR_A_PAIR, exact_length
-from nx_ytree.kernels.span import half_displacement
+from nx_ytree.model.gate import plain_length
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
 
-__all__ = ["displacement", "similarity_distance"]
+__all__ = ["similarity_distance"]
 
-# From the first length on, compiled code soon repays loading Numba; from the second, it is faster.
-_LONG, _LONG_ONCE_LOADED = 20_000, 100
+_LONG = 20_000  # From this length on, compiled code soon repays loading Numba.
 
 
 @overload
@@ -101,70 +101,16 @@ def similarity_distance(
     return tree.scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), FOR_A_PAIR))
 
 
-@overload
-def displacement(
-    G: Tree[Node],
-    a: Ranking[Node],
-    b: Ranking[Node],
-    *,
-    weight: Weight[Node] = "weight",
-    on: Literal["items"] = "items",
-    backend: str | None = None,
-) -> float: ...
-@overload
-def displacement(
-    G: Tree[Node],
-    a: Ranking[Hashable],
-    b: Ranking[Hashable],
-    *,
-    weight: Weight[Node] = "weight",
-    on: On,
-    backend: str | None = None,
-) -> float: ...
-@dispatched
-def displacement(
-    G: Tree[Node],
-    a: Ranking[Hashable],
-    b: Ranking[Hashable],
-    *,
-    weight: Weight[Node] = "weight",
-    on: On = "items",
-    backend: str | None = None,
-) -> float:
-    """D: the sum, over places, of the tree distance between the two rankings' items there.
-
-    On positions it is the sum, over items, of the distance between their two places. Half of it
-    is a lower bound on `similarity_distance`, whose parameters it takes. Exact on any tree.
-
-    Examples
-    --------
-    On a path of places it is Spearman's footrule:
-
-    >>> nxy.displacement(nx.path_graph(3), ["x", "y", "z"], ["z", "y", "x"], on="positions")
-    4
-    """
-    tree = as_tree(G, weight)
-    if lengths := _compiled_lengths(tree, a, b, on):
-        return tree.scale.number(2 * lengths[0])
-    parent, depth, _, head, _ = tree.rooted
-    half = half_displacement(parent, depth, head, *numbered_pair(tree, a, b, on))
-    return tree.scale.number(2 * half)
-
-
 def _compiled_lengths(
     tree: NumberedTree[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
 ) -> Sequence[int] | None:
     """D/2 and the excess of long orderings, where compiled code can give them."""
-    long = _LONG_ONCE_LOADED if "nx_ytree.engine.swaps.long_pair" in sys.modules else _LONG
-    if len(tree) < long or tree.rooted.starts is None:
+    if len(tree) < _LONG or tree.rooted.starts is None or not has_extra("fast"):
         return None
-    for ranking in (a, b):
-        is_ordering = isinstance(ranking, Sequence) or getattr(ranking, "ndim", 0) == 1
-        if not is_ordering or len(cast(Sized, ranking)) < max(long, len(tree) // 1000):
-            return None
-    if not has_extra("fast"):
+    if min(plain_length(a), plain_length(b)) < max(_LONG, len(tree) // 1000):
         return None
     from nx_ytree.engine.swaps.long_pair import long_lengths
 
     check_on(on)
+    note_route("A long pair", "compiled")
     return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)

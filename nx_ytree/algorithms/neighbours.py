@@ -3,62 +3,95 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Literal, overload
+from typing import Literal, Unpack, overload
 
 import networkx as nx
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import whole_number
 from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.options import TreeOptions
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRanking, AnyRankings
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.results import Neighbours
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Bound, Node, On, Progress, Ranking, Rankings, Weight
+from nx_ytree.model.types import Bound, Graph, Node, On, Progress, Weight
 
 __all__ = ["nearest", "similarity_graph"]
 
 
+class _Options(TreeOptions[Node], total=False):
+    k: int
+    metric: Metric
+    bound: Bound | None
+    effort: float
+
+
+class _GraphOptions(_Options[Node], total=False):
+    workers: int | None
+    progress: Progress | None
+
+
 @overload
 def nearest(
     G: Tree[Node],
-    query: Ranking[Node],
-    rankings: Rankings[Node],
+    query: AnyRanking[Node],
+    rankings: AnyRankings[Node],
     *,
-    k: int = 5,
-    bound: Bound | None = None,
-    weight: Weight[Node] = "weight",
     on: Literal["items"] = "items",
-    backend: str | None = None,
+    **options: Unpack[_Options[Node]],
 ) -> Neighbours: ...
 @overload
 def nearest(
     G: Tree[Node],
-    query: Ranking[Hashable],
-    rankings: Rankings[Hashable],
+    query: AnyRanking[Hashable],
+    rankings: AnyRankings[Hashable],
     *,
-    k: int = 5,
-    bound: Bound | None = None,
-    weight: Weight[Node] = "weight",
     on: On,
-    backend: str | None = None,
+    **options: Unpack[_Options[Node]],
 ) -> Neighbours: ...
 @dispatched
 def nearest(
     G: Tree[Node],
-    query: Ranking[Hashable],
-    rankings: Rankings[Hashable],
+    query: AnyRanking[Hashable],
+    rankings: AnyRankings[Hashable],
     *,
     k: int = 5,
+    metric: Metric = "swaps",
     bound: Bound | None = None,
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: On = "items",
     backend: str | None = None,
 ) -> Neighbours:
     """The `k` rankings nearest to `query`, as a list of ``(row, distance)``, nearest first.
 
-    Ties go to the earlier row. `rankings` is read once, in chunks, so it may be a generator of
-    any length. With `bound`, rows are chosen by that bound, and the list's attribute ``bound``
-    says so. The other parameters are those of `pairwise_distances`. Needs the ``fast`` extra.
+    Ties go to the earlier row. Needs the ``fast`` extra.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    query : ranking
+        Against a profile, a short list is a ranking of the profile's items.
+    rankings : Profile, iterable of rankings, 2-D array or frame
+        Read once, in chunks, so it may be a generator of any length.
+    k : int
+        How many to find.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
+    bound : "lower" or "upper", optional
+        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        The result's attribute ``bound`` then says which it is.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
 
     Examples
     --------
@@ -67,55 +100,74 @@ def nearest(
     [Neighbour(row=2, distance=0), Neighbour(row=1, distance=2)]
     """
     require_extra("fast", "nearest")
+    from nx_ytree.engine.metrics import as_measure
     from nx_ytree.engine.top_k import closest_to_query
 
-    tree = as_tree(G, weight)
-    found = closest_to_query(tree, query, rankings, whole_number("k", k, 1), on, bound)
-    return Neighbours(found, bound)
+    measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
+    return Neighbours(closest_to_query(measure, query, rankings, whole_number("k", k, 1)), bound)
 
 
 @overload
 def similarity_graph(
     G: Tree[Node],
-    rankings: Rankings[Node],
+    rankings: AnyRankings[Node],
     *,
-    k: int = 5,
-    bound: Bound | None = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
     on: Literal["items"] = "items",
-    backend: str | None = None,
-) -> nx.Graph[int]: ...
+    **options: Unpack[_GraphOptions[Node]],
+) -> Graph[int]: ...
 @overload
 def similarity_graph(
     G: Tree[Node],
-    rankings: Rankings[Hashable],
+    rankings: AnyRankings[Hashable],
     *,
-    k: int = 5,
-    bound: Bound | None = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
     on: On,
-    backend: str | None = None,
-) -> nx.Graph[int]: ...
+    **options: Unpack[_GraphOptions[Node]],
+) -> Graph[int]: ...
 @dispatched
 def similarity_graph(
     G: Tree[Node],
-    rankings: Rankings[Hashable],
+    rankings: AnyRankings[Hashable],
     *,
     k: int = 5,
+    metric: Metric = "swaps",
     bound: Bound | None = None,
+    effort: float = 1.0,
     workers: int | None = None,
     progress: Progress | None = None,
     weight: Weight[Node] = "weight",
     on: On = "items",
     backend: str | None = None,
-) -> nx.Graph[int]:
+) -> Graph[int]:
     """The graph that joins each ranking to the `k` others nearest to it.
 
-    The parameters are those of `nearest` and `pairwise_distances`. Needs the ``fast`` extra.
+    Ties go to the earlier row. Equal rows are compared once, but each is a node, and they are each
+    other's nearest: for a graph of distinct ballots, pass ``profile.merged()``. Needs the ``fast``
+    extra.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    rankings : Profile, iterable of rankings, 2-D array or frame
+        One ranking a row.
+    k : int
+        How many neighbours each ranking chooses.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
+    bound : "lower" or "upper", optional
+        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    workers : int, optional
+        The most threads to use; by default one for each core.
+    progress : callable, optional
+        Called with the number of rows done and their total, in the calling thread.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
 
     Returns
     -------
@@ -132,15 +184,17 @@ def similarity_graph(
     [(0, 1, 2), (1, 2, 2)]
     """
     require_extra("fast", "similarity_graph")
+    from nx_ytree.engine.metrics import as_measure
     from nx_ytree.engine.top_k import closest_to_each
 
-    tree = as_tree(G, weight)
-    found = closest_to_each(tree, rankings, whole_number("k", k, 1), on, bound, workers, progress)
-    graph: nx.Graph[int] = nx.Graph(bound=bound)
-    graph.add_nodes_from(range(len(found)))
+    measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
+    profile = measure.read(rankings)
+    found = closest_to_each(measure, profile, whole_number("k", k, 1), workers, progress)
+    graph: Graph[int] = nx.Graph(bound=bound)
+    graph.add_nodes_from(range(len(profile)))
     if isinstance(rankings, Profile):
-        nx.set_node_attributes(graph, dict(enumerate(rankings.counts)), "count")
-        nx.set_node_attributes(graph, dict(enumerate(rankings.labels or ())), "label")
+        nx.set_node_attributes(graph, dict(enumerate(profile.counts)), "count")
+    nx.set_node_attributes(graph, dict(enumerate(profile.labels or ())), "label")
     graph.add_edges_from(
         (row, other, {"distance": distance, "weight": float(1 / (1 + distance))})
         for row, neighbours in enumerate(found)

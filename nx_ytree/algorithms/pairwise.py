@@ -3,105 +3,136 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Literal, overload
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
 from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Bound, Node, On, Progress, Rankings, Weight
+from nx_ytree.model.types import Array, Bound, FloatArray, Node, On, Progress, Weight
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    import numpy as np
-    from numpy.typing import NDArray
+    from nx_ytree.engine.bound_array import BoundArray
 
 __all__ = ["pairwise_distances"]
 
 
+class _Options(WorkOptions[Node], total=False):
+    metric: Metric
+    out: Array | None
+    workers: int | None
+    executor: Executor | None
+
+
 @overload
 def pairwise_distances(
     G: Tree[Node],
-    rankings: Rankings[Node],
-    others: Rankings[Node] | None = None,
+    rankings: AnyRankings[Node],
+    others: AnyRankings[Node] | None = None,
     *,
-    bound: Bound | None = None,
-    out: NDArray[np.generic] | None = None,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    bound: Bound,
     on: Literal["items"] = "items",
-    backend: str | None = None,
-) -> NDArray[np.float64]: ...
+    **options: Unpack[_Options[Node]],
+) -> BoundArray: ...
 @overload
 def pairwise_distances(
     G: Tree[Node],
-    rankings: Rankings[Hashable],
-    others: Rankings[Hashable] | None = None,
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable] | None = None,
+    *,
+    bound: Bound,
+    on: On,
+    **options: Unpack[_Options[Node]],
+) -> BoundArray: ...
+@overload
+def pairwise_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Node],
+    others: AnyRankings[Node] | None = None,
     *,
     bound: Bound | None = None,
-    out: NDArray[np.generic] | None = None,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    weight: Weight[Node] = "weight",
+    on: Literal["items"] = "items",
+    **options: Unpack[_Options[Node]],
+) -> FloatArray: ...
+@overload
+def pairwise_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable] | None = None,
+    *,
+    bound: Bound | None = None,
     on: On,
-    backend: str | None = None,
-) -> NDArray[np.float64]: ...
+    **options: Unpack[_Options[Node]],
+) -> FloatArray: ...
 @dispatched
 def pairwise_distances(
     G: Tree[Node],
-    rankings: Rankings[Hashable],
-    others: Rankings[Hashable] | None = None,
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable] | None = None,
     *,
+    metric: Metric = "swaps",
     bound: Bound | None = None,
-    out: NDArray[np.generic] | None = None,
+    effort: float = 1.0,
+    out: Array | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
     weight: Weight[Node] = "weight",
     on: On = "items",
     backend: str | None = None,
-) -> NDArray[np.float64]:
+) -> FloatArray:
     """The distances between all pairs of rankings, shaped as by SciPy's `pdist` or `cdist`.
 
-    Each is exactly what `similarity_distance` gives. Needs the ``fast`` extra.
+    Needs the ``fast`` extra.
 
     Parameters
     ----------
-    rankings : Profile, iterable of rankings, or 2-D array of labels
-        One row each; a profile's counts play no part.
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    rankings : Profile, iterable of rankings, 2-D array or frame
+        One ranking a row; a profile's counts play no part.
     others : the same, optional
         Compare each ranking with each of these instead.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
     bound : "lower" or "upper", optional
-        Give that bound of `distance_bounds`, on any tree. The result is then an array subclass
-        whose attribute ``bound`` says which it is.
+        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        The result's attribute ``bound`` then says which it is.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
     out : array, optional
         Where to write, such as a `numpy.memmap`: C-contiguous, of the result's shape, and of its
         type or float64.
     workers : int, optional
-        The most threads to use; by default one for each core. With `executor`, the most tiles
-        in flight; by default 32.
+        The most threads to use; by default one for each core.
+        With `executor`, the most tiles in flight; by default 32.
     executor : concurrent.futures.Executor, optional
         Send the work there in tiles.
     progress : callable, optional
         Called with the number of pairs done and their total, in the calling thread.
-
-    The other parameters are those of `similarity_distance`.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
 
     Returns
     -------
     array
-        Of float64 for float weights and int64 for integers. Fractions, and integers that could
-        overflow, are kept as Python objects.
+        For strict, complete rankings, each value is exactly that of the function for one pair:
+        float64 for float weights and int64 for integers. Fractions, and integers that could
+        overflow, are kept as Python objects. With ties or gaps it is float64.
 
     Raises
     ------
     TooLargeError
         At once, if the result would not fit in memory.
     SearchLimitError
-        Without `bound`, if `similarity_distance` would raise it for some pair.
+        For swaps without `bound`, if `similarity_distance` would raise it for some pair.
 
     Examples
     --------
@@ -110,7 +141,10 @@ def pairwise_distances(
     [2, 4, 2]
     """
     require_extra("fast", "pairwise_distances")
+    from nx_ytree.engine.bound_array import labelled
     from nx_ytree.engine.matrix import fill_matrix
+    from nx_ytree.engine.metrics import as_measure
 
-    tree = as_tree(G, weight)
-    return fill_matrix(tree, rankings, others, on, bound, out, workers, executor, progress)
+    measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
+    matrix = fill_matrix(measure, rankings, others, out, workers, executor, progress)
+    return matrix if bound is None else labelled(matrix, bound)

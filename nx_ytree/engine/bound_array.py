@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from nx_ytree.model.types import Bound
 
 
-class BoundArray(np.ndarray[tuple[int, ...], np.dtype[np.generic]]):
+class BoundArray(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):
     """Slices, copies and pickles keep `bound`. Arithmetic drops it, as it may no longer hold."""
 
     bound: Bound | None

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from nx_ytree._remedies import Message
 from nx_ytree.exceptions import TooLargeError
 
 _ALWAYS_FITS = 2**27
@@ -13,7 +14,9 @@ _ALWAYS_FITS = 2**27
 def check_room(size: int, what: str, way_out: str) -> None:
     if size > _ALWAYS_FITS and size > (room := _free_bytes()):
         raise TooLargeError(
-            f"{what} needs {_amount(size)} of memory, and {_amount(room)} is free. {way_out}"
+            Message(
+                f"{what} needs {_amount(size)} of memory, and {_amount(room)} is free. ", way_out
+            )
         )
 
 

@@ -1,103 +1,89 @@
-"""Turns two rankings into node numbers: the token on `source[i]` must reach `target[i]`."""
+"""Puts strict rankings on the tree's nodes: the token on `source[i]` must reach `target[i]`."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple, cast
+from collections.abc import Hashable, Sequence
+from typing import Any
 
-from nx_ytree._messages import check_choice, did_you_mean, listed
-from nx_ytree.exceptions import UnknownNodeError
+from nx_ytree._messages import did_you_mean, listed
+from nx_ytree._remedies import Advice, Message, Option
+from nx_ytree.engine.options import check_bound as check_bound
+from nx_ytree.engine.options import check_on as check_on
+from nx_ytree.exceptions import RankingError, UnknownNodeError
+from nx_ytree.model.gate import as_ranking, check_same_items
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.orderings import (
-    distinct,
-    is_mapping,
-    items_of,
-    mismatch,
-    unknown_items,
+from nx_ytree.model.orderings import unknown_items
+from nx_ytree.model.partial import AnyRanking
+from nx_ytree.model.types import On
+
+_FOOTRULE = Option("metric", "footrule")
+_FOR_A_PAIR = Advice(" (for one pair, footrule_distance)")
+SHORT_LISTS = Message(
+    " If they are meant to differ, use ",
+    _FOOTRULE,
+    Advice(' with a Profile made with incomplete="keep", or footrule_distance with items='),
+    ".",
 )
-from nx_ytree.model.types import Bound, Node, On, Ranking
 
 
-class Reference(NamedTuple):
-    """A valid ranking that others must match, in their items and in their places."""
-
-    name: str
-    places: Sequence[Hashable]
-    items: Sequence[Hashable]
-    item_set: set[Hashable]
-    nodes: list[int]  # Of the items, or of the places.
-    is_mapping: bool
-
-
-def check_on(on: On) -> None:
-    check_choice("on", on, ("items", "positions"))
-
-
-def check_bound(bound: Bound | None) -> None:
-    check_choice("bound", bound, (None, "lower", "upper"))
+def not_strict(name: str) -> RankingError:
+    """The swap distance's error for a partial ranking."""
+    return RankingError(
+        Message(
+            f"{name} has a tie or leaves out an item, and the swap distance is only for strict "
+            "rankings of the same items. Use ",
+            _FOOTRULE,
+            _FOR_A_PAIR,
+            " or ",
+            Option("metric", "displacement"),
+            ", which take any ranking.",
+        )
+    )
 
 
-def reference(tree: NumberedTree[Node], ranking: Ranking[Hashable], name: str, on: On) -> Reference:
-    items = items_of(ranking, name)
-    item_set = distinct(items, name)
-    keyed = is_mapping(ranking)
-    places = list(cast(Mapping[Hashable, Hashable], ranking)) if keyed else range(len(items))
-    index = cast(dict[Hashable, int], tree.index)
+def ranked_nodes(
+    tree: NumberedTree[Any],
+    items: Sequence[Hashable],
+    places: Sequence[Hashable] | None,
+    name: str,
+    on: On,
+) -> list[int]:
+    """The node of each item; or, on positions, of each place. `places` are a mapping's keys."""
+    wanted = items if on == "items" else places or range(len(items))
     try:
-        nodes = list(map(index.__getitem__, items if on == "items" else places))
+        return list(map(tree.index.__getitem__, wanted))
     except KeyError:
         if on == "items":
-            raise unknown_items(tree, items, name, places if keyed else None) from None
-        raise _unknown_places(tree, places, name, keyed) from None
-    return Reference(name, places, items, item_set, nodes, keyed)
-
-
-def items_by_place(first: Reference, ranking: Ranking[Hashable], name: str) -> Sequence[Hashable]:
-    """A ranking's items in the order of the reference's places. The items are not checked."""
-    if not (first.is_mapping or is_mapping(ranking)):
-        return items_of(ranking, name)
-    if is_mapping(ranking):
-        held = cast(Mapping[Hashable, Hashable], ranking)
-    else:
-        held = dict(enumerate(items_of(ranking, name)))
-    if len(held) != len(first.places) or not all(place in held for place in first.places):
-        raise mismatch(first.places, first.name, held, name, "places")
-    return [held[place] for place in first.places]
-
-
-def check_items(
-    tree: NumberedTree[Node], first: Reference, items: Sequence[Hashable], name: str, on: On
-) -> None:
-    """Refuse anything but the reference's items, each once."""
-    if distinct(items, name) != first.item_set:
-        if on == "items" and not all(item in tree for item in items):
-            raise unknown_items(tree, items, name)
-        raise mismatch(first.items, first.name, items, name)
+            raise unknown_items(tree, items, name, places) from None
+        raise _unknown_places(tree, wanted, name) from None
 
 
 def numbered_pair(
-    tree: NumberedTree[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
+    tree: NumberedTree[Any], a: AnyRanking[Hashable], b: AnyRanking[Hashable], on: On
 ) -> tuple[list[int], list[int]]:
     check_on(on)
-    first = reference(tree, a, "a", on)
-    items = items_by_place(first, b, "b")
-    check_items(tree, first, items, "b", on)
+    first = as_ranking(a, "a")
+    source = ranked_nodes(tree, first.listed, first.places, "a", on)
+    second = as_ranking(b, "b", first)
+    if first.is_partial or second.is_partial:
+        for ranking, other in ((first, second), (second, first)):
+            if not ranking.is_strict or not ranking.item_set >= other.item_set:
+                raise not_strict(ranking.name)
+    check_same_items(first, second, tree if on == "items" else None, SHORT_LISTS)
     if on == "items":
-        return first.nodes, list(map(cast(dict[Hashable, int], tree.index).__getitem__, items))
-    node_in_b = dict(zip(items, first.nodes, strict=True))
-    return first.nodes, list(map(node_in_b.__getitem__, first.items))
+        return source, list(map(tree.index.__getitem__, second.listed))
+    node_in_b = dict(zip(second.listed, source, strict=True))
+    return source, list(map(node_in_b.__getitem__, first.listed))
 
 
 def _unknown_places(
-    tree: NumberedTree[Node], places: Sequence[Hashable], name: str, keyed: bool
+    tree: NumberedTree[Any], places: Sequence[Hashable], name: str
 ) -> UnknownNodeError:
     unknown = [place for place in places if place not in tree]
-    if keyed:
-        hint = did_you_mean(unknown[0], tree.nodes)
-    else:
+    if isinstance(places, range):
         hint = (
             f" The places of this ordering are the numbers 0 to {len(places) - 1}; "
             "for other places, pass mappings from place to item."
         )
-    return UnknownNodeError(
-        f'With on="positions" the places of {name} must be nodes of the tree, '
-        f"which lacks {listed(unknown)}.{hint}"
-    )
+    else:
+        hint = did_you_mean(unknown[0], tree.nodes)
+    fault = f" the places of {name} must be nodes of the tree, which lacks {listed(unknown)}.{hint}"
+    return UnknownNodeError(Message("With ", Option("on", "positions"), fault))

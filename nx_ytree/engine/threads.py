@@ -8,6 +8,8 @@ from typing import TypeVar
 
 from nx_ytree._messages import whole_number
 
+JOB_WORK = 2**26  # In nanoseconds: hundredths of a second, so that Ctrl-C is prompt.
+
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 

@@ -1,154 +1,188 @@
 """Keeps the nearest few of a stream of rankings. Needs the `fast` extra."""
 
 from bisect import insort
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from operator import itemgetter
-from typing import Generic
 
+import attrs
 import numpy as np
 
-from nx_ytree.engine.measure import (
-    Comparer,
-    check_options,
-    checked_rows,
-    listed_rows,
-    values_of,
-)
+from nx_ytree.engine.kernel import Comparison, Rows
+from nx_ytree.engine.measure import Coded, Measure
+from nx_ytree.engine.options import check_progress
 from nx_ytree.engine.threads import run_in_threads, thread_count
-from nx_ytree.kernels.compiled.layout import Nodes
-from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.gate import as_single_row
+from nx_ytree.model.lengths import Scale
+from nx_ytree.model.partial import AnyRanking, AnyRankings
 from nx_ytree.model.results import Neighbour
-from nx_ytree.model.types import Bound, Node, On, Progress, Ranking, Rankings
+from nx_ytree.model.types import Progress
 
 _STRIP, _BLOCK = 64, 8192  # Rows and others at a time.
 _MOST_UNSETTLED = 1024
+_WORK_TO_FIND_A_REPEAT = 1000  # In nanoseconds.
+
+_Copies = Sequence[Sequence[int]]  # For each distinct ranking, the first rows that hold it.
 
 
 def closest_to_query(
-    tree: NumberedTree[Node],
-    query: Ranking[Hashable],
-    rankings: Rankings[Hashable],
-    k: int,
-    on: On,
-    bound: Bound | None,
+    measure: Measure, query: AnyRanking[Hashable], rankings: AnyRankings[Hashable], k: int
 ) -> list[Neighbour]:
-    check_options(on, bound)
-    comparer = Comparer(tree, query, "query", on)
-    closest = _Closest(comparer, comparer.first_row, k, bound)
-    for start, chunk in comparer.chunks(checked_rows(rankings, "rankings"), "rankings"):
-        closest.offer(chunk, start)
+    left = as_single_row(query, "query")
+    closest = None
+    for start, chunk in measure.read_in_chunks(rankings):
+        as_floats = closest is not None and closest.has_floats
+        comparison = measure.compare(left, chunk, start + len(chunk), as_floats=as_floats)
+        closest = closest or _Closest(comparison, k)
+        closest.go_on_with(comparison)
+        if comparison.kernel.pair_work > _WORK_TO_FIND_A_REPEAT:
+            copies = _first_copies(chunk.kinds(), k, start)
+            firsts = np.array([rows[0] - start for rows in copies], np.int64)
+            closest.offer_all(comparison.others[firsts], copies)
+        else:
+            closest.offer_all(comparison.others, _OneEach(range(start, start + len(chunk))))
+    if closest is None:
+        measure.compare(left, None, 0)  # A faulty query is still refused.
+        return []
     return closest.neighbours()[0]
 
 
 def closest_to_each(
-    tree: NumberedTree[Node],
-    rankings: Rankings[Hashable],
-    k: int,
-    on: On,
-    bound: Bound | None,
-    workers: int | None,
-    progress: Progress | None,
+    measure: Measure, profile: Coded, k: int, workers: int | None, progress: Progress | None
 ) -> list[list[Neighbour]]:
-    check_options(on, bound, progress)
-    threads, listed = thread_count(workers), listed_rows(rankings, "rankings")
-    if not len(listed):
-        return []
-    comparer = Comparer(tree, listed[0], "rankings[0]", on)
-    rows = comparer.encoded(listed, "rankings")
-    height = _STRIP if comparer.is_y else 4
+    """Each row's nearest others. Equal rows are compared once."""
+    check_progress(progress)
+    threads = thread_count(workers)
+    distinct, kinds = profile.merged()
+    comparison = measure.compare(distinct, None, len(distinct) ** 2)
+    copies = _first_copies(kinds, k + 1, 0)  # One more, since a row is among its own nearest.
+    repeats = np.bincount(kinds).tolist() if len(kinds) else []
+    height = _STRIP if comparison.bounds is None else 4
     found: dict[int, list[Neighbour]] = {}
+    done = 0
 
     def work(top: int) -> list[list[Neighbour]]:
-        closest = _Closest(comparer, rows[top : top + height], k, bound, own_start=top)
-        start = 0
-        while start < len(rows):
-            # Blocks start small, since only the earlier ones let D/2 rule anything out.
-            size = min(max(3 * start, 256), _BLOCK)
-            closest.offer(rows[start : start + size], start)
-            start += size
+        closest = _Closest(comparison._replace(rows=comparison.rows[top : top + height]), k + 1)
+        closest.offer_all(comparison.others, copies)
         return closest.neighbours()
 
     def finish(top: int, strip: list[list[Neighbour]]) -> None:
+        nonlocal done
         found.update(enumerate(strip, top))
+        done += sum(repeats[top : top + height])
         if progress is not None:
-            progress(len(found), len(rows))
+            progress(done, len(profile))
 
-    comparer.tiler("lower", as_floats=False).compile(rows)
-    run_in_threads(work, range(0, len(rows), height), threads, finish)
-    return [found[row] for row in range(len(rows))]
+    for kernel in (comparison.kernel, *(comparison.bounds or ())):
+        kernel.compile(comparison.rows)
+    run_in_threads(work, range(0, len(distinct), height), threads, finish)
+    lists = [found[kind][:k] for kind in range(len(distinct))]
+    neighbours = [lists[kind] for kind in kinds]
+    for kind, rows in enumerate(copies):
+        for row in rows:
+            neighbours[row] = [other for other in found[kind] if other.row != row][:k]
+    return neighbours
 
 
-class _Closest(Generic[Node]):
-    """For each of some rows, the `k` least (key, other) so far. Keys are ordered as distances."""
+def _first_copies(kinds: Sequence[int], most: int, start: int) -> _Copies:
+    copies: list[list[int]] = []
+    for row, kind in enumerate(kinds, start):
+        if kind == len(copies):
+            copies.append([row])
+        elif len(copies[kind]) < most:
+            copies[kind].append(row)
+    return copies
 
-    def __init__(
-        self,
-        comparer: Comparer[Node],
-        rows: Nodes,
-        k: int,
-        bound: Bound | None,
-        own_start: int | None = None,
-    ) -> None:
-        self.comparer, self.rows, self.k, self.own_start = comparer, rows, k, own_start
-        self.as_floats = comparer.tree.scale.kind == "float" and comparer.fits_floats
-        self.tiler = comparer.tiler(bound or "lower", as_floats=self.as_floats)
-        self.needs_search = bound is None and not comparer.is_y
-        self.best: list[list[tuple[float, int]]] = [[] for _ in rows]
-        self.cutoffs = np.full(len(rows), np.inf)
-        # Where the bounds differ, `best` has the upper one. The search waits, as a nearer ranking
-        # may yet make it needless.
-        self.unsettled: list[list[tuple[float, int, Nodes]]] = [[] for _ in rows]
 
-    def offer(self, others: Nodes, start: int) -> None:
-        block = values_of(self.tiler, self.tiler.block(self.rows, others, cutoffs=self.cutoffs))
-        for i, (keys, best) in enumerate(zip(block, self.best, strict=True)):
-            own = -1 if self.own_start is None else self.own_start + i - start
-            is_full = len(best) == self.k
-            near = np.flatnonzero(keys < best[-1][0]) if is_full else np.arange(len(keys))
-            if len(near) > 4 * self.k and not self.needs_search:
-                near = near[keys[near] <= np.partition(keys[near], self.k)[self.k]]
-            near = near[keys[near].argsort(kind="stable")]
-            for key, j in zip(keys[near].tolist(), near.tolist(), strict=True):
-                if self._is_beaten(i, key, start + j):
+@attrs.frozen
+class _OneEach:
+    """Copies, where no repeats were looked for."""
+
+    rows: range
+
+    def __getitem__(self, index: int) -> Sequence[int]:
+        return [self.rows[index]]
+
+
+class _Closest:
+    """For each row of a comparison, the `k` least (value, other row) so far.
+
+    Where the kernel may be slow, `best` starts with upper bounds. The kernel waits, as a nearer
+    ranking may yet make it needless.
+    """
+
+    def __init__(self, comparison: Comparison, k: int) -> None:
+        self.comparison, self.k = comparison, k
+        self.best: list[list[tuple[float, int]]] = [[] for _ in range(len(comparison.rows))]
+        self.unsettled: list[list[tuple[float, Sequence[int], Rows]]] = [[] for _ in self.best]
+
+    @property
+    def has_floats(self) -> bool:
+        return self.comparison.kernel.dtype == np.float64
+
+    def go_on_with(self, comparison: Comparison) -> None:
+        """Take the same rows, encoded anew. A tie or a gap can turn exact values into floats."""
+        if comparison.kernel.dtype == np.float64 and not self.has_floats:
+            rounded = Scale("float", self.comparison.scale.denominator).number
+            self.best = [[(rounded(int(value)), row) for value, row in best] for best in self.best]
+        self.comparison = comparison
+
+    def offer_all(self, others: Rows, copies: _Copies | _OneEach) -> None:
+        start = 0
+        while start < len(others):
+            # Blocks start small, since only the earlier ones let a cutoff rule anything out.
+            size = min(max(3 * start, 256), _BLOCK)
+            self._offer(others[start : start + size], copies, start)
+            start += size
+
+    def _offer(self, others: Rows, copies: _Copies | _OneEach, start: int) -> None:
+        rows, _, kernel, _, bounds = self.comparison
+        is_full = [len(best) == self.k for best in self.best]
+        cutoffs = None
+        if not kernel.dtype.hasobject:
+            worst = zip(self.best, is_full, strict=True)
+            cutoffs = np.array([best[-1][0] if full else np.inf for best, full in worst], float)
+        block = (kernel if bounds is None else bounds[0]).block(rows, others, cutoffs=cutoffs)
+        for i, values in enumerate(block):
+            near = np.flatnonzero(values <= self.best[i][-1][0] if is_full[i] else values >= 0)
+            if len(near) > 4 * self.k and bounds is None:
+                near = near[values[near] <= np.partition(values[near], self.k)[self.k]]
+            near = near[values[near].argsort(kind="stable")]
+            for lower, j in zip(values[near].tolist(), near.tolist(), strict=True):
+                holders = copies[start + j]
+                if self._is_beaten(i, lower, holders[0]):
                     break
-                if j != own:
-                    upper = self._upper(i, others[j]) if self.needs_search else key
-                    self._keep(i, upper, start + j)
-                    if key != upper:
-                        self.unsettled[i].append((key, start + j, others[j].copy()))
+                upper = lower
+                if bounds is not None:
+                    other = others[np.array([j])]
+                    upper = bounds[1].block(rows[i : i + 1], other).item()
+                    if lower != upper:
+                        self.unsettled[i].append((lower, holders, other))
+                self._keep(i, upper, holders)
             if len(self.unsettled[i]) > self.k + _MOST_UNSETTLED:
                 self._settle(i)
-            if len(best) == self.k and self.tiler.cell_words <= 1:
-                self.cutoffs[i] = best[-1][0]
 
-    def _is_beaten(self, i: int, key: float, other: int) -> bool:
-        return len(self.best[i]) == self.k and (key, other) > self.best[i][-1]
+    def _is_beaten(self, i: int, value: float, row: int) -> bool:
+        return len(self.best[i]) == self.k and (value, row) > self.best[i][-1]
 
-    def _keep(self, i: int, key: float, other: int) -> None:
-        insort(self.best[i], (key, other))
+    def _keep(self, i: int, value: float, holders: Sequence[int]) -> None:
+        for row in holders:
+            insort(self.best[i], (value, row))
         del self.best[i][self.k :]
 
-    def _upper(self, i: int, other: Nodes) -> float:
-        tiler = self.tiler._replace(quantity="upper")
-        key: float = values_of(tiler, tiler.block(self.rows[i : i + 1], other[None])).item()
-        return key
-
     def _settle(self, i: int) -> None:
-        for lower, other, nodes in sorted(self.unsettled[i], key=itemgetter(0, 1)):
-            if self._is_beaten(i, lower, other):
+        for lower, holders, other in sorted(self.unsettled[i], key=itemgetter(0, 1)):
+            if self._is_beaten(i, lower, holders[0]):
                 break
-            length = self.comparer.exact_length(self.rows[i], nodes)
-            self.best[i][:] = [entry for entry in self.best[i] if entry[1] != other]
-            self._keep(
-                i, self.comparer.tree.scale.number(length) if self.as_floats else length, other
-            )
+            exact = self.comparison.kernel.block(self.comparison.rows[i : i + 1], other).item()
+            self.best[i] = [entry for entry in self.best[i] if entry[1] not in holders]
+            self._keep(i, exact, holders)
         self.unsettled[i].clear()
 
     def neighbours(self) -> list[list[Neighbour]]:
-        for i in range(len(self.rows)):
+        for i in range(len(self.best)):
             self._settle(i)
-        number_of = self.comparer.tree.scale.number
+        number, has_floats = self.comparison.scale.number, self.has_floats
         return [
-            [Neighbour(j, key if self.as_floats else number_of(int(key))) for key, j in best]
+            [Neighbour(row, value if has_floats else number(int(value))) for value, row in best]
             for best in self.best
         ]

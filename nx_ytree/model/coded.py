@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Generic, Literal, TypeAlias
 
@@ -40,6 +40,7 @@ class CodedProfile(Generic[Item]):
     item_source: ItemSource
     places: tuple[Hashable, ...] | None  # The keys, if the rankings were mappings.
     headers: tuple[Hashable, ...] | None  # A frame's columns. They only expose a change of order.
+    row_name: Callable[[int], str]  # What errors call a row.
 
     def __init__(
         self,
@@ -52,6 +53,7 @@ class CodedProfile(Generic[Item]):
         item_source: ItemSource = "declared",
         places: tuple[Hashable, ...] | None = None,
         headers: tuple[Hashable, ...] | None = None,
+        row_name: Callable[[int], str] = "rankings[{}]".format,
     ) -> None:
         self.__attrs_init__(  # type: ignore[attr-defined,unused-ignore]
             as_items(items),
@@ -63,6 +65,7 @@ class CodedProfile(Generic[Item]):
             item_source,
             places,
             headers,
+            row_name,
         )
 
     def __len__(self) -> int:
@@ -115,19 +118,26 @@ class CodedProfile(Generic[Item]):
             else:
                 yield data[size * begin : size * end]
 
-    def merged(self) -> tuple[CodedProfile[Item], array[int]]:
-        """The distinct rows, with their counts added up; and which of them each row is."""
+    def kinds(self) -> array[int]:
+        """Which distinct ranking each row is, numbered in order of first appearance."""
         number: dict[Hashable, int] = {}
-        kinds = array("q", [number.setdefault(key, len(number)) for key in self.row_keys()])
-        if len(number) == len(self):
+        return array("q", [number.setdefault(key, len(number)) for key in self.row_keys()])
+
+    def merged(self) -> tuple[CodedProfile[Item], array[int]]:
+        """The distinct rows, with their counts added up; and the `kinds`."""
+        kinds = self.kinds()
+        counts = [0] * (max(kinds, default=-1) + 1)
+        if len(counts) == len(self):
             return self, kinds
         firsts: list[int] = []
-        counts = [0] * len(number)
         for row, (kind, count) in enumerate(zip(kinds, self.counts, strict=True)):
             counts[kind] += count
             if kind == len(firsts):
                 firsts.append(row)
-        return attrs.evolve(self.take(firsts), counts=counts), kinds
+        distinct = attrs.evolve(
+            self.take(firsts), counts=counts, row_name=lambda kind: self.row_name(firsts[kind])
+        )
+        return distinct, kinds
 
 
 class HoldsCodes(Generic[Item]):

@@ -72,6 +72,14 @@ def as_ranking(
     return _placed_like(like, checked)
 
 
+def plain_length(ranking: Any) -> int:
+    """The length of a list or an array that has no labels to heed; 0 for anything else."""
+    if isinstance(ranking, Sequence) or getattr(ranking, "ndim", 0) == 1:
+        index = getattr(ranking, "index", None)  # pandas numbers the rows by default.
+        return 0 if hasattr(index, "tolist") and getattr(index, "step", 0) != 1 else len(ranking)
+    return 0
+
+
 def _placed_like(first: CheckedRanking[Any], other: CheckedRanking[Item]) -> CheckedRanking[Item]:
     if first.headers or other.headers:
         check_headers(
@@ -121,7 +129,7 @@ def as_profile(
     and `way_out` is the advice for lists that differ.
     """
     if isinstance(rankings, HoldsCodes) and items is None:
-        return rankings._coded
+        return attrs.evolve(rankings._coded, row_name=f"{name}[{{}}]".format)
     reader = _Reader(name, None if items is None else as_items(items), may_be_short, tree, way_out)
     if isinstance(rankings, HoldsCodes):
         coded = rankings._coded
@@ -131,6 +139,25 @@ def as_profile(
         return reader.coded_table(rankings)
     coded = reader.coded(list(_iterable(rankings, name)))
     return attrs.evolve(coded, labels=_row_labels(rankings))
+
+
+def as_single_row(ranking: AnyRanking[Item], name: str) -> CodedProfile[Item]:
+    """One ranking, as a profile."""
+    checked = as_ranking(ranking, name)
+    items = Items(checked.listed) if checked.items is None else checked.items
+    source: ItemSource = "declared"
+    if checked.items is None:
+        source = "unknown" if checked.is_partial else "implied"
+    return CodedProfile(
+        items,
+        code_array(len(items), map(items.codes.__getitem__, checked.listed)),
+        row_starts([len(checked.listed)]),
+        checked.tied,
+        item_source=source,
+        places=checked.places,
+        headers=checked.headers,
+        row_name=lambda _: name,
+    )
 
 
 def profile_chunks(
@@ -184,6 +211,9 @@ class _Reader(Generic[Item]):
     way_out: str
     start: int = 0
 
+    def row_name(self, i: int) -> str:
+        return f"{self.name}[{self.start + i}]"
+
     def coded_table(self, table: Any) -> CodedProfile[Item]:
         """Each row of a frame or a 2-D array is an ordering."""
         if not hasattr(table, "ndim"):
@@ -204,7 +234,9 @@ class _Reader(Generic[Item]):
                 'as in a frame of ranks. Say which it is with Profile.from_frame(frame, layout="'
                 'ranks"), or layout="orderings".'
             )
-        return attrs.evolve(coded, labels=_row_labels(table), headers=headers)
+        return attrs.evolve(
+            coded, labels=_row_labels(table), headers=headers, row_name=self.row_name
+        )
 
     def coded(self, rows: list[Any]) -> CodedProfile[Item]:
         self._refuse_text(rows)
@@ -241,12 +273,13 @@ class _Reader(Generic[Item]):
             item_source=source,
             places=first.places,
             headers=first.headers,
+            row_name=self.row_name,
         )
 
     def _checked(
         self, row: Any, i: int, like: CheckedRanking[Item] | None = None
     ) -> CheckedRanking[Item]:
-        return as_ranking(row, f"{self.name}[{self.start + i}]", like)
+        return as_ranking(row, self.row_name(i), like)
 
     def _refuse_text(self, rows: list[Any]) -> None:
         """Text is a ranking of its letters only where those are known to be all the items."""
@@ -254,7 +287,7 @@ class _Reader(Generic[Item]):
         if {str, bytes} & set(map(type, suspects)) or isinstance(next(iter(suspects), 0), str):
             i, text = next((i, row) for i, row in enumerate(rows) if isinstance(row, str | bytes))
             raise WrongTypeError(
-                f"{self.name} must hold rankings, but {self.name}[{self.start + i}] is the text "
+                f"{self.name} must hold rankings, but {self.row_name(i)} is the text "
                 f"{shown(text)}. Put a single ranking in a list."
             )
 

@@ -6,9 +6,10 @@ from typing import Generic, NamedTuple
 import attrs
 from typing_extensions import TypeVar
 
-from nx_ytree.model.types import Bound
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.types import Bound, IntArray
 
-__all__ = ["Bounds", "Consensus", "Neighbour", "Neighbours"]
+__all__ = ["Bounds", "Clusters", "Consensus", "Neighbour", "Neighbours"]
 
 _Item = TypeVar("_Item", bound=Hashable)
 _Form = TypeVar("_Form", default=tuple[_Item, ...])
@@ -61,8 +62,9 @@ class Consensus(Generic[_Item, _Form]):
 
     Attributes
     ----------
-    ranking : tuple or dict
-        An ordering; or a dict from place to item, if the rankings were mappings.
+    ranking : tuple, PartialRanking or dict
+        An ordering; a `PartialRanking`, if it stops early; or a dict from place to item, if the
+        rankings were mappings.
     cost : number
         Its total distance to the rankings, weighted by their counts.
     lower_bound : number
@@ -85,3 +87,43 @@ class Consensus(Generic[_Item, _Form]):
     cost_is_exact: bool = attrs.field(default=True, kw_only=True)
     ties: tuple[_Form, ...] = attrs.field(default=(), kw_only=True)
     is_unique: bool = attrs.field(default=False, kw_only=True)
+
+
+WEAK_SILHOUETTE = 0.25  # Kaufman and Rousseeuw's threshold for "no substantial structure".
+
+
+@attrs.frozen(kw_only=True)
+class Clusters:
+    """Blocs of rankings, largest first, each named by one of its own rows.
+
+    Attributes
+    ----------
+    labels : array of int
+        Each row's bloc, counted from 0.
+    medoids : tuple of int
+        Each bloc's typical ranking, as a row number.
+    sizes : tuple of int
+        Each bloc's voters.
+    cost : number
+        The voters' total distance to their medoids. It is exact, but not proved least.
+    silhouette : float
+        The voters' mean silhouette, from -1 to 1: how much nearer they are to their own bloc than
+        to the next. Use it to compare values of k. With one bloc it is 0.
+    silhouette_is_exact : bool
+        False when there were too many distinct rankings, and it was estimated from a sample.
+    metric : str or Footrule
+        The distance that was used.
+    """
+
+    labels: IntArray = attrs.field(eq=tuple, repr=False)
+    medoids: tuple[int, ...]
+    sizes: tuple[int, ...]
+    cost: float
+    silhouette: float
+    silhouette_is_exact: bool = True
+    metric: Metric = "footrule"
+
+    @property
+    def is_weak(self) -> bool:
+        """Whether the silhouette is 0.25 or less, so that the blocs shade into each other."""
+        return self.silhouette <= WEAK_SILHOUETTE

@@ -1,7 +1,6 @@
 """Types that the public signatures share. All exist at run time, for `typing.get_type_hints`."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from types import GenericAlias
 from typing import TYPE_CHECKING, Literal, Protocol, SupportsFloat, TypeAlias, TypeVar
 
 import networkx as nx
@@ -26,8 +25,8 @@ if TYPE_CHECKING:
     Axes: TypeAlias = matplotlib.axes.Axes
     Figure: TypeAlias = matplotlib.figure.Figure
 else:  # NetworkX's classes take no subscript, and the extras are imported only when used.
-    Graph = GenericAlias(nx.Graph, Node)
-    DiGraph = GenericAlias(nx.DiGraph, Node)
+    Graph = TypeAliasType("Graph", nx.Graph, type_params=(Node,))
+    DiGraph = TypeAliasType("DiGraph", nx.DiGraph, type_params=(Node,))
     _NAMES = ("Array", "FloatArray", "IntArray", "Axes", "Figure")
     Array, FloatArray, IntArray, Axes, Figure = (TypeAliasType(name, object) for name in _NAMES)
 

@@ -144,6 +144,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
                 as_tree(T).scale.number(half + excess),
                 as_tree(T).scale.number(2 * half),
             ) == plain
+            monkeypatch.setattr(distance, "_LONG", 100)
             assert nxy.similarity_distance(T, form(a), form(b), on=on) == plain[0]
 
 
@@ -153,7 +154,8 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
     ("last", "message"),
     [([0], "b repeats 0"), ([200], "b has 200"), ([-1], "b has -1"), ([], "only a has 199")],
 )
-def test_long_rankings_are_checked_too(on, form, last, message):
+def test_long_rankings_are_checked_too(on, form, last, message, monkeypatch):
+    monkeypatch.setattr(distance, "_LONG", 100)
     with pytest.raises(errors.RankingError, match=message):
         nxy.similarity_distance(
             nx.path_graph(200), form(range(200)), form([*range(199), *last]), on=on

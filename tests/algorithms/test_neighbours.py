@@ -4,12 +4,12 @@ from cases import H_SHAPE, WEIGHTS, layered_rankings, shuffles, weighted
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.engine import measure as _comparer
+from nx_ytree.model import gate
 
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(_comparer, "_CHUNK_ITEMS", 300)
+    monkeypatch.setattr(gate, "_CHUNK_ITEMS", 300)
 
 
 def least(distances, k, without=None):

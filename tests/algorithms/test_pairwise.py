@@ -17,6 +17,8 @@ import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.engine import matrix as _matrix
 
+pytestmark = pytest.mark.usefixtures("compiled_route")
+
 
 def one_by_one(T, rankings, **options):
     """By the plain route: mappings never take the compiled one."""
@@ -26,7 +28,7 @@ def one_by_one(T, rankings, **options):
 
 @pytest.fixture
 def small_tiles(monkeypatch):
-    monkeypatch.setattr(_matrix, "_TILE_WORK", 2**17)
+    monkeypatch.setattr(_matrix, "JOB_WORK", 2**17)
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)

@@ -59,7 +59,8 @@ def register(subparsers: Subparsers) -> None:
 def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "A matrix")
     from nx_ytree.cli.output import matrix_files as files
-    from nx_ytree.engine.matrix import result_dtype
+    from nx_ytree.engine.matrix import matrix_dtype
+    from nx_ytree.engine.metrics import as_measure
 
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
     suffix = None if args.output is None else output_suffix(args, (".npy", ".csv", ".tsv"), names)
@@ -68,7 +69,7 @@ def _run(args: argparse.Namespace) -> None:
 
     def compute(out: Array | None) -> Array:
         with executor_at(args.scheduler, args.timeout) as executor, progress_bar("pairs") as bar:
-            return nxy.pairwise_distances(
+            distances: Array = nxy.pairwise_distances(
                 tree,
                 rankings,
                 others,
@@ -79,12 +80,13 @@ def _run(args: argparse.Namespace) -> None:
                 executor=executor,
                 progress=bar,
             )
+        return distances
 
     matrix = files.Matrix(
         picking.row_names(rankings),
         None if others is None else picking.row_names(others),
         args.bound,
-        result_dtype(as_tree(tree)),
+        matrix_dtype(as_measure(as_tree(tree), "swaps", args.on), rankings, others),
         compute,
     )
     if suffix is None:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from nx_ytree.engine.measure import Comparer, longest
 from nx_ytree.engine.memory import check_room
+from nx_ytree.engine.swaps.space import SwapSpace
+from nx_ytree.engine.swaps.units import longest
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
-from nx_ytree.model.types import Node
 
 
 class Assignment(NamedTuple):
@@ -18,8 +18,8 @@ class Assignment(NamedTuple):
     extra: Ints  # What giving column i the node of column j adds at least. May hold Python ints.
 
 
-def best_assignment(comparer: Comparer[Node], rows: Nodes, counts: Sequence[int]) -> Assignment:
-    costs = _half_displacements(comparer, rows, counts)
+def best_assignment(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Assignment:
+    costs = _half_displacements(space, rows, counts)
     size, bound, ceiling = len(costs), 0, int(costs.max(initial=0))
     # SciPy works in floats, so it is given the leading bits only. Its solution takes those bits
     # out of the costs that matter, and the next round sees the following ones.
@@ -33,14 +33,14 @@ def best_assignment(comparer: Comparer[Node], rows: Nodes, counts: Sequence[int]
             bound += int(prices.sum()) << shift
         gap = int(costs[np.arange(size), choice].sum())
         if gap == 0:
-            return Assignment(bound, comparer.first_row[0, choice], costs[:, choice])
+            return Assignment(bound, space.nodes[choice], costs[:, choice])
         ceiling = gap + 1
 
 
-def _half_displacements(comparer: Comparer[Node], rows: Nodes, counts: Sequence[int]) -> Ints:
+def _half_displacements(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Ints:
     """By column and node, how far that node is from the rankings' nodes there, going up only."""
-    span, size, voters = comparer.span, comparer.size, sum(counts)
-    fits = voters * (comparer.tree.derived(longest) + 1) * (size + 1) < 2**60
+    span, size, voters = space.span, space.size, sum(counts)
+    fits = voters * (space.tree.derived(longest) + 1) * (size + 1) < 2**60
     dtype = np.dtype(np.int64 if fits else object)
     check_room(
         size * len(span.parent) * (64 if fits else 256),
@@ -48,8 +48,8 @@ def _half_displacements(comparer: Comparer[Node], rows: Nodes, counts: Sequence[
         "It takes a table of every item against every place, so rank fewer items.",
     )
     in_span = np.arange(len(span.parent))
-    if not comparer.is_y:
-        in_span = np.zeros(len(comparer.tree), np.int64)
+    if not space.is_y:
+        in_span = np.zeros(len(space.tree), np.int64)
         in_span[span.origin] = np.arange(len(span.parent))
     below = np.zeros((size, len(span.parent)), np.int64 if voters < 2**63 else object)
     weights = np.array(counts, below.dtype)
@@ -63,7 +63,7 @@ def _half_displacements(comparer: Comparer[Node], rows: Nodes, counts: Sequence[
         up = span.parent[node]
         edge = span.depth[node] - span.depth[up]
         costs[node] = costs[up] + (voters - below[node]).astype(dtype) * edge
-    return costs[in_span[comparer.nodes]].T.copy()
+    return costs[in_span[space.nodes]].T.copy()
 
 
 def _prices(costs: Ints, choice: Ints) -> tuple[Ints, Ints]:

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from operator import mul
-from typing import Generic
 
 import numpy as np
 
-from nx_ytree.engine.measure import Comparer, longest, values_of
-from nx_ytree.engine.swaps.tiles import Quantity
+from nx_ytree.engine.swaps.space import SwapSpace
+from nx_ytree.engine.swaps.units import Quantity, Units, exact_units, longest
 from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
-from nx_ytree.kernels.compiled.y_tables import YTables
-from nx_ytree.model.types import Node, Progress
+from nx_ytree.model.types import Progress
 
 MOST_TIES = 20
 _BATCH = 512
@@ -20,27 +18,32 @@ _WORK_FOR_EFFORT, _CALL_WORK, _SEARCH_WORK = 2 * 10**9, 50_000, 500_000
 _MARGIN = 1 - 1e-6  # Far more than a float sum of positive terms can be out by.
 
 
-class Judge(Generic[Node]):
+class Judge:
     """Floats only rule candidates out. Whatever could win or tie is scored in exact integers."""
 
     def __init__(
         self,
-        comparer: Comparer[Node],
+        space: SwapSpace,
         rows: Nodes,
         counts: Sequence[int],
         effort: float,
         progress: Progress | None,
     ) -> None:
-        self.comparer, self.rows, self.counts, self.progress = comparer, rows, counts, progress
+        self.space, self.rows, self.counts, self.progress = space, rows, counts, progress
         self.budget, self.spent = int(min(effort, 1e9) * _WORK_FOR_EFFORT), 0
         self.voters = sum(counts)
         self.shares = np.array([count / self.voters for count in counts])
-        self.shift = max(comparer.tree.derived(longest).bit_length() - 900, 0)
-        self.screen = comparer.tiler("excess", as_floats=True)._replace(exponent=-self.shift)
-        if isinstance(tables := comparer.tables, YTables):
-            self.pair_work = 5 if len(tables.regions) else 70 + comparer.size // 8
+        self.shift = max(space.tree.derived(longest).bit_length() - 900, 0)
+        pairs = len(rows) * 1000
+        self.screen = space.kernel("excess", Units(np.dtype(float), -self.shift), pairs)
+        quantities: tuple[Quantity, ...] = ("exact", "lower", "upper")
+        self.kernels = {
+            name: space.kernel(name, exact_units(space.tree), pairs) for name in quantities
+        }
+        if space.is_y:
+            self.pair_work = 5 if space.size <= 40 else 70 + space.size // 8
         else:
-            self.pair_work = 3000 + 500 * comparer.size
+            self.pair_work = 3000 + 500 * space.size
         self.may_search = True
         self.seen: set[bytes] = set()
         self.best = rows[0]
@@ -80,9 +83,9 @@ class Judge(Generic[Node]):
             totals, start = extras[alive] * unit, 0
             while start < len(self.rows) and len(alive):
                 block = slice(start, start + max(128, start // 256 * 128))
-                words = self.screen.block(candidates[alive], self.rows[block])
-                totals += values_of(self.screen, words) @ self.shares[block]
-                self.spend(words.size * self.pair_work + _CALL_WORK)
+                excess = self.screen.block(candidates[alive], self.rows[block])
+                totals += excess @ self.shares[block]
+                self.spend(excess.size * self.pair_work + _CALL_WORK)
                 may_win = totals * _MARGIN <= self._most_extra(base)
                 alive, totals, start = alive[may_win], totals[may_win], block.stop
             for at in totals.argsort(kind="stable"):
@@ -121,7 +124,7 @@ class Judge(Generic[Node]):
 
     def _totals(self, candidate: Nodes) -> tuple[int, int]:
         lowers = self._lengths(candidate, "lower")
-        uppers = lowers if self.comparer.is_y else self._lengths(candidate, "upper")
+        uppers = lowers if self.space.is_y else self._lengths(candidate, "upper")
         lower, upper = (sum(map(mul, lengths, self.counts)) for lengths in (lowers, uppers))
         for row in range(len(lowers) if lower < upper else 0):
             is_beaten = self.cost is not None and lower > self.cost
@@ -130,7 +133,11 @@ class Judge(Generic[Node]):
             if lowers[row] < uppers[row]:
                 self.spend(_SEARCH_WORK)
                 try:
-                    exact = self.comparer.exact_length(candidate, self.rows[row])
+                    exact = (
+                        self.kernels["exact"]
+                        .block(candidate[None], self.rows[row : row + 1])
+                        .item()
+                    )
                 except SearchLimitError:
                     self.may_search = False
                     break
@@ -139,7 +146,6 @@ class Judge(Generic[Node]):
         return lower, upper
 
     def _lengths(self, candidate: Nodes, quantity: Quantity) -> list[int]:
-        tiler = self.comparer.tiler(quantity, as_floats=False)
-        self.spend(len(self.rows) * (self.pair_work + 100 + 5 * self.comparer.size) + _CALL_WORK)
-        lengths: list[int] = values_of(tiler, tiler.block(candidate[None], self.rows))[0].tolist()
+        self.spend(len(self.rows) * (self.pair_work + 100 + 5 * self.space.size) + _CALL_WORK)
+        lengths: list[int] = self.kernels[quantity].block(candidate[None], self.rows)[0].tolist()
         return lengths

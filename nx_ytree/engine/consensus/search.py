@@ -1,23 +1,16 @@
 """Finds a consensus and tries to prove it optimal. Needs the `fast` extra."""
 
-from collections.abc import Hashable, Iterable
-from numbers import Real
-from typing import Generic
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from nx_ytree._messages import shown
 from nx_ytree.engine.consensus.assignment import best_assignment
 from nx_ytree.engine.consensus.scoring import Judge
-from nx_ytree.engine.measure import Comparer, check_options, listed_rows
-from nx_ytree.exceptions import OptionError, RankingError
+from nx_ytree.engine.swaps.space import SwapSpace
 from nx_ytree.kernels.compiled.assignments import list_assignments, shortest_paths
 from nx_ytree.kernels.compiled.layout import Ints, Nodes
-from nx_ytree.model.gate import as_profile
-from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.profile import with_counts
 from nx_ytree.model.results import Consensus
-from nx_ytree.model.types import Node, On, Progress, Rankings
+from nx_ytree.model.types import Progress
 
 _MOST_LISTED_CELLS = 2**22  # At an effort of 1.
 _MOST_ATTEMPTS = 12
@@ -25,31 +18,14 @@ _RANKINGS_TRIED = 8
 
 
 def find_consensus(
-    tree: NumberedTree[Node],
-    rankings: Rankings[Hashable],
-    counts: Iterable[object] | None,
-    on: On,
-    effort: float,
-    progress: Progress | None,
+    space: SwapSpace, rows: Nodes, counts: Sequence[int], effort: float, progress: Progress | None
 ) -> Consensus[Hashable, object]:
-    check_options(on, progress=progress)
-    if isinstance(effort, bool) or not isinstance(effort, Real) or not effort >= 0:
-        raise OptionError(f"effort must be a number, 0 or more, not {shown(effort)}.")
-    listed = listed_rows(rankings, "rankings")
-    weights = with_counts(
-        as_profile(rankings if hasattr(rankings, "counts") else listed), counts
-    ).counts
-    if not any(weights):
-        fault = "every count is 0" if weights else "there are no rankings"
-        raise RankingError(f"A consensus needs at least one voter, but {fault}.")
-    comparer = Comparer(tree, listed[0], "rankings[0]", on)
     # The commonest rankings come first, as they rule a candidate out soonest.
     order = sorted(
-        filter(weights.__getitem__, range(len(weights))), key=weights.__getitem__, reverse=True
+        filter(counts.__getitem__, range(len(counts))), key=counts.__getitem__, reverse=True
     )
-    rows = comparer.encoded(listed, "rankings")[order]
-    judge = Judge(comparer, rows, [weights[row] for row in order], float(effort), progress)
-    search = _Search(judge, float(effort))
+    judge = Judge(space, rows[order], [counts[row] for row in order], effort, progress)
+    search = _Search(judge, effort)
     search.improve()
     unexplored = search.prove()
     judge.spend(judge.budget)
@@ -58,22 +34,22 @@ def find_consensus(
     rivals = unexplored if judge.floor is None else min(unexplored, judge.floor)
     lower = min(rivals, judge.own_floor)
     return Consensus(
-        _labelled(comparer, judge.best),
-        tree.scale.number(judge.cost),
-        tree.scale.number(lower),
+        space.decoded(judge.best),
+        space.tree.scale.number(judge.cost),
+        space.tree.scale.number(lower),
         lower == judge.cost,
         cost_is_exact=judge.cost_is_exact,
-        ties=tuple(_labelled(comparer, tie) for tie in judge.ties),
+        ties=tuple(space.decoded(tie) for tie in judge.ties),
         is_unique=rivals > judge.cost and not judge.ties,
     )
 
 
-class _Search(Generic[Node]):
+class _Search:
     """A candidate is a permutation of the best assignment's columns."""
 
-    def __init__(self, judge: Judge[Node], effort: float) -> None:
+    def __init__(self, judge: Judge, effort: float) -> None:
         self.judge, self.effort = judge, effort
-        self.base, self.nodes, extra = best_assignment(judge.comparer, judge.rows, judge.counts)
+        self.base, self.nodes, extra = best_assignment(judge.space, judge.rows, judge.counts)
         judge.score(self.nodes)
         # Rounding down keeps every bound true, and no extra beyond the slack is of interest.
         slack = self.slack
@@ -129,13 +105,3 @@ class _Search(Generic[Node]):
         if not is_all:
             return self.base
         return self.base + (limit + 1 << self.shift) if unjudged is None else unjudged
-
-
-def _labelled(comparer: Comparer[Node], candidate: Nodes) -> object:
-    first = comparer.first
-    code_of = {node: code for code, node in enumerate(comparer.nodes.tolist())}
-    codes = [code_of[node] for node in candidate.tolist()]
-    if comparer.on == "positions":
-        codes = sorted(range(len(codes)), key=codes.__getitem__)
-    items = tuple(first.items[code] for code in codes)
-    return dict(zip(first.places, items, strict=True)) if first.is_mapping else items

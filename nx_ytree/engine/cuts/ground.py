@@ -8,7 +8,7 @@ from typing import Any
 
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Message, Option
-from nx_ytree.engine.placement import reference
+from nx_ytree.engine.placement import ranked_nodes
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.kernels.cuts import ItemTree, diameter, item_tree
 from nx_ytree.kernels.place_weights import has_float
@@ -67,8 +67,7 @@ def ground_of(
     if on == "items":
         nodes = item_nodes(tree, items, name)
     else:
-        ranking = items if isinstance(items, range) else dict(zip(items, items, strict=True))
-        nodes = reference(tree, ranking, name, on).nodes
+        nodes = ranked_nodes(tree, items, items, name, on)
     ground = Ground(tree.rooted, nodes)
     recent.append((items, ground))
     return ground

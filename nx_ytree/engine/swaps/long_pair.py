@@ -6,18 +6,13 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.layout import PackedTree, packed
+from nx_ytree.engine.swaps.units import packed_tree
 from nx_ytree.kernels.compiled.pair import y_pair
 from nx_ytree.kernels.compiled.wide import from_words
 from nx_ytree.model.arrays import Codes, is_integer_array
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import items_of
 from nx_ytree.model.types import Node, On, Ordering
-
-
-def packed_tree(tree: NumberedTree[Node]) -> PackedTree:
-    rooted = tree.rooted
-    return packed(rooted.parent, rooted.head, rooted.depth, rooted.starts or (0, 0, 0, 0))
 
 
 def _node_codes(tree: NumberedTree[Node]) -> Codes:

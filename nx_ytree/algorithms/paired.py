@@ -1,0 +1,115 @@
+"""Distances between two lists of rankings, row against row."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Literal, Unpack, overload
+
+from nx_ytree._extras import require_extra
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRankings
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Bound, FloatArray, Node, On, Progress, Weight
+
+if TYPE_CHECKING:
+    from nx_ytree.engine.labelled_array import LabelledArray
+
+__all__ = ["paired_distances"]
+
+
+class _Options(WorkOptions[Node], total=False):
+    metric: Metric
+    bound: Bound | None
+    workers: int | None
+
+
+@overload
+def paired_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Node],
+    others: AnyRankings[Node],
+    *,
+    on: Literal["items"] = "items",
+    **options: Unpack[_Options[Node]],
+) -> LabelledArray: ...
+@overload
+def paired_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable],
+    *,
+    on: On,
+    **options: Unpack[_Options[Node]],
+) -> LabelledArray: ...
+@dispatched
+def paired_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable],
+    *,
+    metric: Metric = "swaps",
+    bound: Bound | None = None,
+    effort: float = 1.0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    backend: str | None = None,
+) -> FloatArray:
+    """The distance from each ranking to its partner, such as two systems' lists for one query.
+
+    Needs the ``fast`` extra.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    rankings, others : Profile, iterable of rankings, 2-D array or frame
+        If both have labels, as a profile or a pandas index may, rows are paired by label.
+        Otherwise they are paired in order.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
+    bound : "lower" or "upper", optional
+        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    workers : int, optional
+        The most threads to use; by default one for each core.
+    progress : callable, optional
+        Called with the number of pairs done and their total, in the calling thread.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
+
+    Returns
+    -------
+    array
+        In the order of `rankings`, and of the same type as from `pairwise_distances`. Its
+        attribute ``labels`` has the rows' labels, or None; and ``bound`` is `bound`.
+
+    Raises
+    ------
+    RankingError
+        If a row has no partner, or several.
+
+    Examples
+    --------
+    >>> old = nxy.Profile.from_rankings([["a1", "b1"], ["a1", "b1"]], labels=["q1", "q2"])
+    >>> new = nxy.Profile.from_rankings([["b1", "a1"], ["a1", "b1"]], labels=["q2", "q1"])
+    >>> distances = nxy.paired_distances(nxy.y_tree(1, 1, 1), old, new)
+    >>> distances.labels, distances.tolist()
+    (('q1', 'q2'), [0, 2])
+    """
+    require_extra("fast", "paired_distances")
+    from nx_ytree.engine.labelled_array import with_labels
+    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.engine.paired import fill_pairs
+
+    measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
+    left, right = measure.read(rankings), measure.read(others, "others")
+    return with_labels(*fill_pairs(measure, left, right, workers, progress), bound)
