@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import islice
+from shlex import quote
 
 import networkx as nx
 
 from nx_ytree._messages import listed, shown
-from nx_ytree._remedies import Advice, Message
+from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
     NotATreeError,
     NotAYTreeError,
     UnsupportedGraphError,
     WrongTypeError,
 )
+from nx_ytree.model.names import is_made_up
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import Node
 
@@ -64,6 +67,21 @@ def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
         f"The graph is not a tree: it is not connected. No path joins {shown(first)} and "
         f"{shown(other)}. Add edges between its {nx.number_connected_components(G):,} parts."
     )
+
+
+def label_advice(G: nx.Graph[Node]) -> Message:
+    """For an item that is no node: a pointer to other names that the first few nodes have."""
+    for node, attributes in islice(G.nodes(data=True), 5):
+        for key, value in attributes.items():
+            is_name = str(key).casefold() in ("name", "label", "title", "text", "id")
+            is_other = isinstance(value, str | int) and not str(node).endswith(f"/{value}")
+            if is_name and is_other and str(value) != str(node) and not is_made_up(node):
+                return Message(
+                    f" The tree's nodes also have a {shown(key)}, such as {shown(value)}. To go by "
+                    "that, ",
+                    Advice(f"read it with {Option('label', key)}.", f"pass --label {quote(key)}."),
+                )
+    return Message()
 
 
 def first_cycle(edges: Iterable[tuple[Node, Node]]) -> tuple[int, list[Node]] | None:
