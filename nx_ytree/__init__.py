@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nx_ytree import readwrite as readwrite
     from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
+    from nx_ytree.algorithms.clusters import k_medoids
     from nx_ytree.algorithms.consensus import consensus
     from nx_ytree.algorithms.displacement import displacement
     from nx_ytree.algorithms.distance import similarity_distance
@@ -74,6 +75,7 @@ __all__ = [
     "from_scores",
     "is_path_graph",
     "is_y_tree",
+    "k_medoids",
     "nearest",
     "open_store",
     "paired_distances",

@@ -105,7 +105,7 @@ class Clusters:
     sizes : tuple of int
         Each bloc's voters.
     cost : number
-        The voters' total distance to their medoids. It is exact, but not proved least.
+        The voters' total distance to their medoids. It is not proved least.
     silhouette : float
         The voters' mean silhouette, from -1 to 1: how much nearer they are to their own bloc than
         to the next. Use it to compare values of k. With one bloc it is 0.

@@ -45,6 +45,7 @@ ARGUMENTS = {
     "is_efficient": [P, "a1", "b1"],
     "is_path_graph": [],
     "is_y_tree": [],
+    "k_medoids": [[A, B, C], 2],
     "nearest": [A, [B, C]],
     "paired_distances": [[A, B], [B, C]],
     "pairwise_distances": [[A, B, C]],

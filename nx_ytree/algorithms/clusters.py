@@ -1,0 +1,118 @@
+"""Blocs of voters who rank alike."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Literal, Unpack, overload
+
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import whole_number
+from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.engine.options import check_progress
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRankings
+from nx_ytree.model.profile import with_counts
+from nx_ytree.model.results import Clusters
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Node, On, Progress, Weight
+
+__all__ = ["k_medoids"]
+
+
+class _Options(WorkOptions[Node], total=False):
+    metric: Metric
+    seed: int
+    counts: Iterable[int] | None
+    workers: int | None
+
+
+@overload
+def k_medoids(
+    G: Tree[Node],
+    rankings: AnyRankings[Node],
+    k: int,
+    *,
+    on: Literal["items"] = "items",
+    **options: Unpack[_Options[Node]],
+) -> Clusters: ...
+@overload
+def k_medoids(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    k: int,
+    *,
+    on: On,
+    **options: Unpack[_Options[Node]],
+) -> Clusters: ...
+@dispatched
+def k_medoids(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    k: int,
+    *,
+    metric: Metric = "footrule",
+    seed: int = 0,
+    counts: Iterable[int] | None = None,
+    effort: float = 1.0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    backend: str | None = None,
+) -> Clusters:
+    """Divide the voters into `k` blocs, each around one of their own rankings.
+
+    It looks for the `k` rankings with the least total distance to the voters nearest them. That is
+    a local search from many starts, so the result is good but not proved best. It never holds the
+    full matrix of more than 2,000 distinct rankings. Needs the ``fast`` extra.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    rankings : Profile, iterable of rankings, 2-D array or frame
+        One ranking a row.
+    k : int
+        How many blocs. To choose it, compare the results' ``silhouette``.
+    metric : "swaps", "displacement", "footrule" or Footrule
+        The distance. Only the swap distance needs strict, complete rankings.
+    seed : int
+        The same seed and input give the same blocs, on any number of threads.
+    counts : iterable of int, optional
+        How many voters gave each ranking; by default a profile's counts, or 1.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    workers : int, optional
+        The most threads to use; by default one for each core.
+    progress : callable, optional
+        Called with the number of steps done and their total.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
+
+    Returns
+    -------
+    Clusters
+        Largest bloc first. Its ``is_weak`` says if the blocs are hardly there.
+
+    Examples
+    --------
+    >>> rankings = [["a1", "a2", "b1"], ["a2", "a1", "b1"], ["b1", "a2", "a1"]]
+    >>> blocs = nxy.k_medoids(nxy.y_tree(2, 1, 1), rankings, 2, metric="swaps", counts=[5, 1, 3])
+    >>> blocs.labels.tolist(), blocs.medoids, blocs.sizes, blocs.cost
+    ([0, 0, 1], (0, 2), (6, 3), 1)
+    """
+    require_extra("fast", "k_medoids")
+    from nx_ytree.engine.clusters.search import find_clusters
+    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.engine.threads import thread_count
+
+    check_progress(progress)
+    k, seed = whole_number("k", k, 1), whole_number("seed", seed, 0)
+    measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
+    profile = with_counts(measure.read(rankings), counts)
+    return find_clusters(measure, profile, k, seed, thread_count(workers), progress)

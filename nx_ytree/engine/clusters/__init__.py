@@ -1,0 +1,1 @@
+"""Weighted k-medoids, and the silhouette. Needs the `fast` extra."""

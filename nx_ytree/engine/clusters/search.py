@@ -1,0 +1,159 @@
+"""Finds medoids on a sample, from many starts, and then improves the best on all the voters.
+
+Work is counted, never timed, so that a seed always gives the same result.
+"""
+
+import math
+from operator import mul
+
+import numpy as np
+
+from nx_ytree._remedies import Argument, Message
+from nx_ytree.engine.clusters.exchanges import (
+    LEAST_GAIN,
+    Assignment,
+    assignment,
+    changes,
+    local_optimum,
+)
+from nx_ytree.engine.clusters.silhouette import silhouette
+from nx_ytree.engine.clusters.voters import Distances, Group
+from nx_ytree.engine.kernel import Values
+from nx_ytree.engine.measure import Coded, Measure
+from nx_ytree.engine.memory import check_room
+from nx_ytree.exceptions import OptionError
+from nx_ytree.model.results import Clusters
+from nx_ytree.model.types import FloatArray, IntArray, Progress
+
+_LARGEST_SAMPLE = 2000
+_LARGEST_EXACT_SILHOUETTE = 15_000
+_STARTS, _FINALISTS, _MOST_ROUNDS = 16, 3, 12
+_MOST_SHORTLISTED = 256
+# In nanoseconds, as kernels estimate them.
+_SAMPLE_WORK, _ROUND_WORK, _SILHOUETTE_WORK = 10**10, 5 * 10**8, 2 * 10**10
+
+
+def find_clusters(
+    measure: Measure, profile: Coded, k: int, seed: int, threads: int, progress: Progress | None
+) -> Clusters:
+    distinct, kinds = profile.merged()
+    counts = np.array(distinct.counts, np.float64)
+    everyone = Group(np.flatnonzero(counts), counts[counts > 0])
+    if k > len(everyone.rows):
+        fault = f" is {k}, but the voters gave only {len(everyone.rows):,} distinct rankings."
+        raise OptionError(Message(Argument("k"), fault))
+    distances = Distances(measure.compare(distinct, None, len(distinct) ** 2), threads)
+    rng = np.random.default_rng(seed)
+    size = max(min(math.isqrt(_SAMPLE_WORK // distances.pair_work), _LARGEST_SAMPLE), 40 + 2 * k)
+    sample = everyone.sample(size, rng)
+    check_room(8 * len(sample.rows) ** 2, f"Finding {k:,} blocs", "Ask for fewer.")
+    matrix = distances.matrix(sample.rows)
+    steps = _STARTS + _FINALISTS + 1
+    report = progress or (lambda _done, _total: None)
+
+    optima = set()
+    for start in range(_STARTS):
+        optima.add(local_optimum(matrix, sample.weights, k, rng))
+        report(start + 1, steps)
+    finalists = [sample.rows[list(medoids)] for _, medoids in sorted(optima)[:_FINALISTS]]
+    medoids = finalists[0]
+    if sample is not everyone:
+        improver = _Improver(distances, everyone, sample)
+        # Beside a large electorate, the sample's best is as good a start as its second best.
+        wanted = _FINALISTS if improver.shortlisted == _MOST_SHORTLISTED else 1
+        improved = []
+        for finalist in finalists[:wanted]:
+            improved.append(improver.improved(finalist))
+            report(_STARTS + len(improved), steps)
+        medoids = min(improved, key=lambda result: result[0])[1]
+
+    medoids, bloc, sizes, cost = _blocs(distances, medoids, distinct.counts)
+    rankings = len(everyone.rows)
+    is_affordable = rankings**2 * distances.pair_work <= _SILHOUETTE_WORK
+    if sample is not everyone and is_affordable and rankings <= _LARGEST_EXACT_SILHOUETTE:
+        is_exact, score = True, silhouette(distances, everyone, counts, bloc)
+    else:
+        is_exact, score = sample is everyone, silhouette(distances, sample, counts, bloc, matrix)
+    report(steps, steps)
+    labels = bloc[np.frombuffer(kinds, np.int64)]
+    labels.flags.writeable = False
+    return Clusters(
+        labels=labels,
+        medoids=tuple(kinds.index(medoid) for medoid in medoids.tolist()),
+        sizes=sizes,
+        cost=cost,
+        silhouette=score,
+        silhouette_is_exact=is_exact or k == 1,
+        metric=measure.metric,
+    )
+
+
+class _Improver:
+    """The sample shortlists candidates near the medoids, and all the voters decide among them."""
+
+    def __init__(self, distances: Distances, everyone: Group, sample: Group) -> None:
+        self.distances, self.everyone, self.sample = distances, everyone, sample
+        affordable = _ROUND_WORK // (len(everyone.rows) * (distances.pair_work + 5))
+        self.shortlisted = min(max(affordable, 12), _MOST_SHORTLISTED)
+
+    def improved(self, medoids: IntArray) -> tuple[float, IntArray]:
+        """Better medoids, after their cost."""
+        cost, now = self._assigned(medoids, self.everyone)
+        for _ in range(_MOST_ROUNDS):
+            candidates = self._shortlist(medoids, now)
+            change = self._changes(candidates, len(medoids), now, self.everyone)
+            best, gains = candidates[change.argmin(axis=0)], -change.min(axis=0)
+            if gains.max() <= LEAST_GAIN * cost:
+                break
+            # Exchanges in different blocs seldom interfere, so first try them all at once.
+            for is_replaced in (gains > 0, np.arange(len(gains)) == gains.argmax()):
+                trial = np.where(is_replaced, best, medoids)
+                trial_cost, after = self._assigned(trial, self.everyone)
+                if trial_cost < cost - gains.max() / 2 and len(set(trial)) == len(trial):
+                    medoids, cost, now = trial, trial_cost, after
+                    break
+        return cost, medoids
+
+    def _assigned(self, medoids: IntArray, group: Group) -> tuple[float, Assignment]:
+        parts = self.distances.each_block(
+            medoids, group.rows, lambda _, values: assignment(self.distances.floats(values))
+        )
+        now = Assignment(*map(np.concatenate, zip(*parts, strict=True)))
+        return float(now.first @ group.weights), now
+
+    def _shortlist(self, medoids: IntArray, now: Assignment) -> IntArray:
+        k, rows = len(medoids), self.everyone.rows
+        nearby = []
+        for bloc in range(k):
+            members = np.flatnonzero(now.bloc == bloc)
+            nearest = now.first[members].argsort(kind="stable")[: len(self.sample.rows) // k + 1]
+            nearby.append(rows[members[nearest]])
+        pool = np.setdiff1d(np.concatenate([self.sample.rows, *nearby]), medoids)
+        change = self._changes(pool, k, self._assigned(medoids, self.sample)[1], self.sample)
+        return np.unique(pool[change.argsort(axis=0, kind="stable")[: self.shortlisted // k + 1]])
+
+    def _changes(self, candidates: IntArray, k: int, now: Assignment, group: Group) -> FloatArray:
+        def of_part(part: slice, values: Values) -> FloatArray:
+            return changes(self.distances.floats(values), now.part(part), group.weights[part], k)
+
+        total: FloatArray = np.sum(self.distances.each_block(candidates, group.rows, of_part), 0)
+        return total
+
+
+def _blocs(
+    distances: Distances, medoids: IntArray, counts: tuple[int, ...]
+) -> tuple[IntArray, IntArray, tuple[int, ...], float]:
+    """The medoids, largest bloc first; each distinct ranking's bloc; the sizes; and the cost."""
+    parts = distances.each_block(
+        medoids, np.arange(len(counts)), lambda _, values: (values.argmin(0), values.min(0))
+    )
+    bloc, nearest = map(np.concatenate, zip(*parts, strict=True))
+    bloc[medoids] = np.arange(len(medoids))  # Even if another medoid is 0 away.
+    sizes = [0] * len(medoids)
+    for own, count in zip(bloc.tolist(), counts, strict=True):
+        sizes[own] += count
+    order = sorted(range(len(sizes)), key=lambda own: (-sizes[own], medoids[own]))
+    costs = map(mul, nearest.tolist(), counts)
+    is_rounded = nearest.dtype == np.float64
+    cost = math.fsum(costs) if is_rounded else distances.comparison.scale.number(sum(costs))
+    return medoids[order], np.argsort(order)[bloc], tuple(sizes[own] for own in order), cost
