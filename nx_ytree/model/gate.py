@@ -180,8 +180,12 @@ def profile_chunks(
         start += len(rows)
 
 
+def is_frame(rankings: object) -> bool:
+    return "columns" in dir(type(rankings))  # Reading them can cost a lazy frame a query.
+
+
 def _is_table(rankings: object) -> bool:
-    return getattr(rankings, "ndim", 0) == 2 or hasattr(type(rankings), "columns")
+    return is_frame(rankings) or getattr(rankings, "ndim", 0) == 2
 
 
 def _iterable(rankings: object, name: str) -> Iterable[Any]:

@@ -1,3 +1,5 @@
+import random
+
 import networkx as nx
 import pytest
 from cases import H_SHAPE, WEIGHTS, layered_rankings, shuffles, weighted
@@ -94,3 +96,42 @@ def test_edge_cases(parties):
         nxy.nearest(parties, ["Bush"], [["Kerry"]])
     with pytest.raises(errors.WrongTypeError, match="Put a single ranking in a list"):
         nxy.nearest(parties, ["Bush"], ["Bush"])
+
+
+@pytest.mark.parametrize(
+    ("shape", "metric"),
+    [(H_SHAPE, "swaps"), (nxy.y_tree(2, 2, 1), "swaps"), (H_SHAPE, "footrule")],
+)
+@pytest.mark.parametrize("k", [2, 9])
+def test_repeated_rankings_give_what_the_matrix_does(shape, metric, k):
+    G, rng = weighted(shape, 2), random.Random(0)
+    rankings = rng.choices(shuffles(G, 25, 0), [*[1] * 20, *[8] * 5], k=90)
+    matrix = nxy.pairwise_distances(G, rankings, rankings, metric=metric).tolist()
+    assert nxy.nearest(G, rankings[7], iter(rankings), k=k, metric=metric) == least(matrix[7], k)
+    expected = {
+        (min(row, other), max(row, other), distance)
+        for row, distances in enumerate(matrix)
+        for other, distance in least(distances, k, without=row)
+    }
+    assert (
+        set(nxy.similarity_graph(G, rankings, k=k, metric=metric).edges(data="distance"))
+        == expected
+    )
+
+
+@pytest.mark.parametrize("kind", ["ints", "fractions"])
+def test_a_stream_may_turn_from_complete_rankings_to_short_ones(kind):
+    G = weighted(H_SHAPE, 1, kind)
+    rows = shuffles(G, 120, 0)
+    rows[50:80] = [nxy.PartialRanking([row[:1], row[1:3]], G) for row in rows[50:80]]
+    distances = [float(nxy.footrule_distance(G, rows[0], row)) for row in rows]
+    found = nxy.nearest(G, rows[0], iter(rows), k=120, metric="footrule")
+    assert [distance for _, distance in found] == pytest.approx(sorted(distances), rel=1e-12)
+    assert dict(found) == pytest.approx(dict(enumerate(distances)), rel=1e-12)
+
+
+def test_a_short_query_is_a_ranking_of_the_profile_s_items(parties):
+    profile = nxy.Profile.from_rankings(shuffles(parties, 5, 0))
+    query = nxy.PartialRanking([["Bush"]], profile.items)
+    expected = nxy.nearest(parties, query, profile, metric="footrule")
+    assert nxy.nearest(parties, ["Bush"], profile, metric="footrule") == expected
