@@ -12,6 +12,7 @@ from nx_ytree.model.tree import TreeMetric
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 PREFIX = "ytree_"  # The dispatcher's names are global.
+_NOT_CONVERTED = (TreeMetric, type(None))
 IMPLEMENTATIONS: dict[str, Callable[..., object]] = {}
 """The undispatched functions, by their registered names."""
 
@@ -44,9 +45,7 @@ def dispatched(function: _Function) -> _Function:
     def public(G: object, *args: object, backend: str | None = None, **kwargs: object) -> object:
         # Both of these backends run `function`. Calling it directly saves the dispatcher's time,
         # and keeps it from caching a conversion on G that would go stale.
-        if backend in ("ytree", "networkx") or (
-            backend is None and isinstance(G, TreeMetric | None)
-        ):
+        if isinstance(G, _NOT_CONVERTED) if backend is None else backend in ("ytree", "networkx"):
             return function(G, *args, **kwargs)
         return dispatchable(G, *args, backend=backend, **kwargs)
 

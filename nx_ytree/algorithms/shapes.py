@@ -11,7 +11,7 @@ from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.exceptions import NotATreeError, OptionError
 from nx_ytree.model.lengths import checked_weight
 from nx_ytree.model.tree import Tree, TreeMetric, as_tree
-from nx_ytree.model.types import Node
+from nx_ytree.model.types import Graph, Node
 
 __all__ = ["is_path_graph", "is_y_tree", "y_tree"]
 
@@ -20,7 +20,12 @@ __all__ = ["is_path_graph", "is_y_tree", "y_tree"]
 def is_y_tree(G: Tree[Node], *, backend: str | None = None) -> bool:
     """Whether `G` is a tree with one node of degree three and none higher. A path is not.
 
-    Weights are not looked at.
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        Any graph. Weights are not looked at.
+    backend : str, optional
+        As in NetworkX.
 
     Examples
     --------
@@ -34,6 +39,13 @@ def is_y_tree(G: Tree[Node], *, backend: str | None = None) -> bool:
 @dispatched
 def is_path_graph(G: Tree[Node], *, backend: str | None = None) -> bool:
     """Whether `G` is a tree that does not branch.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        Any graph. Weights are not looked at.
+    backend : str, optional
+        As in NetworkX.
 
     Examples
     --------
@@ -54,7 +66,7 @@ def _branch_starts(G: Tree[Node]) -> tuple[int, int, int, int] | None:
 
 def y_tree(
     a: int | Iterable[float], b: int | Iterable[float], c: int | Iterable[float]
-) -> nx.Graph[str]:
+) -> Graph[str]:
     """A Y-tree with centre ``"o"`` and branches ``"a1", "a2", ...``, ``"b1", ...``, ``"c1", ...``.
 
     Parameters

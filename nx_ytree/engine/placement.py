@@ -8,7 +8,7 @@ from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.engine.options import check_bound as check_bound
 from nx_ytree.engine.options import check_on as check_on
 from nx_ytree.exceptions import RankingError, UnknownNodeError
-from nx_ytree.model.gate import as_ranking, check_same_items
+from nx_ytree.model.gate import as_ranking, check_same_items, numbered_lists
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import unknown_items
 from nx_ytree.model.partial import AnyRanking
@@ -59,6 +59,8 @@ def ranked_nodes(
 def numbered_pair(
     tree: NumberedTree[Any], a: AnyRanking[Hashable], b: AnyRanking[Hashable], on: On
 ) -> tuple[list[int], list[int]]:
+    if on == "items" and (pair := numbered_lists(tree.index.__getitem__, a, b)):
+        return pair
     check_on(on)
     first = as_ranking(a, "a")
     source = ranked_nodes(tree, first.listed, first.places, "a", on)

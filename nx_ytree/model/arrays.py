@@ -37,7 +37,9 @@ def cells_and_headers(table: Any, name: str) -> tuple[NDArray[Any], tuple[Hashab
     if not hasattr(table, "columns"):
         return np.asanyarray(table), None
     cells = np.asarray(table)
-    return cells if is_integer_array(cells, 2) else np.asarray(table, object), tuple(table.columns)
+    if not is_integer_array(cells, 2):
+        cells = np.asarray(table.astype(object))  # Or integers beside floats would be rounded.
+    return cells, tuple(table.columns)
 
 
 def _through_narwhals(table: Any, name: str) -> tuple[NDArray[Any], tuple[Hashable, ...]]:

@@ -5,7 +5,7 @@ Nothing past this module looks at the types that a caller holds.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set, Sized
 from itertools import chain, islice
 from typing import Any, Generic, NamedTuple, cast
 
@@ -30,6 +30,7 @@ from nx_ytree.model.partial import AnyRanking, AnyRankings, PartialRanking, chec
 from nx_ytree.model.types import Item
 
 _CHUNK_ITEMS = 2**16
+_PLAIN = (list, tuple)
 
 
 class CheckedRanking(NamedTuple, Generic[Item]):
@@ -55,7 +56,7 @@ def as_ranking(
 ) -> CheckedRanking[Item]:
     """Check one ranking. With `like`, its places are put in the order of that one's."""
     checked: CheckedRanking[Item]
-    if isinstance(ranking, (list, tuple)):
+    if isinstance(ranking, _PLAIN):
         checked = CheckedRanking(name, ranking, distinct(ranking, name))
     elif isinstance(ranking, PartialRanking):
         listed = list(chain.from_iterable(ranking.groups))
@@ -70,6 +71,21 @@ def as_ranking(
     if like is None or (checked.places is like.places and checked.headers is like.headers):
         return checked
     return _placed_like(like, checked)
+
+
+def numbered_lists(
+    number: Callable[[Any], int], a: object, b: object
+) -> tuple[list[int], list[int]] | None:
+    """The commonest pair, quickly: two sound lists of the same items. None for anything else."""
+    if not (isinstance(a, _PLAIN) and isinstance(b, _PLAIN)):
+        return None
+    try:
+        first, second = list(map(number, a)), list(map(number, b))
+    except (KeyError, TypeError):
+        return None
+    unique = set(first)
+    is_sound = len(unique) == len(first) == len(second) and unique == set(second)
+    return (first, second) if is_sound else None
 
 
 def plain_length(ranking: Any) -> int:
@@ -227,6 +243,8 @@ class _Reader(Generic[Item]):
         cells, headers = arrays.cells_and_headers(table, self.name)
         try:
             coded = arrays.coded_integers(cells, self.items) or self.coded(cells.tolist())
+            if headers and self.tree and not all(item in self.tree for item in coded.items):
+                raise unknown_items(self.tree, coded.items, self.name)
         except RankingError as error:
             if headers is None:
                 raise
@@ -246,7 +264,7 @@ class _Reader(Generic[Item]):
         self._refuse_text(rows)
         first = self._checked(rows[0], 0) if rows else CheckedRanking("", (), set())
         items, has_partial, tied = self.items, False, b""
-        if not set(map(type, rows)) <= {list, tuple}:
+        if not set(map(type, rows)) <= set(_PLAIN):
             checked = [first, *(self._checked(rows[i], i, first) for i in range(1, len(rows)))]
             rows = [ranking.listed for ranking in checked]
             has_partial = any(ranking.is_partial for ranking in checked)

@@ -57,12 +57,22 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[Node, Node]) -> Permutation[Node]:
-        """From each label's image."""
+        """From each label's image.
+
+        Parameters
+        ----------
+        mapping : mapping
+        """
         return cls(mapping)
 
     @classmethod
     def from_cycles(cls, cycles: Iterable[Iterable[Node]]) -> Permutation[Node]:
-        """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap."""
+        """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap.
+
+        Parameters
+        ----------
+        cycles : iterable of iterables
+        """
         sources: list[Node] = []
         targets: list[Node] = []
         for cycle in cycles:
@@ -80,9 +90,14 @@ class Permutation(Generic[Node]):
     def from_one_line(
         cls, images: Ordering[Node], domain: Ordering[Node] | None = None
     ) -> Permutation[Node]:
-        """From the images of `domain`, which is by default the images in sorted order.
+        """From one-line notation.
 
-        So 1..n, as in the paper, and 0..n-1 both work.
+        Parameters
+        ----------
+        images : sequence
+            The image of each label of `domain`.
+        domain : sequence, optional
+            By default the images in sorted order, so 1..n, as in the paper, and 0..n-1 both work.
         """
         targets = list(items_of(images, "images"))
         _each_once(targets, "the list of images")
@@ -101,7 +116,13 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_graph(cls, G: DiGraph[Node]) -> Permutation[Node]:
-        """From a functional digraph. A node without arcs is a fixed point."""
+        """From a functional digraph.
+
+        Parameters
+        ----------
+        G : nx.DiGraph
+            An arc from each label to its image. A node without arcs is a fixed point.
+        """
         if not isinstance(G, nx.Graph) or not G.is_directed():
             raise PermutationError("A permutation's graph must be an nx.DiGraph.")
         for node, successors in G.adjacency():

@@ -69,6 +69,10 @@ class Transform(Generic[Node]):
         On items, a swap exchanges `u` and `v` wherever they stand; on positions, it exchanges what
         stands at those places. An unranked node may take part for a while.
 
+        Parameters
+        ----------
+        ranking : sequence or mapping
+
         Raises
         ------
         RankingError

@@ -62,11 +62,22 @@ class TreeMetric(Generic[Node]):
         return self._tree.nodes
 
     def to_graph(self, weight: str = "weight") -> Graph[Node]:
-        """A new plain graph, with the weights in the edge attribute `weight`."""
+        """A new plain graph.
+
+        Parameters
+        ----------
+        weight : str
+            The edge attribute to put the weights in.
+        """
         return self._tree.to_graph(weight)
 
     def distance(self, u: Node, v: Node) -> float:
-        """The length of the path between two nodes, which is the cost of swapping them."""
+        """The length of the path between two nodes, which is the cost of swapping them.
+
+        Parameters
+        ----------
+        u, v : node
+        """
         return self._tree.distance(u, v)
 
     def is_directed(self) -> bool:
