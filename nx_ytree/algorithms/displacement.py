@@ -86,7 +86,7 @@ def displacement(
     >>> G = nxy.y_tree(2, 1, 1)
     >>> nxy.displacement(G, ["a1", "a2", "b1"], ["a2", "a1", "b1"])
     2
-    >>> displacement(G, ["a1"], ["a1", "a2"], items=["a1", "a2", "b1"])
+    >>> nxy.displacement(G, ["a1"], ["a1", "a2"], items=["a1", "a2", "b1"])
     Fraction(3, 1)
 
     On a path of places it is Spearman's footrule:

@@ -4,6 +4,7 @@ from typing import Any
 
 from nx_ytree._messages import bad_option, listed
 from nx_ytree._remedies import Message, Option
+from nx_ytree.engine.cuts.measure import CutMeasure
 from nx_ytree.engine.measure import Measure
 from nx_ytree.engine.options import check_bound, check_on, checked_effort
 from nx_ytree.engine.swaps.measure import SwapMeasure
@@ -14,6 +15,8 @@ from nx_ytree.model.types import Bound, On
 
 MEASURES: dict[str, type[Measure]] = {
     "swaps": SwapMeasure,
+    "displacement": CutMeasure,
+    "footrule": CutMeasure,
 }
 
 

@@ -13,7 +13,6 @@ from naive_measures import random_case, random_groups, random_options
 
 import nx_ytree as nxy
 from nx_ytree import PartialRanking
-from nx_ytree.algorithms.displacement import displacement as displacement_of
 from nx_ytree.engine.cuts import exact
 from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
 
@@ -49,7 +48,7 @@ def assert_is(found, expected):
 )
 def test_worked_examples(drinks, a, b, displacement, footrule):
     a, b = PartialRanking(groups_of(a), DRINKS), PartialRanking(groups_of(b), DRINKS)
-    assert displacement_of(drinks, a, b) == displacement
+    assert nxy.displacement(drinks, a, b) == displacement
     assert nxy.footrule_distance(drinks, a, b) == footrule
 
 
@@ -60,7 +59,7 @@ def test_both_are_their_definitions(kind):
         a, b = random_groups(rng, items), random_groups(rng, items)
         first, second = PartialRanking(a, items), PartialRanking(b)
         options = random_options(rng, len(items))
-        assert_is(displacement_of(G, first, second), naive.displacement(G, a, b, items))
+        assert_is(nxy.displacement(G, first, second), naive.displacement(G, a, b, items))
         found = nxy.footrule_distance(G, first, second, **options)
         assert_is(found, naive.footrule(G, a, b, items, **options))
 
@@ -73,7 +72,7 @@ def test_short_lists_on_large_deep_trees_are_their_definitions():
         items = rng.sample(list(G), rng.choice([4, 30, 40]))
         a, b = (random_groups(rng, items, length=rng.randint(0, len(items) // k)) for k in (8, 3))
         first, second = PartialRanking(a, items), PartialRanking(b, items)
-        assert displacement_of(G, first, second) == naive.displacement(G, a, b, items)
+        assert nxy.displacement(G, first, second) == naive.displacement(G, a, b, items)
         assert nxy.footrule_distance(G, second, first) == naive.footrule(G, a, b, items)
 
 
@@ -82,7 +81,7 @@ def test_displacement_on_positions_is_its_definition():
         rng, G, _ = random_case(seed, 9)
         items = [f"item {i}" for i in range(rng.randint(1, len(G)))]
         a, b = random_groups(rng, items), random_groups(rng, items)
-        found = displacement_of(
+        found = nxy.displacement(
             G, PartialRanking(a), PartialRanking(b), items=items, on="positions"
         )
         assert found == naive.position_displacement(G, a, b, items)
@@ -93,9 +92,9 @@ def test_strict_displacement_is_the_sum_of_path_lengths():
         rng, G, a = random_case(seed)
         b = rng.sample(a, len(a))
         expected = sum(nx.dijkstra_path_length(G, u, v) for u, v in zip(a, b, strict=True))
-        assert displacement_of(G, a, b) == expected
+        assert nxy.displacement(G, a, b) == expected
         partial = (PartialRanking([[item] for item in ranking], a) for ranking in (a, b))
-        assert displacement_of(G, *partial) == expected
+        assert nxy.displacement(G, *partial) == expected
 
 
 def test_equal_group_sizes_give_the_least_displacement_over_ways_to_break_ties():
@@ -106,8 +105,8 @@ def test_equal_group_sizes_give_the_least_displacement_over_ways_to_break_ties()
         b = [[next(order) for _ in group] for group in a]
         T, fixed = nxy.TreeMetric.from_graph(G), list(chain(*a))
         broken = product(*map(permutations, b))  # Fixing a's order loses nothing, by symmetry.
-        least = min(displacement_of(T, fixed, list(chain(*other))) for other in broken)
-        assert displacement_of(T, PartialRanking(a), PartialRanking(b)) == least
+        least = min(nxy.displacement(T, fixed, list(chain(*other))) for other in broken)
+        assert nxy.displacement(T, PartialRanking(a), PartialRanking(b)) == least
 
 
 def test_an_exchange_costs_tree_distance_times_places_moved():
@@ -153,7 +152,7 @@ def test_the_rbo_package_agrees():
         assert found == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize("distance", [displacement_of, nxy.footrule_distance])
+@pytest.mark.parametrize("distance", [nxy.displacement, nxy.footrule_distance])
 def test_metric_laws_on_mixed_lengths_and_ties(distance):
     for seed in range(25):
         rng, G, items = random_case(seed, 7)
@@ -172,7 +171,7 @@ def test_items_do_not_matter_within_both_lists():
         rng, G, _ = random_case(seed)
         length = rng.randint(1, len(G))
         a, b = (PartialRanking(random_groups(rng, list(G), length=length)) for _ in "ab")
-        assert displacement_of(G, a, b) == displacement_of(G, a, b, items=G)
+        assert nxy.displacement(G, a, b) == nxy.displacement(G, a, b, items=G)
         options = {"depth": rng.randint(1, length), "discount": Fraction(1, 2)}
         found = nxy.footrule_distance(G, a, b, **options)
         assert found == nxy.footrule_distance(G, a, b, items=G, **options)
@@ -190,7 +189,7 @@ def test_normalizing_top_lists_takes_k_and_the_diameter(drinks):
 
 def test_number_types(drinks):
     backwards, tied = DRINKS[::-1], PartialRanking([DRINKS])
-    for distance in (displacement_of, nxy.footrule_distance):
+    for distance in (nxy.displacement, nxy.footrule_distance):
         assert type(distance(drinks, DRINKS, backwards)) is int
         assert type(distance(drinks, DRINKS, tied)) is Fraction
         assert type(distance(drinks, tied, tied)) is Fraction
@@ -233,7 +232,7 @@ def test_long_strict_rankings_on_deep_trees(compiled, monkeypatch):
             assert nxy.footrule_distance(G, list(G), b) == sorted_places_footrule(G, list(G), b)
 
 
-@pytest.mark.parametrize("distance", [displacement_of, nxy.footrule_distance])
+@pytest.mark.parametrize("distance", [nxy.displacement, nxy.footrule_distance])
 @pytest.mark.parametrize("shape", [nx.star_graph, nx.path_graph])
 def test_the_work_for_short_lists_does_not_follow_the_number_of_items(distance, shape):
     def lines_run(n):
@@ -259,21 +258,21 @@ def test_the_work_for_short_lists_does_not_follow_the_number_of_items(distance, 
 def test_missing_items_are_asked_for(drinks):
     top, other = ["latte", "chai"], ["mocha", "chai"]
     with pytest.raises(RankingError, match=r"only a has 'latte'.*items="):
-        displacement_of(drinks, top, other)
+        nxy.displacement(drinks, top, other)
     with pytest.raises(RankingError, match=r"only a has 'latte'.*items=.*depth=2"):
         nxy.footrule_distance(drinks, top, other)
     with pytest.raises(RankingError, match=r"items=.*depth=2"):
         nxy.footrule_distance(drinks, top, other, depth=3)
     one, two = PartialRanking([["latte"]]), PartialRanking([["chai"], ["cola"]])
     with pytest.raises(RankingError, match=r"different lengths.*items="):
-        displacement_of(drinks, one, two)
+        nxy.displacement(drinks, one, two)
     with pytest.raises(RankingError, match=r"items=.*depth=1"):
         nxy.footrule_distance(drinks, one, two)
     with pytest.raises(RankingError, match="items="):
-        displacement_of(nx.path_graph(4), one, PartialRanking([["chai"]]), on="positions")
+        nxy.displacement(nx.path_graph(4), one, PartialRanking([["chai"]]), on="positions")
 
 
-@pytest.mark.parametrize("distance", [displacement_of, nxy.footrule_distance])
+@pytest.mark.parametrize("distance", [nxy.displacement, nxy.footrule_distance])
 def test_faulty_items_are_named(drinks, distance):
     with pytest.raises(RankingError, match="b has 'cola', which the items lack"):
         distance(drinks, ["latte"], ["cola"], items=["latte", "mocha"])

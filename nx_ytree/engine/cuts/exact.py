@@ -23,6 +23,7 @@ from nx_ytree.kernels.top_k_sweep import top_k_distances
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.rooted import RootedTree, path_length
+from nx_ytree.model.types import On
 
 _COMPILED_SWEEP = 500_000  # Places times the square root of the height: seconds of plain Python.
 
@@ -43,6 +44,15 @@ class Row(NamedTuple):
         """The groups that begin at or before a place."""
         end = self.tied.find(0, place) if self.tied else place
         return self if end < 0 else Row(self.listed[:end], self.tied[:end])
+
+
+def exact_value(
+    ground: Ground, a: Row, b: Row, footrule: Footrule | None, on: On
+) -> Fraction | int:
+    """The footrule; or, for None, the displacement."""
+    if footrule is not None:
+        return footrule_value(ground, a, b, footrule)
+    return (displacement_length if on == "items" else position_displacement)(ground, a, b)
 
 
 def displacement_length(ground: Ground, a: Row, b: Row) -> Fraction | int:

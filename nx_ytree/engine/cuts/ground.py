@@ -1,13 +1,13 @@
 """Where rankings are compared: a tree, and the nodes of it that could have been ranked."""
 
 from collections import deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from nx_ytree._messages import listed
-from nx_ytree._remedies import Message, Option
+from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.engine.placement import ranked_nodes
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.kernels.cuts import ItemTree, diameter, item_tree
@@ -19,6 +19,8 @@ from nx_ytree.model.orderings import looks_numeric, unknown_items
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import On
 
+_Derived = TypeVar("_Derived")
+
 
 class Ground:
     """`nodes` are the items, or on positions the places. They are None if nobody has said."""
@@ -26,6 +28,16 @@ class Ground:
     def __init__(self, tree: RootedTree, nodes: Sequence[int] | None) -> None:
         self.tree, self.nodes = tree, nodes
         self.count = None if nodes is None else len(nodes)
+        self._cache: dict[object, Any] = {}
+
+    def __reduce__(self) -> tuple[type["Ground"], tuple[RootedTree, Sequence[int] | None]]:
+        return Ground, (self.tree, self.nodes)
+
+    def derived(self, build: Callable[["Ground"], _Derived]) -> _Derived:
+        """`build(self)`, computed once."""
+        if build not in self._cache:
+            self._cache[build] = build(self)
+        return cast(_Derived, self._cache[build])
 
     @cached_property
     def sized(self) -> ItemTree:
@@ -101,19 +113,16 @@ def check_footrule_applies(on: On, places: Sequence[Hashable] | None, name: str)
         )
 
 
-def items_needed(why: str, shortest: int | None = None, way: Message | None = None) -> RankingError:
+def items_needed(why: str, shortest: int | None = None, how: Part | None = None) -> RankingError:
     """The error for a distance that depends on what a ranking leaves out."""
-    depth: list[str | Option] = []
-    if shortest:
-        depth = ["; or look no deeper than both lists go, with ", Option("depth", shortest)]
-    return RankingError(
-        Message(
-            f"{why}, so the distance depends on what else could have been ranked. ",
-            way or Message("Name all the items with ", Option("items")),
-            *depth,
-            ".",
-        )
+    message = Message(
+        f"{why}, so the distance depends on what else could have been ranked. ",
+        Message("Name all the items with ", how or Option("items")),
     )
+    if shortest:
+        depth = Option("depth", shortest)
+        message = Message(message, "; or look no deeper than every list goes, with ", depth)
+    return RankingError(Message(message, "."))
 
 
 def exact_number(

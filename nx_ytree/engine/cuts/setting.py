@@ -1,0 +1,105 @@
+"""What some profiles call for: their items, and the places that count."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from nx_ytree._remedies import Advice
+from nx_ytree.engine.cuts.ground import Ground, check_footrule_applies, ground_of, items_needed
+from nx_ytree.engine.cuts.lists import Lists
+from nx_ytree.engine.cuts.sides import Sides, sides_of
+from nx_ytree.engine.measure import Coded
+from nx_ytree.engine.placement import ranked_nodes
+from nx_ytree.exceptions import UnknownNodeError
+from nx_ytree.kernels.place_weights import PlaceWeights, last_weighted, place_weights
+from nx_ytree.model.metrics import Footrule, reach_of
+from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.types import On
+
+WITH_ITEMS = Advice('Profile.from_rankings(..., incomplete="keep", items=...)', "--items")
+
+
+class Setting:
+    """The profiles share their `items`. `footrule` is None for the displacement."""
+
+    def __init__(
+        self, tree: NumberedTree[Any], footrule: Footrule | None, on: On, *profiles: Coded
+    ) -> None:
+        self.tree, self.footrule, self.on, self.profiles = tree, footrule, on, profiles
+        like = profiles[0]
+        self.lists = [Lists.of(profile) for profile in profiles]
+        self.items = len(like.items)
+        lengths = [lists.lengths for lists in self.lists]
+        self.shortest = min(int(own.min(initial=self.items)) for own in lengths)
+        self.longest = max(int(own.max(initial=0)) for own in lengths)
+        self.is_complete = all(profile.is_strict for profile in profiles)
+        if footrule is not None:
+            check_footrule_applies(on, like.places, like.row_name(0))
+        # `listed` is of whatever is listed. `ground` is the same only if those are all the items.
+        self.listed = self._listed_ground()
+        self.ground = self.listed if self._has_items() else ground_of(tree, None, "")
+        self.reach = last_weighted(footrule, self.ground.count) if footrule else None
+        self.last = self.longest if self.reach is None else min(self.longest, self.reach)
+
+    @property
+    def nodes(self) -> Sequence[int]:
+        assert self.listed.nodes is not None
+        return self.listed.nodes
+
+    @property
+    def sides(self) -> Sides:
+        return self.listed.derived(ground_sides)
+
+    @cached_property
+    def weights(self) -> PlaceWeights:
+        assert self.footrule is not None
+        return place_weights(self.footrule, self.ground.count, self.last)
+
+    def group_sizes(self) -> set[int]:
+        places = self.last if self.on == "items" else self.items
+        return set().union(*(lists.group_sizes(self.items, places) for lists in self.lists))
+
+    def _listed_ground(self) -> Ground:
+        like = self.profiles[0]
+        if self.on == "positions":
+            return ground_of(self.tree, like.places or range(self.items), like.row_name(0), self.on)
+        try:
+            return ground_of(self.tree, like.items, "The set of items")
+        except UnknownNodeError as error:
+            fault = error
+        is_unknown = np.array([item not in self.tree for item in like.items])
+        for profile, lists in zip(self.profiles, self.lists, strict=True):
+            for cell in np.flatnonzero(is_unknown[lists.codes])[:1]:
+                row = int(lists.stops.searchsorted(cell, "right"))
+                listed = [like.items[code] for code in lists[row : row + 1].entries().code]
+                ranked_nodes(self.tree, listed, like.places, profile.row_name(row), self.on)
+        raise fault
+
+    def _has_items(self) -> bool:
+        """Refuses rankings whose distances depend on items that nobody has named."""
+        source = self.profiles[0].item_source
+        reach = reach_of(self.footrule) if self.footrule else None
+        is_within = reach is not None and reach <= self.shortest
+        if source == "declared":
+            return True
+        if self.shortest == self.items:
+            # Lists that just reach the depth are top-k lists, whose items only happen to agree.
+            return not (is_within and (reach == self.shortest or source == "unknown"))
+        is_displacement = self.footrule is None and self.on == "items"
+        if is_within or (is_displacement and self.shortest == self.longest):
+            return False
+        name = next(
+            profile.row_name(int(row))
+            for profile, lists in zip(self.profiles, self.lists, strict=True)
+            for row in np.flatnonzero(lists.lengths == self.shortest)
+        )
+        why = f"{name} lists {self.shortest:,} of the {self.items:,} items that appear"
+        raise items_needed(why, self.shortest if self.footrule else None, WITH_ITEMS)
+
+
+def ground_sides(ground: Ground) -> Sides:
+    """With no set of items, any node might be one."""
+    everything = range(len(ground.tree.parent))
+    return sides_of(ground.tree, everything if ground.nodes is None else ground.nodes)
