@@ -71,8 +71,8 @@ def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
 
 def label_advice(G: nx.Graph[Node]) -> Message:
     """For an item that is no node: a pointer to other names that the first few nodes have."""
-    for node, attributes in islice(G.nodes(data=True), 5):
-        for key, value in attributes.items():
+    for node in islice(G, 5):
+        for key, value in G.nodes[node].items():
             is_name = str(key).casefold() in ("name", "label", "title", "text", "id")
             is_other = isinstance(value, str | int) and not str(node).endswith(f"/{value}")
             if is_name and is_other and str(value) != str(node) and not is_made_up(node):
