@@ -1,4 +1,4 @@
-"""A caller's code, for `mypy --strict`. It is never run.
+"""A caller's code, for `mypy --strict` and Pyright. It is never run.
 
 A line with `type: ignore[code]` must fail with that code, or mypy reports the comment as unused.
 """
@@ -12,6 +12,7 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree import paper
+from nx_ytree.model.types import Bound, Frame
 
 
 def models(G: nx.Graph[str]) -> None:
@@ -98,3 +99,46 @@ def the_paper(G: nx.Graph[str], p: nxy.Permutation[str]) -> None:
 
 def any_labels(G: nx.Graph[Hashable]) -> None:
     assert_type(nxy.swap_sequence(G, [1, "a"], ["a", 1]), nxy.Transform[Hashable])
+
+
+def files_and_builders(G: nx.Graph[str], D: nx.DiGraph[str], Z: list[list[float]]) -> None:
+    profile = nxy.read_rankings("ballots.csv", tree=G)
+    assert_type(nxy.consensus(G, profile).ranking, tuple[str, ...])
+    assert_type(nxy.consensus(G, nxy.read_rankings("ballots.csv", tree=G)).ranking[0], str)
+    assert_type(nxy.tree_from_groups({"tea": "hot", "cola": "cold"}), "nx.Graph[str]")
+    assert_type(nxy.tree_from_linkage(Z, ["tea", "cola"]), "nx.Graph[str]")
+    assert_type(nxy.similarity_distance(D, profile[0], profile[1]), float)
+    assert_type(nxy.pairwise_distances(G, profile, bound="lower").bound, Bound | None)
+    assert_type(nxy.readwrite.read_rankings("ballots.csv", tree=G), nxy.Profile[str])
+    assert_type(nxy.store.open_store("rankings.db"), nxy.Store)
+
+
+def ties_and_gaps(G: nx.Graph[str], lists: list[list[str]]) -> None:
+    ballots = nxy.read_rankings("ward.blt", tree=G, incomplete="keep")
+    assert_type(ballots[0], "tuple[str, ...] | nxy.PartialRanking[str]")
+    assert_type(ballots[:5].take([0]).merged().items, tuple[str, ...])
+    assert_type(nxy.footrule_distance(G, ballots[0], ballots[1]), float)
+    assert_type(nxy.displacement(G, nxy.PartialRanking([["a", "b"]]), ["a"], items=G), float)
+    best = nxy.consensus(G, ballots, metric="footrule").ranking
+    assert_type(best, "tuple[str, ...] | nxy.PartialRanking[str]")
+    assert_type(nxy.k_medoids(G, ballots, 3).medoids[0], int)
+    assert_type(nxy.nearest(G, ballots[0], ballots, metric="footrule")[0].row, int)
+    top = nxy.Footrule(discount=0.9, depth=10)
+    assert_type(
+        nxy.paired_distances(G, lists, lists, metric=top).labels, tuple[Hashable, ...] | None
+    )
+    assert_type(nxy.Profile.from_rankings(lists), nxy.Profile[str])
+    kept = nxy.Profile.from_rankings(lists, incomplete="keep")
+    assert_type(nxy.similarity_graph(G, kept, metric="displacement"), "nx.Graph[int]")
+    assert_type(nxy.from_scores({"a": 0.5}), list[str])
+
+    nxy.pairwise_distances(G, lists, metric="kendall")  # type: ignore[call-overload]
+    nxy.k_medoids(G, lists, 3, sead=1)  # type: ignore[call-overload]
+
+
+def inferred_nodes(pandas_or_polars: Frame) -> None:
+    G = nxy.read_tree("parties.csv")
+    ballots = nxy.read_rankings("ward.blt", incomplete="keep")
+    assert_type(nxy.footrule_distance(G, ballots[0], ballots[1]), float)
+    assert_type(nxy.consensus(G, ballots, metric="footrule").is_optimal, bool)
+    assert_type(nxy.k_medoids(G, pandas_or_polars, 3), nxy.Clusters)
