@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Generic
+from typing import Any, Generic
 
 import attrs
 import networkx as nx
@@ -12,7 +12,7 @@ from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, message_of
 from nx_ytree.exceptions import PermutationError, RankingError
 from nx_ytree.model.orderings import distinct, items_of
-from nx_ytree.model.types import DiGraph, Node, Ordering
+from nx_ytree.model.types import DiGraph, Item, Node, Ordering
 
 __all__ = ["Permutation"]
 
@@ -55,8 +55,11 @@ class Permutation(Generic[Node]):
 
     _images: dict[Node, Node] = attrs.field(factory=dict, converter=_checked)
 
+    # The constructors have a type variable of their own, since Pyright infers no other.
     @classmethod
-    def from_mapping(cls, mapping: Mapping[Node, Node]) -> Permutation[Node]:
+    def from_mapping(
+        cls: type[Permutation[Any]], mapping: Mapping[Item, Item]
+    ) -> Permutation[Item]:
         """From each label's image.
 
         Parameters
@@ -66,15 +69,17 @@ class Permutation(Generic[Node]):
         return cls(mapping)
 
     @classmethod
-    def from_cycles(cls, cycles: Iterable[Iterable[Node]]) -> Permutation[Node]:
+    def from_cycles(
+        cls: type[Permutation[Any]], cycles: Iterable[Iterable[Item]]
+    ) -> Permutation[Item]:
         """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap.
 
         Parameters
         ----------
         cycles : iterable of iterables
         """
-        sources: list[Node] = []
-        targets: list[Node] = []
+        sources: list[Item] = []
+        targets: list[Item] = []
         for cycle in cycles:
             if not isinstance(cycle, Iterable) or isinstance(cycle, str):
                 raise PermutationError(
@@ -88,8 +93,8 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_one_line(
-        cls, images: Ordering[Node], domain: Ordering[Node] | None = None
-    ) -> Permutation[Node]:
+        cls: type[Permutation[Any]], images: Ordering[Item], domain: Ordering[Item] | None = None
+    ) -> Permutation[Item]:
         """From one-line notation.
 
         Parameters
@@ -115,7 +120,7 @@ class Permutation(Generic[Node]):
         return cls(dict(zip(sources, targets, strict=True)))
 
     @classmethod
-    def from_graph(cls, G: DiGraph[Node]) -> Permutation[Node]:
+    def from_graph(cls: type[Permutation[Any]], G: DiGraph[Item]) -> Permutation[Item]:
         """From a functional digraph.
 
         Parameters

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from itertools import pairwise
-from typing import Any, ClassVar, Generic, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias
 
 import attrs
 
@@ -12,7 +12,7 @@ from nx_ytree._messages import did_you_mean, shown, warn
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.numbered_tree import NumberedTree, unweighted
 from nx_ytree.model.tree_faults import not_a_y_tree
-from nx_ytree.model.types import Graph, Node, Weight
+from nx_ytree.model.types import Graph, Item, Node, Weight
 
 __all__ = ["TreeMetric", "YTree"]
 
@@ -39,7 +39,9 @@ class TreeMetric(Generic[Node]):
     _tree: NumberedTree[Node]
 
     @classmethod
-    def from_graph(cls, G: Tree[Node], weight: Weight[Node] = "weight") -> Self:
+    def from_graph(
+        cls: type[TreeMetric[Any]], G: Tree[Item], weight: Weight[Item] = "weight"
+    ) -> TreeMetric[Item]:
         """Validate a graph and take a snapshot of it.
 
         Parameters
@@ -134,6 +136,11 @@ class YTree(TreeMetric[Node]):
     >>> Y.center, Y.branches
     ('o', (('a1', 'a2'), ('b',), ('c',)))
     """
+
+    if TYPE_CHECKING:  # With `Self`, Pyright would not infer the type of the nodes.
+
+        @classmethod
+        def from_graph(cls, G: Tree[Item], weight: Weight[Item] = "weight") -> YTree[Item]: ...
 
     def __attrs_post_init__(self) -> None:
         if self._tree.rooted.starts is None:

@@ -64,6 +64,7 @@ def test_a_sample_is_improved_on_all_voters_and_an_estimate_is_marked(monkeypatc
     square = squareform(nxy.pairwise_distances(G, profile, metric="footrule"))
     whole = nxy.k_medoids(G, profile, 3)
     monkeypatch.setattr(search, "_LARGEST_SAMPLE", 60)
+    monkeypatch.setattr("nx_ytree.engine.clusters.silhouette._STRIP", 50)
     blocs = nxy.k_medoids(G, profile, 3, workers=1)
     check_consistent(blocs, square, profile.counts)
     assert blocs.cost <= 1.01 * whole.cost

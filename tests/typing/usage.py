@@ -22,7 +22,7 @@ def models(G: nx.Graph[str]) -> None:
     assert_type(T.distance("a", "b"), float)
     assert_type(nxy.YTree.from_graph(G).branches, tuple[tuple[str, ...], ...])
     assert_type(nxy.y_tree(1, [0.5], 2), "nx.Graph[str]")
-    p = nxy.Permutation.from_cycles([("a", "b")])
+    p = nxy.Permutation.from_cycles([list(G)])
     assert_type((p * p.inverse)("a"), str)
 
     T.distance("a", 1)  # type: ignore[arg-type]
