@@ -30,16 +30,17 @@ def shuffled(items):
 
 def texts_of(ax):
     ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()] if ax.axison else []
-    return [text for text in [*ax.texts, *ticks] if text.get_text()]
+    return [text for text in [*ax.texts, *ticks] if text.get_text() and text.get_visible()]
 
 
 def assert_legible(ax, *, on_the_page=True):
-    ax.figure.savefig(io.BytesIO(), format="raw", dpi=ax.figure.dpi)
+    figure = ax.figure.figure  # That of a subfigure.
+    figure.savefig(io.BytesIO(), format="raw", dpi=figure.dpi)
     boxes = [(text.get_text(), Text.get_window_extent(text)) for text in texts_of(ax)]
     clashes = [(s, t) for (s, a), (t, b) in itertools.combinations(boxes, 2) if a.overlaps(b)]
     assert clashes == []
     if on_the_page:
-        page = ax.figure.bbox.padded(1)
+        page = figure.bbox.padded(1)
         assert [s for s, box in boxes if page.count_contains(box.corners()) < 4] == []
 
 

@@ -1,7 +1,8 @@
 """Pictures, with Matplotlib, which is imported when the first one is drawn."""
 
+from nx_ytree.drawing.blocs import draw_blocs, draw_map, draw_places
 from nx_ytree.drawing.matrices import draw_matrix
 from nx_ytree.drawing.swaps import draw_swaps
 from nx_ytree.drawing.trees import draw_tree
 
-__all__ = ["draw_matrix", "draw_swaps", "draw_tree"]
+__all__ = ["draw_blocs", "draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"]

@@ -6,11 +6,12 @@ from typing import Generic
 
 import networkx as nx
 
+from nx_ytree.model.names import is_made_up
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.types import Node
 
 _NUMBERED = re.compile(r"(\D*)\d+")
-_STEMS_OF_NO_MEANING = ("", "inner", "cluster", "node")
+_LARGEST_FAIR_BRANCH = 0.8  # Of the nodes.
 _ROOT = "root"  # As `tree_from_groups` and the readers call the top that they add.
 
 
@@ -31,6 +32,9 @@ class Branches(Generic[Node]):
 
     def __init__(self, tree: NumberedTree[Node], G: object) -> None:
         self.tree = tree
+        # A reader that had to rename a node keeps the file's text in this attribute.
+        texts = G.nodes(data="label") if isinstance(G, nx.Graph) else ()
+        self._texts = {node: text for node, text in texts if isinstance(text, str)}
         self._neighbours: list[list[int]] = [[] for _ in tree.labels]
         for node, parent in enumerate(tree.rooted.parent[1:], start=1):
             self._neighbours[node].append(parent)
@@ -59,26 +63,27 @@ class Branches(Generic[Node]):
         number = {head: at % colours for at, head in enumerate(heads)}
         return {node: number[head] for node, head in branch_of.items()}
 
-    def short_name(self, node: int) -> str:
+    def name(self, node: int) -> str:
         """A category's name without that of the one above it: "tea" for "hot/tea"."""
         labels = self.tree.labels
-        return str(labels[node]).removeprefix(f"{labels[self.above[node]]}/")
+        text = self._texts.get(labels[node]) or str(labels[node])
+        return text.removeprefix(f"{labels[self.above[node]]}/")
 
     def _find_categories(self) -> set[int]:
         labels = self.tree.labels
-        stems = {_stem(labels[leaf]) for leaf in self.leaves}.union(_STEMS_OF_NO_MEANING) - {None}
+        # Where the leaves are n7, n8 and so on, n3 says no more than they do.
+        stems = {_stem(labels[leaf]) for leaf in self.leaves}.union([""]) - {None}
+        inner = ((node, label) for node, label in enumerate(labels) if node not in self.leaves)
         return {
             node
-            for node, label in enumerate(labels)
-            if node not in self.leaves
-            and isinstance(label, str)
-            and label != _ROOT
-            and _stem(label) not in stems
+            for node, label in inner
+            if label in self._texts
+            or (isinstance(label, str) and not is_made_up(label) and _stem(label) not in stems)
         }
 
     def _find_top(self, G: object) -> int:
         top = self._declared_root(G)
-        if top is not None:
+        if top is not None and (self.categories or self._divides_fairly(top)):
             return self._first_fork(top)
         if self.categories and self.tree.rooted.starts is None:
             return self._middle()
@@ -90,7 +95,15 @@ class Branches(Generic[Node]):
                 roots = [node for node, degree in degrees if degree == 0]
                 if len(roots) == 1:
                     return self.tree.number(roots[0])
-        return next((node for node, label in enumerate(self.tree.labels) if label == _ROOT), None)
+        root = G.graph.get("root", _ROOT) if isinstance(G, nx.Graph) else _ROOT
+        numbers = (node for node, label in enumerate(self.tree.labels) if label == root)
+        return next(numbers, None)
+
+    def _divides_fairly(self, root: int) -> bool:
+        """A phylogeny's root may only part one outlier from the rest, leaving one colour."""
+        end, parent = self.tree.rooted.end, self.tree.rooted.parent
+        under = [end[child] - child for child in self._neighbours[root] if parent[child] == root]
+        return max([len(end) - 1 - sum(under), *under]) <= _LARGEST_FAIR_BRANCH * len(end)
 
     def _first_fork(self, root: int) -> int:
         """The root, or where the tree first divides under it. A path is read from its end."""

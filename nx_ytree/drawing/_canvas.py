@@ -13,9 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.text import Text
+from matplotlib.figure import Figure
+from matplotlib.legend_handler import HandlerTuple
+from matplotlib.text import Annotation, Text
 
 from nx_ytree._messages import shown
+from nx_ytree._numbers import readable
 from nx_ytree.exceptions import WrongTypeError
 
 GREY = "#707070"
@@ -45,7 +48,18 @@ def axes_for(ax: Axes | None, inches: tuple[float, float]) -> Axes:
     return ax
 
 
-def readable(colour: str) -> str:
+def stacked(*inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """A new figure with axes of these sizes one above another, each with margins of its own."""
+    from matplotlib import pyplot
+
+    widths, heights = zip(*inches, strict=True)
+    figure = pyplot.figure(figsize=(max(widths), sum(heights)))
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
+    grid = figure.add_gridspec(len(heights), height_ratios=heights)
+    return figure, [figure.add_subfigure(grid[row]).add_subplot() for row in range(len(heights))]
+
+
+def legible(colour: str) -> str:
     """A colour moved towards that of the text, since thin letters need more contrast than dots."""
     return blend(colour, matplotlib.rcParams["text.color"], 0.25)
 
@@ -60,6 +74,52 @@ def paper(opacity: float) -> dict[str, object]:
     """A label's backing. An outline would do too, but turns text into shapes in SVG and PDF."""
     colour = matplotlib.rcParams["figure.facecolor"]
     return {"boxstyle": "round,pad=0.1", "facecolor": colour, "linewidth": 0, "alpha": opacity}
+
+
+def ink_on(colour: str) -> str:
+    """White or black, whichever is easier to read on a colour."""
+    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.53 else "black"
+
+
+def floating_text(ax: Axes, text: str, point: complex, size: float | None = None) -> Annotation:
+    """Text that belongs to a point, for a `Placer` to move about."""
+    return ax.annotate(
+        text,
+        (point.real, point.imag),
+        xytext=(0, 0),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=size,
+        zorder=4,
+        in_layout=False,
+        bbox=paper(0.75),
+        **PLAIN,
+    )
+
+
+def key_under(
+    ax: Axes, handles: Sequence[Artist | tuple[Artist, ...]], names: Sequence[str], note: str
+) -> None:
+    """A legend in one line under the axes, and a note under that."""
+    ax.set_xlabel(note, fontsize="small", color=GREY, labelpad=22 if handles else 4, **PLAIN)
+    if not handles:
+        return
+    legend = ax.legend(
+        handles,
+        names,
+        handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=len(handles),
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
+    for text in legend.get_texts():
+        text.set(**PLAIN)
 
 
 def widest(texts: Iterable[str]) -> float:
@@ -85,7 +145,7 @@ def label_text(label: object) -> str:
 
 
 def number_text(value: float, digits: int = 6) -> str:
-    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+    return f"{value:.{digits}g}" if isinstance(value, float) else readable(value)
 
 
 def points_per_pixel(artist: Artist) -> float:
@@ -131,7 +191,10 @@ def keep_fitted(ax: Axes, fit: Callable[[], None]) -> None:
 def keep_apart(ax: Axes, texts: Sequence[Text], axis: int, units: float = 1) -> None:
     """Shrink texts to fit, where they stand `units` apart along x (0) or y (1)."""
     if texts:
-        keep_fitted(ax, partial(_part, ax, texts, axis, units, float(texts[0].get_fontsize())))
+        # Not yet: the layout would leave room for the small text, and cut it off when it grew.
+        ax.add_artist(
+            _Refit(partial(_part, ax, texts, axis, units, float(texts[0].get_fontsize())))
+        )
 
 
 def _part(ax: Axes, texts: Sequence[Text], axis: int, units: float, largest: float) -> None:

@@ -14,6 +14,7 @@ from nx_ytree.drawing._canvas import GREY, points_per_pixel, room_in, size_of
 Points: TypeAlias = NDArray[np.complex128]
 
 GAP = 5.0  # Between a point and a label beside it.
+_LEADING = 1.5  # Between a text and its caption.
 _PADDING = 1.5 + 1j
 _RINGS = [GAP, 11, 16, 22, 30, 40, 52, 66, 82, 100, 125, 160, 220, 300]
 # The spots to try: the point itself, and then rings around it.
@@ -28,19 +29,24 @@ class Label(NamedTuple):
     side: complex  # The direction in which it would best stand.
     may_cover: bool = False  # Whether it is better still on the point itself.
     caption: Annotation | None = None  # Stands under the text, and has the same point.
+    is_flush_left: bool = False  # Otherwise the text and its caption are centred.
 
     def half_size(self) -> complex:
-        sizes = [size_of(text) for text in (self.text, self.caption) if text]
-        widths, heights = zip(*sizes, strict=True)
-        return complex(max(widths), sum(heights)) / 2
+        widths, heights = zip(*map(size_of, self._texts()), strict=True)
+        return complex(max(widths), sum(heights) + _LEADING * (len(heights) - 1)) / 2
 
     def move(self, offset: complex) -> None:
         """Put the middle of the label this far from its point."""
-        if self.caption is None:
-            self.text.xyann = (offset.real, offset.imag)
-        else:
-            self.text.xyann = (offset.real, offset.imag + size_of(self.caption)[1] / 2 + 0.25)
-            self.caption.xyann = (offset.real, offset.imag - size_of(self.text)[1] / 2 - 0.25)
+        half = self.half_size()
+        top = offset.imag + half.imag
+        for text in self._texts():
+            width, height = size_of(text)
+            x = offset.real - (half.real - width / 2 if self.is_flush_left else 0)
+            text.xyann = (x, top - height / 2)
+            top -= height + _LEADING
+
+    def _texts(self) -> list[Annotation]:
+        return [self.text, self.caption] if self.caption else [self.text]
 
 
 class Placer:

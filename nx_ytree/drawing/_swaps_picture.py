@@ -103,7 +103,7 @@ def _name(ax: Axes, name: str, x: float, y: float, colour: str) -> Text:
         textcoords="offset points",
         ha="left" if x else "right",
         va="center",
-        color=_canvas.readable(colour),
+        color=_canvas.legible(colour),
         in_layout=False,
         **PLAIN,
     )

@@ -6,6 +6,7 @@ from collections.abc import Collection, Set
 import networkx as nx
 
 from nx_ytree.drawing._branches import Branches
+from nx_ytree.model.names import is_made_up
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.tree import as_tree
 from nx_ytree.model.types import Node
@@ -56,8 +57,8 @@ def default_names(
     categories = _categories_to_name(branches, drawn)
     names: dict[int, object] = {node: tree.labels[node] for node in (*categories, *sorted(named))}
     for node in categories:
-        if branches.above[node] in names:
-            names[node] = branches.short_name(node)
+        if branches.above[node] in names or is_made_up(tree.labels[node]):
+            names[node] = branches.name(node)
     return names
 
 

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
 from nx_ytree.drawing import _arcs, _canvas, _tree_layout
-from nx_ytree.drawing._canvas import GREY, PLAIN, paper
+from nx_ytree.drawing._canvas import GREY, paper
 from nx_ytree.drawing._label_placement import Label, Placer, frame
 from nx_ytree.drawing._tree_part import SMALL
 from nx_ytree.model.rooted import RootedTree
@@ -167,9 +167,12 @@ class TreePicture:
 
     def _name(self, node: int, point: complex) -> Annotation:
         size = _canvas.font_size() * (1 if len(self._names) <= 30 else 0.85)
-        text, look = self._text(self._names[node], point, size), self._looks[node]
+        text, look = (
+            _canvas.floating_text(self.ax, self._names[node], point, size),
+            self._looks[node],
+        )
         if look.colour:
-            text.set_color(_canvas.readable(look.colour))
+            text.set_color(_canvas.legible(look.colour))
         if look.is_category:
             text.set(fontweight="bold", fontsize=0.85 * size)
         return text
@@ -204,24 +207,9 @@ class TreePicture:
         self._lines += _arcs.along_arc(start, stop, rad, steps).tolist()
 
     def _measure(self, text: str, point: complex) -> Annotation:
-        annotation = self._text(text, point, 0.8 * _canvas.font_size())
+        annotation = _canvas.floating_text(self.ax, text, point, 0.8 * _canvas.font_size())
         annotation.set(color=GREY, bbox=paper(1))
         return annotation
-
-    def _text(self, text: str, point: complex, size: float) -> Annotation:
-        return self.ax.annotate(
-            text,
-            _xy(point),
-            xytext=(0, 0),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=size,
-            zorder=4,
-            in_layout=False,
-            bbox=paper(0.75),
-            **PLAIN,
-        )
 
 
 def _xy(point: complex) -> tuple[float, float]:

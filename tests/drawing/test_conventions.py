@@ -47,6 +47,9 @@ def test_dollar_signs_stay_text():
             on="positions",
         ),
         nxy.draw_matrix([1, 2, 3], labels=names),
+        nxy.draw_matrix([1, 2, 3], blocs=names),
+        nxy.draw_places(G, [names] * 3, names),
+        nxy.draw_places(nxy.tree_from_groups(dict(enumerate(names))), [[0, 1, 2]]),
     ):  # fmt: skip
         svg = io.StringIO()
         with plt.rc_context({"svg.fonttype": "none"}):
@@ -56,11 +59,13 @@ def test_dollar_signs_stay_text():
 
 def test_a_figure_survives_pickling():
     G = nxy.y_tree(1, 1, 1)
-    for ax in (nxy.draw_tree(G), nxy.draw_swaps(G, ["a1", "b1"], ["b1", "a1"])):
+    pictures = (nxy.draw_map(G, ROWS, [0, 1]), nxy.draw_places(G, ROWS))
+    for ax in (nxy.draw_tree(G), nxy.draw_swaps(G, *ROWS), *pictures):
         assert_legible(pickle.loads(pickle.dumps(ax.figure)).axes[0])
 
 
 Y = nxy.y_tree(1, 1, 1)
+ROWS = [["a1", "b1"], ["b1", "a1"]]
 STRAY = nxy.Transform((nxy.Swap("a1", "b1", 2),), 2, 2)
 
 
@@ -76,6 +81,22 @@ STRAY = nxy.Transform((nxy.Swap("a1", "b1", 2),), 2, 2)
         (lambda: nxy.draw_swaps(Y, ["a1", "c1"], STRAY), "'b1'"),
         (lambda: nxy.draw_swaps(nx.path_graph(2), ["a1", "b1"], STRAY), "not a node"),
         (lambda: nxy.draw_swaps(nx.path_graph(301), range(301), range(301)), "room for 300"),
+        (lambda: nxy.draw_tree(Y, items="a1"), "items must"),
+        (lambda: nxy.draw_tree(Y, items=["a2"]), "not a node"),
+        (lambda: nxy.draw_tree(Y, prune="yes"), "prune must"),
+        (lambda: nxy.draw_map(Y, []), "no voters"),
+        (lambda: nxy.draw_map(Y, ROWS, counts=[0, 0]), "no voters"),
+        (lambda: nxy.draw_map(Y, ROWS, [0]), "1 labels for 2"),
+        (lambda: nxy.draw_map(Y, ROWS, 3), "result of k_medoids"),
+        (lambda: nxy.draw_map(Y, ROWS, [[0], [1]]), "result of k_medoids"),
+        (lambda: nxy.draw_map(Y, ROWS, metric="kendall"), "metric must"),
+        (lambda: nxy.draw_map(Y, ROWS, seed=-1), "seed must"),
+        (lambda: nxy.draw_places(Y, [["a1", "b11"]]), "'b11'"),
+        (lambda: nxy.draw_places(Y, ROWS, {0, 1}), "result of k_medoids"),
+        (lambda: nxy.draw_places(Y, ROWS, on="places"), "on must"),
+        (lambda: nxy.draw_blocs(Y, ROWS, "xy"), "result of k_medoids"),
+        (lambda: nxy.draw_matrix([1], metric="kendall"), "metric must"),
+        (lambda: nxy.draw_matrix([1], blocs=[0, 1, 2]), "3 labels for 2"),
         (lambda: nxy.draw_matrix([1, 2]), "shape"),
         (lambda: nxy.draw_matrix(np.zeros((2, 3))), "shape"),
         (lambda: nxy.draw_matrix([[0, 1], [1]]), "differ in length"),

@@ -1,0 +1,251 @@
+"""Blocs of voters: a map of their ballots, and where each bloc places each item."""
+
+from collections.abc import Hashable, Iterable
+
+from nx_ytree._extras import require_extra
+from nx_ytree.drawing._branches import Branches
+from nx_ytree.engine.options import check_on
+from nx_ytree.model.gate import as_profile
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.orderings import unknown_items
+from nx_ytree.model.partial import AnyRankings
+from nx_ytree.model.results import Clusters
+from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.types import Axes, Bound, Figure, Node, On, Weight
+
+__all__ = ["draw_blocs", "draw_map", "draw_places"]
+
+
+def draw_map(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    blocs: Clusters | Iterable[Hashable] | None = None,
+    *,
+    metric: Metric | None = None,
+    counts: Iterable[int] | None = None,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    bound: Bound | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw each different ballot as a dot, near similar ones, sized by its voters.
+
+    The dots are coloured by bloc, and each bloc's typical ballot is written out. No flat map keeps
+    every distance, so a note says how well its distances correlate with the true ones. It needs
+    no full matrix. Past 20,000 different ballots it draws a sample of the voters, and says so.
+
+    Parameters
+    ----------
+    G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree.
+    rankings : Profile, iterable of rankings or 2-D array
+        The ballots.
+    blocs : Clusters or iterable, optional
+        The result of `k_medoids` on these rankings; or any label for each row, where -1, None and
+        NaN mean no bloc. Only `Clusters` has typical ballots.
+    metric : {"footrule", "displacement", "swaps"} or Footrule, optional
+        By default that of `blocs`, or else the footrule.
+    counts : iterable of int, optional
+        How many voters each row stands for; by default a profile's own counts, or 1.
+    weight : str, callable or None
+        Where the lengths are in `G`, as in NetworkX.
+    on : {"items", "positions"}
+        Whether the tree's nodes are the items or their places.
+    bound : {"lower", "upper"}, optional
+        Map this bound on the swap distance, where the distance is out of reach.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    seed : int
+        Chooses the ballots from which the others are measured, and any sample.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    RankingError
+        If the rankings do not fit the tree or the metric, or have no voters.
+    OptionError
+        If `blocs` does not have a label for each row.
+    MissingExtraError
+        Without the ``plot`` extra.
+
+    Examples
+    --------
+    >>> G = nxy.tree_from_groups({"tea": "hot", "coffee": "hot", "cola": "cold"})
+    >>> rows = [["tea", "coffee"], ["coffee"], ["cola"]]
+    >>> ballots = nxy.Profile.from_rankings(rows, [4, 2, 2], incomplete="keep")
+    >>> ax = nxy.draw_map(G, ballots, nxy.k_medoids(G, ballots, 2))
+    >>> [text.get_text() for text in ax.texts]
+    ['Bloc 1: 75%', '1. tea\\n2. coffee', 'Bloc 2: 25%', '1. cola']
+    """
+    require_extra("plot", "Drawing")
+    from nx_ytree.drawing import _ballot_map, _map_picture, _voters
+    from nx_ytree.engine.metrics import as_measure
+
+    measure = as_measure(as_tree(G, weight), _metric_of(blocs, metric), on, bound, effort)
+    voters = _voters.as_voters(measure.read(rankings), blocs, counts)
+    return _map_picture.draw(_ballot_map.ballot_map(voters, measure, seed), ax)
+
+
+def draw_places(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    blocs: Clusters | Iterable[Hashable] | None = None,
+    *,
+    counts: Iterable[int] | None = None,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw where each bloc places each item, with the items in the tree's order.
+
+    Each bar is all of a bloc's voters: darkest for those who put the item first, and empty for
+    those who leave it unranked. Of more than 40 items, the 40 ranked highest are drawn.
+
+    Parameters
+    ----------
+    G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree.
+    rankings : Profile, iterable of rankings or 2-D array
+        The ballots.
+    blocs : Clusters or iterable, optional
+        The result of `k_medoids` on these rankings; or any label for each row, where -1, None and
+        NaN mean no bloc. By default all the voters are one bloc.
+    counts : iterable of int, optional
+        How many voters each row stands for; by default a profile's own counts, or 1.
+    weight : str, callable or None
+        Where the lengths are in `G`, as in NetworkX.
+    on : {"items", "positions"}
+        Whether the tree's nodes are the items or their places. On positions, the items keep the
+        order of the profile.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    RankingError
+        If the rankings do not fit the tree, or have no voters.
+    OptionError
+        If `blocs` does not have a label for each row.
+    MissingExtraError
+        Without the ``plot`` extra.
+
+    Examples
+    --------
+    >>> G = nxy.tree_from_groups({"tea": "hot", "cola": "cold", "coffee": "hot"})
+    >>> ax = nxy.draw_places(G, [["tea", "coffee"], ["cola"]], ["winter", "summer"])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['tea', 'coffee', 'cola']
+    """
+    require_extra("plot", "Drawing")
+    from nx_ytree.drawing import _place_table, _places_picture, _voters
+
+    tree = as_tree(G, weight)
+    check_on(on)
+    coded = as_profile(rankings, may_be_short=True)
+    if on == "items" and not all(item in tree for item in coded.items):
+        raise unknown_items(tree, coded.items, "rankings", coded.places)
+    voters = _voters.as_voters(coded, blocs, counts)
+    table = _place_table.place_table(voters, Branches(tree, G) if on == "items" else None)
+    return _places_picture.draw(table, ax)
+
+
+def draw_blocs(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    blocs: Clusters | Iterable[Hashable],
+    *,
+    metric: Metric | None = None,
+    counts: Iterable[int] | None = None,
+    weight: Weight[Node] = "weight",
+    on: On = "items",
+    bound: Bound | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+) -> Figure:
+    """Draw `draw_map` above `draw_places` in a new figure, as ``nx-ytree cluster --plot`` does.
+
+    The title gives the silhouette of `Clusters`, and says if the blocs are weak.
+
+    Parameters
+    ----------
+    G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree.
+    rankings : Profile, iterable of rankings or 2-D array
+        The ballots.
+    blocs : Clusters or iterable
+        The result of `k_medoids` on these rankings, or any label for each row.
+    metric : {"footrule", "displacement", "swaps"} or Footrule, optional
+        The map's distance; by default that of `blocs`, or else the footrule.
+    counts : iterable of int, optional
+        How many voters each row stands for; by default a profile's own counts, or 1.
+    weight : str, callable or None
+        Where the lengths are in `G`, as in NetworkX.
+    on : {"items", "positions"}
+        Whether the tree's nodes are the items or their places.
+    bound : {"lower", "upper"}, optional
+        Map this bound on the swap distance, where the distance is out of reach.
+    effort : float
+        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+    seed : int
+        As in `draw_map`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> G = nxy.tree_from_groups({"tea": "hot", "coffee": "hot", "cola": "cold"})
+    >>> ballots = nxy.Profile.from_rankings([["tea"], ["coffee"], ["cola"]], incomplete="keep")
+    >>> nxy.draw_blocs(G, ballots, nxy.k_medoids(G, ballots, 2)).savefig("blocs.png")
+    """
+    require_extra("plot", "Drawing")
+    from nx_ytree.drawing import (
+        _ballot_map,
+        _canvas,
+        _map_picture,
+        _place_table,
+        _places_picture,
+        _voters,
+    )
+    from nx_ytree.engine.metrics import as_measure
+
+    tree = as_tree(G, weight)
+    measure = as_measure(tree, _metric_of(blocs, metric), on, bound, effort)
+    voters = _voters.as_voters(measure.read(rankings), blocs, counts)
+    ballot_map = _ballot_map.ballot_map(voters, measure, seed)
+    table = _place_table.place_table(voters, Branches(tree, G) if on == "items" else None)
+    figure, (upper, lower) = _canvas.stacked(
+        _map_picture.inches(ballot_map), _places_picture.inches(table)
+    )
+    _map_picture.draw(ballot_map, upper)
+    _places_picture.draw(table, lower)
+    if isinstance(blocs, Clusters):
+        upper.set_title(_title(blocs))
+    return figure
+
+
+def _metric_of(blocs: object, metric: Metric | None) -> Metric:
+    if metric is not None:
+        return metric
+    return blocs.metric if isinstance(blocs, Clusters) else "footrule"
+
+
+def _title(clusters: Clusters) -> str:
+    count = len(clusters.medoids)
+    if count == 1:
+        return "One bloc"
+    weakness = ", so they are weakly separated" if clusters.is_weak else ""
+    about = "" if clusters.silhouette_is_exact else "about "
+    return f"{count} blocs, with a silhouette of {about}{clusters.silhouette:.2f}{weakness}"
