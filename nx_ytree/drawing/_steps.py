@@ -1,1 +1,0 @@
-from nx_ytree.drawing.replay import Replay as Replay
