@@ -8,8 +8,8 @@ import numpy as np
 from nx_ytree.drawing._label_placement import Points
 from nx_ytree.model.types import FloatArray, IntArray
 
-_LANDMARKS = 160
-_PROBES = 40
+_LANDMARKS = 150
+_PROBES = 100
 _LANDMARK_STEPS, _STEPS = 60, 12
 
 
@@ -25,7 +25,7 @@ def scale(
     """Classical scaling from landmarks, with each row weighted by its voters.
 
     `distances_to(rows)` has a line for every row, and a column for each of `rows`. It is asked
-    for 200 columns at most. The probes that judge the map are drawn apart from its landmarks.
+    for 250 columns at most. The probes that judge the map are drawn apart from its landmarks.
     """
     is_sampled = len(voters) > _LANDMARKS + _PROBES
     if is_sampled:

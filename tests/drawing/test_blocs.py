@@ -107,7 +107,7 @@ def test_many_ballots_need_few_distances_and_the_correlation_is_an_estimate(monk
 
     monkeypatch.setattr(_ballot_map, "_distances", recorded)
     ax = nxy.draw_map(G, rows, seed=3)
-    assert sum(columns for _, columns in shapes) <= 200
+    assert sum(columns for _, columns in shapes) <= 250
     true = nxy.pairwise_distances(G, rows, metric="footrule")
     assert stated_correlation(ax) == pytest.approx(
         np.corrcoef(pdist(dots_of(ax)[0]), true)[0, 1], abs=0.04
