@@ -4,6 +4,7 @@ import contextlib
 import doctest
 import os
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -34,6 +35,12 @@ def _example_context(request):
     if isinstance(request.node, pytest.DoctestItem):
         request.getfixturevalue("doctest_namespace").update(nx=nx, nxy=nxy)
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+        request.addfinalizer(close_figures)
+
+
+def close_figures():
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture(scope="session")
@@ -105,6 +112,9 @@ class MarkdownExamples(pytest.Item):
                 if runner.run(test, out=report.append, clear_globs=False).failed:
                     pytest.fail("".join(report), pytrace=False)
                 namespace = test.globs
+
+    def teardown(self):
+        close_figures()
 
     def reportinfo(self):
         return self.path, 0, f"examples in {self.path.name}"

@@ -25,7 +25,14 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.pairwise import pairwise_distances
     from nx_ytree.algorithms.shapes import is_path_graph, is_y_tree, y_tree
     from nx_ytree.algorithms.swaps import decompose, swap_sequence
-    from nx_ytree.drawing import draw_matrix, draw_swaps, draw_tree
+    from nx_ytree.drawing import (
+        draw_blocs,
+        draw_map,
+        draw_matrix,
+        draw_places,
+        draw_swaps,
+        draw_tree,
+    )
     from nx_ytree.exceptions import YTreeError
     from nx_ytree.model.metrics import Footrule
     from nx_ytree.model.partial import PartialRanking
@@ -66,7 +73,10 @@ __all__ = [
     "decompose",
     "displacement",
     "distance_bounds",
+    "draw_blocs",
+    "draw_map",
     "draw_matrix",
+    "draw_places",
     "draw_swaps",
     "draw_tree",
     "exceptions",

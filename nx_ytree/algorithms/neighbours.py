@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Literal, Unpack, overload
 
 import networkx as nx
@@ -195,8 +196,13 @@ def similarity_graph(
     if isinstance(rankings, Profile):
         nx.set_node_attributes(graph, dict(enumerate(profile.counts)), "count")
     nx.set_node_attributes(graph, dict(enumerate(profile.labels or ())), "label")
+
+    @lru_cache(maxsize=2**12)  # NetworkX copies them, and repeated ballots repeat distances.
+    def attributes(distance: float) -> dict[str, float]:
+        return {"distance": distance, "weight": float(1 / (1 + distance))}
+
     graph.add_edges_from(
-        (row, other, {"distance": distance, "weight": float(1 / (1 + distance))})
+        (row, other, attributes(distance))
         for row, neighbours in enumerate(found)
         for other, distance in neighbours
     )

@@ -12,7 +12,7 @@ from nx_ytree._messages import check_choice, listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import as_items
-from nx_ytree.model.orderings import RowNumbers, distinct, headers_of, items_of
+from nx_ytree.model.orderings import RowNumbers, distinct, headers_of, is_missing, items_of
 from nx_ytree.model.partial import PartialRanking, check_among
 from nx_ytree.model.types import Assignment, Item, Ordering
 
@@ -150,12 +150,12 @@ def _ranking(numbers: Any, items: Any, incomplete: _Incomplete, word: str) -> ob
 
     ranked = []
     for i, value in enumerate(values):
-        is_missing = _is_missing(value)
-        if isinstance(value, Real | Decimal) and not is_missing:
+        is_gap = is_missing(value)
+        if isinstance(value, Real | Decimal) and not is_gap:
             ranked.append(i)
-        elif not is_missing or incomplete == "error":
+        elif not is_gap or incomplete == "error":
             fault = f"The {word} of {shown(names[i])} is {shown(value)}, not a number."
-            hint = Message(" If it is unranked, pass ", _KEEP, ".") if is_missing else ""
+            hint = Message(" If it is unranked, pass ", _KEEP, ".") if is_gap else ""
             raise RankingError(Message(fault, hint))
     ranked.sort(key=values.__getitem__, reverse=word == "score")
     groups = [
@@ -182,10 +182,3 @@ def _own_names(numbers: Any, items: Any) -> Sequence[Hashable] | None:
     if isinstance(index, RowNumbers):
         return index if len(shared) == len(index) else None
     return index if shared else None
-
-
-def _is_missing(value: object) -> bool:
-    """None, NaN or pandas' NA."""
-    if isinstance(value, Real | Decimal):
-        return value != value
-    return value is None or type(value).__name__ == "NAType"

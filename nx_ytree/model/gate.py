@@ -22,6 +22,7 @@ from nx_ytree.model.orderings import (
     check_headers,
     distinct,
     headers_of,
+    is_missing,
     items_of,
     mismatch,
     unknown_items,
@@ -185,6 +186,9 @@ def profile_chunks(
     way_out: str = "",
 ) -> Iterator[tuple[int, CodedProfile[Item]]]:
     """`as_profile` for a stream of any length: each lot of rows, after its first one's number."""
+    if hasattr(rankings, "coded_chunks"):  # A stored profile.
+        yield from rankings.coded_chunks()
+        return
     if isinstance(rankings, HoldsCodes) or _is_table(rankings):
         yield 0, as_profile(rankings, name, may_be_short=may_be_short, tree=tree, way_out=way_out)
         return
@@ -242,7 +246,9 @@ class _Reader(Generic[Item]):
 
         cells, headers = arrays.cells_and_headers(table, self.name)
         try:
-            coded = arrays.coded_integers(cells, self.items) or self.coded(cells.tolist())
+            coded = arrays.coded_integers(cells, self.items) or self.coded(
+                self._unpadded(cells.tolist())
+            )
             if headers and self.tree and not all(item in self.tree for item in coded.items):
                 raise unknown_items(self.tree, coded.items, self.name)
         except RankingError as error:
@@ -285,6 +291,11 @@ class _Reader(Generic[Item]):
             is_valid = False
         if not is_valid:
             self._name_the_fault(rows, first, items if source == "declared" else None, may_be_short)
+        if self.may_be_short and source == "implied" and any(map(is_missing, items or ())):
+            raise RankingError(
+                f"{self.name} has an empty value (None or NaN) where an item should be. "
+                "Leave it out: a short ranking lists only the items that it ranks."
+            )
         if source == "implied" and (has_partial or not is_full):
             source = "unknown"
         return CodedProfile(
@@ -297,6 +308,13 @@ class _Reader(Generic[Item]):
             headers=first.headers,
             row_name=self.row_name,
         )
+
+    def _unpadded(self, rows: list[list[Any]]) -> list[list[Any]]:
+        """A table's short rows end in empty cells."""
+        for row in rows if self.may_be_short else ():
+            while row and is_missing(row[-1]):
+                row.pop()
+        return rows
 
     def _checked(
         self, row: Any, i: int, like: CheckedRanking[Item] | None = None

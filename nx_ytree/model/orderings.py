@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, MappingView, Sequence, Set
+from decimal import Decimal
 from numbers import Real
 from typing import Any, cast
 
@@ -35,6 +36,13 @@ def items_of(ranking: Ranking[Item], name: str) -> Sequence[Item]:
             f"not {shown(ranking)}."
         )
     return cast(list[Item], ranking.tolist() if hasattr(ranking, "tolist") else list(ranking))
+
+
+def is_missing(value: object) -> bool:
+    """None, NaN or pandas' NA."""
+    if isinstance(value, Real | Decimal):
+        return value != value
+    return value is None or type(value).__name__ == "NAType"
 
 
 def looks_numeric(items: Iterable[object]) -> bool:
@@ -126,8 +134,8 @@ def check_headers(
     doubt = f"{first_name} and {name} have their labels in different orders"
     if not (isinstance(first, RowNumbers) and isinstance(other, RowNumbers)):
         raise RankingError(
-            f"{doubt}: {listed(first)}; and {listed(other)}. If the labels name the places, put "
-            "them in one order, with reindex or by passing dicts. If not, pass lists or arrays."
+            f"{doubt}: {listed(first)}; and {listed(other)}. If the labels are to be matched, put "
+            "them in one order, as with reindex. If not, pass lists or arrays."
         )
     if len(shared) == len(first):
         warn(

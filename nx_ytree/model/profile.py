@@ -16,6 +16,7 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes
 from nx_ytree.model.gate import as_profile
+from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import Frame, Ordering
 
@@ -315,6 +316,7 @@ def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> 
     if not isinstance(counts, Iterable) or isinstance(counts, Mapping):
         raise WrongTypeError(f"counts must list a number for each ranking, not {shown(counts)}.")
     _refuse_set("counts", counts)
+    check_headers(coded.labels, "the rankings", headers_of(counts), "counts")
     checked = []
     for row, count in enumerate(_built_in(counts)):
         if type(count) is not int and isinstance(count, Real) and count % 1 == 0:

@@ -250,3 +250,19 @@ def test_a_directed_tree_is_the_same_tree(reverse):
 def test_a_directed_graph_with_no_single_root_is_refused():
     with pytest.raises(errors.UnsupportedGraphError, match="all point away from its root"):
         nxy.TreeMetric.from_graph(nx.DiGraph([(0, 1), (2, 1), (2, 3)]))
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame])
+def test_empty_cells_end_a_short_row_and_are_never_items(make):
+    frame = make({"first": ["a1", "b1"], "second": ["b1", None]})
+    kept = Profile.from_rankings(frame, incomplete="keep")
+    assert list(kept) == [("a1", "b1"), PartialRanking([["b1"]], ["a1", "b1"])]
+    with pytest.raises(errors.RankingError, match="an empty value"):
+        Profile.from_rankings(frame[["second", "first"]], incomplete="keep")
+
+
+def test_counts_in_another_order_than_their_rows_are_refused():
+    frame, counts = pd.DataFrame(COLUMNS, index=[*"pqr"]), pd.Series([40, 1, 1], [*"pqr"])
+    assert Profile.from_rankings(frame, counts).counts == (40, 1, 1)
+    with pytest.raises(errors.RankingError, match="different orders"):
+        nxy.consensus(G, frame, counts[::-1])
