@@ -98,3 +98,15 @@ def tree_cases(draw, largest=40):
     leaves = [node for node in G if G.degree(node) < 2]
     a = rng.choice([list(G), leaves, rng.sample(list(G), rng.randint(0, size))])
     return G, a, rng.sample(a, len(a))
+
+
+def dendrogram(leaves, seed):
+    """Random merges of the leaves 0, 1, ..., at whole heights."""
+    rng, G = random.Random(seed), nx.empty_graph(leaves)
+    heights, height = dict.fromkeys(G, 0), 0
+    while len(heights) > 1:
+        height, fork = height + rng.randint(1, 4), len(G)
+        for child in rng.sample(list(heights), 2):
+            G.add_edge(child, fork, weight=height - heights.pop(child))
+        heights[fork] = height
+    return G

@@ -45,18 +45,38 @@ def distance_bounds(
     on: On = "items",
     backend: str | None = None,
 ) -> Bounds:
-    """A lower and an upper bound on `similarity_distance`, whose parameters it takes.
+    """A lower and an upper bound on `similarity_distance`, on any tree.
 
-    It takes O(n log n) time on any tree. `swap_sequence` achieves the upper bound, which is at
-    most 3/2 of half the `displacement`. The two meet when the moved nodes span a path or a Y.
+    `swap_sequence` achieves the upper bound, which is at most 3/2 of half the `displacement`. The
+    two meet when the moved nodes span a path or a Y. While up to 24 nodes move, the lower bound is
+    found by branching, and is often the distance itself. Past that, both take O(n log n) time.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    a, b : sequence or mapping
+        The same items, best first; or mappings from the same places to the same items.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
+
+    Returns
+    -------
+    Bounds
+        It unpacks as ``lower, upper``, and `is_exact` says whether they meet.
 
     Examples
     --------
     >>> G = nx.star_graph(6)
     >>> nxy.distance_bounds(G, [1, 2, 3, 4], [2, 3, 4, 1])
     Bounds(lower=5, upper=5)
-    >>> nxy.distance_bounds(G, [1, 2, 3, 4, 5, 6], [2, 3, 1, 5, 6, 4])
-    Bounds(lower=7, upper=8)
+    >>> G = nx.Graph([(0, 1), (0, 2), (0, 3), (1, 4), (1, 5)])
+    >>> nxy.distance_bounds(G, [0, 1, 2, 3, 4, 5], [2, 0, 5, 1, 3, 4])
+    Bounds(lower=6, upper=7)
     """
     tree = as_tree(G, weight)
     lower, upper = length_bounds(tree.rooted, *numbered_pair(tree, a, b, on))

@@ -7,10 +7,10 @@ from typing import Literal, cast, overload
 
 from nx_ytree._extras import has_extra
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.options import check_on
+from nx_ytree.engine.options import check_on, checked_effort
 from nx_ytree.engine.placement import numbered_pair
 from nx_ytree.engine.routes import note_route
-from nx_ytree.engine.swaps.pair import FOR_A_PAIR, exact_length
+from nx_ytree.engine.swaps.pair import exact_length
 from nx_ytree.model.gate import plain_length
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.tree import Tree, as_tree
@@ -27,6 +27,7 @@ def similarity_distance(
     a: Ranking[Node],
     b: Ranking[Node],
     *,
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: Literal["items"] = "items",
     backend: str | None = None,
@@ -37,6 +38,7 @@ def similarity_distance(
     a: Ranking[Hashable],
     b: Ranking[Hashable],
     *,
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: On,
     backend: str | None = None,
@@ -47,6 +49,7 @@ def similarity_distance(
     a: Ranking[Hashable],
     b: Ranking[Hashable],
     *,
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: On = "items",
     backend: str | None = None,
@@ -62,8 +65,11 @@ def similarity_distance(
         A weighted tree. For many calls, prepare it once with `TreeMetric.from_graph`.
     a, b : sequence or mapping
         The same items, best first; or mappings from the same places to the same items.
+    effort : float
+        Multiplies the limit of the search that other trees may need. The limit counts steps, so
+        the outcome repeats; at 1 it is reached in a few seconds.
     weight : str, callable or None
-        As in NetworkX.
+        The edges' lengths, as in NetworkX.
     on : "items" or "positions"
         Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
     backend : str, optional
@@ -80,7 +86,8 @@ def similarity_distance(
         If items repeat, differ between the rankings or are not in the tree.
     SearchLimitError
         If the moved nodes span more than a Y, the bounds differ and the search is too long.
-        Use `distance_bounds` then. It is never raised for a tree of up to 8 nodes.
+        Use `footrule_distance`, more `effort` or `distance_bounds` then. It is never raised for a
+        tree of up to 8 nodes.
 
     Examples
     --------
@@ -95,10 +102,10 @@ def similarity_distance(
     Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
     arXiv:1307.4339.
     """
-    tree = as_tree(G, weight)
+    tree, effort = as_tree(G, weight), checked_effort(effort)
     if lengths := _compiled_lengths(tree, a, b, on):
         return tree.scale.number(sum(lengths))
-    return tree.scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), FOR_A_PAIR))
+    return tree.scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), effort))
 
 
 def _compiled_lengths(

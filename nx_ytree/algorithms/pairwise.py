@@ -7,8 +7,11 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
+from nx_ytree._messages import check_choice
+from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, as_tree
@@ -34,6 +37,7 @@ def pairwise_distances(
     others: AnyRankings[Node] | None = None,
     *,
     bound: Bound,
+    fallback: None = None,
     on: Literal["items"] = "items",
     **options: Unpack[_Options[Node]],
 ) -> BoundArray: ...
@@ -44,6 +48,29 @@ def pairwise_distances(
     others: AnyRankings[Hashable] | None = None,
     *,
     bound: Bound,
+    fallback: None = None,
+    on: On,
+    **options: Unpack[_Options[Node]],
+) -> BoundArray: ...
+@overload
+def pairwise_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Node],
+    others: AnyRankings[Node] | None = None,
+    *,
+    bound: None = None,
+    fallback: Bound,
+    on: Literal["items"] = "items",
+    **options: Unpack[_Options[Node]],
+) -> BoundArray: ...
+@overload
+def pairwise_distances(
+    G: Tree[Node],
+    rankings: AnyRankings[Hashable],
+    others: AnyRankings[Hashable] | None = None,
+    *,
+    bound: None = None,
+    fallback: Bound,
     on: On,
     **options: Unpack[_Options[Node]],
 ) -> BoundArray: ...
@@ -54,6 +81,7 @@ def pairwise_distances(
     others: AnyRankings[Node] | None = None,
     *,
     bound: Bound | None = None,
+    fallback: Bound | None = None,
     on: Literal["items"] = "items",
     **options: Unpack[_Options[Node]],
 ) -> FloatArray: ...
@@ -64,6 +92,7 @@ def pairwise_distances(
     others: AnyRankings[Hashable] | None = None,
     *,
     bound: Bound | None = None,
+    fallback: Bound | None = None,
     on: On,
     **options: Unpack[_Options[Node]],
 ) -> FloatArray: ...
@@ -75,6 +104,7 @@ def pairwise_distances(
     *,
     metric: Metric = "swaps",
     bound: Bound | None = None,
+    fallback: Bound | None = None,
     effort: float = 1.0,
     out: Array | None = None,
     workers: int | None = None,
@@ -101,6 +131,9 @@ def pairwise_distances(
     bound : "lower" or "upper", optional
         For swaps: use that side of `distance_bounds`, which is quick on any tree.
         The result's attribute ``bound`` then says which it is.
+    fallback : "lower" or "upper", optional
+        For swaps: where the search gives up, put that bound instead of raising. The result's
+        attribute ``is_exact`` is then an array that is False there.
     effort : float
         For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
     out : array, optional
@@ -132,7 +165,9 @@ def pairwise_distances(
     TooLargeError
         At once, if the result would not fit in memory.
     SearchLimitError
-        For swaps without `bound`, if `similarity_distance` would raise it for some pair.
+        For swaps without `bound` or `fallback`, if some pair is past the search's limit. A large
+        matrix first tries a sample of its pairs, so that a hopeless one is refused at once. If
+        those pass, any other pair is given 20 times the limit.
 
     Examples
     --------
@@ -141,10 +176,12 @@ def pairwise_distances(
     [2, 4, 2]
     """
     require_extra("fast", "pairwise_distances")
-    from nx_ytree.engine.bound_array import labelled
     from nx_ytree.engine.matrix import fill_matrix
     from nx_ytree.engine.metrics import as_measure
 
     measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
-    matrix = fill_matrix(measure, rankings, others, out, workers, executor, progress)
-    return matrix if bound is None else labelled(matrix, bound)
+    check_choice("fallback", fallback, (None, "lower", "upper"))
+    if bound is not None and fallback is not None:
+        both = Option("bound"), " and ", Option("fallback")
+        raise OptionError(Message("Pass one of ", *both, ", not both: only the second searches."))
+    return fill_matrix(measure, rankings, others, fallback, out, workers, executor, progress)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import Literal, TypeAlias, overload
+from typing import Literal, TypeAlias, get_args, overload
 
 from nx_ytree._messages import check_choice
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.paper.arguments import numbered_moves
 from nx_ytree.algorithms.paper.cycles import decompose_by_cycles
+from nx_ytree.engine.options import checked_effort
 from nx_ytree.engine.placement import numbered_pair
-from nx_ytree.engine.swaps.pair import Swaps, all_images, exact_swaps, lower_length, upper_swaps
+from nx_ytree.engine.swaps.pair import all_images, lower_length, searched_swaps, upper_swaps
+from nx_ytree.engine.swaps.search import Swaps
 from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
@@ -21,7 +23,7 @@ from nx_ytree.model.types import Node, On, Ranking, Weight
 
 __all__ = ["decompose", "swap_sequence"]
 
-Method: TypeAlias = Literal["auto", "exact", "cycles", "search"]
+Method: TypeAlias = Literal["auto", "best", "exact", "cycles", "search"]
 
 
 @overload
@@ -31,6 +33,7 @@ def swap_sequence(
     b: Ranking[Node],
     *,
     method: Method = "auto",
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: Literal["items"] = "items",
     backend: str | None = None,
@@ -42,6 +45,7 @@ def swap_sequence(
     b: Ranking[Hashable],
     *,
     method: Method = "auto",
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: On,
     backend: str | None = None,
@@ -53,6 +57,7 @@ def swap_sequence(
     b: Ranking[Hashable],
     *,
     method: Method = "auto",
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     on: On = "items",
     backend: str | None = None,
@@ -61,11 +66,32 @@ def swap_sequence(
 
     Parameters
     ----------
-    method : str
-        ``"auto"`` achieves the upper bound of `distance_bounds`, on any tree, and `is_optimal`
-        says whether that is proved least. The other methods are those of `decompose`.
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    a, b : sequence or mapping
+        The same items, best first; or mappings from the same places to the same items.
+    method : "auto", "best", "exact", "cycles" or "search"
+        ``"auto"`` achieves the upper bound of `distance_bounds`, with no search.
+        ``"best"`` gives the cheapest swaps wherever `similarity_distance` gives the distance, and
+        elsewhere the best that it found. The other methods are those of `decompose`.
+    effort : float
+        Multiplies the search's limit, as in `similarity_distance`.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    on : "items" or "positions"
+        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+    backend : str, optional
+        As in NetworkX.
 
-    The other parameters are those of `similarity_distance`.
+    Returns
+    -------
+    Transform
+        Its `is_optimal` says whether the swaps are proved to be the cheapest.
+
+    Raises
+    ------
+    SearchLimitError
+        For ``"exact"`` and ``"search"``, if the search is past its limit.
 
     Examples
     --------
@@ -79,7 +105,7 @@ def swap_sequence(
     (4, True, True)
     """
     tree = as_tree(G, weight)
-    swaps, lower = _sorting(tree, *numbered_pair(tree, a, b, on), method)
+    swaps, lower = _sorting(tree, *numbered_pair(tree, a, b, on), method, effort)
     return to_transform(tree, swaps, lower, on)
 
 
@@ -89,6 +115,7 @@ def decompose(
     permutation: Permutation[Node] | Mapping[Node, Node],
     *,
     method: Method = "exact",
+    effort: float = 1.0,
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> Transform[Node]:
@@ -98,12 +125,26 @@ def decompose(
 
     Parameters
     ----------
-    method : str
+    G : nx.Graph or TreeMetric
+        A weighted tree.
+    permutation : Permutation or mapping
+        A mapping takes each node that moves to its image.
+    method : "exact", "cycles", "search", "auto" or "best"
         ``"exact"`` gives the cheapest swaps, wherever `similarity_distance` gives the distance.
         ``"cycles"`` is the paper's method for Y-trees: each cycle alone, within 4/3 of the least.
-        ``"search"`` proves its result least by search alone. It always finishes on a tree of up to
-        8 nodes, and else gives up past 20 usable nodes or 2,000 states.
-        ``"auto"`` works on any tree, as in `swap_sequence`.
+        ``"search"`` proves its result least by a search that trusts no lower bound but half the
+        displacement. It is a check on the others, and always finishes on a tree of up to 8 nodes.
+        ``"auto"`` and ``"best"`` never give up, as in `swap_sequence`.
+    effort : float
+        Multiplies the search's limit, as in `similarity_distance`.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
+
+    Returns
+    -------
+    Transform
 
     Raises
     ------
@@ -121,18 +162,21 @@ def decompose(
     """
     tree = as_tree(G, weight)
     moves = numbered_moves(tree, permutation)
-    swaps, lower = _sorting(tree, list(moves), list(moves.values()), method)
+    swaps, lower = _sorting(tree, list(moves), list(moves.values()), method, effort)
     return to_transform(tree, reversed(swaps), lower)
 
 
 def _sorting(
-    tree: NumberedTree[Node], source: list[int], target: list[int], method: Method
+    tree: NumberedTree[Node], source: list[int], target: list[int], method: Method, effort: float
 ) -> tuple[Swaps, int]:
     """Swaps in the order in which they act, and a proved lower bound."""
-    check_choice("method", method, ("auto", "exact", "cycles", "search"))
-    rooted = tree.rooted
-    if method in ("exact", "search"):
-        return exact_swaps(tree, source, target, guided=method == "exact")
+    check_choice("method", method, get_args(Method))
+    rooted, effort = tree.rooted, checked_effort(effort)
+    if method in ("best", "exact", "search"):
+        is_guided, must_be_least = method != "search", method != "best"
+        return searched_swaps(
+            tree, source, target, effort, is_guided=is_guided, must_be_least=must_be_least
+        )
     if method == "auto":
         swaps = upper_swaps(rooted, source, target)
     elif rooted.starts is None:

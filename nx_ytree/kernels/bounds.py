@@ -3,10 +3,13 @@
 from nx_ytree.kernels.lower_bound import lower_excess
 from nx_ytree.kernels.span import Span, half_displacement
 from nx_ytree.kernels.upper_bound import upper_excess
+from nx_ytree.kernels.workspace import Workspace
 from nx_ytree.kernels.y_distance import y_distance
 
 
-def span_bounds(span: Span, images: list[int], lower: bool, upper: bool) -> tuple[int, int]:
+def span_bounds(
+    span: Span, images: list[int], work: Workspace, lower: bool, upper: bool
+) -> tuple[int, int]:
     """The two bounds, from `moved_span`'s result. One that is not asked for is meaningless."""
     nodes = list(range(len(images)))
     if span.starts[0]:
@@ -14,6 +17,6 @@ def span_bounds(span: Span, images: list[int], lower: bool, upper: bool) -> tupl
         return half + excess, half + excess
     half = half_displacement(span.parent, span.depth, span.head, nodes, images)
     return (
-        half + lower_excess(span, images) if lower else half,
+        half + lower_excess(span, images, work) if lower else half,
         half + upper_excess(span, images)[0] if upper else half,
     )

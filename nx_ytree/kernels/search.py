@@ -1,121 +1,218 @@
-"""Best-first search for the cheapest swaps, on any tree."""
+"""Best-first search for the cheapest swaps, on a tree of up to `MASK_NODES` nodes.
 
-from collections.abc import Iterator, Sequence
-from heapq import heappop, heappush
-from itertools import combinations, count
-from typing import NamedTuple, TypeAlias
+A state is the goal of the token on each node. What a swap wastes is the length of its strays, and
+the search minimises their total, the excess. It never swaps nodes that are no distance apart, so it
+ends when every token is no distance from its goal.
+"""
 
-from nx_ytree.kernels.bounds import span_bounds
-from nx_ytree.kernels.span import half_displacement, moved_span
-from nx_ytree.model.rooted import RootedTree, path_length
+from collections.abc import Sequence
+from typing import NamedTuple
 
-ALWAYS_SEARCHED = 8  # Among so many nodes, the search has no limit.
-MOST_NODES = 20
-MOST_STATES = 2_000
+from nx_ytree.kernels.compiled.jit import inlined
+from nx_ytree.kernels.regions import cheapest_cover, find_unmended, free_edges, mark_cycles
+from nx_ytree.kernels.search_queue import Entry, pop, push
+from nx_ytree.kernels.small_tree import SmallTree, load_tree, total_length
+from nx_ytree.kernels.workspace import Cells, Workspace, plain_workspace
 
-_Trail: TypeAlias = "tuple[_Trail, int, int] | None"
+# In the queue, what stands in place of a swap: try all the swaps of a state; take the first state.
+_ALL_SWAPS, _NO_SWAP = -1, 0
 
 
-class Found(NamedTuple):
-    """The least cost: that of `swaps`, and then the upper bound for `source` to `target`."""
+class Outcome(NamedTuple):
+    """The least excess lies from `lower` to `upper`. They differ only if steps ran out."""
 
-    cost: int
-    swaps: list[tuple[int, int]]
-    source: Sequence[int]
-    target: Sequence[int]
+    lower: int
+    upper: int
+    swaps: list[int]  # Each as `u * count + v`, last first. Empty if `upper` was not improved.
+    bound: int  # The lower bound that the search began with.
+
+
+class _States(NamedTuple):
+    """Those reached so far. State i has the goals `goals[i * count : (i + 1) * count]`."""
+
+    goals: list[int]
+    wasted: list[int]
+    previous: list[int]
+    swap: list[int]
+    by_hash: dict[int, int]
+
+
+def plain_search(
+    tree: SmallTree, goal: Sequence[int], upper: int, allowance: int, is_guided: bool
+) -> Outcome:
+    """`search`, in a workspace of its own. Never compiled."""
+    work = plain_workspace(len(goal), total_length(tree.parent, tree.depth))
+    load_tree(work, tree)
+    for node, image in enumerate(goal):
+        work.goal[node] = image
+    return search(work, tree, upper, allowance, is_guided)
 
 
 def search(
-    tree: RootedTree, moves: dict[int, int], lower: int, upper: int, *, guided: bool
-) -> Found | None:
-    """Find swaps that cost less than `upper`, or show that there are none. None past the limits.
+    work: Workspace, tree: SmallTree, upper: int, allowance: int, is_guided: bool
+) -> Outcome:
+    """Find swaps with an excess below `upper` for `work.goal`, or show that there are none.
 
-    An unguided search relies on nothing but D/2, so it is a check on everything else.
+    Guided by the cheapest cover, it first follows the swaps that keep to that cover, which nearly
+    always leads home. Unguided, it trusts no lower bound but D/2.
     """
-    nodes = _usable_nodes(tree, moves, lower, upper)
-    if nodes is None:
-        return None
-    between = [[path_length(tree, u, v) for v in nodes] for u in nodes]
-    pairs = [(i, j, between[i][j]) for i, j in combinations(range(len(nodes)), 2)]
-    start = tuple(nodes.index(moves.get(node, node)) for node in nodes)
-    half = sum(between[i][goal] for i, goal in enumerate(start)) // 2
-    best: tuple[_Trail, tuple[int, ...]] = (None, start)
-    cheapest = {start: 0}
-    ticket = count()
-    # By lower bound on the total, and then by what is left to do.
-    queue: list[tuple[int, int, int, int, tuple[int, ...], _Trail, bool]]
-    queue = [(lower, half, next(ticket), 0, start, None, True)]
-    states = 0
-    while queue and queue[0][0] < upper:
-        bound, half, _, cost, state, trail, is_bounded = heappop(queue)
-        if cost > cheapest[state]:
+    goal, count, zero = work.goal, len(tree.parent), work.length[0]
+    free = free_edges(work, count)
+    # State 0 stands before the start, so that every other one comes from a state and a swap.
+    states = _States([goal[node] for node in range(count)], [zero], [0], [0], {-1: 0})
+    queue = [Entry(zero, 0, 0, _NO_SWAP, zero)]
+    level = bound = zero
+    steps = 0
+    while len(queue) and queue[0].level < upper:
+        level, to_go, state, swap, wasted = pop(queue)
+        if steps > allowance:
+            return Outcome(level, upper, states.swap[:0], bound)
+        for node in range(count):
+            goal[node] = states.goals[state * count + node]
+        if swap == _ALL_SWAPS:
+            queued = len(queue)
+            for u in range(count):
+                for v in range(u):
+                    after = wasted + swap_waste(work, tree, u, v)
+                    if after < upper and tree.hops[u * count + v]:
+                        left = to_go - hops_saved(work, tree, u, v)
+                        push(queue, Entry(max(level, after), left, state, u * count + v, after))
+            steps += count // 2 + (len(queue) - queued) // 4
             continue
-        states += 1
-        if states > MOST_STATES and len(nodes) > ALWAYS_SEARCHED:
-            return None
-        if half == 0:  # What is left to do is free.
-            upper, best = cost, (trail, state)
+
+        exchange(goal, swap // count, swap % count)
+        if _is_known(states, goal, count, wasted):
             continue
-        if guided and not is_bounded:
-            target = [nodes[goal] for goal in state]
-            span, images = moved_span(tree.parent, tree.depth, tree.head, nodes, target, {})
-            least, most = span_bounds(span, images, True, True)
-            if cost + most < upper:
-                upper, best = cost + most, (trail, state)
-            if cost + least > bound or bound >= upper:
-                heappush(queue, (cost + least, half, next(ticket), cost, state, trail, True))
+        steps += 1
+        down = up = 0
+        if is_guided:
+            ceiling = level - wasted if state else work.beyond
+            cover = cheapest_cover(work, count, level - wasted, ceiling, allowance - steps)
+            steps += cover.steps
+            if steps > allowance:
+                return Outcome(level, upper, states.swap[:0], bound)
+            if state == 0:
+                level = bound = cover.cost
+            if cover.cost > ceiling or level >= upper:
+                push(queue, Entry(wasted + cover.cost, to_go, state, swap, wasted))
                 continue
-        for i, j, price in pairs:
-            p, q = state[i], state[j]
-            left = half + (between[i][q] + between[j][p] - between[i][p] - between[j][q]) // 2
-            paid = cost + price
-            if paid + left < upper:
-                after = (*state[:i], q, *state[i + 1 : j], p, *state[j + 1 :])
-                if paid < cheapest.get(after, upper):
-                    cheapest[after] = paid
-                    key = max(bound, paid + left)
-                    heappush(queue, (key, left, next(ticket), paid, after, (trail, i, j), False))
-    trail, state = best
+            down, up = cover.down, cover.up
+
+        while True:
+            state = _add_state(states, goal, count, wasted, state, swap)
+            to_go = 0
+            for node in range(count):
+                to_go += tree.hops[node * count + goal[node]]
+            if to_go == 0:
+                return Outcome(wasted, wasted, _trail(states, state), bound)
+            push(queue, Entry(level, to_go, state, _ALL_SWAPS, wasted))
+            if not is_guided:
+                break
+            swap, down, up, tried = swap_within(work, tree, down, up, free)
+            steps += 2 * tried + 2
+            if swap == _NO_SWAP:
+                break
+            wasted += swap_waste(work, tree, swap // count, swap % count)
+            exchange(goal, swap // count, swap % count)
+            if _is_known(states, goal, count, wasted):
+                break
+    return Outcome(upper, upper, states.swap[:0], bound)
+
+
+@inlined
+def exchange(goal: Cells, u: int, v: int) -> None:
+    goal[u], goal[v] = goal[v], goal[u]
+
+
+@inlined
+def swap_waste(work: Workspace, tree: SmallTree, u: int, v: int) -> int:
+    """A swap's cost, less what it takes off D/2. That is how far the tokens have yet to climb."""
+    depth, meet, count = tree.depth, tree.meet, len(tree.parent)
+    p, q = work.goal[u], work.goal[v]
+    turn = depth[meet[u * count + v]]
+    turns_before = depth[meet[u * count + p]] + depth[meet[v * count + q]]
+    turns_after = depth[meet[u * count + q]] + depth[meet[v * count + p]]
+    return depth[u] - turn + depth[v] - turn + turns_before - turns_after
+
+
+@inlined
+def hops_saved(work: Workspace, tree: SmallTree, u: int, v: int) -> int:
+    hops, count, p, q = tree.hops, len(tree.parent), work.goal[u], work.goal[v]
+    return hops[u * count + p] + hops[v * count + q] - hops[u * count + q] - hops[v * count + p]
+
+
+@inlined
+def swap_within(
+    work: Workspace, tree: SmallTree, down: int, up: int, free: int
+) -> tuple[int, int, int, int]:
+    """A swap whose strays are in a cover, and leave the rest of it a cover.
+
+    Returns the swap or `_NO_SWAP`, that rest, and how many swaps were tried.
+    """
+    goal, above, count = work.goal, tree.above, len(tree.parent)
+    tried = 0
+    for u in range(count - 1, 0, -1):
+        u_path = above[u] ^ above[goal[u]]
+        # The edges that the token on u may cross, going up and going down.
+        u_may_cross = u_path | above[u] & up | ~above[u] & down
+        if u_may_cross & ~free == 0:
+            continue
+        for v in range(u - 1, -1, -1):
+            path = above[u] ^ above[v]
+            if path & ~u_may_cross or path & ~free == 0:
+                continue
+            u_strays, v_strays = path & ~u_path, path & ~(above[v] ^ above[goal[v]])
+            strays_up = u_strays & above[u] | v_strays & above[v]
+            strays_down = u_strays & above[v] | v_strays & above[u]
+            if strays_up & ~up or strays_down & ~down:
+                continue
+            rest_down, rest_up = down & ~strays_down | free, up & ~strays_up | free
+            tried += 1
+            exchange(goal, u, v)
+            mark_cycles(work, count)
+            unmended = find_unmended(work, count, rest_down, rest_up)
+            exchange(goal, u, v)
+            if unmended == 0:
+                return u * count + v, rest_down, rest_up, tried
+    return _NO_SWAP, down, up, tried
+
+
+@inlined
+def _hash_of(goal: Cells, count: int) -> int:
+    total = 0
+    for node in range(count):
+        total = (67 * total + goal[node]) & (2**55 - 1)
+    return total
+
+
+def _is_known(states: _States, goal: Cells, count: int, wasted: int) -> bool:
+    """Whether the state was reached before, with no more waste."""
+    key = _hash_of(goal, count)
+    if key not in states.by_hash:
+        return False
+    state = states.by_hash[key]
+    for node in range(count):
+        if states.goals[state * count + node] != goal[node]:
+            return False
+    return states.wasted[state] <= wasted
+
+
+def _add_state(
+    states: _States, goal: Cells, count: int, wasted: int, previous: int, swap: int
+) -> int:
+    state = len(states.wasted)
+    for node in range(count):
+        states.goals.append(goal[node])
+    states.wasted.append(wasted)
+    states.previous.append(previous)
+    states.swap.append(swap)
+    states.by_hash[_hash_of(goal, count)] = state
+    return state
+
+
+def _trail(states: _States, state: int) -> list[int]:
     swaps = []
-    while trail is not None:
-        trail, i, j = trail
-        swaps.append((nodes[i], nodes[j]))
-    return Found(upper, swaps[::-1], nodes, [nodes[goal] for goal in state])
-
-
-def _usable_nodes(
-    tree: RootedTree, moves: dict[int, int], lower: int, upper: int
-) -> list[int] | None:
-    """Every node that swaps cheaper than `upper` could touch; None if there are too many.
-
-    Using a fixed node wastes its distance to the nearest node that moves. Beside that, if it is
-    off the span, the way to the span is crossed twice, which `lower` does not count.
-    """
-    moved = list(moves)
-    if len(moved) > MOST_NODES:
-        return None
-    half = half_displacement(tree.parent, tree.depth, tree.head, moved, list(moves.values()))
-    usable, work = set(moved), moved.copy()
-    while work:
-        for node in _neighbours(tree, work.pop()):
-            if node in usable:
-                continue
-            lengths = [path_length(tree, node, other) for other in moved]
-            detour = min(
-                lengths[0] + length - path_length(tree, moved[0], other)
-                for length, other in zip(lengths, moved, strict=True)
-            )
-            if half + min(lengths) < upper and lower + detour < upper:
-                usable.add(node)
-                work.append(node)
-                if len(usable) > MOST_NODES:
-                    return None
-    return sorted(usable)
-
-
-def _neighbours(tree: RootedTree, node: int) -> Iterator[int]:
-    yield tree.parent[node]
-    child = node + 1
-    while child < tree.end[node]:
-        yield child
-        child = tree.end[child]
+    while states.previous[state]:
+        swaps.append(states.swap[state])
+        state = states.previous[state]
+    return swaps

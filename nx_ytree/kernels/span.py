@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
+from nx_ytree.kernels.compiled.jit import always_inlined
 from nx_ytree.kernels.y_distance import Starts
 from nx_ytree.model.rooted import Numbers, common_ancestor
 
@@ -31,6 +32,21 @@ def span_of(
     number: Numbering,
 ) -> Span:
     """The span of one or more nodes. Their numbers in it are written to `number`."""
+    origin, above, length = joining_tree(parent, depth, head, nodes, number)
+    span = rerooted(origin, above, length, best_root(above))
+    for i in range(len(origin)):
+        number[span.origin[i]] = i
+    return span
+
+
+def joining_tree(
+    parent: Numbers,
+    depth: Numbers,
+    head: Numbers,
+    nodes: list[int],
+    number: Numbering,
+) -> tuple[list[int], list[int], list[int]]:
+    """The nodes and their common ancestors, in order, with each one's parent and edge length."""
     joined = sorted(nodes)
     for i in range(1, len(nodes)):
         joined.append(common_ancestor(parent, head, joined[i - 1], joined[i]))
@@ -44,10 +60,7 @@ def span_of(
             origin.append(node)
             above.append(number[ancestor])
             length.append(depth[node] - depth[ancestor])
-    span = rerooted(origin, above, length, best_root(above))
-    for i in range(len(origin)):
-        number[span.origin[i]] = i
-    return span
+    return origin, above, length
 
 
 def best_root(parent: list[int]) -> int:
@@ -61,7 +74,8 @@ def best_root(parent: list[int]) -> int:
     forks, fork, centroid = 0, count - 1, 0
     for node in range(count):
         if degree[node] > 2:
-            forks, fork = forks + 1, node
+            forks += 1
+            fork = node
         if 2 * size[node] > count:
             centroid = node
     return centroid if forks > 1 else fork
@@ -75,7 +89,8 @@ def rerooted(origin: list[int], parent: list[int], length: list[int], root: int)
     turned[root] = True
     while order[-1] != 0:
         below, node = order[-1], parent[order[-1]]
-        above[node], edge[node], turned[node] = below, length[below], True
+        above[node], edge[node] = below, length[below]
+        turned[node] = True
         order.append(node)
     for node in range(count):
         if not turned[node]:
@@ -88,9 +103,12 @@ def rerooted(origin: list[int], parent: list[int], length: list[int], root: int)
         if heaviest[up] < 0 or size[node] >= size[heaviest[up]]:
             heaviest[up] = node
 
-    new_origin, new_parent, head = [origin[root]] * count, [0] * count, [0] * count
-    depth, number, free = [length[0]] * count, [0] * count, [0] * count
-    forks, b0, c0 = 0, count, count
+    new_origin, new_parent = [origin[root]] * count, [0] * count
+    depth, head = [length[0]] * count, [0] * count
+    number = [0] * count
+    free = [0] * count  # The number for each node's next child, after its heaviest.
+    side_starts = [count, count]  # Those of the root's other children are put before these.
+    forks_elsewhere = False
     for node in order:
         if node != root:
             up = above[node]
@@ -101,13 +119,18 @@ def rerooted(origin: list[int], parent: list[int], length: list[int], root: int)
                 new = free[up]
                 free[up] += size[node]
                 head[new] = new
-                forks += 1 if up == root else 3
-                b0, c0 = min(b0, new), max(b0, new)
-            number[node], new_origin[new], new_parent[new] = new, origin[node], number[up]
+                if up == root:
+                    side_starts.insert(-2, new)
+                else:
+                    forks_elsewhere = True
+            number[node] = new
+            new_origin[new], new_parent[new] = origin[node], number[up]
             depth[new] = depth[number[up]] + edge[node]
         if heaviest[node] >= 0:
             free[node] = number[node] + 1 + size[heaviest[node]]
-    starts = (1, b0, c0, count) if forks <= 2 else (0, 0, 0, 0)
+    starts = (0, 0, 0, 0)
+    if len(side_starts) <= 4 and not forks_elsewhere:
+        starts = (1, side_starts[0], side_starts[1], count)
     return Span(new_origin, new_parent, depth, head, starts)
 
 
@@ -120,7 +143,8 @@ def moved_span(
     number: Numbering,
 ) -> tuple[Span, list[int]]:
     """The span of the nodes that move, and the permutation in its numbers."""
-    moved = [source[i] + 0 for i in range(len(source)) if source[i] != target[i]]  # + 0 widens.
+    # Adding 0 widens a short integer from an array, so that all lists have one type.
+    moved = [source[i] + 0 for i in range(len(source)) if source[i] != target[i]]
     span = span_of(parent, depth, head, moved if len(moved) else [0], number)
     images = list(range(len(span.origin)))
     for i in range(len(source)):
@@ -129,6 +153,7 @@ def moved_span(
     return span, images
 
 
+@always_inlined
 def half_displacement(
     parent: Numbers,
     depth: Numbers,

@@ -59,23 +59,31 @@ def test_moves_within_a_y_are_exact_on_any_tree():
 
 
 def test_the_search_is_not_held_up_by_distant_nodes():
-    G = nx.star_graph(6)
-    nx.add_path(G, [0, *range(7, 3000)], weight=5)
-    a, b = [1, 2, 3, 4, 5, 6], [2, 3, 1, 5, 6, 4]
-    assert not nxy.distance_bounds(G, a, b).is_exact
-    assert nxy.similarity_distance(G, a, b) == distances_from_identity(nx.star_graph(6))[0, *b]
+    small = nx.Graph([(0, 1), (0, 2), (0, 3), (1, 4), (1, 5)])
+    G, a, b = nx.Graph(small), list(small), [5, 0, 3, 1, 2, 4]
+    nx.add_path(G, [0, *range(6, 3000)], weight=5)
+    least = distances_from_identity(small)[tuple(b)]
+    assert nxy.distance_bounds(G, a, b).lower < least == nxy.similarity_distance(G, a, b)
 
 
-@pytest.mark.parametrize("leaves", [18, 60])
-def test_past_the_limit_the_error_gives_the_bounds_and_the_way_out(leaves):
-    a = list(range(1, leaves + 1))
-    G = nx.star_graph(leaves)
-    b = [a[i - i % 3 + (i + 1) % 3] for i in range(leaves)]
+@pytest.mark.parametrize(
+    ("height", "effort", "limit"), [(4, 0.0001, "limit of 20 steps"), (6, 1, "up to 62 nodes")]
+)
+def test_past_the_limit_the_error_gives_the_bounds_and_the_ways_out(height, effort, limit):
+    G = nx.balanced_tree(2, height)
+    a, b = shuffles([node for node in G if G.degree(node) == 1], 2, 0)
     lower, upper = nxy.distance_bounds(G, a, b)
-    with pytest.raises(errors.SearchLimitError, match="distance_bounds") as caught:
-        nxy.similarity_distance(G, a, b)
-    assert f"between {lower} and {upper}" in str(caught.value)
+    ways = f'between {lower} and {upper}.*metric="footrule".*{limit}.*effort=.*distance_bounds'
+    with pytest.raises(errors.SearchLimitError, match=ways) as caught:
+        nxy.similarity_distance(G, a, b, effort=effort)
     assert (caught.value.lower, caught.value.upper) == (lower, upper)
+
+
+@pytest.mark.parametrize("effort", [-1, float("nan"), "2", None])
+@pytest.mark.parametrize("function", [nxy.similarity_distance, nxy.swap_sequence])
+def test_effort_is_checked_even_where_it_is_not_needed(function, effort):
+    with pytest.raises(errors.OptionError, match="effort must be"):
+        function(nx.path_graph(2), [0, 1], [1, 0], effort=effort)
 
 
 def test_a_deep_caterpillar_needs_no_recursion():

@@ -80,7 +80,7 @@ def test_search_finds_the_least_cost(shape):
 
 def test_search_refuses_a_large_case_and_states_its_limit():
     G = nxy.y_tree(30, 30, 30)
-    with pytest.raises(errors.SearchLimitError, match="limit of 20 nodes and 2,000 states"):
+    with pytest.raises(errors.SearchLimitError, match="takes up to 62 nodes"):
         nxy.decompose(G, opposed_halves(30, chained=False), method="search")
 
 

@@ -2,22 +2,36 @@
 
 from collections.abc import Sequence
 
+from nx_ytree._numbers import readable
+from nx_ytree._remedies import Advice, Message, Option
+from nx_ytree.engine.swaps.search import Found, PairSearch, Swaps, search_for_one_pair, steps_for
 from nx_ytree.exceptions import SearchLimitError
-from nx_ytree.kernels import search as searching
 from nx_ytree.kernels.bounds import span_bounds
-from nx_ytree.kernels.span import Span, half_displacement, moved_span
+from nx_ytree.kernels.span import Span, moved_span
 from nx_ytree.kernels.upper_bound import factor_swaps, upper_excess
+from nx_ytree.kernels.workspace import MASK_NODES, plain_workspace
 from nx_ytree.kernels.y_distance import y_distance
 from nx_ytree.kernels.y_swaps import optimal_swaps
+from nx_ytree.model.lengths import Scale
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import Node
 
 Nodes = Sequence[int]
-Swaps = list[tuple[int, int]]
 
-FOR_A_PAIR = "Use distance_bounds for the bounds, or swap_sequence for swaps at the upper one."
-FOR_MANY = 'Pass bound="lower" or bound="upper".'
+_BOUNDS_OF_A_PAIR = Message(
+    Advice(
+        "Use distance_bounds for the bounds, or swap_sequence for swaps at the upper one.",
+        "For swaps at the upper bound, use nx-ytree swaps.",
+    )
+)
+_BOUNDS_OF_SWAPS = Message(
+    "Pass ",
+    Option("method", "best"),
+    " for the best swaps found",
+    Advice(", or use distance_bounds"),
+    ".",
+)
 
 
 def _is_mostly_ranked(tree: RootedTree, source: Nodes) -> bool:
@@ -30,7 +44,12 @@ def lower_length(tree: RootedTree, source: Nodes, target: Nodes) -> int:
 
 
 def length_bounds(
-    tree: RootedTree, source: Nodes, target: Nodes, *, with_upper: bool = True
+    tree: RootedTree,
+    source: Nodes,
+    target: Nodes,
+    *,
+    with_lower: bool = True,
+    with_upper: bool = True,
 ) -> tuple[int, int]:
     if tree.starts is not None and _is_mostly_ranked(tree, source):
         place = [-1] * len(tree.parent)
@@ -39,7 +58,8 @@ def length_bounds(
         half, excess = y_distance(tree.starts, tree.depth, place, source, target)
         return half + excess, half + excess
     span, images = moved_span(tree.parent, tree.depth, tree.head, source, target, {})
-    return span_bounds(span, images, True, with_upper)
+    size = len(images) if with_lower and not span.starts[0] else 0
+    return span_bounds(span, images, plain_workspace(size, sum(span.depth)), with_lower, with_upper)
 
 
 def upper_swaps(tree: RootedTree, source: Nodes, target: Nodes) -> Swaps:
@@ -63,47 +83,73 @@ def all_images(tree: RootedTree, source: Nodes, target: Nodes) -> list[int]:
     return images
 
 
-def exact_length(tree: NumberedTree[Node], source: Nodes, target: Nodes, way_out: str) -> int:
+def moves_of(source: Nodes, target: Nodes) -> dict[int, int]:
+    return {node: image for node, image in zip(source, target, strict=True) if node != image}
+
+
+def exact_length(tree: NumberedTree[Node], source: Nodes, target: Nodes, effort: float) -> int:
     lower, upper = length_bounds(tree.rooted, source, target)
     if lower == upper:
         return lower
-    return _searched(tree, source, target, (lower, upper), way_out, guided=True).cost
+    moves = moves_of(source, target)
+    found = PairSearch(tree.rooted, moves, upper, effort, search_for_one_pair).guided(lower)
+    if not found.is_least:
+        raise out_of_reach(tree.scale, (lower, upper), found, effort, _BOUNDS_OF_A_PAIR)
+    return found.cost
 
 
-def exact_swaps(
-    tree: NumberedTree[Node], source: Nodes, target: Nodes, *, guided: bool
-) -> tuple[Swaps, int]:
-    """The cheapest swaps, in order, and the proved least cost."""
-    bounds = length_bounds(tree.rooted, source, target)
-    if guided and bounds[0] == bounds[1]:
-        return upper_swaps(tree.rooted, source, target), bounds[0]
-    way_out = 'Use method="auto" for the best swaps found without a search, or distance_bounds.'
-    found = _searched(tree, source, target, bounds, way_out, guided=guided)
-    return found.swaps + upper_swaps(tree.rooted, found.source, found.target), found.cost
-
-
-def _searched(
+def searched_swaps(
     tree: NumberedTree[Node],
     source: Nodes,
     target: Nodes,
-    bounds: tuple[int, int],
-    way_out: str,
+    effort: float,
     *,
-    guided: bool,
-) -> searching.Found:
-    rooted, (lower, upper) = tree.rooted, bounds
-    if not guided:
-        lower = half_displacement(rooted.parent, rooted.depth, rooted.head, source, target)
-    moves = {node: image for node, image in zip(source, target, strict=True) if node != image}
-    found = searching.search(rooted, moves, lower, upper, guided=guided)
-    if found is not None:
-        return found
-    least, most = map(tree.scale.number, bounds)
-    raise SearchLimitError(
-        f"The exact distance is between {least} and {most}. The search for it, among the "
-        f"{len(moves):,} nodes that move and others that could help, is past its limit of "
-        f"{searching.MOST_NODES} nodes and {searching.MOST_STATES:,} states; it always finishes on "
-        f"up to {searching.ALWAYS_SEARCHED} nodes. {way_out}",
-        least,
-        most,
+    is_guided: bool,
+    must_be_least: bool,
+) -> tuple[Swaps, int]:
+    """The cheapest swaps found, in order, and a proved lower bound."""
+    rooted = tree.rooted
+    lower, upper = length_bounds(rooted, source, target)
+    if is_guided and lower == upper:
+        return upper_swaps(rooted, source, target), lower
+    moves = moves_of(source, target)
+    search = PairSearch(rooted, moves, upper, effort, search_for_one_pair)
+    found = search.guided(lower) if is_guided else search.unguided()
+    if found.is_least:
+        lower = found.cost
+    elif must_be_least:
+        raise out_of_reach(tree.scale, (lower, upper), found, effort, _BOUNDS_OF_SWAPS)
+    if found.swaps is None:
+        return upper_swaps(rooted, source, target), lower
+    for u, v in found.swaps:
+        moves[u], moves[v] = moves.get(v, v), moves.get(u, u)
+    # Any tokens that are not yet home are no distance from it.
+    return found.swaps + upper_swaps(rooted, list(moves), list(moves.values())), lower
+
+
+def out_of_reach(
+    scale: Scale, bounds: tuple[int, int], found: Found, effort: float, way_to_bounds: Message
+) -> SearchLimitError:
+    least, most = map(scale.number, bounds)
+    if found.is_too_large:
+        limit = Message(
+            f"The search takes up to {MASK_NODES} nodes, and this one needs more, so no ",
+            Option("effort"),
+            " will help. ",
+        )
+    else:
+        limit = Message(
+            f"The search stopped at its limit of {steps_for(effort):,} steps; ",
+            Option("effort", max(round(10 * effort), 1)),
+            " allows more. ",
+        )
+    message = Message(
+        f"An exact swap distance is out of reach: it is between {readable(least)} and "
+        f"{readable(most)}. For a distance that is exact and quick on any tree, use ",
+        Option("metric", "footrule"),
+        Advice(" (for one pair, footrule_distance)"),
+        ". ",
+        limit,
+        way_to_bounds,
     )
+    return SearchLimitError(message, least, most)

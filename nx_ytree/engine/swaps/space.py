@@ -8,7 +8,7 @@ import numpy as np
 from nx_ytree.engine.alignment import codes_of, looked_up
 from nx_ytree.engine.kernel import Kernel
 from nx_ytree.engine.placement import ranked_nodes
-from nx_ytree.engine.swaps.tree_kernel import tree_kernel
+from nx_ytree.engine.swaps.tree_kernel import TreeKernels
 from nx_ytree.engine.swaps.units import Quantity, Units
 from nx_ytree.engine.swaps.y_kernel import YKernels
 from nx_ytree.kernels.compiled.layout import Nodes
@@ -34,6 +34,7 @@ class SwapSpace:
         self.span = span_of(rooted.parent, rooted.depth, rooted.head, nodes or [0], number)
         self.is_y = bool(self.span.starts[0])
         self._y_kernels = YKernels(self.span, self.size)
+        self._tree_kernels = TreeKernels(tree, nodes)
         dtype = np.int16 if len(self.span.origin if self.is_y else tree) < 2**15 else np.int32
         numbers = [number[node] for node in nodes] if self.is_y else nodes
         self.nodes = cast(Nodes, np.array(numbers, dtype))  # Of each item's code, or each place.
@@ -60,4 +61,4 @@ class SwapSpace:
         """The kernel for work on about so many pairs."""
         if self.is_y:
             return self._y_kernels.chosen(quantity, units, pairs)
-        return tree_kernel(self.tree, self.size, quantity, units, pairs, effort)
+        return self._tree_kernels.chosen(quantity, units, pairs, effort)

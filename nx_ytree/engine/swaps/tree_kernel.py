@@ -1,69 +1,90 @@
 """Kernels for rankings whose nodes span more than a Y: the bounds, and the search."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
-from nx_ytree.engine.kernel import Kernel, Values
+from nx_ytree._remedies import Message, Option
+from nx_ytree.engine.kernel import Kernel, Rows, Values
 from nx_ytree.engine.routes import is_worth_compiling
-from nx_ytree.engine.swaps.pair import FOR_MANY, exact_length, length_bounds
-from nx_ytree.engine.swaps.units import CompiledKernel, PlainKernel, Quantity, Units, packed_tree
-from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes, PackedTree, Sink
-from nx_ytree.kernels.compiled.tree_tiles import tree_tile
+from nx_ytree.engine.searching_kernel import UNKNOWN, SearchingKernel
+from nx_ytree.engine.swaps.pair import length_bounds, moves_of, out_of_reach
+from nx_ytree.engine.swaps.search import PairSearch, Search, search_for_one_pair, steps_for
+from nx_ytree.engine.swaps.tree_tiles import Tile, TreeTiles
+from nx_ytree.engine.swaps.units import PlainKernel, Quantity, Units
+from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes
+from nx_ytree.kernels.compiled.tree_search import compiled_search
 from nx_ytree.kernels.span import half_displacement
+from nx_ytree.kernels.workspace import MASK_NODES
 from nx_ytree.model.numbered_tree import NumberedTree
+from nx_ytree.model.rooted import RootedTree
 
 _MOST_REMEMBERED = 2**12
+_PROBED_BEFORE_COMPILING = 2
+_BOUNDS = Message("For bounds, pass ", Option("bound", "lower"), " or ", Option("bound", "upper"))
 
 
-def tree_kernel(
-    tree: NumberedTree[Any], size: int, quantity: Quantity, units: Units, pairs: int, effort: float
-) -> Kernel:
-    plain = _Plain(tree, size, quantity, units)
-    if not is_worth_compiling("Swaps on a tree", pairs * plain.pair_work):
-        return plain
-    return _Compiled(tree.derived(packed_tree), size, plain)
+class TreeKernels:
+    def __init__(self, tree: NumberedTree[Any], nodes: Sequence[int]) -> None:
+        self.tree, self.size, self.tiles = tree, len(nodes), TreeTiles(tree, nodes)
+
+    def chosen(self, quantity: Quantity, units: Units, pairs: int, effort: float) -> Kernel:
+        plain_work = (20_000 + 15_000 * self.size) * (3 if quantity == "exact" else 1)
+        tile = None
+        if is_worth_compiling("Swaps on a tree", pairs * plain_work):
+            tile = self.tiles.chosen(quantity, units, pairs, steps_for(effort))
+        if quantity == "exact":
+            return _Exact(self.tree, tile, units, plain_work, effort)
+        return tile or _PlainBound(self.tree.rooted, quantity, units, plain_work)
 
 
-class _Plain(PlainKernel):
-    def __init__(self, tree: NumberedTree[Any], size: int, quantity: Quantity, units: Units):
-        super().__init__(units, 20_000 + 10_000 * size)
-        # Labels stay here, as an executor may be unable to unpickle them.
-        self.tree = attrs.evolve(tree, nodes=(), labels=(), index={})
-        self.quantity = quantity
-        self.searched: dict[tuple[tuple[int, int], ...], int] = {}
+class _PlainBound(PlainKernel):
+    def __init__(self, tree: RootedTree, quantity: Quantity, units: Units, pair_work: int) -> None:
+        super().__init__(units, pair_work)
+        self.tree, self.quantity = tree, quantity
 
     def length(self, source: Sequence[int], target: Sequence[int]) -> int:
-        rooted = self.tree.rooted
-        if self.quantity == "exact":
-            return self._exact_length(source, target)
-        lower, upper = length_bounds(rooted, source, target, with_upper=self.quantity == "upper")
+        tree = self.tree
+        if self.quantity == "upper":
+            return length_bounds(tree, source, target, with_lower=False)[1]
+        lower = length_bounds(tree, source, target, with_upper=False)[0]
         if self.quantity == "excess":
-            return lower - half_displacement(
-                rooted.parent, rooted.depth, rooted.head, source, target
-            )
-        return lower if self.quantity == "lower" else upper
-
-    def _exact_length(self, source: Sequence[int], target: Sequence[int]) -> int:
-        arcs = tuple(sorted(zip(source, target, strict=True)))
-        if (length := self.searched.get(arcs)) is None:
-            length = exact_length(self.tree, source, target, FOR_MANY)
-            if len(self.searched) < _MOST_REMEMBERED:
-                self.searched[arcs] = length
-        return length
+            return lower - half_displacement(tree.parent, tree.depth, tree.head, source, target)
+        return lower
 
 
-class _Compiled(CompiledKernel):
-    def __init__(self, tree: PackedTree, size: int, plain: _Plain) -> None:
-        super().__init__(plain.units, 512 * (size + 32), len(tree.width))
-        self.tree, self.plain = tree, plain
+class _Exact(SearchingKernel):
+    """A tile, if there is one, settles the easy pairs. Each of the others is searched alone."""
 
-    def run(self, rows: Nodes, others: Nodes, sink: Sink) -> None:
-        quantity = self.plain.quantity
-        wanted = quantity in ("lower", "exact"), quantity in ("upper", "exact")
-        tree_tile(self.tree, rows, others, sink, *wanted)
+    def __init__(
+        self, tree: NumberedTree[Any], tile: Tile | None, units: Units, work: int, effort: float
+    ) -> None:
+        # Labels are left behind, as an executor may be unable to unpickle them.
+        self.tree, self.scale = tree.rooted, tree.scale
+        self.tile, self.units, self.dtype = tile, units, units.dtype
+        self.pair_work = work if tile is None else tile.pair_work
+        self.effort, self.patience = effort, 1
+        self.marks_unknown, self.way_to_bounds = False, Message(_BOUNDS, ".")
+        self.searched: dict[frozenset[tuple[int, int]], int] = {}
+
+    def for_a_matrix(self, patience: int, *, marks_unknown: bool) -> SearchingKernel:
+        kernel = copy.copy(self)
+        kernel.patience, kernel.marks_unknown, kernel.searched = patience, marks_unknown, {}
+        kernel.way_to_bounds = Message(
+            _BOUNDS,
+            "; or, for exact values where they can be had and marked bounds elsewhere, ",
+            Option("fallback", "upper"),
+            ".",
+        )
+        return kernel
+
+    def probe(self, rows: Rows, others: Rows) -> None:
+        plain = copy.copy(self)
+        plain.tile = None
+        plain.paired(rows[:_PROBED_BEFORE_COMPILING], others[:_PROBED_BEFORE_COMPILING])
+        self.paired(rows, others)
 
     def fill(
         self,
@@ -74,10 +95,34 @@ class _Compiled(CompiledKernel):
         firsts: Ints,
         cutoffs: Floats | None = None,
     ) -> None:
-        super().fill(cells, rows, others, offsets, firsts, cutoffs)
-        for i in range(len(rows) if self.plain.quantity == "exact" else 0):
-            # The tile has left 0 where the bounds differ.
-            values = cells[offsets[i] + firsts[i] : offsets[i] + len(others)]
-            for j in np.flatnonzero(values == 0):
-                length = self.plain.length(rows[i].tolist(), others[firsts[i] + j].tolist())
-                values[j] = self.units.value(length)
+        tile = self.tile
+        if tile is not None:
+            tile.fill(cells, rows, others, offsets, firsts, cutoffs)
+        for row, offset, first in zip(rows, offsets.tolist(), firsts.tolist(), strict=True):
+            values, targets = cells[offset + first : offset + len(others)], others[first:]
+            for j in range(len(values)) if tile is None else tile.are_unknown(values).nonzero()[0]:
+                values[j] = self._value(row, targets[j])
+
+    def _value(self, row: Nodes, other: Nodes) -> float:
+        if self.marks_unknown and self.tile and np.count_nonzero(row != other) > MASK_NODES:
+            return UNKNOWN  # The tile has found that the bounds differ.
+        moves = moves_of(row.tolist(), other.tolist())
+        arcs = frozenset(moves.items())
+        if (length := self.searched.get(arcs)) is None:
+            length = self._length(moves)
+            if len(self.searched) < _MOST_REMEMBERED and len(arcs) <= MASK_NODES:
+                self.searched[arcs] = length
+        return UNKNOWN if length == UNKNOWN else self.units.value(length)
+
+    def _length(self, moves: dict[int, int]) -> int:
+        lower, upper = length_bounds(self.tree, list(moves), list(moves.values()))
+        if lower == upper:
+            return lower
+        search: Search = search_for_one_pair if self.tile is None else compiled_search
+        effort = self.effort * self.patience
+        found = PairSearch(self.tree, moves, upper, effort, search).guided(lower)
+        if found.is_least:
+            return found.cost
+        if self.marks_unknown:
+            return UNKNOWN
+        raise out_of_reach(self.scale, (lower, upper), found, effort, self.way_to_bounds)
