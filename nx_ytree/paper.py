@@ -15,6 +15,7 @@ from nx_ytree.algorithms.paper.decompositions import (
     unbalanced_td,
 )
 from nx_ytree.algorithms.paper.efficiency import inefficiency, is_efficient
+from nx_ytree.algorithms.paper.graph_metric import permutation_displacement, transposition_distance
 from nx_ytree.algorithms.paper.sortings import fix_sorting
 
 __all__ = [
@@ -30,5 +31,7 @@ __all__ = [
     "is_balanced",
     "is_efficient",
     "path_td",
+    "permutation_displacement",
+    "transposition_distance",
     "unbalanced_td",
 ]

@@ -50,9 +50,11 @@ ARGUMENTS = {
     "paired_distances": [[A, B], [B, C]],
     "pairwise_distances": [[A, B, C]],
     "path_td": [["a1", "b1"]],
+    "permutation_displacement": [P],
     "similarity_distance": [A, B],
     "similarity_graph": [[A, B, C]],
     "swap_sequence": [A, B],
+    "transposition_distance": [P],
     "unbalanced_td": [A],
 }
 WEIGHTED = [n for n, f in ALGORITHMS.items() if "weight" in inspect.signature(f).parameters]

@@ -31,6 +31,8 @@ def classify_cycle(G: Tree[Node], cycle: Cycle[Node], *, backend: str | None = N
         A Y-tree or a path.
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
+    backend : str, optional
+        As in NetworkX.
 
     Returns
     -------
@@ -62,6 +64,15 @@ def arc_counts(
 
     These are the paper's numbers l_ij. Arcs to and from the centre are not counted.
 
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    permutation : Permutation or mapping
+        A mapping takes each node that moves to its image.
+    backend : str, optional
+        As in NetworkX.
+
     Returns
     -------
     dict
@@ -90,6 +101,15 @@ def is_balanced(
     G: Tree[Node], permutation: PermutationLike[Node], *, backend: str | None = None
 ) -> bool:
     """Whether as many arcs go each way between any two branches.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    permutation : Permutation or mapping
+        A mapping takes each node that moves to its image.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------

@@ -46,6 +46,8 @@ def path_td(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
         As in NetworkX.
 
     Returns
@@ -78,8 +80,18 @@ def central_td(
 ) -> Transform[Node]:
     """Algorithm 2: the cheapest swaps for a cycle that holds the centre.
 
-    They cost half its displacement. The cycle may lie on a path. Arguments and result are as for
-    `path_td`.
+    They cost half its displacement. The cycle may lie on a path.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------
@@ -105,8 +117,18 @@ def balanced_td(
 ) -> Transform[Node]:
     """Algorithm 3: the cheapest swaps for a balanced cycle.
 
-    They cost half its displacement. The cycle may lie on a path. Arguments and result are as for
-    `path_td`.
+    They cost half its displacement. The cycle may lie on a path.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------
@@ -133,7 +155,18 @@ def unbalanced_td(
     """Algorithm 5: the cheapest swaps for an unbalanced cycle that avoids the centre.
 
     One swap brings the centre in, from the nearest node (the first listed, in a tie). It is the
-    only cost above half the displacement. Arguments and result are as for `path_td`.
+    only cost above half the displacement.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------
@@ -160,7 +193,18 @@ def adjacent_cycles(
     """The cycles on paths into which the paper's algorithms cut a cycle of any kind.
 
     They multiply, left to right, to the cycle, and `path_td` of each in turn gives the swaps of
-    `central_td`, `balanced_td` or `unbalanced_td`. Arguments are as for `path_td`.
+    `central_td`, `balanced_td` or `unbalanced_td`.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------
@@ -188,7 +232,18 @@ def cycle_cost(
     """Theorem 1: the least cost of swaps that multiply to a cycle of any kind.
 
     It is half the displacement, plus, for an unbalanced cycle, the distance from the centre to its
-    nearest node. Arguments are as for `path_td`.
+    nearest node.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        A Y-tree or a path.
+    cycle : sequence of nodes, or a Permutation or mapping with one cycle
+        In a sequence each node maps to the next, and the last to the first.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------

@@ -27,8 +27,20 @@ def inefficiency(
     """Twice the cost of swapping `u` and `v`, less the displacement that the swap removes.
 
     The swap turns `permutation` into ``permutation * (u v)``. The result is never negative. A
-    sorting costs half the displacement plus half the sum of its swaps' inefficiencies. `G` may be
-    any tree.
+    sorting costs half the displacement plus half the sum of its swaps' inefficiencies.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        Any weighted tree.
+    permutation : Permutation or mapping
+        A mapping takes each node that moves to its image.
+    u, v : node
+        The two nodes to swap.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------
@@ -58,6 +70,19 @@ def is_efficient(
 
     By Lemma 2, that is so when `u` lies on the path from `v` to its image, and `v` on the path
     from `u` to its image. Nodes at distance 0 from each other count as one point.
+
+    Parameters
+    ----------
+    G : nx.Graph or TreeMetric
+        Any weighted tree.
+    permutation : Permutation or mapping
+        A mapping takes each node that moves to its image.
+    u, v : node
+        The two nodes to swap.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Raises
     ------

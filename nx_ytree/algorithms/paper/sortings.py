@@ -35,13 +35,18 @@ def fix_sorting(
 
     The paper assumes a cheapest sorting. Any other is taken too: if only bad swaps remain, they
     multiply to the identity and are dropped. On a path or a Y-tree the time is linear, plus
-    O(b log b) for b bad swaps, which a cheapest sorting lacks when the weights are positive.
+    O(b log b) for b bad swaps.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
-        Any tree.
+        Any weighted tree.
     sorting : Transform, or iterable of Swap or of pairs of nodes
+        The swaps, in order.
+    weight : str, callable or None
+        The edges' lengths, as in NetworkX.
+    backend : str, optional
+        As in NetworkX.
 
     Returns
     -------
