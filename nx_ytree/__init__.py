@@ -1,7 +1,8 @@
 """Distances between rankings where swapping similar items costs less.
 
 The public interface is the names listed here, `nx_ytree.paper`, `nx_ytree.exceptions` and the
-`__all__` of `nx_ytree.readwrite`, `nx_ytree.store` and `nx_ytree.drawing`. The rest is internal.
+`__all__` of `nx_ytree.readwrite`, `nx_ytree.store`, `nx_ytree.drawing` and `nx_ytree.sklearn`.
+The rest is internal.
 """
 
 # `import networkx` runs this file to read the backend's entry point, so names load on first use.
@@ -14,6 +15,14 @@ if TYPE_CHECKING:
     from nx_ytree import readwrite as readwrite
     from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
+    from nx_ytree.algorithms.builders import (
+        tree_from_distances,
+        tree_from_graph,
+        tree_from_groups,
+        tree_from_linkage,
+        tree_from_rankings,
+        tree_from_vectors,
+    )
     from nx_ytree.algorithms.clusters import k_medoids
     from nx_ytree.algorithms.consensus import consensus
     from nx_ytree.algorithms.displacement import displacement
@@ -44,14 +53,12 @@ if TYPE_CHECKING:
     from nx_ytree.readwrite import (
         read_rankings,
         read_tree,
-        tree_from_groups,
-        tree_from_linkage,
         write_rankings,
         write_tree,
     )
     from nx_ytree.store import Store, open_store
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bounds",
@@ -96,8 +103,12 @@ __all__ = [
     "similarity_distance",
     "similarity_graph",
     "swap_sequence",
+    "tree_from_distances",
+    "tree_from_graph",
     "tree_from_groups",
     "tree_from_linkage",
+    "tree_from_rankings",
+    "tree_from_vectors",
     "write_rankings",
     "write_tree",
     "y_tree",
@@ -105,43 +116,32 @@ __all__ = [
 
 _SUBMODULES = ("drawing", "exceptions", "paper", "readwrite", "sklearn", "store")
 _NAMES_BY_MODULE = {
-    "algorithms.bounds": ("distance_bounds",),
-    "algorithms.consensus": ("consensus",),
-    "algorithms.displacement": ("displacement",),
-    "algorithms.distance": ("similarity_distance",),
-    "algorithms.neighbours": ("nearest", "similarity_graph"),
-    "algorithms.orderings": ("from_ranks", "from_scores"),
-    "algorithms.clusters": ("k_medoids",),
-    "algorithms.paired": ("paired_distances",),
-    "algorithms.pairwise": ("pairwise_distances",),
-    "algorithms.shapes": ("is_path_graph", "is_y_tree", "y_tree"),
-    "algorithms.swaps": ("decompose", "swap_sequence"),
-    "drawing": ("draw_blocs", "draw_map", "draw_matrix", "draw_places", "draw_swaps", "draw_tree"),
-    "exceptions": ("YTreeError",),
-    "model.partial": ("PartialRanking",),
-    "model.permutation": ("Permutation",),
-    "model.profile": ("Profile",),
-    "model.results": ("Bounds", "Clusters", "Consensus", "Neighbour", "Neighbours"),
-    "model.transform": ("Swap", "Transform"),
-    "model.tree": ("TreeMetric", "YTree"),
-    "readwrite": (
-        "read_rankings",
-        "read_tree",
-        "tree_from_groups",
-        "tree_from_linkage",
-        "write_rankings",
-        "write_tree",
-    ),
-    "store": ("Store", "open_store"),
-    "algorithms.footrule": ("footrule_distance",),
-    "algorithms.embedding": ("embed",),
-    "algorithms.builders": (
-        "tree_from_distances",
-        "tree_from_graph",
-        "tree_from_rankings",
-        "tree_from_vectors",
-    ),
-    "model.metrics": ("Footrule",),
+    "algorithms.bounds": "distance_bounds",
+    "algorithms.builders": "tree_from_distances tree_from_graph tree_from_groups "
+    "tree_from_linkage tree_from_rankings tree_from_vectors",
+    "algorithms.clusters": "k_medoids",
+    "algorithms.consensus": "consensus",
+    "algorithms.displacement": "displacement",
+    "algorithms.distance": "similarity_distance",
+    "algorithms.embedding": "embed",
+    "algorithms.footrule": "footrule_distance",
+    "algorithms.neighbours": "nearest similarity_graph",
+    "algorithms.orderings": "from_ranks from_scores",
+    "algorithms.paired": "paired_distances",
+    "algorithms.pairwise": "pairwise_distances",
+    "algorithms.shapes": "is_path_graph is_y_tree y_tree",
+    "algorithms.swaps": "decompose swap_sequence",
+    "drawing": "draw_blocs draw_map draw_matrix draw_places draw_swaps draw_tree",
+    "exceptions": "YTreeError",
+    "model.metrics": "Footrule",
+    "model.partial": "PartialRanking",
+    "model.permutation": "Permutation",
+    "model.profile": "Profile",
+    "model.results": "Bounds Clusters Consensus Neighbour Neighbours",
+    "model.transform": "Swap Transform",
+    "model.tree": "TreeMetric YTree",
+    "readwrite": "read_rankings read_tree write_rankings write_tree",
+    "store": "Store open_store",
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still report misspelt names.
@@ -150,7 +150,7 @@ if not TYPE_CHECKING:  # Hidden from type checkers, so that they still report mi
         if name in _SUBMODULES:
             return _import_module(f"{__name__}.{name}")
         for module, names in _NAMES_BY_MODULE.items():
-            if name in names:
+            if name in names.split():
                 globals()[name] = getattr(_import_module(f"{__name__}.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
