@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from nx_ytree._remedies import Advice, Message
 from nx_ytree.engine.cuts.choice import choose_kernel
+from nx_ytree.engine.cuts.consensus.search import find_consensus
 from nx_ytree.engine.cuts.digits import Digits
 from nx_ytree.engine.cuts.setting import WITH_ITEMS, Setting
 from nx_ytree.engine.cuts.vectors import CityblockKernel
@@ -43,4 +44,9 @@ class CutMeasure(Measure):
         return Comparison(rows[0], rows[-1], kernel, self.tree.scale)
 
     def consensus(self, profile: Coded, progress: Progress | None) -> Consensus[Hashable, object]:
-        raise NotImplementedError
+        self.setting(profile)  # Faults are named by their rows, even those that count for nothing.
+        voting = [row for row, count in enumerate(profile.counts) if count]
+        if len(voting) < len(profile):
+            profile = profile.take(voting)
+        distinct, _ = profile.merged()
+        return find_consensus(self.setting(distinct), distinct.counts, self.effort, progress)

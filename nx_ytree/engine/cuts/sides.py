@@ -109,3 +109,13 @@ class Grid(NamedTuple):
         for item in range(1, len(totals)):  # Unlike cumsum, this uses vector instructions.
             totals[item] += totals[item - 1]
         return totals[self.sides.stop] - totals[self.sides.first], size
+
+
+def position_amounts(sides: Sides, lists: Lists) -> tuple[NDArray[Any], NDArray[Any]]:
+    """As `Grid.amounts`, for a tree of places: a column for each item, spread over its group."""
+    items = len(sides.rank)
+    start, size, _, _ = layout_of(lists, np.arange(items), 0)
+    is_inside = (sides.first[:, None] <= sides.rank) & (sides.rank < sides.stop[:, None])
+    inside_before = np.zeros((len(is_inside), items + 1), start.dtype)
+    inside_before[:, 1:] = is_inside.cumsum(axis=1)
+    return inside_before[:, start + size] - inside_before[:, start], size

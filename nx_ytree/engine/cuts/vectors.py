@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree.engine.cuts.lists import Lists, ranges
-from nx_ytree.engine.cuts.sides import Grid, Sides, layout_of
+from nx_ytree.engine.cuts.sides import Grid, Sides, position_amounts
 from nx_ytree.engine.kernel import Kernel, Values
 from nx_ytree.kernels.compiled.cityblock import cityblock_tile
 from nx_ytree.model.types import FloatArray, IntArray
@@ -58,9 +58,7 @@ class ByPlace(Encoding):
     unit: int
 
     def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        amounts, sizes = self.grid.amounts(lists)
-        scaled: NDArray[Any] = np.multiply(amounts, (self.unit / sizes).astype(dtype), dtype=dtype)
-        return scaled.reshape(-1, len(lists))
+        return _in_units(*self.grid.amounts(lists), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
         return np.outer(lengths, self.place_weights).ravel()
@@ -78,14 +76,7 @@ class ByItem(Encoding):
     unit: int
 
     def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        sides, items = self.sides, len(self.sides.rank)
-        start, size, _, _ = layout_of(lists, np.arange(items), 0)
-        is_inside = (sides.first[:, None] <= sides.rank) & (sides.rank < sides.stop[:, None])
-        inside_before: NDArray[Any] = np.zeros((len(is_inside), items + 1), dtype)
-        inside_before[:, 1:] = is_inside.cumsum(axis=1)
-        shares: NDArray[Any] = inside_before[:, start + size] - inside_before[:, start]
-        shares *= (self.unit / size).astype(dtype)
-        return shares.reshape(-1, len(lists))
+        return _in_units(*position_amounts(self.sides, lists), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
         return lengths.repeat(len(self.sides.rank))
@@ -93,6 +84,11 @@ class ByItem(Encoding):
     @property
     def largest(self) -> float:
         return self.unit
+
+
+def _in_units(amounts: NDArray[Any], sizes: NDArray[Any], unit: int, dtype: type) -> NDArray[Any]:
+    scaled: NDArray[Any] = np.multiply(amounts, (unit / sizes).astype(dtype), dtype=dtype)
+    return scaled.reshape(-1, sizes.shape[1])
 
 
 @attrs.frozen

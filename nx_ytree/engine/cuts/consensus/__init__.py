@@ -1,0 +1,1 @@
+"""The consensus under the displacement or the footrule."""
