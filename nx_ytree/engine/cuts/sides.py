@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.engine.cuts.lists import Lists
+from nx_ytree.engine.cuts.lists import Entries, Lists
 from nx_ytree.kernels.cuts import counts_below, edge_lengths, joining
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import IntArray
+
+Table = NDArray[Any]  # Of integers. The last axis is the row.
 
 
 class Sides(NamedTuple):
@@ -49,34 +51,31 @@ def sides_of(whole: RootedTree, nodes: Sequence[int]) -> Sides:
     return Sides(np.array(before)[own], bounds[:, 0], bounds[:, 1], list(cuts.values()))
 
 
-class Layout(NamedTuple):
-    """Each row's groups. The last axis is the row."""
-
-    item_start: NDArray[Any]  # By item: the first place of its group.
-    item_size: NDArray[Any]
-    place_start: NDArray[Any]  # The same by place.
-    place_size: NDArray[Any]
-
-
-def layout_of(lists: Lists, rank: IntArray, places: int) -> Layout:
-    """`rank` renumbers the items."""
-    items, lengths, entries = len(rank), lists.lengths, lists.entries()
+def _groups(lists: Lists, entries: Entries, items: int, lines: IntArray, count: int) -> list[Table]:
+    """The first place and the size of a group, by line and row. Each entry has its line."""
     dtype = np.int16 if (items + 1) ** 2 < 2**15 else np.int32 if items < 2**15 else np.int64
-    by_item = rank[entries.code] * len(lists) + entries.row
-    by_place = np.minimum(entries.place, places) * len(lists) + entries.row
-    tables = []
-    for count, cells in ((items, by_item), (places, by_place)):
-        for left_out, own in (
-            (lengths, entries.group_start),
-            (items - lengths, entries.group_size),
-        ):
-            table = np.empty(
-                (count + 1, len(lists)), dtype
-            )  # The last line takes what is unwanted.
-            table[:] = left_out
-            table.reshape(-1)[cells] = own
-            tables.append(table[:count])
-    return Layout(*tables)
+    cells, lengths, tables = np.minimum(lines, count) * len(lists) + entries.row, lists.lengths, []
+    for left_out, own in ((lengths, entries.group_start), (items - lengths, entries.group_size)):
+        table = np.empty((count + 1, len(lists)), dtype)  # The last line takes what is unwanted.
+        table[:] = left_out
+        table.reshape(-1)[cells] = own
+        tables.append(table[:count])
+    return tables
+
+
+class Shares(NamedTuple):
+    """By column and row: an item counts `earlier / size` if its group begins before `start`, and
+    `own / size` if it begins there."""
+
+    start: Table
+    size: Table
+    earlier: Table
+    own: Table
+
+    def of(self, group_start: Table) -> Table:
+        shares: Table = (group_start < self.start) * self.earlier
+        shares += (group_start == self.start) * self.own
+        return shares
 
 
 class Grid(NamedTuple):
@@ -95,26 +94,33 @@ class Grid(NamedTuple):
         """Columns for each cut."""
         return self.places + (not self.is_footrule and 0 < self.places < len(self.sides.rank))
 
-    def amounts(self, lists: Lists) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Numerators by cut, column and row; and denominators by column and row."""
-        layout = layout_of(lists, self.sides.rank, self.places)
+    def shares(self, lists: Lists, entries: Entries) -> Shares:
         place = np.minimum(np.arange(self.width), self.places - 1)
-        start, size = layout.place_start[place], layout.place_size[place]
+        by_place = _groups(lists, entries, len(self.sides.rank), entries.place, self.places)
+        start, size = (table[place] for table in by_place)
         is_top = (np.arange(self.width) >= (0 if self.is_footrule else self.places))[:, None]
-        for_own = np.where(is_top, place[:, None] + 1 - start, 1).astype(start.dtype)
-        item_start = layout.item_start[:, None]
-        totals = np.zeros((len(item_start) + 1, *start.shape), start.dtype)
-        np.multiply(item_start < start, size * is_top, out=totals[1:])
-        totals[1:] += (item_start == start) * for_own
+        own = np.where(
+            is_top, (place[:, None] + 1).astype(start.dtype) - start, start.dtype.type(1)
+        )
+        return Shares(start, size, size * is_top, own)
+
+    def amounts(self, lists: Lists) -> tuple[Table, Table]:
+        """Numerators by cut, column and row; and denominators by column and row."""
+        entries, rank = lists.entries(), self.sides.rank
+        shares = self.shares(lists, entries)
+        item_start, _ = _groups(lists, entries, len(rank), rank[entries.code], len(rank))
+        totals = np.zeros((len(rank) + 1, *shares.start.shape), item_start.dtype)
+        totals[1:] = shares.of(item_start[:, None])
         for item in range(1, len(totals)):  # Unlike cumsum, this uses vector instructions.
             totals[item] += totals[item - 1]
-        return totals[self.sides.stop] - totals[self.sides.first], size
+        return totals[self.sides.stop] - totals[self.sides.first], shares.size
 
 
-def position_amounts(sides: Sides, lists: Lists) -> tuple[NDArray[Any], NDArray[Any]]:
+def position_amounts(sides: Sides, lists: Lists) -> tuple[Table, Table]:
     """As `Grid.amounts`, for a tree of places: a column for each item, spread over its group."""
     items = len(sides.rank)
-    start, size, _, _ = layout_of(lists, np.arange(items), 0)
+    entries = lists.entries()
+    start, size = _groups(lists, entries, items, entries.code.astype(np.int64), items)
     is_inside = (sides.first[:, None] <= sides.rank) & (sides.rank < sides.stop[:, None])
     inside_before = np.zeros((len(is_inside), items + 1), start.dtype)
     inside_before[:, 1:] = is_inside.cumsum(axis=1)
