@@ -6,7 +6,7 @@ import operator
 from collections.abc import Hashable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
 from functools import cached_property
 from numbers import Real
-from typing import Any, Generic, Literal, NamedTuple, Self, SupportsIndex, cast, overload
+from typing import Any, Generic, Literal, NamedTuple, Self, SupportsIndex, Unpack, cast, overload
 
 import attrs
 from typing_extensions import TypeVar
@@ -15,9 +15,11 @@ from nx_ytree._messages import check_choice, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes
+from nx_ytree.model.frame_options import FrameOptions, Incomplete, Layout
 from nx_ytree.model.gate import as_profile
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Frame, Ordering
 
 __all__ = ["Profile"]
@@ -143,6 +145,92 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         if incomplete == "error" and (row := coded.first_partial()) is not None:
             raise RankingError(Message(f"rankings[{row}] has a tie or leaves out an item.", _KEEP))
         return _holding(cls, coded, _NONE, _NONE)
+
+    @overload
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Frame,
+        *,
+        layout: Layout,
+        tree: Tree[_Other],
+        incomplete: Literal["error", "drop", "fill"] = "error",
+        **options: Unpack[FrameOptions],
+    ) -> Profile[_Other]: ...
+    @overload
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Frame,
+        *,
+        layout: Layout,
+        tree: Tree[_Other],
+        incomplete: Incomplete,
+        **options: Unpack[FrameOptions],
+    ) -> Profile[_Other, tuple[_Other, ...] | PartialRanking[_Other]]: ...
+    @overload
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Frame,
+        *,
+        layout: Layout,
+        tree: None = None,
+        incomplete: Literal["error", "drop", "fill"] = "error",
+        **options: Unpack[FrameOptions],
+    ) -> Profile[Hashable]: ...
+    @overload
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Frame,
+        *,
+        layout: Layout,
+        tree: None = None,
+        incomplete: Incomplete,
+        **options: Unpack[FrameOptions],
+    ) -> Profile[Hashable, tuple[Hashable, ...] | PartialRanking[Hashable]]: ...
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Frame,
+        *,
+        layout: Layout,
+        tree: Tree[_Other] | None = None,
+        incomplete: Incomplete = "error",
+        **options: Unpack[FrameOptions],
+    ) -> object:
+        """A profile of the rankings in a frame of pandas or Polars, or an Arrow table.
+
+        It is read like a table in a file, but cells and headings keep their values. Null and NaN
+        are unranked. A pandas index that names the rows gives the labels. Needs the `frames` extra.
+
+        Parameters
+        ----------
+        frame : DataFrame or Table
+        layout : {"orderings", "ranks", "scores", "long"}
+            Each row lists items, best first; or each column is an item, with ranks; or with
+            scores, highest first; or there are columns of voter, item and rank. "scores" also
+            takes columns of voter, item and score.
+        tree : nx.Graph or TreeMetric, optional
+            Every item must then be one of its nodes, or have the text of one.
+        incomplete : {"error", "keep", "drop", "fill"}
+            What to do with a ranking that has a tie or leaves out an item.
+        **options
+            columns, voter, count, ignore, transpose, best, missing, unknown, skipped, overvotes,
+            repeats and decimal, as for `read_rankings`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> scores = pd.DataFrame({"tea": [0.2, 0.9], "cola": [0.7, 0.1]}, index=["p", "q"])
+        >>> profile = nxy.Profile.from_frame(scores, layout="scores")
+        >>> profile.labels, profile[0]
+        (('p', 'q'), ('cola', 'tea'))
+        """
+        from nx_ytree.readwrite.rankings.frames import read_frame
+
+        return read_frame(frame, layout=layout, tree=tree, incomplete=incomplete, **options)
 
     @property
     def items(self) -> tuple[_Item, ...]:

@@ -33,7 +33,6 @@ def read(file):
         ("x,b,c,a\ny,a,c,b\n", VOTERS),
         (",0,1,2\n0,b,c,a\n1,a,c,b\n", (0, 1)),
         ("a,b,c\n3,1,2\n1,3,2\n", None),
-        ("a,b,c\n2,0,1\n0,2,1\n", None),
         ("a;b;c\n3,0;1,0;2,0\n1,0;3,0;2,0\n", None),
         ("a,b,c\n3rd,1st,2nd\n1.,3.,2.\n", None),
         ("Survey, spring\na,b,c\n3,1,2\n1,3,2\n", None),
@@ -100,6 +99,7 @@ def test_orderings_and_ranks_are_never_guessed(read, text, tree):
         ("10,20,30\n2,3,1\n", {}, [(30, 10, 20)]),
         ("voter,item,rank\n1,1,2\n1,2,1\n", {}, [(2, 1)]),
         ("x,a,2\nx,b,1\n", {"layout": "long"}, [("b", "a")]),
+        ("a,b,c\n2,0,1\n0,2,1\n", {"best": "lowest"}, list(RANKINGS)),
         ("a,b,c\n20,30,10\n", {"layout": "ranks"}, [("c", "a", "b")]),
         ("age,no,a,b\n34,7,2,1\n", {"ignore": "Age", "voter": "no"}, [("b", "a")]),
         (
@@ -197,6 +197,7 @@ def test_na_is_a_name_unless_the_tree_lacks_it(read):
         ("a,b\n1,1\n", {"incomplete": "drop"}, "ties 'a', 'b'.* leaves nothing"),
         ("a,b,c\n1,2,3\n1,x,3\n", {}, "line 3: 'x' under 'b' is not a rank"),
         ("a,b,c\n1,2,3\n1,0,0\n", {}, "line 3: the rank 0 may mean"),
+        ("a,b,c\n2,0,1\n0,2,1\n", {}, "line 2: the rank 0 may mean"),
         ("a,a\n1,2\n", {}, "repeats the heading 'a'"),
         ("2,3,1\n1,3,2\n", {"layout": "ranks"}, "line 1: .*header=True"),
         ("item,x,y\na,1,2\nb,2,1\n", {}, "one row an item"),

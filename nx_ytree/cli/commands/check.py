@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import argparse
-import warnings
 from collections.abc import Callable, Hashable
 from copy import copy
 from typing import TypeVar
 
 import networkx as nx
 
+from nx_ytree.cli import options
 from nx_ytree.cli.commands import check_description as description
 from nx_ytree.cli.inputs import loading, rankings_file, store, tree_file
 from nx_ytree.cli.output.console import counted, report
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.cli.wording import worded
-from nx_ytree.exceptions import DataWarning, IncompleteRankingError, UnknownNodeError, YTreeError
+from nx_ytree.exceptions import IncompleteRankingError, UnknownNodeError, YTreeError
 from nx_ytree.model.profile import Profile
 
 _Result = TypeVar("_Result")
@@ -28,12 +28,13 @@ def register(subparsers: Subparsers) -> None:
         _run,
         "describe a tree and rankings, and say what is wrong with them",
         operands="TREE [RANKINGS]",
-        details="""It shows the first ranking as it was read, so that you can see whether the file
-        was understood. The exit code is 1 if there is a problem.""",
+        details="""It says how the rankings were read, and shows the first, so that you can see
+        whether the file was understood. The exit code is 1 if there is a problem.""",
         examples=("nx-ytree check tree.csv", "nx-ytree check tree.csv ballots.csv --json"),
     )
     tree_file.add_operand(parser)
     rankings_file.add_operand(parser, optional=True)
+    options.add_metric_options(parser)
     loading.add_options(parser)
 
 
@@ -43,6 +44,7 @@ class _Checker:
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
         self.errors: list[YTreeError] = []
+        self.how: str | None = None  # How a file of rankings was understood.
 
     def attempt(self, action: Callable[[], _Result]) -> _Result | None:
         try:
@@ -66,17 +68,17 @@ class _Checker:
     def _read_rankings(
         self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
     ) -> Profile[Hashable] | None:
-        profile = self.attempt(lambda: rankings_file.read(args, args.rankings, G))
-        if profile is not None:
-            return profile
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)  # Nothing was filled for the user.
-            if isinstance(self.errors[-1], UnknownNodeError) and G is not None:
-                return self._read_rankings(args, None)
-            if isinstance(self.errors[-1], IncompleteRankingError) and args.incomplete != "fill":
-                lenient = copy(args)
-                lenient.incomplete = "fill"
-                return self._read_rankings(lenient, G)
+        rule = "keep" if options.takes_partial(args) else "error"
+        found = self.attempt(lambda: rankings_file.reading(args, args.rankings, G, incomplete=rule))
+        if found is not None:
+            self.how = found.how
+            return found.profile
+        if isinstance(self.errors[-1], UnknownNodeError) and G is not None:
+            return self._read_rankings(args, None)
+        if isinstance(self.errors[-1], IncompleteRankingError):
+            lenient = copy(args)
+            lenient.incomplete = "keep"
+            return self._read_rankings(lenient, G)
         return None
 
 
@@ -97,7 +99,7 @@ def _run(args: argparse.Namespace) -> int:
             if fitted := checker.attempt(lambda: loading.measured(args, G, items)):
                 ranked = set(items if args.on == "items" else range(len(items)))
                 unranked = [node for node in fitted if node not in ranked]
-        rankings_facts = description.of_rankings(profile, unranked, args.incomplete == "fill")
+        rankings_facts = description.of_rankings(profile, unranked, checker.how)
         lines += description.rankings_lines(args.rankings, rankings_facts)
     problems = [worded(error) for error in checker.errors]
     lines.append(f"{counted(len(problems), 'problem')}:" if problems else "No problems found.")

@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import pairwise
 from typing import TypedDict
 
-from nx_ytree.cli.output.console import counted, joined, number
+from nx_ytree.cli.output.console import counted, joined, number, shown_ranking
+from nx_ytree.model.gate import as_profile
+from nx_ytree.model.partial import PartialRanking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric, YTree, as_tree
 
@@ -27,9 +30,10 @@ class RankingsFacts(TypedDict):
     rankings: int
     voters: int
     items: int
-    distinct: int | None
+    distinct: int
     incomplete: int
-    first: Sequence[Hashable] | None
+    first: Sequence[Hashable] | PartialRanking[Hashable] | None
+    read_as: str | None
     unranked_nodes: Sequence[Hashable] | None
 
 
@@ -78,24 +82,28 @@ def tree_lines(name: str, facts: TreeFacts) -> Iterator[str]:
     if zeros := facts["zero_length_edges"]:
         yield f"  {counted(zeros, 'edge')} of length 0, along which swaps are free"
     if facts["shape"] == "general":
-        yield "  It is not a path or a Y: where an exact distance is out of reach, use --bound."
+        yield "  Not a path or a Y: if exact swaps are out of reach, use --metric footrule or --bound."
     else:
         yield "  Every distance on it is exact."
     yield ""
 
 
 def of_rankings(
-    profile: Profile[Hashable], unranked: Sequence[Hashable] | None, may_fill: bool
+    profile: Profile[Hashable], unranked: Sequence[Hashable] | None, how: str | None
 ) -> RankingsFacts:
-    """Unless the user let them be filled, facts that filling made up are left out."""
-    is_faithful = may_fill or not profile.filled.rows
+    coded = as_profile(profile)
+    kept = sum(
+        end - begin < len(coded.items) or 1 in coded.tied[begin:end]
+        for begin, end in pairwise(() if coded.is_strict else coded.starts)
+    )
     return RankingsFacts(
         rankings=len(profile),
         voters=profile.voters,
         items=len(profile.items),
-        distinct=len(set(profile.rankings)) if is_faithful else None,
-        incomplete=profile.filled.rows + profile.dropped.rows,
-        first=profile[0] if is_faithful and len(profile) else None,
+        distinct=len(set(coded.row_keys())),
+        incomplete=kept + profile.filled.rows + profile.dropped.rows,
+        first=profile[0] if len(profile) else None,
+        read_as=how,
         unranked_nodes=unranked,
     )
 
@@ -105,12 +113,13 @@ def rankings_lines(name: str, facts: RankingsFacts) -> Iterator[str]:
         f"{name}: {counted(facts['rankings'], 'ranking')} of {counted(facts['items'], 'item')}, "
         f"from {counted(facts['voters'], 'voter')}"
     )
+    if facts["read_as"]:
+        yield f"  Read as {facts['read_as']}"
     if facts["incomplete"]:
         yield f"  Incomplete or tied in the file: {facts['incomplete']:,}"
-    if facts["distinct"] is not None:
-        yield f"  Distinct rankings: {facts['distinct']:,}"
-    if facts["first"]:
-        yield f"  The first, best item first: {_some(facts['first'])}"
+    yield f"  Distinct rankings: {facts['distinct']:,}"
+    if facts["first"] is not None:
+        yield f"  The first, best item first: {shown_ranking(facts['first'], _MOST_LISTED)}"
     if facts["unranked_nodes"]:
         yield f"  Nodes that nobody ranks, which is allowed: {_some(facts['unranked_nodes'])}"
     yield ""

@@ -15,7 +15,7 @@ from nx_ytree.cli.output.console import counted
 from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct, mismatch
 from nx_ytree.model.tree import TreeMetric
-from nx_ytree.readwrite.rankings.ballots import Nodes
+from nx_ytree.readwrite.rankings.request import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Items = tuple[Hashable, ...]

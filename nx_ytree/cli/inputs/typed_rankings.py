@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct
-from nx_ytree.readwrite.rankings.ballots import Nodes
+from nx_ytree.readwrite.rankings.request import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Groups = list[list[Hashable]]

@@ -1,257 +1,179 @@
-"""From the ballots that a file lists, tied or incomplete, to a `Profile`."""
+"""The ballots of a file, gathered as codes, with what is to be said about them."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from array import array
+from bisect import bisect_right
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
+from operator import eq, itemgetter
 
-import attrs
-
-from nx_ytree._messages import did_you_mean, listed, shown, warn
-from nx_ytree.exceptions import FormatError, IncompleteRankingError, UnknownNodeError
-from nx_ytree.model.coded import CodedProfile, code_array, row_starts
-from nx_ytree.model.profile import Profile, Tally, profile_of
-from nx_ytree.readwrite.rankings.headings import ordinal_place
-from nx_ytree.readwrite.text.labels import Label, tidy, to_label
-from nx_ytree.readwrite.text.limits import check_size
-from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Message, Option, Part
+from nx_ytree.exceptions import FormatError, UnknownNodeError
+from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN, Refused, Rules
 from nx_ytree.readwrite.text.source import Source
 
-
-class Ballot(NamedTuple):
-    place: int  # Its line, or in JSON its number.
-    names: Sequence[str]  # Best first.
-    ranks: Sequence[float] | None = None  # One for each name, only if some are tied.
-    voters: int = 1
-    label: Label | None = None
+_MOST_UNKNOWN = 1000  # The error names a few, and need not wait for a million.
+_WAYS_OUT = {"skipped": "pass", "overvotes": "stop", "repeats": "first"}
 
 
-@attrs.frozen
 class Ballots:
-    source: Source
-    items: Mapping[str, int | None]  # In the file's order, with the place that first names each.
-    rows: Sequence[Ballot]
+    """Every format's reader fills one: it asks for the `code` of each name, and adds rows."""
 
+    def __init__(self, source: Source, asked: Request) -> None:
+        self.source, self.asked, self.rules = source, asked, Rules(asked)
+        self.reading = ""  # How the file was understood, in words.
+        self.notes: list[Message] = []
+        self.items: list[Hashable] = []
+        self.declares_items = False
+        self.codes, self.starts, self.tied = array("i"), array("q", [0]), bytearray()
+        self.lines: list[int] | Sequence[int] = []
+        self.counts: list[int] = []
+        self.labels: list[Hashable] = []
+        self._code_of: dict[Hashable, int] = {}
+        self._name_of: dict[Hashable, Hashable] = {}
+        self._unknown: dict[Hashable, int | None] = {}
 
-class Nodes:
-    """Finds a tree's nodes by the text that a file has for them."""
+    def __len__(self) -> int:
+        return len(self.counts)
 
-    def __init__(self, nodes: Iterable[Hashable]) -> None:
-        self.nodes = list(nodes)
-        self._by_text = {tidy(str(node)): node for node in self.nodes}
-        for text, node in list(self._by_text.items()):
-            # Of 1 and "1", the file means what it would without a tree.
-            if isinstance(node, str) and isinstance(to_label(text), int):
-                continue
-            self._by_text.setdefault(text.replace("_", " "), node)  # As Newick writes spaces.
-        self._by_text.update((str(node), node) for node in self.nodes if type(node) is int)
+    def note(self, *message: Part) -> None:
+        self.notes.append(Message(*message))
 
-    def __contains__(self, text: str) -> bool:
-        return text in self._by_text
+    def code(self, name: Hashable, line: int | None) -> int:
+        """The code of an item, which is new if this line is the first to name it."""
+        code = self._code_of.get(name)
+        if code is None:
+            code = self._code_of[name] = self._new_code(name, line)
+        return code
 
-    def __getitem__(self, text: str) -> Hashable:
-        return self._by_text[text]
+    def declare(self, names: Iterable[Hashable], line: int | None) -> list[int]:
+        """The codes of all the items that a file may rank."""
+        codes = [self.code(name, line) for name in names]
+        self.declares_items = True
+        return codes
 
+    def skip(self, name: Hashable, line: int | None) -> int:
+        """Note a name that is no item."""
+        self._unknown.setdefault(name, line)
+        if len(self._unknown) >= _MOST_UNKNOWN and self.asked.unknown != "skip":
+            self.check_names()
+        return UNKNOWN
 
-def items_seen(rows: Iterable[Ballot]) -> dict[str, int | None]:
-    """The names on the ballots, in order of first appearance."""
-    items: dict[str, int | None] = {}
-    for row in rows:
-        for name in row.names:
-            if name not in items:
-                items[name] = row.place
-    return items
-
-
-def by_rank(ranked: Iterable[tuple[float, str]]) -> tuple[list[str], list[float] | None]:
-    """A ballot's names and ranks, from pairs of rank and name."""
-    pairs = sorted(ranked)
-    ranks = [rank for rank, _ in pairs]
-    return [name for _, name in pairs], ranks if len(set(ranks)) < len(ranks) else None
-
-
-def could_be_ranks(cells: Iterable[str], size: int) -> bool:
-    """Whether every cell is a number that could be the rank of one of `size` items."""
-    for cell in cells:
-        readings = (parse_number(cell, mark) for mark in ".,")
-        number = next((x for x in readings if x is not None), None)
-        number = ordinal_place(cell) if number is None else number
-        if number is None or not 0 <= number <= size:
-            return False
-    return True
-
-
-def check_zeros(
-    source: Source, rows: Iterable[tuple[int, Sequence[tuple[float, str]]]], size: int
-) -> None:
-    """Rank 0 is the best only if every row counts from it. Surveys also write 0 for no rank."""
-    first, counts_from_zero = None, True
-    for place, pairs in rows:
-        ranks = [rank for rank, _ in pairs]
-        first = first or (place if 0 in ranks else None)
-        counts_from_zero &= not ranks or (ranks.count(0) == 1 and size not in ranks)
-    if not counts_from_zero:
-        raise source.error(
-            first,
-            "the rank 0 may mean the best or none. Count from 1, and leave it empty for none.",
-        )
-
-
-def with_items(ballots: Ballots, items: Mapping[str, int | None]) -> Ballots:
-    """The ballots with the items that their file declares."""
-    for name, place in ballots.items.items():
-        if name not in items:
-            raise ballots.source.error(
-                place,
-                f"{shown(to_label(name))} is not among the items that the file lists."
-                + did_you_mean(name, map(to_label, items)),
+    def _new_code(self, name: Hashable, line: int | None) -> int:
+        if self.declares_items:
+            if self.asked.unknown == "skip":
+                return self.skip(name, line)
+            raise self.source.error(
+                line,
+                f"{shown(name)} is not among the items that the file lists.",
+                did_you_mean(name, self._code_of),
             )
-    return attrs.evolve(ballots, items=items)
+        item = name if self.asked.nodes is None else self.asked.nodes.find(name)
+        if item is None:
+            return self.skip(name, line)
+        if self.asked.nodes is not None and self._name_of.setdefault(item, name) != name:
+            raise self.source.error(
+                line,
+                f"{shown(name)} and {shown(self._name_of[item])} name the same node. "
+                "Use one spelling.",
+            )
+        self.items.append(item)
+        return len(self.items) - 1
+
+    def check_names(self) -> None:
+        """Refuse the names that are no items, unless they were to be skipped."""
+        if not self._unknown or self.asked.unknown == "skip":
+            return
+        (first, line), *others = self._unknown.items()
+        skip = Option("unknown", "skip")
+        if self.asked.nodes is None:
+            raise self.source.error(
+                line,
+                f"{shown(first)} looks like a write-in. Pass ",
+                skip,
+                " to pass over such choices, or ",
+                Option("unknown", "keep"),
+                " to count each such name as one item.",
+            )
+        nodes = self.asked.nodes.nodes
+        hint = did_you_mean(first, nodes) or f" Its nodes are {listed(nodes)}."
+        rest = f" Also unknown: {listed([name for name, _ in others])}." if others else ""
+        way_out = Message(" To pass over write-ins and other such names, use ", skip, ".")
+        fault = f"{self.source.at(line)}: {shown(first)} is not a node of the tree.{hint}{rest}"
+        raise UnknownNodeError(Message(fault, way_out if self.items else self.asked.nodes.advice))
+
+    def add(
+        self,
+        line: int,
+        marks: Sequence[int],
+        tied: bytes = b"",
+        count: int = 1,
+        label: Hashable = None,
+    ) -> None:
+        """Add a row. `marks` are codes, best first, among which may be those of `rules`."""
+        is_plain = min(marks, default=0) >= 0 and len(set(marks)) == len(marks)
+        if not is_plain or (tied and not self.rules.keeps_ties):
+            try:
+                marks, tied = self.rules.apply(marks, tied, count)
+            except Refused as refusal:
+                self.check_names()
+                raise self._refusal(line, refusal) from None
+        self.codes.extend(marks)
+        self.starts.append(len(self.codes))
+        self.tied += tied or bytes(len(marks))
+        self.lines.append(line)  # type: ignore[union-attr]
+        self.counts.append(count)
+        self.labels.append(label)
+
+    def add_numbered(
+        self,
+        line: int,
+        numbered: Iterable[tuple[float, int]],
+        count: int = 1,
+        label: Hashable = None,
+        *,
+        highest_first: bool = False,
+    ) -> None:
+        """Add a row from pairs of a number and a code. Equal numbers are a tie."""
+        pairs = sorted(numbered, key=itemgetter(0), reverse=highest_first)
+        if self.asked.skipped != "pass" and not highest_first:
+            pairs = _with_skipped_places(pairs)
+        numbers = [number for number, _ in pairs]
+        tied = b"\0" + bytes(map(eq, numbers, numbers[1:]))
+        self.add(line, [code for _, code in pairs], tied if 1 in tied else b"", count, label)
+
+    def line_of_item(self, code: int) -> int:
+        """The line of the first ballot that has an item."""
+        return self.lines[bisect_right(self.starts, self.codes.index(code)) - 1]
+
+    def all_notes(self) -> list[Message]:
+        notes = list(self.notes)
+        if self._unknown:
+            why = "not in the tree" if self.asked.nodes is not None else "write-ins"
+            notes.append(Message(f"passed over {listed(self._unknown)}, as {why}."))
+        if irregular := self.rules.note():
+            notes.append(irregular)
+        return [Message(f"{self.source.name}: ", note) for note in notes]
+
+    def _refusal(self, line: int, refusal: Refused) -> FormatError:
+        fault = f"the ballot has {refusal.fault}."
+        if refusal.option == "repeats":
+            fault = f"the ranking repeats {shown(self.items[refusal.code])}."
+        way_out = Option(refusal.option, _WAYS_OUT[refusal.option])
+        return self.source.error(line, f"{fault} If the file is right, pass ", way_out, ".")
 
 
-def to_profile(ballots: Ballots, incomplete: str, nodes: Nodes | None) -> Profile[Hashable]:
-    if not ballots.rows or not ballots.items:
-        raise FormatError(f"{ballots.source.name} holds no rankings.")
-    labels = _labels(ballots, nodes)
-    for row in ballots.rows:
-        if len(set(row.names)) < len(row.names):
-            raise _repeat_error(ballots, row)
-    size = len(labels)
-
-    def is_partial(row: Ballot) -> bool:
-        return row.ranks is not None or len(row.names) < size
-
-    rows = ballots.rows
-    partial = list(filter(is_partial, rows))
-    touched = Tally(len(partial), sum(row.voters for row in partial))
-    if partial:
-        if incomplete == "error" or (incomplete == "drop" and len(partial) == len(rows)):
-            raise _incomplete_error(ballots, partial, incomplete)
-        if incomplete == "keep":
-            return _kept(rows, labels)
-        if incomplete == "drop":
-            rows = [row for row in rows if not is_partial(row)]
+def _with_skipped_places(pairs: list[tuple[float, int]]) -> list[tuple[float, int]]:
+    """Ranks in order, with a blank or two wherever they jump further than a tie explains."""
+    places: list[tuple[float, int]] = []
+    width = 1
+    for (previous, _), pair in pairwise([(0, BLANK), *pairs]):
+        if pair[0] == previous:
+            width += 1
         else:
-            check_size(f"{ballots.source.name}, once filled", len(rows) * size, "cells")
-            order = {name: at for at, name in enumerate(labels)}
-            rows = [_filled(row, order) if is_partial(row) else row for row in rows]
-        warn(_report(ballots, incomplete, touched))
-    named = any(row.label is not None for row in rows)
-    return Profile(
-        labels.values(),
-        (tuple(map(labels.__getitem__, row.names)) for row in rows),
-        [row.voters for row in rows],
-        [row.label for row in rows] if named else None,
-        dropped=touched if incomplete == "drop" else Tally(),
-        filled=touched if incomplete == "fill" else Tally(),
-    )
-
-
-def _kept(rows: Sequence[Ballot], labels: Mapping[str, Hashable]) -> Profile[Hashable]:
-    code = {name: at for at, name in enumerate(labels)}
-    tied = bytes(
-        bool(row.ranks and at and row.ranks[at] == row.ranks[at - 1])
-        for row in rows
-        for at in range(len(row.names))
-    )
-    coded = CodedProfile(
-        labels.values(),
-        code_array(len(code), (code[name] for row in rows for name in row.names)),
-        row_starts(len(row.names) for row in rows),
-        tied,
-        [row.voters for row in rows],
-        [row.label for row in rows] if any(row.label is not None for row in rows) else None,
-    )
-    return profile_of(coded)
-
-
-def _labels(ballots: Ballots, nodes: Nodes | None) -> dict[str, Hashable]:
-    if nodes is None:
-        return {name: to_label(name) for name in ballots.items}
-    if unknown := [name for name in ballots.items if name not in nodes]:
-        first, *others = unknown
-        hint = did_you_mean(first, nodes.nodes) or f" Its nodes are {listed(nodes.nodes)}."
-        rest = f" Also unknown: {listed(list(map(to_label, others)))}." if others else ""
-        raise UnknownNodeError(
-            f"{ballots.source.at(ballots.items[first])}: {shown(to_label(first))} is not a node "
-            f"of the tree.{hint}{rest}"
-        )
-    spellings: dict[Hashable, str] = {}
-    for name, place in ballots.items.items():
-        if (other := spellings.setdefault(nodes[name], name)) != name:
-            raise FormatError(
-                f"{ballots.source.at(place)}: {shown(name)} and {shown(other)} name the same node. "
-                "Use one spelling."
-            )
-    return {name: node for node, name in spellings.items()}
-
-
-def _filled(row: Ballot, order: Mapping[str, int]) -> Ballot:
-    names = list(row.names)
-    if row.ranks is not None:
-        ranks = dict(zip(names, row.ranks, strict=True))
-        names.sort(key=lambda name: (ranks[name], order[name]))
-    ranked = set(names)
-    names += [name for name in order if name not in ranked]
-    return row._replace(names=names, ranks=None)
-
-
-def _repeat_error(ballots: Ballots, row: Ballot) -> FormatError:
-    repeated = [to_label(name) for name, times in Counter(row.names).items() if times > 1]
-    hint = " For no choice, leave the cell empty." if "NA" in repeated else ""
-    return FormatError(
-        f"{ballots.source.at(row.place)}: the ranking repeats {listed(repeated)}. "
-        f"Each item may appear once.{hint}"
-    )
-
-
-def _incomplete_error(ballots: Ballots, partial: Sequence[Ballot], rule: str) -> FormatError:
-    row, total = partial[0], len(ballots.rows)
-    if row.ranks is not None:
-        groups = groupby(zip(row.ranks, row.names, strict=True), key=lambda pair: pair[0])
-        ties = ([to_label(name) for _, name in group] for _, group in groups)
-        fault = f"ties {listed(next(tie for tie in ties if len(tie) > 1))}."
-    else:
-        ranked = set(row.names)
-        missing = [to_label(name) for name in ballots.items if name not in ranked]
-        fault = f"leaves out {listed(missing)}."
-    fill = 'incomplete="fill" to break ties and append missing items in the order of the items'
-    if len(partial) < total:
-        advice = (
-            f"Incomplete or tied: {len(partial):,} of {total:,} rankings. "
-            f'Pass incomplete="drop" to keep the others, or {fill}.'
-        )
-    else:
-        advice = (
-            'No ranking is strict and complete, so incomplete="drop" '
-            f"{'leaves' if rule == 'drop' else 'would leave'} nothing. Pass {fill}."
-        )
-    return IncompleteRankingError(
-        f"{ballots.source.at(row.place)}: the ranking {fault}{_misspelling(ballots)} {advice}"
-    )
-
-
-def _misspelling(ballots: Ballots) -> str:
-    """A misspelt name counts as one more item, which makes every ballot incomplete."""
-    if max(len(row.names) for row in ballots.rows) == len(ballots.items):
-        return ""
-    uses = Counter(name for row in ballots.rows for name in row.names)
-    for name, _ in uses.most_common()[:-4:-1]:
-        beside = {other for row in ballots.rows if name in row.names for other in row.names}
-        if hint := did_you_mean(name, (other for other in uses if other not in beside)):
-            place = next(row.place for row in ballots.rows if name in row.names)
-            return f" On {ballots.source.unit} {place}, {shown(name)} may be misspelt.{hint}"
-    rare = [name for name, times in uses.items() if times == 1]
-    if len(rare) == 1 and len(ballots.rows) > 2:
-        place = next(row.place for row in ballots.rows if rare[0] in row.names)
-        return f" Only {ballots.source.unit} {place} has {shown(to_label(rare[0]))}."
-    return ""
-
-
-def _report(ballots: Ballots, rule: str, touched: Tally) -> str:
-    rows, voters = len(ballots.rows), sum(row.voters for row in ballots.rows)
-    among = f" ({touched.voters:,} of {voters:,} voters)" if voters != rows else ""
-    return (
-        f"{ballots.source.name}: {'dropped' if rule == 'drop' else 'filled'} {touched.rows:,} of "
-        f"{rows:,} rankings{among} that were incomplete or tied."
-    )
+            gap = min(2, pair[0] - previous - width)
+            places += [(-at, BLANK) for at in (1, 2) if at <= gap]
+            width = 1
+        places.append(pair)
+    return places

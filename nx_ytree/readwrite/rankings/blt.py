@@ -3,9 +3,13 @@
 import re
 from typing import NamedTuple
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import Label, to_label
+from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.candidates import Candidate, read_candidates
+from nx_ytree.readwrite.rankings.numbering import Numbering
+from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.source import Source
 
@@ -14,6 +18,9 @@ _HEADER = re.compile(rf"^{_GAP}*+([0-9]{{1,9}}){_GAP}++[0-9]{{1,9}}{_GAP}*+(?:#.
 _END = re.compile(rf"^{_GAP}*+0[ \t,;]*+\"?[ \t,;]*+(?:#.*)?$", re.MULTILINE)
 _FIRST_NAME = re.compile(r'^[ \t]*+"?Candidate 1"?[ \t]*+[,;\t]', re.MULTILINE | re.IGNORECASE)
 _BALLOT = re.compile(rf"{_GAP}*+(?:\([^()\n]*\))?[-=0-9. \t,;\"]*+(?:#.*)?")
+_COUNT = re.compile(r"([0-9]{1,100})(?:\.0*)?")
+_NO_PART = re.compile(r"#.*|\([^()\n]*\)")  # A comment, or a ballot's id.
+_SPACED = str.maketrans(',;"', "   ")
 _LONGEST_TITLE = 2000
 
 
@@ -49,6 +56,47 @@ def parties(source: Source) -> dict[Label, str]:
     return {to_label(candidate.name): str(candidate.party) for candidate in candidates}
 
 
+def read(source: Source, asked: Request) -> Ballots:
+    asked.check_no_columns(source.name, "a BLT file, which holds orderings", "orderings")
+    parts, ballots = _parts(source), Ballots(source, asked)
+    ballots.reading = "BLT ballots, first preference first, each with its count"
+    ballots.rules.expect_cast_votes()
+    rows = [(line, text.split()) for line, text in enumerate(parts.ballots, parts.first_line)]
+    rows = [(line, words) for line, words in rows if words]
+    withdrawn: list[int] = []
+    everyone = Numbering(source, range(len(parts.candidates)), "candidates")
+    while rows and rows[0][1][0].startswith("-"):
+        line, words = rows.pop(0)
+        withdrawn += everyone.codes(line, [word.removeprefix("-") for word in words if word != "0"])
+    numbering = Numbering(source, _declare(ballots, parts.candidates, withdrawn), "candidates")
+    numbering.known["-"] = BLANK
+    for line, (count, *choices) in rows:
+        if (whole := _COUNT.fullmatch(count)) is None:
+            raise source.error(
+                line, f"a ballot starts with a whole number of voters, not {shown(count)}."
+            )
+        if choices[-1:] == ["0"]:
+            choices.pop()
+        tied = b""
+        if any("=" in choice for choice in choices):
+            tied = b"".join(b"\0" + b"\1" * choice.count("=") for choice in choices)
+            choices = "=".join(choices).split("=")
+        ballots.add(line, numbering.codes(line, choices), tied, int(whole[1]))
+    return ballots
+
+
+def _declare(ballots: Ballots, candidates: list[Candidate], withdrawn: list[int]) -> list[int]:
+    """Each candidate's code. A tree may name them with their parties."""
+    is_node, codes = ballots.asked.is_node, []
+    for at, (name, _, line, entry) in enumerate(candidates):
+        text = entry if is_node(entry) and not is_node(name) else name
+        codes.append(UNKNOWN if at in withdrawn else ballots.code(to_label(text), line))
+    ballots.declares_items = True
+    if withdrawn:
+        ballots.note(f"left out {listed([candidates[at].name for at in withdrawn])}, as withdrawn.")
+    return codes
+
+
 def _parts(source: Source) -> _Parts:
     text = source.text
     header = _HEADER.search(text, 0, _LONGEST_TITLE)
@@ -75,6 +123,6 @@ def _parts(source: Source) -> _Parts:
     ]
     return _Parts(
         source.line_of(header.end()),
-        text[header.end() : last.start()].split("\n"),
+        _NO_PART.sub("", text[header.end() : last.start()]).translate(_SPACED).split("\n"),
         read_candidates(source, entries, int(header[1])),
     )

@@ -3,78 +3,160 @@
 from __future__ import annotations
 
 import os
-import re
-from collections import Counter
-from collections.abc import Hashable, Iterable
-from typing import Literal, TypeAlias, cast, get_args
+from collections.abc import Hashable
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
-import networkx as nx
+import attrs
 
 from nx_ytree._messages import check_choice, shown
-from nx_ytree.exceptions import FormatError, OptionError, WrongTypeError
-from nx_ytree.model.orderings import is_mapping
+from nx_ytree._remedies import Message, Option
+from nx_ytree.exceptions import OptionError, WrongTypeError
+from nx_ytree.model.frame_options import (
+    Best,
+    FrameOptions,
+    Incomplete,
+    Layout,
+    OneOrMore,
+    Overvotes,
+    Repeats,
+    Skipped,
+    Unknown,
+)
+from nx_ytree.model.gate import as_profile
+from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.profile import Profile
-from nx_ytree.model.tree import Tree, TreeMetric
-from nx_ytree.model.types import Item, Node, Ordering
-from nx_ytree.readwrite.rankings import preflib as _preflib
-from nx_ytree.readwrite.rankings.ballots import Nodes, to_profile
-from nx_ytree.readwrite.rankings.columns import Request
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Item, Node
+from nx_ytree.readwrite.rankings.formats import (
+    FORMATS,
+    READ_BY_SUFFIX,
+    WRITTEN_BY_SUFFIX,
+    format_of,
+)
+from nx_ytree.readwrite.rankings.incomplete import Reading, finish
+from nx_ytree.readwrite.rankings.outgoing import outgoing
+from nx_ytree.readwrite.rankings.request import request_of
 from nx_ytree.readwrite.text.decoding import read_source
-from nx_ytree.readwrite.text.labels import label_texts
 from nx_ytree.readwrite.text.output import write_text
-from nx_ytree.readwrite.text.paths import FilePath, named_format, output_format
-from nx_ytree.readwrite.text.tables import TableOptions, read_table, table_lines
+from nx_ytree.readwrite.text.paths import (
+    FilePath,
+    FileSource,
+    checked_path,
+    named_format,
+    output_format,
+)
+from nx_ytree.readwrite.text.tables import TableOptions
 
 __all__ = ["read_rankings", "write_rankings"]
 
-RankingFormat: TypeAlias = Literal["csv", "tsv", "preflib", "json"]
-Layout: TypeAlias = Literal["orderings", "ranks", "long"]
-
-_BY_SUFFIX = {
-    ".csv": "csv",
-    ".tsv": "tsv",
-    ".soc": "preflib",
-    ".soi": "preflib",
-    ".toc": "preflib",
-    ".toi": "preflib",
-    ".json": "json",
-}
+WrittenFormat: TypeAlias = Literal["csv", "tsv", "preflib", "json"]
+RankingFormat: TypeAlias = Literal[WrittenFormat, "blt", "abif", "trec", "rnk"]
+_Strict: TypeAlias = Literal["error", "drop", "fill"]
+_AnyProfile: TypeAlias = Profile[Hashable, tuple[Hashable, ...] | PartialRanking[Hashable]]
+_SHORT_LISTS = ' To write short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
 
 
+class _FileOptions(FrameOptions, total=False):
+    layout: Layout | None
+    format: RankingFormat | None
+    sheet: str | int | None
+    encoding: str | None
+    delimiter: str | None
+    header: bool | None
+
+
+@overload
 def read_rankings(
-    path: FilePath,
+    path: FileSource, *, tree: Tree[Node], incomplete: _Strict = ..., **rest: Unpack[_FileOptions]
+) -> Profile[Node]: ...
+@overload
+def read_rankings(
+    path: FileSource, *, tree: Tree[Node], incomplete: Incomplete, **rest: Unpack[_FileOptions]
+) -> Profile[Node, tuple[Node, ...] | PartialRanking[Node]]: ...
+@overload
+def read_rankings(
+    path: FileSource, *, tree: None = None, incomplete: _Strict = ..., **rest: Unpack[_FileOptions]
+) -> Profile[Hashable]: ...
+@overload
+def read_rankings(
+    path: FileSource,
     *,
-    incomplete: Literal["error", "keep", "drop", "fill"] = "error",
+    tree: None = None,
+    incomplete: Incomplete,
+    **rest: Unpack[_FileOptions],
+) -> _AnyProfile: ...
+def read_rankings(
+    path: FileSource,
+    *,
+    incomplete: Incomplete = "error",
     layout: Layout | None = None,
     tree: Tree[Node] | None = None,
     format: RankingFormat | None = None,
-    voter: str | None = None,
-    ignore: str | Iterable[str] = (),
+    columns: OneOrMore | None = None,
+    voter: Hashable = None,
+    count: Hashable = None,
+    ignore: OneOrMore = (),
+    transpose: bool | None = None,
+    best: Best | None = None,
+    missing: OneOrMore = (),
+    unknown: Unknown = "error",
+    skipped: Skipped = "pass",
+    overvotes: Overvotes | None = None,
+    repeats: Repeats | None = None,
+    sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     header: bool | None = None,
-) -> Profile[Hashable]:
-    r"""Read rankings from a table, a PrefLib file or JSON.
+) -> Profile[Node, tuple[Node, ...] | PartialRanking[Node]] | _AnyProfile:
+    r"""Read rankings from a table, a workbook, a ballot file, a TREC run or JSON.
+
+    Only what can mean one thing is read without asking. Otherwise the error names the doubt, and
+    the option that settles it. A `DataWarning` names the columns, rows and choices left out.
 
     Parameters
     ----------
-    path : str or path
+    path : str, path or open file
+        It may be compressed with gzip.
     incomplete : {"error", "keep", "drop", "fill"}
-        What to do with a ranking that has a tie or leaves out an item. "drop" keeps only the
-        others. "fill" breaks ties, and appends what is missing, in the order of the result's
-        `items`. Both issue a `DataWarning`, and set the result's `dropped` or `filled`.
-    layout : {"orderings", "ranks", "long"}, optional
-        A table has one ordering a row, best item first; or one column an item, with ranks in the
-        cells; or the columns voter, item and rank. It is detected where that is beyond doubt.
+        What to do with a ranking that has a tie or leaves out an item. "keep" makes it a
+        `PartialRanking`. "drop" keeps only the others. "fill" breaks ties, and appends what is
+        missing, in the order of the result's `items`. These two issue a `DataWarning`, and set the
+        result's `dropped` or `filled`.
+    layout : {"orderings", "ranks", "scores", "long"}, optional
+        A table's cells are items, best first; or ranks, with one column an item; or scores, wide
+        or long; or it has the columns voter, item and rank. Scores are never assumed.
     tree : nx.Graph or TreeMetric, optional
         Every name must then be the text of one of its nodes, and is returned as that node.
-    format : {"csv", "tsv", "preflib", "json"}, optional
+    format : {"csv", "tsv", "preflib", "json", "blt", "abif", "trec", "rnk"}, optional
         By default, the suffix decides, or else the content.
-    voter : str, optional
-        The column that names each ranking, if it has an unusual heading.
+    columns : str or iterable of str, optional
+        The columns that hold the rankings: their headings, a survey's question, or a pattern such
+        as ``"Q1*"``. Needed only if the table has several blocks of them.
+    voter, count : str, optional
+        The column that names each ranking, and the one that counts its voters, if their headings
+        are unusual.
     ignore : str or iterable of str
-        Columns to leave out, such as a survey's other questions.
+        Columns to leave out, by heading or pattern.
+    transpose : bool, optional
+        True if each column is a ranking, and False if each row is. By default the table must show.
+    best : {"highest", "lowest"}, optional
+        Which number comes first: by default the highest score, and the lowest rank.
+    missing : str, number or iterable
+        Words or codes for no rank, such as ``-99``, beside the usual ones such as NA.
+    unknown : {"error", "skip", "keep"}
+        What to do with a name that is not in `tree`; or without a tree, with a write-in.
+    skipped : {"pass", "stop", "stop-at-two", "error"}
+        An empty place before a later choice is passed over, or ends the ballot, or ends it only if
+        the next is empty too.
+    overvotes : {"stop", "pass", "tie", "error"}, optional
+        A place with several choices ends the ballot, or is passed over, or is a tie. By default an
+        overvote in a cast vote record ends it, and equal ranks anywhere else are ties.
+    repeats : {"first", "stop", "error"}, optional
+        A choice made again is passed over, or ends the ballot. The default is "first" in BLT files
+        and under headings that are places, and "error" elsewhere.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 0. Needed if several hold anything.
     encoding : str, optional
         By default UTF-8, UTF-16 or, with a `DataWarning`, Windows-1252.
     delimiter, decimal, header : optional
@@ -105,64 +187,51 @@ def read_rankings(
     >>> profile.labels[0], profile[0]
     ('v1', ('juice', 'tea', 'coffee'))
     """
-    chosen = named_format(path, format, _BY_SUFFIX)
-    check_choice("incomplete", incomplete, ("error", "keep", "drop", "fill"))
-    if layout is not None:
-        check_choice("layout", layout, get_args(Layout))
-    if tree is not None and not isinstance(tree, nx.Graph | TreeMetric):
-        raise WrongTypeError(
-            f"tree must be an nx.Graph or a TreeMetric, not {shown(tree)}. "
-            "To load one from a file, use read_tree."
-        )
-    ignored = [ignore] if isinstance(ignore, str) or not isinstance(ignore, Iterable) else [*ignore]
-    options = TableOptions(delimiter, decimal, header)
-    nodes = None if tree is None else Nodes(tree)
-    asked = Request(layout, nodes, voter, ignored)
-    source = read_source(path, encoding)
-    chosen = chosen or _format_of(source.text)
-    if chosen == "preflib":
-        if layout not in (None, "orderings") or voter is not None or ignored:
-            raise OptionError(
-                f"{source.name} is a PrefLib file, which holds orderings and has no columns. "
-                "Leave out layout=, voter= and ignore=."
-            )
-        ballots = _preflib.read(source)
-    elif chosen == "json":
-        from nx_ytree.readwrite.rankings import json_format as _ranking_json
-
-        ballots = _ranking_json.read(source, asked)
-    else:
-        from nx_ytree.readwrite.rankings import table as _ranking_table
-
-        ballots = _ranking_table.read(read_table(source, options), asked)
-    return to_profile(ballots, incomplete, nodes)
+    return load_rankings(**locals()).profile
 
 
-def _format_of(text: str) -> str:
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
-        return "json"
-    return "preflib" if _preflib.is_preflib(text) else "csv"
+def load_rankings(
+    path: FileSource,
+    *,
+    tree: object = None,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    **options: Any,
+) -> Reading:
+    """`read_rankings`, together with how it understood the file."""
+    by_name = named_format(path, format, READ_BY_SUFFIX)
+    asked = request_of(tree, TableOptions(delimiter, decimal, header), **options)
+    source = read_source(path, encoding, sheet)
+    reading = finish(FORMATS[format or format_of(source, by_name)].read(source, asked))
+    if source.sheet is None:
+        return reading
+    return reading._replace(how=f"{reading.how}; from the sheet {shown(source.sheet)}")
 
 
 def write_rankings(
-    rankings: Iterable[Ordering[Item]],
+    rankings: AnyRankings[Item],
     path: FilePath,
     *,
-    format: RankingFormat | None = None,
-    layout: Layout = "orderings",
+    format: WrittenFormat | None = None,
+    layout: Literal["orderings", "ranks", "long"] = "orderings",
     merge: bool = False,
 ) -> None:
     """Write rankings as UTF-8. The file appears whole or not at all, and reads back equal.
 
     Parameters
     ----------
-    rankings : Profile or iterable of orderings
-        A profile's counts are written too, and so are its row labels.
+    rankings : Profile or iterable of rankings
+        Ties and gaps are written too, and so are a profile's counts and row labels.
     path : str or path
+        A name that ends in .gz asks for gzip.
     format : {"csv", "tsv", "preflib", "json"}, optional
         By default, the suffix decides.
     layout : {"orderings", "ranks", "long"}
-        A table's layout; see `read_rankings`.
+        A table's layout; see `read_rankings`. Only the last two can hold ties.
     merge : bool
         Write each distinct ranking once, with the sum of its counts and no label. PrefLib can
         hold rankings only in this form.
@@ -185,47 +254,25 @@ def write_rankings(
     tea,juice
     juice,tea
     """
-    if isinstance(rankings, str) or not isinstance(rankings, Iterable) or is_mapping(rankings):
+    if isinstance(rankings, str | os.PathLike):
         raise WrongTypeError(
             f"The rankings come first, as a Profile or a list of orderings, not {shown(rankings)}."
         )
-    chosen = output_format(path, format, _BY_SUFFIX)
-    check_choice("layout", layout, get_args(Layout))
-    if layout != "orderings" and chosen in ("preflib", "json"):
-        raise OptionError(f'layout="{layout}" is for tables; format="{chosen}" holds orderings.')
-    given = rankings if isinstance(rankings, Profile) else Profile.from_rankings(rankings)
-    profile = cast(Profile[Hashable], given)
-    if not profile.rankings or not profile.items:
-        raise FormatError("There are no rankings to write.")
-    if max(profile.counts) >= 10**90:
-        raise FormatError("A count of more than 90 digits cannot be written.")
-    profile = _merged(profile) if merge else profile
-    texts, voters = label_texts(profile.items), _voter_texts(profile)
-    if chosen == "preflib":
-        pieces = _preflib.lines(profile, texts, os.path.basename(path))
-    elif chosen == "json":
-        from nx_ytree.readwrite.rankings import json_format as _ranking_json
-
-        pieces = _ranking_json.lines(profile, texts, voters)
-    else:
-        from nx_ytree.readwrite.rankings import table_rows as _ranking_rows
-
-        rows = _ranking_rows.rows(profile, texts, voters, layout)
-        pieces = table_lines(rows, "\t" if chosen == "tsv" else ",")
-    write_text(path, pieces)
-
-
-def _merged(profile: Profile[Hashable]) -> Profile[Hashable]:
-    counts: Counter[tuple[Hashable, ...]] = Counter()
-    for ranking, count in zip(profile, profile.counts, strict=True):
-        counts[ranking] += count
-    return Profile(profile.items, list(counts), counts.values())
-
-
-def _voter_texts(profile: Profile[Hashable]) -> list[str] | None:
-    if profile.labels is None:
-        return None
-    texts = label_texts(label for label in profile.labels if label is not None)
-    if not texts:
-        raise FormatError("Labels that are all None would not read back. Leave them out.")
-    return [texts.get(label, "") for label in profile.labels]
+    name = checked_path(path)
+    is_packed = name.lower().endswith(".gz")
+    plain_name = name[:-3] if is_packed and name[:-3] else name
+    chosen = output_format(plain_name, format, WRITTEN_BY_SUFFIX)
+    check_choice("layout", layout, ("orderings", "ranks", "long"))
+    if layout != "orderings" and chosen not in ("csv", "tsv"):
+        raise OptionError(
+            Message(Option("layout", layout), f" is for tables. A {chosen} file holds orderings.")
+        )
+    coded: Any = as_profile(rankings, way_out=_SHORT_LISTS)
+    if coded.places is not None:
+        raise WrongTypeError("rankings[0] is a mapping, but a file holds orderings.")
+    if merge:
+        coded = attrs.evolve(coded.merged()[0], labels=None)
+    lines = FORMATS[chosen].lines
+    assert lines is not None
+    pieces = lines(outgoing(coded, layout, os.path.basename(plain_name)))
+    write_text(name, pieces, compress=is_packed)

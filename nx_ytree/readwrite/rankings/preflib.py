@@ -1,15 +1,19 @@
 """PrefLib's ordinal formats (soc, soi, toc and toi), from before 2022 and after."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from nx_ytree._messages import shown
+from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.profile import Profile
-from nx_ytree.readwrite.rankings.ballots import Ballot, Ballots
-from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.labels import tidy
+from nx_ytree.model.names import tidy, to_label
+from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.numbering import Numbering
+from nx_ytree.readwrite.rankings.outgoing import Outgoing
+from nx_ytree.readwrite.rankings.request import Request
 from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.paths import suffix_of
+from nx_ytree.readwrite.text.source import Source
 
 _WHOLE = "[0-9]{1,100}"
 _NAME = re.compile(rf"ALTERNATIVE NAME ?({_WHOLE})")
@@ -34,57 +38,60 @@ def is_preflib(text: str) -> bool:
 
 
 class _Alternatives:
-    """The declared items, by the text of their ids."""
+    """The names that the header declares, by number."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.names: dict[str, str] = {}
-        self.lines: dict[str, int | None] = {}
+        self.names: dict[int, str] = {}
+        self.lines: dict[str, int] = {}
+        self.unnamed = 0
 
-    def add(self, line: int | None, number: int, name: str) -> None:
+    def add(self, line: int, number: int, name: str) -> None:
         name = tidy(name) or str(number)
-        if str(number) in self.names:
+        if number in self.names:
             raise self.source.error(line, f"alternative {number} is named twice.")
         if name in self.lines:
             raise self.source.error(
                 line, f"two alternatives are called {shown(name)}. Rename one of them."
             )
-        self.names[str(number)] = name
+        self.names[number] = name
         self.lines[name] = line
 
-    def name(self, line: int, text: str) -> str:
-        name = self.names.get(text.strip().lstrip("0") or text.strip()[:1])
-        if name is None:
-            raise self.source.error(
-                line,
-                f"{shown(text.strip())} is not the number of one of the {len(self.names):,} "
-                "alternatives that the header declares.",
+    def declare(self, ballots: Ballots) -> Numbering:
+        codes: dict[int, int] | Sequence[int]
+        if self.names:
+            by_number = sorted(self.names.items())
+            codes = {n: ballots.code(to_label(name), self.lines[name]) for n, name in by_number}
+        elif ballots.asked.nodes is None:  # They may be a million, so none is looked at.
+            ballots.items += range(1, self.unnamed + 1)
+            codes = range(self.unnamed)
+        else:
+            codes = ballots.declare(range(1, self.unnamed + 1), 1)
+        ballots.declares_items = True
+        return Numbering(self.source, codes, "alternatives")
+
+
+def _order(source: Source, numbering: Numbering, line: int, order: str) -> tuple[list[int], bytes]:
+    order = order.strip().removesuffix(",")
+    if "{" not in order:
+        return numbering.codes(line, order.split(",") if order else []), b""
+    codes, tied, at = [], b"", 0
+    while at < len(order):
+        group = _GROUP.match(order, at)
+        if group is None:
+            raise source.error(
+                line, f"the braces in {shown(order)} do not pair up. A tie is {{2,3}}."
             )
-        return name
-
-    def ballot(self, line: int, count: str, order: str) -> Ballot:
-        order = order.strip().removesuffix(",")
-        if "{" not in order:
-            known = self.names
-            ids = order.split(",") if order else []
-            names = [known.get(text) or self.name(line, text) for text in ids]
-            return Ballot(line, names, None, int(count))
-        names, ranks, at = [], [], 0
-        while at < len(order):
-            group = _GROUP.match(order, at)
-            if group is None:
-                raise self.source.error(
-                    line, f"the braces in {shown(order)} do not pair up. A tie is {{2,3}}."
-                )
-            if group[1] is None or group[1].strip():
-                for text in (group[1] or group[2]).split(","):
-                    names.append(self.name(line, text))
-                    ranks.append(at)
-            at = group.end()
-        return Ballot(line, names, ranks if len(set(ranks)) < len(ranks) else None, int(count))
+        if group[1] is None or group[1].strip():
+            members = numbering.codes(line, (group[1] or group[2]).split(","))
+            codes += members
+            tied += b"\0" + b"\1" * (len(members) - 1)
+        at = group.end()
+    return codes, tied
 
 
-def read(source: Source) -> Ballots:
+def read(source: Source, asked: Request) -> Ballots:
+    asked.check_no_columns(source.name, "a PrefLib file, which holds orderings", "orderings")
     numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
     lines = [(line, text) for line, text in numbered if text]
     # What stands above the first comment or number is a title.
@@ -101,22 +108,23 @@ def read(source: Source) -> Ballots:
     else:
         voters = _new_header(alternatives, lines)
         pattern, example = _NEW_ORDER, "13: 1,{4,3},2"
-    rows = []
+    ballots = Ballots(source, asked)
+    ballots.reading = "PrefLib orders, best first, each with its count"
+    numbering = alternatives.declare(ballots)
     for line, text in body:
         if (match := pattern.fullmatch(text)) is None:
             raise source.error(
                 line, f"expected a count and an order, as in {example}, not {shown(text)}."
             )
-        rows.append(alternatives.ballot(line, match[1], match[2] or ""))
-    found = sum(row.voters for row in rows)
+        ballots.add(line, *_order(source, numbering, line, match[2] or ""), int(match[1]))
+    found = sum(ballots.counts)
     if voters and voters[1] != found:
         raise source.error(
             voters[0],
             f"the header declares {voters[1]:,} voters, but the counts add up to {found:,}. "
             "If the file was cut or edited on purpose, correct this line.",
         )
-    by_id = sorted(alternatives.names.items(), key=lambda pair: int(pair[0]))
-    return Ballots(source, {name: alternatives.lines[name] for _, name in by_id}, rows)
+    return ballots
 
 
 def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[int, int] | None:
@@ -144,14 +152,15 @@ def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[in
         raise source.error(
             line,
             'a PrefLib file declares its items in lines such as "# ALTERNATIVE NAME 1: tea", '
-            'and this has none. For a table, pass format="csv".',
+            "and this has none. For a table, pass ",
+            Option("format", "csv"),
+            ".",
         )
     if named and named != size:
         raise source.error(line, f"the header declares {size:,} alternatives but names {named:,}.")
     if not named:
         check_size(source.at(line), size, "unnamed alternatives")
-        for number in range(1, size + 1):
-            alternatives.add(line, number, "")
+        alternatives.unnamed = size
     return declared.get("NUMBER VOTERS")
 
 
@@ -179,33 +188,49 @@ def _old_header(
     return lines[size + 2 :], (line, int(match[2]))
 
 
-def lines(profile: Profile[Hashable], texts: Mapping[Hashable, str], name: str) -> Iterator[str]:
-    for text in texts.values():
-        if "\n" in text:
-            raise FormatError(f"PrefLib cannot hold the line break in {shown(text)}. Write JSON.")
-    if profile.labels is not None or len(set(profile)) < len(profile):
-        fault = "lists each order once" if profile.labels is None else "has no labels for rankings"
+def lines(out: Outgoing) -> Iterator[str]:
+    coded = out.coded
+    for name in out.names:
+        if "\n" in name:
+            raise FormatError(f"PrefLib cannot hold the line break in {shown(name)}. Write JSON.")
+    if out.voters is not None or len(set(coded.row_keys())) < len(coded):
+        fault = "lists each order once" if out.voters is None else "has no labels for rankings"
         raise FormatError(
-            f"PrefLib {fault}. Pass merge=True to write the distinct rankings with their counts "
-            "added up, or write CSV or JSON, which keep every row."
+            Message(
+                f"PrefLib {fault}. Pass ",
+                Option("merge", True),
+                " to write the distinct rankings with their counts added up, or write CSV or "
+                "JSON, which keep every row.",
+            )
         )
-    extension = name.rpartition(".")[2].lower()
     fields = {
-        "FILE NAME": " ".join(name.encode(errors="replace").decode().split()),
+        "FILE NAME": " ".join(out.file_name.encode(errors="replace").decode().split()),
         "TITLE": "",
         "DESCRIPTION": "",
-        "DATA TYPE": extension if extension in ("soi", "toc", "toi") else "soc",
+        "DATA TYPE": _data_type(out),
         "MODIFICATION TYPE": "",
         "RELATES TO": "",
         "RELATED FILES": "",
         "PUBLICATION DATE": "",
         "MODIFICATION DATE": "",
-        "NUMBER ALTERNATIVES": len(profile.items),
-        "NUMBER VOTERS": profile.voters,
-        "NUMBER UNIQUE ORDERS": len(profile),
+        "NUMBER ALTERNATIVES": len(coded.items),
+        "NUMBER VOTERS": sum(coded.counts),
+        "NUMBER UNIQUE ORDERS": len(coded),
     }
-    ids = {item: str(number) for number, item in enumerate(profile.items, 1)}
     yield from (f"# {key}: {value}\n" for key, value in fields.items())
-    yield from (f"# ALTERNATIVE NAME {ids[item]}: {texts[item]}\n" for item in profile.items)
-    for ranking, count in zip(profile, profile.counts, strict=True):
-        yield f"{count}: {','.join(map(ids.__getitem__, ranking))}\n"
+    yield from (f"# ALTERNATIVE NAME {n}: {name}\n" for n, name in enumerate(out.names, 1))
+    for groups, count in zip(out.rows(), coded.counts, strict=True):
+        texts = (",".join(str(code + 1) for code in group) for group in groups)
+        yield f"{count}: {','.join('{' + text + '}' if ',' in text else text for text in texts)}\n"
+
+
+def _data_type(out: Outgoing) -> str:
+    """Strict or tied orders, complete or incomplete: as the suffix says, if that is wide enough."""
+    needed = f"{'t' if out.coded.tied else 's'}o{'i' if out.has_gaps else 'c'}"
+    named = suffix_of(out.file_name)[1:]
+    if named not in ("soc", "soi", "toc", "toi"):
+        return needed
+    if (out.coded.tied and named[0] == "s") or (out.has_gaps and named[2] == "c"):
+        fault = "ties" if out.coded.tied and named[0] == "s" else "short rankings"
+        raise FormatError(f"A .{named} file cannot hold {fault}. End the name in .{needed}.")
+    return named

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from nx_ytree._messages import bad_option, did_you_mean, listed, shown
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.labels import tidy
-from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.limits import MOST, check_size
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -58,6 +59,7 @@ class Table:
     rows: list[Row]  # Never empty.
     delimiter: str
     options: TableOptions
+    margin: int = 0  # The blank columns on the left, which the rows lack.
 
     def decimal_mark(self, cells: Iterable[tuple[int, str]]) -> str:
         return self.options.decimal or decimal_mark(self.source, cells, self.delimiter)
@@ -98,6 +100,7 @@ class Table:
         return found[0] if found else None
 
 
+@lru_cache(maxsize=4096)
 def heading(cell: str) -> str:
     """A heading without its case, punctuation or unit: "Branch length (my)" is "branchlength"."""
     return re.sub(r"[\W_]", "", re.split(r"(?<=\w)\s?[(\[]", cell, maxsplit=1)[0]).casefold()
@@ -107,27 +110,32 @@ def columns_named(header: Row, names: Collection[str]) -> list[int]:
     return [column for column, cell in enumerate(header.cells) if heading(cell) in names]
 
 
-def read_table(source: Source, options: TableOptions) -> Table:
+def read_table(source: Source, options: TableOptions, most_rows: int | None = None) -> Table:
     """The rows that are not blank, without the blank columns on either side."""
     text, delimiter = source.text, options.delimiter if source.sheet is None else ","
     if declared := _DECLARED.match(text):  # Excel's way of naming the delimiter.
         text = text[declared.end() - 1 :]
         delimiter = delimiter or declared[1].replace('"', ",")
     delimiter = delimiter or _detect_delimiter(source, text)
-    check_size(source.name, text.count(delimiter), "cells")
-    rows = list(_rows(source, text, delimiter))
+    if len(text) > MOST["cells"]:
+        check_size(source.name, text.count(delimiter), "cells")
+    rows = list(islice(_rows(source, text, delimiter), most_rows))
     if not rows:
         raise FormatError(f"{source.name} is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
         rows = [Row(line, cells[margin:]) for line, cells in rows]
-    return Table(source, rows, delimiter, options)
+    return Table(source, rows, delimiter, options, margin)
+
+
+def tidy_cell(raw: str) -> str:
+    return tidy(restored_cell(tidy(raw)))
 
 
 class _TidyCells(dict[str, str]):
     """Tidies each distinct cell once, and lets equal cells share their memory."""
 
     def __missing__(self, raw: str) -> str:
-        self[raw] = cell = tidy(restored_cell(tidy(raw)))
+        self[raw] = cell = tidy_cell(raw)
         return cell
 
 

@@ -1,0 +1,96 @@
+"""ABIF, the aggregated ballot information format: lines such as 12:tea>chai=cola."""
+
+import re
+
+from nx_ytree._messages import shown
+from nx_ytree.model.names import tidy, to_label
+from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.numbers import parse_plain_number
+from nx_ytree.readwrite.text.source import Source
+
+_NAME = r'\[[^\]]*+\]|"[^"]*+"|[^\[\]"#>=,/*:]++'
+_DECLARATION = re.compile(rf"=\s*+({_NAME})\s*+:\s*+({_NAME})\s*+(?:#.*)?")
+_OLD_DECLARATION = re.compile(rf"(\[[^\]]*+\])\s*+:\s*+({_NAME})\s*+(?:#.*)?")
+_BALLOT = re.compile(r"([0-9]{1,100})\s*+[:*](.*)")
+_CHOICE = re.compile(rf"\s*+({_NAME})\s*+(?:[/*]\s*+([-+.0-9]++))?\s*+([>=,]|(?:#.*|:\s*\{{.*)?$)")
+_TOTAL = re.compile(r'"?(?:ballotcount|total_ballots)"?\s*:\s*([0-9]{1,100})')
+
+
+def is_abif(text: str) -> bool:
+    """Whether the first lines are comments, metadata, names and ballots, and nothing else."""
+    lines = [line.strip() for line in text[:20_000].split("\n")[:200]]
+    lines = [line for line in lines if line and line[0] not in "#{"]
+    lines = lines[:-1] if len(text) > 20_000 else lines
+    return any(re.search(r"^=|[>/]", line) for line in lines) and all(
+        _DECLARATION.fullmatch(line) or re.match(r"[0-9]+\s*:\s*([^0-9\s]|$)", line)
+        for line in lines
+    )
+
+
+def read(source: Source, asked: Request) -> Ballots:
+    asked.check_no_columns(source.name, "an ABIF file, which holds orderings", "orderings")
+    check_size(source.name, sum(map(source.text.count, ">=,")), "cells")
+    ballots = Ballots(source, asked)
+    ballots.reading = "ABIF ballots, best first, each with its count"
+    names: dict[str, str] = {}
+    votes, total = [], None
+    for line, text in enumerate(map(str.strip, source.text.split("\n")), 1):
+        if ballot := _BALLOT.fullmatch(text):
+            votes.append((line, int(ballot[1]), ballot[2].strip()))
+        elif found := _DECLARATION.fullmatch(text):
+            _declare(ballots, names, line, found[1], found[2])
+        elif found := _OLD_DECLARATION.fullmatch(text):
+            _declare(ballots, names, line, found[2], found[1])
+        elif text.startswith("{"):
+            total = _TOTAL.search(text) or total
+        elif text and text[0] not in "#@" and (votes or names or re.search("[>=]", text)):
+            raise source.error(
+                line, f"expected a count and a ballot, as in 12:a>b=c, not {shown(text)}."
+            )
+    for line, count, text in votes:
+        _add(ballots, names, line, count, text)
+    if total and int(total[1]) != sum(ballots.counts):
+        ballots.note(f"it declares {int(total[1]):,} ballots, but has {sum(ballots.counts):,}.")
+    return ballots
+
+
+def _unquoted(name: str) -> str:
+    return tidy(name[1:-1] if name[0] in '["' else name)
+
+
+def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, full: str) -> None:
+    """A tree may know a candidate by the short token."""
+    token, full = _unquoted(token), _unquoted(full)
+    is_node = ballots.asked.is_node
+    name = token if not full or (is_node(token) and not is_node(full)) else full
+    if not token or token in names or name in names.values():
+        raise ballots.source.error(line, f"{shown(token)} or its name is blank or declared twice.")
+    names[token] = name
+    ballots.code(to_label(name), line)
+
+
+def _add(ballots: Ballots, names: dict[str, str], line: int, count: int, text: str) -> None:
+    codes, scores, separators = [], [], []
+    at = len(text) if text.startswith("#") else 0
+    while at < len(text):
+        choice = _CHOICE.match(text, at)
+        if choice is None or not (name := _unquoted(choice[1])):
+            raise ballots.source.error(line, f"expected a candidate at {shown(text[at:])}.")
+        codes.append(ballots.code(to_label(names.get(name, name)), line))
+        if choice[2] and (score := parse_plain_number(choice[2])) is not None:
+            scores.append(score)
+        separators.append(choice[3])
+        at = choice.end()
+    separators = separators[:-1]
+    if "," in separators and len(scores) == len(codes):
+        ballots.reading = "ABIF ballots with scores, highest first, each with its count"
+        ballots.add_numbered(line, zip(scores, codes, strict=True), count, highest_first=True)
+    elif "," in separators:
+        raise ballots.source.error(
+            line, "commas give no order unless each choice has a score. Use > or = between them."
+        )
+    else:
+        tied = bytes([0, *(mark == "=" for mark in separators)])
+        ballots.add(line, codes, tied if 1 in tied else b"", count)

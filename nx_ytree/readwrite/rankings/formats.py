@@ -1,0 +1,51 @@
+"""The table of formats for rankings."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
+from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.outgoing import Outgoing
+from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.table import reader, writer
+from nx_ytree.readwrite.text.source import Source
+
+
+class Format(NamedTuple):
+    suffixes: tuple[str, ...]
+    read: Callable[[Source, Request], Ballots]
+    recognise: Callable[[str], bool] | None = None
+    lines: Callable[[Outgoing], Iterable[str]] | None = None
+
+
+FORMATS = {
+    "csv": Format((".csv",), reader.read, None, partial(writer.lines, delimiter=",")),
+    "tsv": Format((".tsv",), reader.read, None, partial(writer.lines, delimiter="\t")),
+    "json": Format((".json", ".jsonl"), json_format.read, json_format.is_json, json_format.lines),
+    "blt": Format((".blt",), blt.read, blt.is_blt),
+    "preflib": Format(
+        (".soc", ".soi", ".toc", ".toi"), preflib.read, preflib.is_preflib, preflib.lines
+    ),
+    "abif": Format((".abif",), abif.read, abif.is_abif),
+    "trec": Format((".trec",), trec.read, trec.is_trec),
+    "rnk": Format((".rnk",), rnk.read),
+}
+READ_BY_SUFFIX = {suffix: name for name, known in FORMATS.items() for suffix in known.suffixes}
+WRITTEN_BY_SUFFIX = {
+    suffix: name
+    for suffix, name in READ_BY_SUFFIX.items()
+    if FORMATS[name].lines and suffix != ".jsonl"
+}
+
+
+def format_of(source: Source, by_suffix: str | None) -> str:
+    """The format of a file whose caller named none."""
+    if by_suffix not in (None, "csv", "tsv"):
+        return str(by_suffix)
+    # These two are published under the suffixes of tables too.
+    for name in FORMATS if by_suffix is None and source.sheet is None else ("blt", "trec"):
+        recognise = FORMATS[name].recognise
+        if recognise is not None and recognise(source.text):
+            return name
+    return "csv"

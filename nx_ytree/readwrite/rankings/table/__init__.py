@@ -1,0 +1,1 @@
+"""Tables of rankings: `reader` finds the header, and `layout` what the columns mean."""
