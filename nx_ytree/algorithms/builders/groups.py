@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import overload
 
 import networkx as nx
 
 from nx_ytree._messages import shown
+from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import EmptyTreeError, NotATreeError, OptionError, WrongTypeError
 from nx_ytree.model.lengths import checked_length
-from nx_ytree.model.names import tidy, to_label, unused_name
-from nx_ytree.model.types import Item
+from nx_ytree.model.types import Graph, Item
 
 __all__ = ["tree_from_groups"]
 
 
+@overload
+def tree_from_groups(
+    groups: Mapping[Item, Hashable] | Iterable[tuple[Item, *tuple[Hashable, ...]]],
+    *,
+    lengths: Iterable[float] | None = None,
+) -> Graph[Item | str]: ...
+@overload
+def tree_from_groups(
+    groups: Iterable[Iterable[Item]], *, lengths: Iterable[float] | None = None
+) -> Graph[Item | str]: ...
 def tree_from_groups(
     groups: Mapping[Item, Hashable] | Iterable[Iterable[Hashable]],
     *,
     lengths: Iterable[float] | None = None,
-) -> nx.Graph[Hashable]:
+) -> Graph[Hashable] | Graph[Item | str]:
     """Build a tree in which items of the same group are close.
 
     Each item hangs from its subgroup, each subgroup from its group, and the groups from a root.
@@ -38,7 +49,7 @@ def tree_from_groups(
     -------
     nx.Graph
         Its other nodes are called "root", "hot" and "hot/tea", for instance. A group whose name
-        is a number or an item's is called "group hot".
+        is a number or an item's is called "group hot". ``G.graph["root"]`` is the top node.
 
     Raises
     ------
@@ -71,7 +82,7 @@ def tree_from_groups(
     steps = [1] * width if lengths is None else [checked_length("lengths", x) for x in lengths]
     if len(steps) != width:
         raise OptionError(f"lengths must have one number for each of {width} columns, item first.")
-    return grouped_tree(rows, steps, "groups[{}]".format)
+    return _tree(rows, steps)
 
 
 def _pair(item: Hashable, group: object) -> tuple[Hashable, ...]:
@@ -100,47 +111,30 @@ def _row(at: int, row: object) -> tuple[Hashable, ...]:
 
 
 def _is_blank(value: object) -> bool:
-    return value is None or (isinstance(value, str | float) and (value == "" or value != value))
+    is_nan = isinstance(value, float) and value != value
+    return value is None or is_nan or type(value).__name__ == "NAType" or value == ""
 
 
-def grouped_tree(
-    rows: Sequence[Sequence[Hashable]], lengths: Sequence[float], where: Callable[[int], str]
-) -> nx.Graph[Hashable]:
-    """The tree of rows of item, group, subgroup and so on. `where` names a row in messages."""
-    paths: dict[Hashable, tuple[Hashable, ...]] = {}
+def _tree(rows: Sequence[Sequence[Hashable]], lengths: Sequence[float]) -> Graph[Hashable]:
+    hierarchy = Hierarchy()
     for at, (item, *groups) in enumerate(rows):
         while groups and _is_blank(groups[-1]):
             groups.pop()
+        where = f"groups[{at}]"
         if _is_blank(item):
-            raise NotATreeError(f"{where(at)}: the item is missing. Name it, or remove the row.")
+            raise NotATreeError(f"{where}: the item is missing. Name it, or remove the row.")
         if any(map(_is_blank, groups)):
             raise NotATreeError(
-                f"{where(at)}: {shown(item)} has a subgroup but no group above it. Fill it in."
+                f"{where}: {shown(item)} has a subgroup but no group above it. Fill it in."
             )
-        if paths.setdefault(item, tuple(groups)) != tuple(groups):
-            raise NotATreeError(
-                f"{where(at)}: {shown(item)} is in both {shown(_joined(paths[item]))} and "
-                f"{shown(_joined(groups))}. In a tree, an item has one group."
-            )
-    G: nx.Graph[Hashable] = nx.Graph()
-    G.add_nodes_from(paths)
-    G.add_node(root := unused_name("root", G))
-    inner: dict[tuple[Hashable, Hashable], str] = {}  # By the node above, and the group.
-    for item, path in paths.items():
-        above = root
-        for depth, group in enumerate(path, 1):
-            if (above, group) not in inner:
-                name = _joined(path[:depth])
-                if name in G or not name or to_label(name) != name:
-                    name = unused_name(f"group {name}".strip(), G)
-                inner[above, group] = name
-                G.add_edge(above, name, weight=lengths[depth])
-            above = inner[above, group]
-        G.add_edge(above, item, weight=lengths[0])
-    if len(G[root]) == 1:
-        G.remove_node(root)
+        hierarchy.add_item(item, groups, where, at)
+    names, items = hierarchy.names(whole_paths=True), set(hierarchy.items.values())
+    G: Graph[Hashable] = nx.Graph(root=names[hierarchy.root])
+    G.add_nodes_from(hierarchy.nodes(names).items())
+    depths = [0]
+    for node, parent in enumerate(hierarchy.parents[1:], 1):
+        depths.append(depths[parent] + 1)
+        if node > hierarchy.root:
+            level = 0 if node in items else depths[node]
+            G.add_edge(names[parent], names[node], weight=lengths[level])
     return G
-
-
-def _joined(path: Sequence[Hashable]) -> str:
-    return "/".join(tidy(str(group)) for group in path)

@@ -42,10 +42,33 @@ FLAGS = FlagGroup(
             metavar="N",
             help="which of a file's trees, from 1",
         ),
+        "label": Flag("--label", metavar="NAME", help="the column or attribute with the names"),
+        "levels": Flag(
+            "--level",
+            action="append",
+            metavar="COLUMN",
+            help="a column of categories; repeat it from the broadest",
+        ),
+        "separator": Flag(
+            "--separator", metavar="TEXT", help="between the parts of a path; '' for none"
+        ),
+        "missing": Flag(
+            "--tree-missing",
+            action="append",
+            metavar="WORD",
+            help="a word for no category, such as NA; '' for none",
+        ),
+        "negative": Flag(
+            "--negative",
+            choices=("error", "zero"),
+            help="for negative lengths: stop, or read them as 0",
+        ),
+        "sheet": Flag("--tree-sheet", metavar="NAME", help="which sheet of a workbook"),
         "format": Flag(
             "--tree-format",
             choices=tuple(FORMATS),
-            help="if the suffix does not say",
+            metavar="NAME",
+            help=f"if it is not detected: {', '.join(FORMATS)}",
         ),
         **text_file_flags("--tree-"),
     },
@@ -54,7 +77,10 @@ FLAGS = FlagGroup(
 
 def add_operand(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "tree", metavar="TREE", help="an edge list, a table of groups, Newick, GraphML or JSON"
+        "tree",
+        metavar="TREE",
+        help="a table of edges, parents or categories; paths, an outline, Newick, GraphML or JSON; "
+        "or ballots that name parties",
     )
 
 

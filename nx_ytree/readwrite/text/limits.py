@@ -12,7 +12,21 @@ MOST = {
 }
 
 
+_BYTES_PER_NODE = 2_000
+_NODES_STEP = 100_000
+
+
 def check_size(where: str, size: int, unit: str) -> None:
     if size > MOST[unit]:
         advice = " Split it into parts." if unit in ("bytes", "lines", "cells") else ""
         raise FormatError(f"{where}: this is past the limit of {MOST[unit]:,} {unit}.{advice}")
+
+
+def check_nodes(where: str, nodes: int) -> None:
+    """Refuse a tree that is past the limit, or past what can be read and used in this memory."""
+    check_size(where, nodes, "nodes")
+    if nodes > _NODES_STEP:
+        from nx_ytree.engine.memory import check_room
+
+        way_out = "Keep only the part of the tree that holds the ranked items."
+        check_room(nodes * _BYTES_PER_NODE, f"{where}: a tree of {nodes:,} nodes", way_out)

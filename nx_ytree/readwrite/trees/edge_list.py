@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 import networkx as nx
 
 from nx_ytree._messages import listed
-from nx_ytree._remedies import Message, Option, message_of
-from nx_ytree.exceptions import FormatError, NotATreeError
+from nx_ytree._remedies import Message, Option
+from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.tables import (
@@ -19,43 +19,27 @@ from nx_ytree.readwrite.text.tables import (
     table_lines,
     without_title,
 )
-from nx_ytree.readwrite.trees.edges import (
+from nx_ytree.readwrite.trees.lengths import (
     CHOOSE_WEIGHT,
-    LENGTH_NAMES,
-    Edge,
-    build_tree,
     check_lengths_not_overlooked,
     read_length,
 )
+from nx_ytree.readwrite.trees.listing import Edge, Listing, left_out
+from nx_ytree.readwrite.trees.lookalikes import refuse_similarities
 from nx_ytree.readwrite.trees.options import TreeOptions
-
-_ENDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("parent", "child"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("item1", "item2"),
-    ("fromnode", "tonode"),
-    ("sourcenode", "targetnode"),
-    ("source", "destination"),
-    ("src", "dst"),
-    ("start", "end"),
-    ("parent", "node"),
-    ("u", "v"),
-)
+from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES, end_columns, is_similarity
 
 
-def read(table: Table, options: TreeOptions) -> nx.Graph[Hashable]:
-    weight, default_length = options.weight, options.default_length
-    rows = without_title(table.rows, lambda row: end_columns(row) is not None)
-    has_header = table.options.header
+def read(table: Table, options: TreeOptions) -> Listing:
+    rows = _without_title(table)
+    has_header, unused = table.options.header, []
     if has_header is None:
-        has_header = weight is not None or _starts_with_header(rows)
+        has_header = options.weight is not None or _starts_with_header(rows)
     if has_header:
         header, *rows = rows
         table.check_width(rows, len(header.cells))
-        u, v, length = _columns(table, header, rows, weight, default_length)
+        u, v, length = used = _columns(table, header, rows, options)
+        unused = [cell for at, cell in enumerate(header.cells) if cell and at not in used]
     else:
         table.check_width(rows, 3)
         u, v, length = 0, 1, 2
@@ -63,8 +47,6 @@ def read(table: Table, options: TreeOptions) -> nx.Graph[Hashable]:
     edges = []
     for row in rows:
         if not row.get(u) or not row.get(v):
-            if has_header and heading(header.get(u)) == "parent" and _is_root(row, u, v, rows):
-                continue
             raise table.source.error(
                 row.line,
                 f"an edge needs two nodes, but this row holds {listed(row.cells)}. "
@@ -73,35 +55,33 @@ def read(table: Table, options: TreeOptions) -> nx.Graph[Hashable]:
         text = row.get(length)
         value = read_length(table.source, row.line, text, decimal) if text else None
         edges.append(Edge(to_label(row.get(u)), to_label(row.get(v)), value, row.line))
-    try:
-        return build_tree(table.source, edges, default_length)
-    except NotATreeError as error:
-        if has_header or table.options.header is not None or _shares_a_node(rows):
-            raise
-        raise NotATreeError(
-            Message(
-                message_of(error),
-                f" If line {rows[0].line} is a header, pass ",
-                Option("header", True),
-                ", or for a table of groups, ",
-                Option("format", "groups"),
-                ".",
-            )
-        ) from None
+    if options.label is not None:
+        raise table.source.error(None, "an edge list has no names for ", Option("label"), ".")
+    is_chosen = options.weight is not None or options.default_length is not None
+    return Listing(
+        table.source, edges, {}, None, left_out(table.source, [] if is_chosen else unused)
+    )
 
 
-def end_columns(row: Row) -> tuple[int, int] | None:
-    """The columns of an edge's two ends, if the row has headings that we know for them."""
-    headings = list(map(heading, row.cells))
-    for u, v in _ENDS:
-        if u in headings and v in headings:
-            return headings.index(u), headings.index(v)
-    return None
+def other_readings(table: Table) -> Message:
+    """For a table whose edges are not connected, what else it might be."""
+    rows = _without_title(table)
+    if table.options.header is not None or _starts_with_header(rows):
+        return Message()
+    groups = Option("format", "groups")
+    if not _shares_a_node(rows):
+        header = f" If line {rows[0].line} is a header, pass "
+        return Message(header, Option("header", True), ", or for a table of groups, ", groups, ".")
+    items = {row.cells[0] for row in rows}
+    if len(items) < len(rows) or any(row.cells[2:] or row.get(1) in items for row in rows):
+        return Message()
+    return Message(
+        " For items and their groups, pass ", groups, " with ", Option("header", False), "."
+    )
 
 
-def _is_root(row: Row, parent: int, child: int, rows: Sequence[Row]) -> bool:
-    """Tables of parents list the root with none."""
-    return bool(row.get(child)) and any(other.get(parent) == row.get(child) for other in rows)
+def _without_title(table: Table) -> list[Row]:
+    return without_title(table.rows, lambda row: end_columns(row) is not None)
 
 
 def _shares_a_node(rows: Sequence[Row]) -> bool:
@@ -121,9 +101,10 @@ def _starts_with_header(rows: Sequence[Row]) -> bool:
 
 
 def _columns(
-    table: Table, header: Row, rows: Sequence[Row], weight: str | None, default: float | None
+    table: Table, header: Row, rows: Sequence[Row], options: TreeOptions
 ) -> tuple[int, int, int | None]:
     """The columns of the two ends and of the length."""
+    weight, default = options.weight, options.default_length
     if weight is None:
         length = table.only_column(header, LENGTH_NAMES, CHOOSE_WEIGHT)
     else:
@@ -140,7 +121,10 @@ def _columns(
                 "or those of a table of groups item and group.",
             )
         ends = others[0], others[1]
-        length = others[2] if len(others) == 3 else length
+        if len(others) == 3 and (default is None or not is_similarity(header.cells[others[2]])):
+            length = others[2]
+            if any(is_number(row.get(length)) for row in rows):
+                refuse_similarities(table.source, header.line, [header.cells[length]])
     if length is None and default is None:
         spare = [i for i in others if i not in ends and heading(header.cells[i]) != "id"]
         numeric = [header.cells[i] for i in spare if any(is_number(row.get(i)) for row in rows)]
@@ -148,9 +132,7 @@ def _columns(
     return *ends, length
 
 
-def lines(
-    G: nx.Graph[Hashable], texts: Mapping[Hashable, str], delimiter: str = ","
-) -> Iterator[str]:
+def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str], delimiter: str) -> Iterator[str]:
     if len(G) == 1:
         raise FormatError("An edge list cannot hold a tree of one node. Write Newick or JSON.")
     rows = [(texts[u], texts[v], data["weight"]) for u, v, data in G.edges(data=True)]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import Literal, cast
 
 import networkx as nx
 
-from nx_ytree.exceptions import FormatError
+from nx_ytree._messages import check_choice
+from nx_ytree.exceptions import FormatError, TooLargeError
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Node, Weight
+from nx_ytree.model.types import Graph, Node, Weight
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.labels import label_texts
 from nx_ytree.readwrite.text.output import write_text
-from nx_ytree.readwrite.text.paths import FilePath, named_format, output_format
+from nx_ytree.readwrite.text.paths import FilePath, FileSource, output_format
+from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import TableOptions
 from nx_ytree.readwrite.trees.formats import (
     FORMATS,
@@ -28,42 +31,74 @@ __all__ = ["read_tree", "write_tree"]
 
 
 def read_tree(
-    path: FilePath,
+    path: FileSource,
     *,
     format: ReadFormat | None = None,
     weight: str | None = None,
     default_length: float | None = None,
     index: int | None = None,
+    label: str | None = None,
+    levels: str | Iterable[str] | None = None,
+    separator: str | None = None,
+    missing: str | Iterable[str] | None = None,
+    negative: Literal["error", "zero"] = "error",
+    sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     header: bool | None = None,
-) -> nx.Graph[Hashable]:
-    r"""Read a tree from an edge list, a table of groups, Newick, GraphML or node-link JSON.
+) -> Graph[Hashable]:
+    r"""Read a tree from a table, a list of paths, an outline, Newick, GraphML, JSON or ballots.
+
+    What could mean two things is an error that names the option that settles it.
 
     Parameters
     ----------
-    path : str or path
-    format : {"csv", "tsv", "newick", "graphml", "json", "groups"}, optional
-        By default, the suffix decides, or else the content. "newick" covers NEXUS too. A table
-        with a column headed group is one of groups, as for `tree_from_groups`.
+    path : str, path or open file
+        It may be compressed with gzip, or be a workbook.
+    format : str, optional
+        By default, the suffix and the content decide. "csv" and "tsv" are tables of any kind, and
+        "edges", "parents", "groups" and "levels" name the kind. The others are "paths", "outline",
+        "newick" (or NEXUS), "graphml", "json" and "blt", which gives the candidates' parties.
     weight : str, optional
-        The column or edge attribute that holds the lengths, if it has an unusual name.
+        The column or attribute that holds the lengths, if it has an unusual name.
     default_length : number, optional
         The length of an edge that has none. Without it, either every edge has a length, or none
         does and each counts 1.
     index : int, optional
         Which tree to read from a file of several, counting from 0.
+    label : str, optional
+        The column or node attribute that holds the names of the items.
+    levels : str or list of str, optional
+        The columns that hold the categories, from the broadest.
+    separator : str, optional
+        What stands between the parts of a path, such as "/". With "", cells are not split.
+    missing : str or list of str, optional
+        Words that mean no category, such as "NA". With "", every word is a name.
+    negative : {"error", "zero"}
+        Whether a negative length, which neighbour joining can give, is refused or read as 0.
+    sheet : str or int, optional
+        Which sheet of a workbook to read.
     encoding : str, optional
         By default UTF-8, UTF-16 or, with a `DataWarning`, Windows-1252.
-    delimiter, decimal, header : optional
-        A table's delimiter, its decimal mark, and whether it has a header. All are detected.
+    delimiter : str, optional
+        The character between a table's cells.
+    decimal : {".", ","}, optional
+        The decimal mark of a table's numbers.
+    header : bool, optional
+        Whether a table's first row holds headings.
 
     Returns
     -------
     nx.Graph
-        A tree with its lengths in the edge attribute "weight". A label that is written as Python
-        prints an int becomes one, and every other label is a str.
+        A tree with its lengths in the edge attribute "weight", and its top, if the file has one,
+        in ``G.graph["root"]``. A label that is written as Python prints an int becomes one, and
+        every other label is a str.
+
+    Warns
+    -----
+    DataWarning
+        If a column plays no part, names repeat, several roots were joined, or every length is 0.
 
     Raises
     ------
@@ -81,14 +116,37 @@ def read_tree(
     >>> list(nxy.read_tree("tree.csv").edges(data="weight"))
     [('tea', 'coffee', 1.5), ('coffee', 7, 2)]
     """
-    chosen = named_format(path, format, WRITTEN_BY_SUFFIX, also=["groups"])
-    table = TableOptions(delimiter, decimal, header)
-    options = TreeOptions(format, weight, default_length, index, table)
-    source = read_source(path, encoding)
-    kind = FORMATS[chosen or format_of(source.text)]
-    if index and not kind.holds_several:
+    check_choice("format", format, (None, *FORMATS))
+    options = TreeOptions(
+        format=format,
+        weight=weight,
+        default_length=default_length,
+        index=index,
+        label=label,
+        levels=levels,
+        separator=separator,
+        missing=missing,
+        negative=negative,
+        table=TableOptions(delimiter, decimal, header),
+    )
+    return tree_in(read_source(path, encoding, sheet), options)
+
+
+def tree_in(source: Source, options: TreeOptions) -> Graph[Hashable]:
+    kind = FORMATS[format_of(source, options)]
+    if options.index and not kind.holds_several:
         options.refuse(source, "one tree", "index")
-    return kind.read(source, options)
+    with suppress(MemoryError):  # The error is made once what was read has been let go.
+        return kind.read(source, options)
+    raise TooLargeError(
+        f"{source.name}: its tree does not fit in the memory that is free. Keep only the part "
+        "that holds the ranked items, and only the columns or attributes that it needs."
+    )
+
+
+def holds_ballots(path: FileSource, format: str | None = None, encoding: str | None = None) -> bool:
+    """Whether `read_tree` takes the tree in this file from ballots, which it then also holds."""
+    return format_of(read_source(path, encoding), TreeOptions(format=format)) == "blt"
 
 
 def write_tree(
@@ -103,7 +161,9 @@ def write_tree(
     Parameters
     ----------
     G : nx.Graph, nx.DiGraph or TreeMetric
+        The tree. Directions are not written. Newick and JSON keep ``G.graph["root"]``.
     path : str or path
+        The file to write.
     format : {"csv", "tsv", "newick", "graphml", "json"}, optional
         By default, the suffix decides.
     weight : str, callable or None
@@ -126,9 +186,23 @@ def write_tree(
     source,target,weight
     tea,coffee,2
     """
+    write_text(path, tree_lines(G, output_format(path, format, WRITTEN_BY_SUFFIX), weight))
+
+
+def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> Iterable[str]:
     graph = cast("nx.Graph[Hashable]", as_tree(G, weight).to_graph())
-    chosen = output_format(path, format, WRITTEN_BY_SUFFIX)
+    if isinstance(G, nx.Graph) and (root := _root(G)) in graph:
+        graph.graph["root"] = root
     ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
     if any(max(ratio).bit_length() > 10_000 for ratio in ratios):
         raise FormatError("A length of thousands of digits cannot be written. Scale it down.")
-    write_text(path, FORMATS[chosen].lines(graph, label_texts(graph)))
+    return FORMATS[format].lines(graph, label_texts(graph))
+
+
+def _root(G: Graph[Node]) -> object:
+    """The node that the graph calls its root, or that its arcs all leave or all reach."""
+    if "root" not in G.graph and isinstance(G, nx.DiGraph):
+        for neighbours in (G.pred, G.succ):
+            if len(ends := [node for node in G if not neighbours[node]]) == 1:
+                return ends[0]
+    return G.graph.get("root")

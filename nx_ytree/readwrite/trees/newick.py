@@ -15,12 +15,13 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import Label, tidy, to_label
+from nx_ytree.model.names import Label, is_made_up, tidy, to_label
 from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.limits import check_nodes
 from nx_ytree.readwrite.text.numbers import parse_plain_number, plain_length
-from nx_ytree.readwrite.trees.edges import Edge, build_tree, chosen_tree
-from nx_ytree.readwrite.trees.newick_text import Token, count_nodes, tokens
+from nx_ytree.readwrite.trees.checking import checked_tree
+from nx_ytree.readwrite.trees.listing import Edge, Listing, Nodes, chosen_tree
+from nx_ytree.readwrite.trees.newick_text import Token, count_nodes, tokens, unwrapped
 from nx_ytree.readwrite.trees.nexus import TreeText, trees
 from nx_ytree.readwrite.trees.options import TreeOptions
 
@@ -38,17 +39,18 @@ class _Clade:
 
 
 def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
-    options.refuse(source, "Newick", "weight")
+    options.refuse(source, "Newick", "weight", "label", "levels")
     tree = chosen_tree(source, trees(source), options.index)
-    check_size(source.name, count_nodes(source, tree.spans), "nodes")
+    check_nodes(source.name, count_nodes(source, tree.spans))
     clades = _parse(source, tree)
     names = _names(source, clades)
     edges = [
         Edge(names[clade.parent], name, clade.length, clade.line)
         for clade, name in zip(clades[1:], names[1:], strict=True)
     ]
-    nodes = zip(names, map(_attributes, clades, names), strict=True)
-    return build_tree(source, edges, options.default_length, nodes)
+    nodes: Nodes = dict(zip(names, map(_attributes, clades, names), strict=True))
+    del clades
+    return checked_tree(Listing(source, edges, nodes, names[0]), options)
 
 
 def _parse(source: Source, tree: TreeText) -> list[_Clade]:
@@ -62,7 +64,7 @@ def _parse(source: Source, tree: TreeText) -> list[_Clade]:
         column = offset - source.text.rfind("\n", 0, offset)
         return FormatError(f"{source.at(line)}, column {column}: {message}")
 
-    for token in tokens(source, tree.spans):
+    for token in unwrapped(source, tokens(source, tree.spans)):
         line += source.text.count("\n", offset, token.offset)
         kind, text, offset = token
         is_bare = clade.text is None and clade.length is None
@@ -155,7 +157,9 @@ def _attributes(clade: _Clade, name: Label) -> dict[str, object]:
 
 def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterator[str]:
     # Other programs look for taxa at the leaves, so the root is an inner node if there is one.
-    root = next((node for node in G if len(G[node]) > 1), next(iter(G)))
+    root = G.graph.get("root", next(iter(G)))
+    if len(G[root]) < 2 and not is_made_up(root):
+        root = next((node for node in G if len(G[node]) > 1), root)
     stack = [(root, iter(G[root]))]
     seen, separator = {root}, "("
     while stack:

@@ -9,11 +9,12 @@ from nx_ytree._messages import listed
 from nx_ytree.readwrite.text.decoding import Source
 from nx_ytree.readwrite.trees.newick_text import Span, statements, tokens
 
-_NEXUS = re.compile(r"\s*#NEXUS", re.IGNORECASE)
 _TREES_BLOCK = re.compile(r"\bbegin\s+trees\s*;", re.IGNORECASE)
 _TITLE = re.compile(r"(?:[ \t]*+(?:[^(\['\s].*+(?<!;))?\n){1,30}?(?=[ \t]*[(\[])")
 _ONE_NODE = re.compile(r"(?:[\w.-]++|(?:'[^']*+')++);\s*+")
 _COMMENTS = r"(?:\[[^\]]*+\]\s*+)*+"
+_NEXUS = re.compile(rf"\s*+{_COMMENTS}#NEXUS", re.IGNORECASE)
+_TAXA = re.compile(r"\btaxlabels\b", re.IGNORECASE)
 
 
 class TreeText(NamedTuple):
@@ -48,16 +49,27 @@ def _nexus_trees(source: Source) -> Iterator[TreeText]:
     block = _TREES_BLOCK.search(source.text)
     if block is None:
         raise source.error(None, "this NEXUS file has no TREES block.")
-    names: dict[str, str] = {}
+    names = numbered = _numbered_taxa(source, block.start())
     for spans in statements(source, block.end()):
         first = next(tokens(source, spans))
         command = first.text.lower().split()[0] if first.kind == "word" else ""
         if command == "begin":
-            names = {}
+            names = numbered
         elif command == "translate":
             names = _translation(source, spans)
         elif command in ("tree", "utree"):
             yield TreeText(_after_equals(source, spans), names)
+
+
+def _numbered_taxa(source: Source, stop: int) -> dict[str, str]:
+    """Without TRANSLATE, a number in a tree counts the TAXLABELS, unless it is one of them."""
+    start = _TAXA.search(source.text, 0, stop)
+    taxa: list[str] = []
+    if start is not None:
+        for kind, text, _ in tokens(source, next(statements(source, start.start()))):
+            taxa += [text] if kind == "quoted" else text.split() if kind == "word" else []
+    known = set(taxa)
+    return {str(at): taxon for at, taxon in enumerate(taxa) if at and str(at) not in known}
 
 
 def _after_equals(source: Source, spans: list[Span]) -> list[Span]:

@@ -1,12 +1,15 @@
 """What the caller of `read_tree` says of a file."""
 
+from collections.abc import Iterable
+
 import attrs
 
-from nx_ytree._messages import shown, whole_number
+from nx_ytree._messages import bad_option, check_choice, shown, whole_number
 from nx_ytree._remedies import Argument, Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model.lengths import checked_length
-from nx_ytree.readwrite.text.decoding import Source
+from nx_ytree.model.names import tidy
+from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import TableOptions
 
 
@@ -18,20 +21,35 @@ def _index(value: int | None) -> int | None:
     return None if value is None else whole_number("index", value, 0)
 
 
-@attrs.frozen
+def _texts(values: str | Iterable[object] | None) -> tuple[str, ...] | None:
+    if values is None:
+        return None
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    return tuple(tidy(str(value)) for value in ([values] if is_one else values))
+
+
+@attrs.frozen(kw_only=True)
 class TreeOptions:
     """The options of `read_tree`, checked. None leaves a matter to be detected."""
 
-    format: str | None
-    weight: str | None
-    default_length: float | None = attrs.field(converter=_length)
-    index: int | None = attrs.field(converter=_index)
-    table: TableOptions
+    format: str | None = None
+    weight: str | None = None
+    default_length: float | None = attrs.field(default=None, converter=_length)
+    index: int | None = attrs.field(default=None, converter=_index)
+    label: str | None = None
+    levels: tuple[str, ...] | None = attrs.field(default=None, converter=_texts)
+    separator: str | None = None
+    missing: tuple[str, ...] | None = attrs.field(default=None, converter=_texts)
+    negative: str = "error"
+    table: TableOptions = attrs.Factory(TableOptions)
 
     def __attrs_post_init__(self) -> None:
-        if not isinstance(self.weight, str | None):
-            wanted = f" must name a column or an attribute, not {shown(self.weight)}."
-            raise WrongTypeError(Message(Argument("weight"), wanted))
+        for name in ("weight", "label", "separator"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise WrongTypeError(Message(Argument(name), f" must be text, not {shown(value)}."))
+        if self.levels == ():
+            raise bad_option("levels", "one or more columns", [])
+        check_choice("negative", self.negative, ("error", "zero"))
 
     def refuse(self, source: Source, content: str, *names: str) -> None:
         """Refuse these options, which mean nothing for what the file holds."""
