@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, overload
 
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.distance import _compiled_lengths
 from nx_ytree.engine.cuts.pair import pair_displacement
 from nx_ytree.engine.placement import check_on
+from nx_ytree.engine.swaps.long_route import compiled_lengths
 from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Weight
@@ -96,6 +96,6 @@ def displacement(
     """
     tree = as_tree(G, weight)
     check_on(on)
-    if items is None and (lengths := _compiled_lengths(tree, a, b, on)):  # type: ignore[arg-type]
+    if items is None and (lengths := compiled_lengths(tree, a, b, on)):
         return tree.scale.number(2 * lengths[0])
     return pair_displacement(tree, a, b, items, on)

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from typing import Literal, cast, overload
+from collections.abc import Hashable
+from typing import Literal, overload
 
-from nx_ytree._extras import has_extra
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.options import check_on, checked_effort
+from nx_ytree.engine.options import checked_effort
 from nx_ytree.engine.placement import numbered_pair
-from nx_ytree.engine.routes import note_route
+from nx_ytree.engine.swaps.long_route import compiled_lengths
 from nx_ytree.engine.swaps.pair import exact_length
-from nx_ytree.model.gate import plain_length
-from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.types import Node, On, Ordering, Ranking, Weight
+from nx_ytree.model.types import Node, On, Ranking, Weight
 
 __all__ = ["similarity_distance"]
-
-_LONG = 20_000  # From this length on, compiled code soon repays loading Numba.
 
 
 @overload
@@ -103,21 +98,6 @@ def similarity_distance(
     arXiv:1307.4339.
     """
     tree, effort = as_tree(G, weight), checked_effort(effort)
-    if lengths := _compiled_lengths(tree, a, b, on):
+    if lengths := compiled_lengths(tree, a, b, on):
         return tree.scale.number(sum(lengths))
     return tree.scale.number(exact_length(tree, *numbered_pair(tree, a, b, on), effort))
-
-
-def _compiled_lengths(
-    tree: NumberedTree[Node], a: Ranking[Hashable], b: Ranking[Hashable], on: On
-) -> Sequence[int] | None:
-    """D/2 and the excess of long orderings, where compiled code can give them."""
-    if len(tree) < _LONG or tree.rooted.starts is None or not has_extra("fast"):
-        return None
-    if min(plain_length(a), plain_length(b)) < max(_LONG, len(tree) // 1000):
-        return None
-    from nx_ytree.engine.swaps.long_pair import long_lengths
-
-    check_on(on)
-    note_route("A long pair", "compiled")
-    return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)

@@ -4,7 +4,7 @@ from nx_ytree.kernels.lower_bound import lower_excess
 from nx_ytree.kernels.span import Span, half_displacement
 from nx_ytree.kernels.upper_bound import upper_excess
 from nx_ytree.kernels.workspace import Workspace
-from nx_ytree.kernels.y_distance import y_distance
+from nx_ytree.kernels.y_distance import y_lengths
 
 
 def span_bounds(
@@ -13,7 +13,7 @@ def span_bounds(
     """The two bounds, from `moved_span`'s result. One that is not asked for is meaningless."""
     nodes = list(range(len(images)))
     if span.starts[0]:
-        half, excess = y_distance(span.starts, span.depth, nodes, nodes, images)
+        half, excess = y_lengths(span.starts, span.depth, nodes, images, images)
         return half + excess, half + excess
     half = half_displacement(span.parent, span.depth, span.head, nodes, images)
     return (

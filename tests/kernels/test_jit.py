@@ -10,7 +10,7 @@ import pytest
 
 from nx_ytree.kernels.compiled.jit import CompilerWarning, EntryPoint
 from nx_ytree.kernels.compiled.reach import source_files
-from nx_ytree.kernels.compiled.y_tiles import y_tile
+from nx_ytree.kernels.compiled.y_tiles import y_memo_tile
 
 SOURCE = """
 def halved(number):
@@ -90,6 +90,6 @@ def test_what_does_not_compile_runs_as_python():
 
 
 def test_the_cache_key_covers_what_a_kernel_reaches_and_no_other_kernel():
-    files = {"/".join(file.parts[-2:]) for file in source_files(y_tile.function)}
+    files = {"/".join(file.parts[-2:]) for file in source_files(y_memo_tile.function)}
     assert {"kernels/y_distance.py", "compiled/y_tables.py", "llvm/lanes.py"} <= files
     assert not {"kernels/upper_bound.py", "compiled/assignments.py"} & files

@@ -37,7 +37,8 @@ def long_lengths(
         return None
     compiled = tree.derived(packed_tree)
     out = np.empty((2, len(compiled.width)), np.int64)
-    is_valid = len(source) == len(target) and y_pair(compiled, source, target, out)
+    room = np.arange(len(tree), dtype=np.int32), np.zeros(len(tree), np.bool_)
+    is_valid = len(source) == len(target) and y_pair(compiled, source, target, *room, out)
     return from_words(out) if is_valid else None
 
 

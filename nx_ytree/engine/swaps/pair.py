@@ -10,7 +10,7 @@ from nx_ytree.kernels.bounds import span_bounds
 from nx_ytree.kernels.span import Span, moved_span
 from nx_ytree.kernels.upper_bound import factor_swaps, upper_excess
 from nx_ytree.kernels.workspace import MASK_NODES, plain_workspace
-from nx_ytree.kernels.y_distance import y_distance
+from nx_ytree.kernels.y_distance import y_lengths
 from nx_ytree.kernels.y_swaps import optimal_swaps
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -52,10 +52,8 @@ def length_bounds(
     with_upper: bool = True,
 ) -> tuple[int, int]:
     if tree.starts is not None and _is_mostly_ranked(tree, source):
-        place = [-1] * len(tree.parent)
-        for i, node in enumerate(source):
-            place[node] = i
-        half, excess = y_distance(tree.starts, tree.depth, place, source, target)
+        unmoved = list(range(len(tree.parent)))
+        half, excess = y_lengths(tree.starts, tree.depth, source, target, unmoved)
         return half + excess, half + excess
     span, images = moved_span(tree.parent, tree.depth, tree.head, source, target, {})
     size = len(images) if with_lower and not span.starts[0] else 0

@@ -1,7 +1,8 @@
 """Vectors of numbers for Numba, with one lane for each of several pairs of rankings.
 
-LLVM fits them to the machine's registers. Its own vectoriser does not keep sums there across a
-loop, and Numba would widen every 16-bit number to 64 bits.
+LLVM fits them to the machine's registers. Its own vectoriser does not keep values there across a
+loop, and Numba would widen every 16-bit number to 64 bits. These are declarations: only compiled
+code can call them, so a kernel that does needs a fallback. Importing this module imports Numba.
 """
 
 from typing import Protocol, Self
@@ -9,51 +10,64 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.kernels.compiled.jit import machine_coded
+from nx_ytree.kernels.compiled.jit import inlined, machine_coded
 
-LANES = 32
+
+def _lane_count() -> int:
+    """Without AVX-512's mask registers, LLVM makes slow code of 64."""
+    try:
+        from numba.core import codegen, config
+
+        features = config.CPU_FEATURES
+        features = codegen.get_host_cpu_features() if features is None else features
+    except Exception:  # The first kernel to be called will say what is wrong with Numba.
+        return 32
+    return 64 if "+avx512bw" in features else 32
+
+
+LANES = _lane_count()
+
+
+class Mask(Protocol):
+    """True or false in each lane."""
+
+    def __and__(self, other: Self, /) -> Self: ...
+    def __or__(self, other: Self, /) -> Self: ...
+    def __invert__(self) -> Self: ...
 
 
 class Vector(Protocol):
-    """What compiled code may do with lanes. A number on the right goes to every lane."""
+    """A number on the right goes to every lane. Integers compare as signed."""
 
     def __add__(self, other: Self | float, /) -> Self: ...
     def __sub__(self, other: Self | float, /) -> Self: ...
+    def __mul__(self, other: Self | float, /) -> Self: ...
     def __and__(self, other: Self | int, /) -> Self: ...
     def __or__(self, other: Self | int, /) -> Self: ...
-    def __xor__(self, other: Self | int, /) -> Self: ...
     def __lshift__(self, other: int, /) -> Self: ...
+    def __rshift__(self, other: int, /) -> Self: ...  # As unsigned.
+    def __lt__(self, other: Self | float, /) -> Mask: ...
+    def __le__(self, other: Self | float, /) -> Mask: ...
+    def __gt__(self, other: Self | float, /) -> Mask: ...
+    def __ge__(self, other: Self | float, /) -> Mask: ...
+    def __eq__(self, other: Self | float, /) -> Mask: ...  # type: ignore[override]
+    def __ne__(self, other: Self | float, /) -> Mask: ...  # type: ignore[override]
 
 
 @machine_coded("lanes")
-def minimum(a: Vector, b: float) -> Vector:
+def load(array: NDArray[np.generic], start: int) -> Vector:
+    """`array.flat[start : start + LANES]`, unchecked."""
     raise NotImplementedError
 
 
 @machine_coded("lanes")
-def equal(a: Vector, b: Vector | int) -> Vector:
-    """All bits set in the lanes where two integers are equal."""
+def gather(array: NDArray[np.generic], indices: NDArray[np.int64]) -> Vector:
+    """`array[indices[:LANES]]`, unchecked."""
     raise NotImplementedError
 
 
 @machine_coded("lanes")
-def unequal(a: Vector, b: Vector | int) -> Vector:
-    raise NotImplementedError
-
-
-@machine_coded("lanes")
-def set_lanes(value: Vector) -> int:
-    """A bit for each lane that is not 0."""
-    raise NotImplementedError
-
-
-@machine_coded("lanes")
-def count_bits(value: Vector) -> Vector:
-    raise NotImplementedError
-
-
-@machine_coded("lanes")
-def count_word_bits(value: int | np.int64) -> int:
+def store(array: NDArray[np.generic], start: int, value: Vector) -> None:
     raise NotImplementedError
 
 
@@ -64,11 +78,64 @@ def filled(array: NDArray[np.generic], value: float) -> Vector:
 
 
 @machine_coded("lanes")
-def load(array: NDArray[np.generic], start: int) -> Vector:
-    """`array.flat[start : start + LANES]`, unchecked."""
+def where(mask: Mask, chosen: Vector, otherwise: Vector | float) -> Vector:
     raise NotImplementedError
 
 
 @machine_coded("lanes")
-def store(array: NDArray[np.generic], start: int, value: Vector) -> None:
+def minimum(a: Vector, b: Vector | float) -> Vector:
     raise NotImplementedError
+
+
+@machine_coded("lanes")
+def maximum(a: Vector, b: Vector | float) -> Vector:
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def unsigned_maximum(a: Vector, b: Vector) -> Vector:
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def unsigned_less(a: Vector, b: int) -> Mask:
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def least(value: Vector) -> int:
+    """The least of the lanes' integers, none of which is negative."""
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def count_bits(value: Vector) -> Vector:
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def bits_of(mask: Mask) -> int:
+    """A bit for each lane."""
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def mask_of(bits: int) -> Mask:
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def lowest_bit(bits: int) -> int:
+    """Its position."""
+    raise NotImplementedError
+
+
+@machine_coded("lanes")
+def bit_count(bits: int) -> int:
+    raise NotImplementedError
+
+
+@inlined
+def first_lanes(count: int) -> Mask:
+    """So many lanes, from the first on. The count may be negative, or more than there are."""
+    return mask_of(-1 if count >= LANES else (1 << max(count, 0)) - 1)

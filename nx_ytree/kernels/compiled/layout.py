@@ -1,7 +1,8 @@
 """The arguments that compiled kernels share: a tree as arrays, and where results go."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +12,20 @@ from nx_ytree.kernels.compiled.wide import Width, Words, bits_from, rounded, to_
 from nx_ytree.kernels.y_distance import Starts
 from nx_ytree.model.rooted import common_ancestor
 
+_Number = TypeVar("_Number", bound=np.generic)
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Nodes: TypeAlias = NDArray[np.int16] | NDArray[np.int32]  # A row of node numbers for each ranking.
 
 always_inlined(common_ancestor)  # The model knows nothing of compiling.
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type[_Number]) -> NDArray[_Number]:
+    """Zeros that start on a cache line."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    start = -room.ctypes.data % 64
+    return room[start : start + size].view(dtype).reshape(shape)
 
 
 class PackedTree(NamedTuple):

@@ -1,126 +1,169 @@
-"""Runs the sweep for one pair of a tile, on its moved nodes alone if they are few."""
+"""The excess on a Y-tree of any size: chooses, pair by pair, the cheapest way to sweep."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nx_ytree.kernels.compiled.jit import inlined
-from nx_ytree.kernels.compiled.lanes import LANES, count_word_bits, load, set_lanes
-from nx_ytree.kernels.compiled.layout import Ints, Nodes
+from nx_ytree.kernels.compiled.lanes import (
+    LANES,
+    Mask,
+    bit_count,
+    bits_of,
+    first_lanes,
+    load,
+    lowest_bit,
+    mask_of,
+    store,
+    where,
+)
+from nx_ytree.kernels.compiled.layout import Ints, Nodes, Sink
 from nx_ytree.kernels.compiled.wide import Words, widened
-from nx_ytree.kernels.compiled.y_tables import YTables
-from nx_ytree.kernels.y_distance import excess, image
+from nx_ytree.kernels.compiled.y_sums import Sums, limb_of, unit_of
+from nx_ytree.kernels.compiled.y_tables import BLOCK, YTables
+from nx_ytree.kernels.compiled.y_waves import (
+    NOW,
+    Wave,
+    count_crossings,
+    images,
+    sweep_lanes,
+    time_at,
+)
+from nx_ytree.kernels.y_distance import excess
+
+_CROWD = LANES // 3  # With so many lanes to sweep anyway, it is not worth ruling others out.
+_SPARSE = 32  # With fewer arcs between a and b than one node in so many, most nodes are fixed.
 
 
 class Moved(NamedTuple):
-    """Room for the moved nodes of a pair, as a tree of their own."""
+    """Room for the centre and the moved nodes of one pair, as a tree of their own."""
 
-    bits: Ints  # The set of them.
-    before: Ints  # How many there are before each word of it.
-    identity: NDArray[np.int32]
+    lanes: Ints  # For each node, a bit for each lane in which it moves.
+    number: Nodes  # Each node's number in that tree.
     images: Nodes
     depth: Words
 
 
-def room_for_moved(tables: YTables, rows: Nodes) -> Moved:
-    words, most = len(tables.branch) // 64 + 1, rows.shape[1] // 4 + 1
+def new_moved(tables: YTables, rows: Nodes) -> Moved:
+    nodes = len(tables.branch)
     return Moved(
-        np.empty(words, np.int64),
-        np.empty(words, np.int64),
-        np.arange(most, dtype=np.int32),
-        np.empty(most, rows.dtype),
-        np.empty((most, len(tables.tree.width)), np.int64),
+        np.zeros(nodes + LANES, np.int64),
+        cast(Nodes, np.zeros(nodes, rows.dtype)),
+        cast(Nodes, np.zeros(nodes, rows.dtype)),
+        np.zeros_like(tables.tree.depth),
     )
 
 
-def side_masks(tables: YTables, block: Nodes) -> Ints:
-    """By ranking and side, as bits, the places that hold items of branch a and of branch b."""
-    _, b0, c0, stop = tables.tree.starts
-    masks = np.empty((len(block), 2, (block.shape[1] + 63) // 64 if c0 < stop else 0), np.int64)
-    for j in range(len(block)):
-        for word in range(masks.shape[2]):
-            on_a = on_b = np.int64(0)
-            for bit in range(min(64, block.shape[1] - 64 * word)):
-                node = block[j, np.uint32(64 * word + bit)]
-                on_a |= np.int64((node > 0) & (node < b0)) << bit
-                on_b |= np.int64((node >= b0) & (node < c0)) << bit
-            masks[j, 0, word], masks[j, 1, word] = on_a, on_b
-    return masks
-
-
 @inlined
-def pair_excess(
+def add_swept(
     tables: YTables,
-    place: NDArray[np.int32],
-    row: Nodes,
-    other: Nodes,
-    row_sides: Ints,
-    other_sides: Ints,
+    wave: Wave,
     moved: Moved,
-) -> int:
-    """`place` is the inverse of `row`."""
-    a_to_b = b_to_a = 0
-    for word in range(row_sides.shape[1]):
-        a_to_b += count_word_bits(row_sides[0, word] & other_sides[1, word])
-        b_to_a += count_word_bits(row_sides[1, word] & other_sides[0, word])
-    starts, depth = tables.tree.starts, widened(tables.tree.depth, tables.tree.width)
-    may_be_few = len(row) >= 2 * LANES and 0 < 16 * (a_to_b + b_to_a) < len(row)
-    if may_be_few and _marked(row, other, moved):
-        kept_depth = widened(moved.depth, tables.tree.width)
-        count = _gathered(depth, place, other, moved, kept_depth)
-        starts = (1, _rank(moved, starts[1]), _rank(moved, starts[2]), count)
-        depth, place, other = kept_depth, moved.identity, moved.images
-    return excess(starts, depth, place, other, a_to_b, b_to_a)
+    sums: Sums,
+    rows: Nodes,
+    block: Nodes,
+    sink: Sink,
+    start: int,
+) -> None:
+    """Add the excess of each pair that the sink wants. The block is the others from `start` on."""
+    top = max(len(tables.depths) - 1, 1)
+    high, high_unit = sums.cells[top], unit_of(tables, sink, top)
+    low, low_unit = sums.cells[top - 1], unit_of(tables, sink, top - 1)
+    for lane0 in range(0, len(block), LANES):
+        count = min(LANES, len(block) - lane0)
+        for lane in range(count):
+            for column in range(block.shape[1]):
+                wave.others[column, lane] = block[lane0 + lane, column]
+        for i in range(len(rows)):
+            cell = i * BLOCK + lane0
+            wanted = first_lanes(count) & ~first_lanes(sink.firsts[i] - start - lane0)
+            wanted &= ~(load(high, cell) * high_unit + load(low, cell) * low_unit > sink.cutoffs[i])
+            if bits_of(wanted):
+                for column in range(rows.shape[1]):
+                    wave.start_of[np.uint32(rows[i, column])] = column * LANES
+                _add_lanes(tables, wave, moved, sums, cell, wanted)
 
 
 @inlined
-def _marked(row: Nodes, other: Nodes, moved: Moved) -> bool:
-    """Mark the centre and the nodes that move. False if there is no room for them."""
-    moved.bits[:] = 0
-    moved.bits[0], room = 1, len(moved.images) - 1
-    for column in range(0, len(row), LANES):
-        begin = min(column, len(row) - LANES)
-        differing = set_lanes(load(row, begin) ^ load(other, begin))
-        room -= count_word_bits(differing)
-        if room < 0:
-            return False
-        while differing:
-            node = row[np.uint32(begin + _lowest_bit(differing))]
-            moved.bits[np.uint32(node >> 6)] |= 1 << (node & 63)
-            differing &= differing - 1
-    return True
+def _add_lanes(
+    tables: YTables, wave: Wave, moved: Moved, sums: Sums, cell: int, wanted: Mask
+) -> None:
+    a_to_b, b_to_a = count_crossings(tables, wave, 0), count_crossings(tables, wave, 1)
+    # With no charge in all, there is some in a part only if cycles turn both ways. One of
+    # them then goes from c to a, unless it passes through the centre.
+    balanced = wanted & (a_to_b == b_to_a) & (a_to_b != 0)
+    wanted &= a_to_b != b_to_a
+    if bits_of(balanced) and bit_count(bits_of(wanted)) < _CROWD:
+        balanced &= (count_crossings(tables, wave, 2) != 0) | (images(wave, 0) != 0)
+        balanced = _has_one_way_arc(tables, wave, balanced)
+    wanted |= balanced
+    alone = wanted & (a_to_b + b_to_a < len(tables.branch) // _SPARSE)
+    together = wanted & ~alone
+    if bits_of(together):
+        alone |= sweep_lanes(tables, wave, together)
+    if bits_of(alone):
+        _sweep_one_by_one(tables, wave, moved, bits_of(alone))
+    for limb in range(len(tables.depths)):
+        cells = sums.cells[limb]
+        extra = where(wanted, load(wave.times, time_at(limb, NOW)), 0.0)
+        store(cells, cell, load(cells, cell) + extra)
 
 
 @inlined
-def _gathered(
-    depth: Sequence[int],
-    place: NDArray[np.int32],
-    other: Nodes,
-    moved: Moved,
-    kept_depth: list[int],
-) -> int:
-    count = 0
-    for word in range(len(moved.bits)):
-        moved.before[word], bits = count, moved.bits[word]
-        while bits:
-            node = 64 * word + _lowest_bit(bits)
-            kept_depth[count] = depth[node]
-            moved.images[count] = image(place, other, node)
-            bits, count = bits & bits - 1, count + 1
-    for i in range(count):
-        moved.images[i] = _rank(moved, moved.images[i])
-    return count
+def _image(wave: Wave, node: int, lane: int) -> int:
+    image: int = wave.others[wave.start_of[np.uint32(node)] // LANES, np.uint32(lane)]
+    return image
 
 
 @inlined
-def _lowest_bit(bits: int) -> int:
-    return count_word_bits(~bits & bits - 1)
+def _has_one_way_arc(tables: YTables, wave: Wave, doubtful: Mask) -> Mask:
+    """Whether some arc from b to a is not followed by one back. If not, no cycle has charge."""
+    a0, b0, c0, _ = tables.tree.starts
+    unsettled = bits_of(doubtful)
+    for node in range(b0, c0):
+        if not unsettled:
+            break
+        image = images(wave, node)
+        lanes = bits_of((image >= a0) & (image < b0)) & unsettled
+        while lanes:
+            lane = lowest_bit(lanes)
+            onward = _image(wave, _image(wave, node, lane), lane)
+            unsettled ^= ((onward < b0) | (onward >= c0)) << lane
+            lanes &= lanes - 1
+    return doubtful & ~mask_of(unsettled)
 
 
 @inlined
-def _rank(moved: Moved, node: int) -> int:
-    word = np.uint32(node >> 6)
-    earlier: int = moved.before[word]
-    return earlier + count_word_bits(moved.bits[word] & (1 << (node & 63)) - 1)
+def _sweep_one_by_one(tables: YTables, wave: Wave, moved: Moved, lanes: int) -> None:
+    """Sweep only the moved nodes of each of these lanes, and leave the excess in `wave.times`."""
+    tree = tables.tree
+    _, b0, c0, stop = tree.starts
+    depth, kept_depth = widened(tree.depth, tree.width), widened(moved.depth, tree.width)
+    moved.lanes[0] = lanes
+    for node in range(1, stop):
+        moved.lanes[node] = bits_of(images(wave, node) != node)
+    while lanes:
+        lane = lowest_bit(lanes)
+        lanes &= lanes - 1
+        count = before_b = before_c = a_to_b = b_to_a = 0
+        for node0 in range(0, stop, LANES):
+            nodes = bits_of(load(moved.lanes, node0) & 1 << lane != 0)
+            while nodes:
+                node = node0 + lowest_bit(nodes)
+                nodes &= nodes - 1
+                image = _image(wave, node, lane)
+                moved.number[node], moved.images[count], kept_depth[count] = (
+                    count,
+                    image,
+                    depth[node],
+                )
+                a_to_b += (node > 0) & (node < b0) & (image >= b0) & (image < c0)
+                b_to_a += (image > 0) & (image < b0) & (node >= b0) & (node < c0)
+                count += 1
+                before_b += node < b0
+                before_c += node < c0
+        for kept in range(count):
+            moved.images[kept] = moved.number[np.uint32(moved.images[kept])]
+        extra = excess((1, before_b, before_c, count), kept_depth, moved.images, a_to_b, b_to_a)
+        for limb in range(len(tables.depths)):
+            wave.times[limb, NOW, lane] = limb_of(tables, extra, limb)

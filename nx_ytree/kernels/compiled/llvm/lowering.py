@@ -8,6 +8,7 @@ from numba import extending, types
 # A signature, and a function of (context, builder, arguments) that emits the instructions.
 Lowered = tuple[Any, Callable[[Any, Any, Any], Any]]
 _Lowering = Callable[..., Lowered]
+COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
 
 def lowers(declaration: object) -> Callable[[_Lowering], _Lowering]:

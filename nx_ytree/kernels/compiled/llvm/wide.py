@@ -9,7 +9,7 @@ from numba import extending, types
 from numba.core import cgutils
 
 from nx_ytree.kernels.compiled import wide
-from nx_ytree.kernels.compiled.llvm.lowering import Lowered, lowers
+from nx_ytree.kernels.compiled.llvm.lowering import COMPARISONS, Lowered, lowers
 
 _WORD = ir.IntType(64)
 
@@ -62,7 +62,7 @@ for _function in (operator.add, operator.iadd):
     _define(_function, ir.IRBuilder.add)
 for _function in (operator.sub, operator.isub):
     _define(_function, ir.IRBuilder.sub)
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+for _name, _symbol in COMPARISONS.items():
     _define(getattr(operator, _name), _comparison(_symbol), types.boolean)
 _define(min, lambda builder, a, b: builder.select(builder.icmp_signed("<", b, a), b, a))
 _define(max, lambda builder, a, b: builder.select(builder.icmp_signed(">", b, a), b, a))
