@@ -1,9 +1,12 @@
 """An open engine, on which each read sees one version of the store and each write is whole."""
 
+import re
+import time
 from collections.abc import Callable, Mapping
+from itertools import count
 from typing import TypeVar
 
-from nx_ytree._remedies import Message, Option
+from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
     QueryError,
     StoreBusyError,
@@ -13,19 +16,35 @@ from nx_ytree.exceptions import (
 )
 from nx_ytree.store.draft import Draft
 from nx_ytree.store.engines.parameters import checked_parameter
-from nx_ytree.store.engines.protocol import Change, Engine, Row, Run
-from nx_ytree.store.schema.catalogue import Catalogue, Mismatch, read_catalogue, read_revision
+from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Engine
+from nx_ytree.store.schema.catalogue import (
+    Catalogue,
+    Mismatch,
+    Row,
+    Run,
+    read_catalogue,
+    read_version,
+)
+from nx_ytree.store.schema.format_2 import NEW_NAMES
 from nx_ytree.store.schema.values import is_unicode
+from nx_ytree.store.schema.versions import FORMAT
+from nx_ytree.store.upgrade import plan_upgrade
 
 _Result = TypeVar("_Result")
-_ATTEMPTS = 5
+_LEAST_ATTEMPTS = 5
+_SECONDS_TO_SETTLE = 0.2  # A server shows a commit to its readers piece by piece.
+_NEW_NAME = re.compile(rf"[:|]\s*`?({'|'.join(NEW_NAMES)})\b")
+
+
+class _UpgradeFirst(Exception):
+    """The change is acceptable, but the store is of an earlier format."""
 
 
 class Access:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, read_only: bool, timeout: float) -> None:
         self.location = engine.location
         self.is_open = True
-        self._engine = engine
+        self._engine, self._read_only, self._timeout = engine, read_only, timeout
 
     @property
     def engine(self) -> Engine:
@@ -38,18 +57,53 @@ class Access:
             self.is_open = False
             self._engine.close()
 
+    def version(self) -> tuple[int, int]:
+        """The format and the revision."""
+        return read_version(self.engine.read, self.location)
+
     def read(self, read: Callable[[Run, Catalogue], _Result]) -> _Result:
         """`read` may be called again, if a writer gets in its way."""
-        run = self.engine.read
-        return self._consistently(lambda: read(run, read_catalogue(run, self.location)))
+
+        def attempt() -> _Result:
+            catalogue = self._catalogue()
+            result = read(self.engine.read, catalogue)
+            # Rows never change, but one that is being deleted can be seen without its properties.
+            is_overtaken = self.engine.is_shared and self.version()[1] != catalogue.revision
+            if is_overtaken and not catalogue.rows_last_until(self._catalogue()):
+                raise Mismatch("it changed while it was read")
+            return result
+
+        return self._consistently(attempt)
 
     def write(self, edit: Callable[[Draft], None]) -> None:
         def plan(run: Run) -> Change:
             draft = Draft(self.engine, run)
             edit(draft)
+            change = draft.change()
+            if change.is_upgrade:
+                raise _UpgradeFirst
+            draft.warn_of_surprises()
+            return change
+
+        try:
+            return self._write(plan)
+        except _UpgradeFirst:
+            pass
+        try:
+            self.upgrade()
+        except BaseException as error:
+            if SAVED_NOTE in getattr(error, "__notes__", ()):
+                error.__notes__.remove(SAVED_NOTE)  # It speaks only of the upgrade.
+            raise
+        self._write(plan)
+
+    def upgrade(self) -> None:
+        def plan(run: Run) -> Change:
+            draft = Draft(self.engine, run)
+            plan_upgrade(draft)
             return draft.change()
 
-        self._consistently(lambda: self.engine.write(plan))
+        self._write(plan)
 
     def query(
         self, cypher: str, parameters: Mapping[str, object] | None
@@ -66,24 +120,57 @@ class Access:
             raise QueryError("The query is empty.")
         if not is_unicode(cypher):
             raise QueryError("The query is not valid Unicode text.")
+        # A server would answer that nothing matches.
+        if (new := _NEW_NAME.search(cypher)) and self.version()[0] < FORMAT:
+            raise QueryError(
+                Message(
+                    f"{self.location} is in format 1, which has no {new[1]}. Upgrade it with ",
+                    Advice("Store.upgrade.", "nx-ytree db upgrade."),
+                )
+            )
         values = {name: checked_parameter(name, value) for name, value in parameters.items()}
         return self.engine.query(cypher, values)
 
+    def check_is_writable(self) -> None:
+        if self._read_only:
+            raise StoreError(
+                Message(
+                    f"The store {self.location} is open read-only, so nothing was written.",
+                    Advice(" Open it without read_only=True."),
+                )
+            )
+
+    def _write(self, plan: Callable[[Run], Change]) -> None:
+        self.check_is_writable()
+        self._consistently(lambda: self.engine.write(plan))
+
+    def _catalogue(self) -> Catalogue:
+        """It takes several queries, and a server isolates neither them nor each one's rows."""
+        catalogue = read_catalogue(self.engine.read, self.location)
+        if self.engine.is_shared and catalogue != read_catalogue(self.engine.read, self.location):
+            raise Mismatch("its list of contents keeps changing")
+        return catalogue
+
     def _consistently(self, action: Callable[[], _Result]) -> _Result:
-        """Rows never change, so a reader that finds all of them has read one version."""
-        revision = None
-        for _ in range(_ATTEMPTS):
+        """A mismatch that comes twice at one revision is damage."""
+        revision, deadline, attempts = None, time.monotonic() + self._timeout, count(1)
+        while next(attempts) <= _LEAST_ATTEMPTS or time.monotonic() < deadline:
             try:
                 return action()
             except Mismatch as fault:
-                before, revision = revision, read_revision(self.engine.read, self.location)
+                before, revision = revision, self.version()[1]
                 if before == revision:
-                    raise StoreFormatError(
-                        Message(
-                            f"{self.location} is damaged: {fault}. Were the store's own nodes ",
-                            "edited? Save that data again with ",
-                            Option("replace", True),
-                            ", or delete it.",
-                        )
-                    ) from None
+                    raise self._damaged(fault) from None
+            if self.engine.is_shared:
+                time.sleep(_SECONDS_TO_SETTLE)
         raise StoreBusyError(f"Another writer kept changing {self.location}. Try again later.")
+
+    def _damaged(self, fault: Mismatch) -> StoreFormatError:
+        return StoreFormatError(
+            Message(
+                f"{self.location} is damaged: {fault}. Were the store's own nodes edited? "
+                "Save that data again with ",
+                Option("replace", True),
+                ", or delete it.",
+            )
+        )

@@ -1,11 +1,10 @@
 """Plans a change to a store, and refuses one that would lose or contradict something."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from itertools import chain
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 import attrs
 
-from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._messages import did_you_mean, listed, shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
     NameExistsError,
@@ -15,22 +14,24 @@ from nx_ytree.exceptions import (
     UnstorableError,
 )
 from nx_ytree.model.orderings import mismatch
-from nx_ytree.model.profile import Profile
-from nx_ytree.model.types import Item
-from nx_ytree.store.engines.protocol import Batch, Change, Engine, Run, Span, Statement
-from nx_ytree.store.listing import LinkInfo
-from nx_ytree.store.rows.encoding import EncodedLinks, EncodedProfile, EncodedTree, encode_profile
-from nx_ytree.store.rows.loading import load_nodes
-from nx_ytree.store.schema.catalogue import (
-    LinksHead,
-    ProfileHead,
-    TreeHead,
-    checked_name,
-    leave_tree,
-    read_catalogue,
-)
-from nx_ytree.store.schema.tables import PROFILE, RANKING, TREE, USES, Table
+from nx_ytree.store.engines.protocol import Change, Engine, Statement, Step
+from nx_ytree.store.rows.clusters import EncodedClusters
+from nx_ytree.store.rows.links import EncodedLinks
+from nx_ytree.store.rows.profiles import EncodedProfile, item_node_step, item_steps
+from nx_ytree.store.rows.trees import EncodedTree, load_nodes
+from nx_ytree.store.schema import properties
+from nx_ytree.store.schema.catalogue import Run, checked_name, read_catalogue
+from nx_ytree.store.schema.format_2 import NODE, PROFILE, RANKING, TREE, relationships_at
+from nx_ytree.store.schema.heads import Derived, ProfileHead, TreeHead, cluster_span
+from nx_ytree.store.schema.spans import Span
+from nx_ytree.store.schema.tables import Table
 from nx_ytree.store.schema.values import INT64_STOP
+from nx_ytree.store.schema.versions import FORMAT
+
+_LEAVE_TREE = "MATCH (:YTreeProfile {name: $name})-[e:YTREE_USES]->() DELETE e"
+_JOIN_TREE = (
+    "MATCH (p:YTreeProfile {name: $name}), (t:YTree {name: $tree}) CREATE (p)-[:YTREE_USES]->(t)"
+)
 
 
 class Draft:
@@ -38,63 +39,65 @@ class Draft:
 
     def __init__(self, engine: Engine, run: Run) -> None:
         self.catalogue = read_catalogue(run, engine.location)
+        self.run = run
+        self.surprises: list[str] = []
         self._trees_before = dict(self.catalogue.trees)
         self._profiles_before = dict(self.catalogue.profiles)
-        self._run = run
         self._type_function = engine.type_function
-        self._nodes: dict[str, Collection[Hashable]] = {}
+        self._nodes: dict[str, Sequence[Hashable]] = {}  # Of the trees that were put or read.
         self._added: list[Span] = []
         self._removed: list[Span] = []
-        self._batches: list[Iterable[Batch]] = []
-        self._deletions: list[Statement] = []
+        self._steps: list[Step] = []
+        self._size_removed = 0
 
     def put_tree(self, name: str, tree: EncodedTree, replace: bool) -> None:
-        name = checked_name("tree", name)
-        _check_free("tree", name, self.catalogue.trees, replace)
-        if name in self.catalogue.trees:
-            self._remove_rows(f"the tree {shown(name)}", self.catalogue.trees[name].span)
+        name, trees = checked_name("tree", name), self.catalogue.trees
+        _check_free("tree", name, trees, replace)
+        if name in trees:
+            self._remove_tree(name)
         for profile in self.catalogue.profiles_on(name):
-            self._drop_links(profile.name)
-        head = TreeHead(name, self._next_generation(), len(tree.nodes), tree.attributes)
-        self.catalogue.trees[name] = head
+            self._drop_derived(profile.name)
+        trees[name] = head = TreeHead(
+            name,
+            self._next_generation(),
+            len(tree.nodes),
+            tree.attributes,
+            tree.is_directed,
+            tree.hierarchy.root,
+            self.name_properties(NODE, tree.plain, {}, trees.values()),
+        )
         self._nodes[name] = tree.nodes
-        self._add(head.span, tree.batches(name, head.generation))
+        self.add([head.span], tree.steps(head))
 
     def delete_tree(self, name: str) -> None:
-        head = self.catalogue.tree(name)
+        name = self.catalogue.tree(name).name
         if users := [profile.name for profile in self.catalogue.profiles_on(name)]:
             raise StoreError(
                 f"The tree {shown(name)} is used by {listed(sorted(users))}. Delete those "
                 "rankings first, or save them again with another tree."
             )
-        self._remove_rows(f"the tree {shown(name)}", head.span)
-        self._remove_head(f"the tree {shown(name)}", TREE, head.name)
-        del self.catalogue.trees[name]
+        self._check_unattached(f"the tree {shown(name)}", TREE.name, "n.name = $name", name)
+        self._remove_tree(name)
 
     def put_profile(self, name: str, rows: EncodedProfile, tree: str | None, replace: bool) -> None:
-        name = checked_name("profile", name)
-        _check_free("profile", name, self.catalogue.profiles, replace)
-        if name in self.catalogue.profiles:
-            self._remove_rows(f"the profile {shown(name)}", self.catalogue.profiles[name].span)
-        head = ProfileHead(
-            name,
-            self._next_generation(),
-            len(rows.profile),
-            _checked_voters(rows.profile.voters),
-            rows.item_labels,
-            rows.row_labels is not None,
-            None if tree is None else self.catalogue.tree(tree).name,
-        )
-        self.catalogue.profiles[name] = head
-        self._add(head.span, rows.batches(name, head.generation))
+        name, profiles = checked_name("profile", name), self.catalogue.profiles
+        _check_free("profile", name, profiles, replace)
+        if name in profiles:
+            self._remove_profile(name)
+        tree = None if tree is None else self.catalogue.tree(tree).name
+        self._extend(ProfileHead(name, self._next_generation(), 0, 0, "[]", False, tree), rows)
 
-    def append(self, name: str, more: Profile[Item]) -> None:
-        head = self.catalogue.profile(name)
+    def append(self, name: str, rows: EncodedProfile) -> None:
+        head, more = self.catalogue.profile(name), rows.coded
         if not more:
             return
-        items = head.items or list(more.items)
-        if set(items) != set(more.items):
-            raise mismatch(items, f"the profile {shown(name)}", more.items, "the new batch")
+        if items := head.items:
+            # Short rankings need not mention every item. Complete ones that lack some are a slip.
+            is_short = len(more.codes) < len(more) * len(more.items)
+            may_lack = is_short or more.item_source == "unknown"
+            if not (set(more.items) <= set(items) if may_lack else set(more.items) == set(items)):
+                raise mismatch(items, f"the profile {shown(name)}", more.items, "the new batch")
+            rows = rows.with_items(items)
         if head.size and head.labelled != (more.labels is not None):
             raise RankingError(
                 Message(
@@ -106,99 +109,185 @@ class Draft:
                     ),
                 )
             )
-        rows = encode_profile(Profile(items, more.rankings, more.counts, more.labels))
-        self._drop_links(name)
-        self.catalogue.profiles[name] = grown = attrs.evolve(
-            self.catalogue.profiles[name],
-            size=head.size + len(more),
-            voters=_checked_voters(head.voters + more.voters),
-            item_labels=rows.item_labels,
-            labelled=more.labels is not None,
-        )
-        span = Span.of(RANKING, head.generation, range(head.size, grown.size))
-        self._add(span, rows.batches(head.name, head.generation, head.size))
+        self._extend(self._drop_derived(head.name), rows)
 
     def delete_profile(self, name: str) -> None:
-        head = self.catalogue.profile(name)
-        self._remove_rows(f"the profile {shown(name)}", head.span)
-        self._deletions.append(leave_tree(head.name))
-        self._remove_head(f"the profile {shown(name)}", PROFILE, head.name)
-        del self.catalogue.profiles[name]
+        name = self.catalogue.profile(name).name
+        self._check_unattached(f"the profile {shown(name)}", PROFILE.name, "n.name = $name", name)
+        self._remove_profile(name)
 
-    def put_links(self, name: str, links: EncodedLinks, info: LinkInfo) -> None:
-        self._drop_links(name)
-        head, generation = self.catalogue.profiles[name], self._next_generation()
-        self.catalogue.profiles[name] = attrs.evolve(head, links=LinksHead(generation, info))
-        span = head.span._replace(links=generation)
-        self._add(span, links.batches(head.generation, generation, info.bound))
+    def put_links(self, name: str, links: EncodedLinks) -> None:
+        head, generation = self._drop_links(name), self._next_generation()
+        self.catalogue.profiles[name] = attrs.evolve(head, links=Derived(generation, links.info))
+        self.add([head.span._replace(links=generation)], links.steps(head, generation))
+
+    def put_clusters(self, name: str, clusters: EncodedClusters) -> None:
+        head, saved = self._drop_clusters(name), Derived(self._next_generation(), clusters.info)
+        self.catalogue.profiles[name] = attrs.evolve(head, clusters=saved)
+        self.add([cluster_span(saved)], clusters.steps(head, saved))
+
+    def add(self, spans: Iterable[Span], steps: Iterable[Step]) -> None:
+        self._added += spans
+        self._steps += [step for step in steps if step.size]
+
+    def name_properties(
+        self,
+        table: Table,
+        columns: properties.Columns,
+        own: properties.Naming,
+        heads: Iterable[TreeHead | ProfileHead],
+    ) -> properties.Naming:
+        others = [head.properties for head in heads]
+        naming, surprises = properties.name_properties(table, columns, own, others)
+        self.surprises += surprises
+        return naming
+
+    def join_items(self, profile: ProfileHead) -> None:
+        """Lead the items to their nodes. The tree must have them, or else their places."""
+        if profile.tree is None:
+            return
+        tree, items = self.catalogue.tree_of(profile), profile.items
+        if tree.name not in self._nodes:
+            self._nodes[tree.name] = load_nodes(self.run, tree)
+        position = {node: i for i, node in enumerate(self._nodes[tree.name])}
+        if not (missing := [item for item in items if item not in position]):
+            self.add([], [item_node_step(profile, tree, position)])
+        elif not all(place in position for place in range(len(items))):
+            raise UnknownNodeError(
+                f"The profile {shown(profile.name)} ranks {listed(missing)}, which the tree "
+                f"{shown(tree.name)} would lack.{did_you_mean(missing[0], position)} A profile's "
+                "tree needs a node for each item, or for each place from 0."
+            )
 
     def change(self) -> Change:
-        statements = list(self._deletions)
-        for name, tree in self.catalogue.trees.items():
-            if tree != self._trees_before.get(name):
-                statements += tree.statements()
-        new_trees = set(self._nodes)
+        heads, statements = _head_statements(TREE, self._trees_before, self.catalogue.trees)
+        more_heads, more = _head_statements(PROFILE, self._profiles_before, self.catalogue.profiles)
+        statements += more
+        for name, old in self._profiles_before.items():
+            if (
+                name not in self.catalogue.profiles
+                or self.catalogue.profiles[name].tree != old.tree
+            ):
+                statements.append((_LEAVE_TREE, {"name": name}))
         for name, profile in self.catalogue.profiles.items():
-            old = self._profiles_before.get(name)
-            before = old and (old.tree, old.item_labels)
-            if profile.tree in new_trees or before != (profile.tree, profile.item_labels):
-                self._check_fit(profile)
-            if profile != old:
-                statements += profile.statements()
-        revise = "MATCH (s:YTreeStore {id: 0}) SET s.revision = $revision"
-        statements.append((revise, {"revision": self._next_generation()}))
-        return Change(self._added, chain(*self._batches), statements, self._removed)
+            before = self._profiles_before.get(name)
+            if profile.tree is not None and (before is None or before.tree != profile.tree):
+                statements.append((_JOIN_TREE, {"name": name, "tree": profile.tree}))
+            was = before and _items_and_nodes(before, self._trees_before)
+            if was != _items_and_nodes(profile, self.catalogue.trees):
+                self.join_items(profile)
+        return Change(
+            self.catalogue.revision,
+            heads + more_heads,
+            self._added,
+            self._steps,
+            statements,
+            self._removed,
+            self._size_removed + sum(step.size * step.width for step in self._steps),
+            is_upgrade=self.catalogue.format < FORMAT,
+        )
+
+    def warn_of_surprises(self) -> None:
+        for surprise in self.surprises:
+            warn(surprise)
 
     def _next_generation(self) -> int:
         self.catalogue.revision += 1
         return self.catalogue.revision
 
-    def _add(self, span: Span, batches: Iterable[Batch]) -> None:
-        self._added.append(span)
-        self._batches.append(batches)
+    def _extend(self, head: ProfileHead, rows: EncodedProfile) -> None:
+        voters, profiles = head.voters + sum(rows.coded.counts), self.catalogue.profiles
+        if voters >= INT64_STOP:
+            raise UnstorableError(
+                "Cannot store counts that add up to 2**63 or more. Scale them down."
+            )
+        naming = self.name_properties(RANKING, rows.plain, head.properties, profiles.values())
+        profiles[head.name] = grown = attrs.evolve(
+            head,
+            size=head.size + len(rows.coded),
+            voters=voters,
+            item_labels=rows.item_labels,
+            labelled=rows.coded.labels is not None,
+            properties=naming,
+        )
+        self.add([grown.span.part(head.size, len(rows.coded))], [])
+        if not head.items:
+            self.add([grown.item_span], item_steps(grown))
+        self.add([], rows.steps(grown, head.size))
 
-    def _drop_links(self, name: str) -> None:
+    def _drop_derived(self, name: str) -> ProfileHead:
+        self._drop_links(name)
+        return self._drop_clusters(name)
+
+    def _drop_links(self, name: str) -> ProfileHead:
         head = self.catalogue.profiles[name]
         if head.links is not None:
             self._removed.append(head.span._replace(links=head.links.generation))
-            self.catalogue.profiles[name] = attrs.evolve(head, links=None)
+            self._size_removed += head.links.info.count
+        self.catalogue.profiles[name] = head = attrs.evolve(head, links=None)
+        return head
 
-    def _remove_rows(self, what: str, span: Span) -> None:
-        self._check_unattached(what, span.label, span.condition, span.relationship, {})
-        self._removed.append(span)
+    def _drop_clusters(self, name: str) -> ProfileHead:
+        head = self.catalogue.profiles[name]
+        if head.clusters is not None:
+            what = f"the clusters of the profile {shown(name)}"
+            self._remove(what, [cluster_span(head.clusters)], head.size)
+        self.catalogue.profiles[name] = head = attrs.evolve(head, clusters=None)
+        return head
 
-    def _remove_head(self, what: str, table: Table, name: str) -> None:
-        self._check_unattached(what, table.name, "n.name = $name", USES.name, {"name": name})
-        self._deletions.append((f"MATCH (n:{table.name} {{name: $name}}) DELETE n", {"name": name}))
+    def _remove_tree(self, name: str) -> None:
+        head = self.catalogue.trees.pop(name)
+        self._remove(f"the tree {shown(name)}", [head.span], 4 * head.size)
+
+    def _remove_profile(self, name: str) -> None:
+        head = self._drop_derived(name)
+        spans = [head.span] if head.format == 1 else [head.span, head.item_span]
+        self._remove(f"the profile {shown(name)}", spans, (head.size + 3) * (len(head.items) + 2))
+        del self.catalogue.profiles[name]
+
+    def _remove(self, what: str, spans: Sequence[Span], size: int) -> None:
+        for span in spans:
+            self._check_unattached(what, span.label, span.holds())
+        self._removed += spans
+        self._size_removed += size
 
     def _check_unattached(
-        self, what: str, label: str, condition: str, ours: str, parameters: Mapping[str, object]
+        self, what: str, label: str, condition: str, name: str | None = None
     ) -> None:
-        rows = self._run(
+        rows = self.run(
             f"MATCH (n:{label})-[e]-() WHERE {condition} RETURN DISTINCT {self._type_function}(e)",
-            parameters,
+            {} if name is None else {"name": name},
         )
-        if foreign := sorted({row[0] for row in rows} - {ours}):
+        ours = {table.name for table in relationships_at(label)}
+        if foreign := sorted({row[0] for row in rows} - ours):
             raise StoreError(
                 f"Your own relationships of type {listed(foreign)} are attached to {what}, and "
                 "replacing or deleting it would lose them. Delete them first, or use another name."
             )
 
-    def _check_fit(self, profile: ProfileHead) -> None:
-        """The tree must have the items as nodes, or else their places."""
-        if profile.tree is None:
-            return
-        if profile.tree not in self._nodes:
-            self._nodes[profile.tree] = load_nodes(self._run, self.catalogue.tree_of(profile))
-        nodes, items = set(self._nodes[profile.tree]), profile.items
-        missing = [item for item in items if item not in nodes]
-        if missing and not nodes.issuperset(range(len(items))):
-            hint = did_you_mean(missing[0], self._nodes[profile.tree])
-            raise UnknownNodeError(
-                f"The profile {shown(profile.name)} ranks {listed(missing)}, which the tree "
-                f"{shown(profile.tree)} would lack.{hint} A profile's tree needs a node for each "
-                "item, or for each place from 0."
-            )
+
+def _items_and_nodes(profile: ProfileHead, trees: Mapping[str, TreeHead]) -> object:
+    """A value that changes whenever either are made anew."""
+    tree = trees.get(profile.tree or "")
+    return profile.generation, profile.item_labels, tree and tree.generation
+
+
+def _head_statements(
+    table: Table,
+    before: Mapping[str, TreeHead | ProfileHead],
+    after: Mapping[str, TreeHead | ProfileHead],
+) -> tuple[list[Statement], list[Statement]]:
+    """Those that make new heads, which do not count yet; and those that make the change count."""
+    head = f"(h:{table.name} {{name: $name}})"
+    settings = ", ".join(f"h.{name} = ${name}" for name in table.columns if name != "name")
+    made: list[Statement] = [(f"MERGE {head}", {"name": n}) for n in after if n not in before]
+    changed: list[Statement] = [
+        (f"MATCH {head} SET {settings}", new.to_node())
+        for name, new in after.items()
+        if new != before.get(name)
+    ]
+    emptied = f"MATCH {head} SET h.generation = NULL"
+    return made, changed + [(emptied, {"name": name}) for name in before if name not in after]
 
 
 def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> None:
@@ -211,9 +300,3 @@ def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> 
                 " to overwrite it.",
             )
         )
-
-
-def _checked_voters(voters: int) -> int:
-    if voters >= INT64_STOP:
-        raise UnstorableError("Cannot store counts that add up to 2**63 or more. Scale them down.")
-    return voters

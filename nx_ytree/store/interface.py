@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from nx_ytree.store.engines.cypher import only_reads
 from nx_ytree.store.locations import export_path, is_export
-from nx_ytree.store.rows.loading import StoredRankings
+from nx_ytree.store.rows.profiles import StoredRankings
 from nx_ytree.store.store import Store
-from nx_ytree.store.transfer.importing import Contents, read_export
+from nx_ytree.store.transfer.contents import Contents
+from nx_ytree.store.transfer.importing import read_export
 
 __all__ = [
     "Contents",
     "StoredRankings",
     "is_export_file",
+    "only_reads",
     "read_export",
     "read_in_chunks",
     "save_contents",

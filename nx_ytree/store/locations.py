@@ -6,12 +6,13 @@ password.
 
 import os
 import re
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite.text.paths import FilePath, checked_path
-from nx_ytree.store.schema.tables import EXPORT_MARK
+from nx_ytree.store.schema.versions import EXPORT_MARK
 
 LOGIN = Advice("auth=", "--user")
 _URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
@@ -79,7 +80,7 @@ def is_export(path: FilePath) -> bool:
 
 def _start_of(path: FilePath) -> bytes:
     """Nothing for a pipe, which could not be read again, or for a file that cannot be read."""
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
-        return b""
-    with open(path, "rb") as file:
-        return file.read(256)
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return file.read(256)
+    return b""

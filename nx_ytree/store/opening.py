@@ -21,6 +21,7 @@ def open_store(
     auth: tuple[str, str] | None = None,
     database: str | None = None,
     create: bool = True,
+    read_only: bool = False,
     timeout: float = 30.0,
 ) -> Store:
     """Open a graph database of trees and rankings.
@@ -36,8 +37,12 @@ def open_store(
         One of a server's databases; its default otherwise.
     create : bool
         Whether to create a missing file. Opening a server never writes to it.
+    read_only : bool
+        Refuse every write. Any number of processes can then have a file open at once; it need
+        not be writable, it is never created, and its bytes do not change.
     timeout : float
-        How many seconds to wait for a file that another process has open, or for a server.
+        How many seconds to wait for a file that another process has open, or for a server that
+        is busy or out of reach.
 
     Raises
     ------
@@ -58,7 +63,7 @@ def open_store(
     if not isinstance(timeout, Real) or not 0 <= float(timeout) < math.inf:
         raise bad_option("timeout", "a number of seconds, 0 or more", timeout)
     if is_server(text):
-        return _open_server(text.strip(), auth, database, float(timeout))
+        return _open_server(text.strip(), auth, database, read_only, float(timeout))
     if auth is not None or database is not None:
         raise OptionError(
             Message(
@@ -74,11 +79,12 @@ def open_store(
     require_extra("db", "An embedded store")
     from nx_ytree.store.engines.ladybug.engine import EmbeddedEngine
 
-    return Store(Access(EmbeddedEngine(Path(text), create, float(timeout))))
+    engine = EmbeddedEngine(Path(text), create, read_only, float(timeout))
+    return Store(Access(engine, read_only, float(timeout)))
 
 
 def _open_server(
-    url: str, auth: tuple[str, str] | None, database: str | None, timeout: float
+    url: str, auth: tuple[str, str] | None, database: str | None, read_only: bool, timeout: float
 ) -> Store:
     if auth is not None:
         if not isinstance(auth, tuple | list) or [type(part) for part in auth] != [str, str]:
@@ -89,6 +95,8 @@ def _open_server(
     if database is not None and not (isinstance(database, str) and database):
         raise bad_option("database", "the name of one", database)
     require_extra("bolt", "A store on a server")
-    from nx_ytree.store.engines.bolt import BoltEngine
+    from nx_ytree.store.engines.bolt.engine import BoltEngine
+    from nx_ytree.store.engines.bolt.server import Server
 
-    return Store(Access(BoltEngine(url, auth, database, timeout)))
+    engine = BoltEngine(Server(url, auth, database, timeout), read_only)
+    return Store(Access(engine, read_only, timeout))

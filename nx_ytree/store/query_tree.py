@@ -9,7 +9,7 @@ import networkx as nx
 from nx_ytree._messages import listed, shown
 from nx_ytree.exceptions import QueryError, WeightError
 from nx_ytree.model.tree import TreeMetric
-from nx_ytree.store.engines.protocol import Row
+from nx_ytree.store.schema.catalogue import Row
 
 
 def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hashable]:

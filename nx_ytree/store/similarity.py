@@ -1,96 +1,124 @@
-"""Nearest neighbours among stored rankings, and the links that record them."""
+"""What is computed from a stored profile on its tree, and saved beside it."""
 
-from __future__ import annotations
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
-from collections.abc import Hashable
-
-import networkx as nx
-
-import nx_ytree as nxy
-from nx_ytree._messages import shown
-from nx_ytree.exceptions import NameNotFoundError, OptionError, StoreBusyError
-from nx_ytree.model.profile import Profile
-from nx_ytree.model.results import Neighbours
-from nx_ytree.model.types import Bound, Item, On, Progress, Ranking
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import bad_option, shown
+from nx_ytree.exceptions import NameNotFoundError, RankingError, StoreBusyError, WrongTypeError
+from nx_ytree.model.profile import Profile, profile_of
+from nx_ytree.model.results import Clusters
+from nx_ytree.model.types import Graph
 from nx_ytree.store.access import Access
 from nx_ytree.store.draft import Draft
-from nx_ytree.store.engines.protocol import Run
-from nx_ytree.store.listing import LinkInfo
-from nx_ytree.store.rows import loading
-from nx_ytree.store.rows.encoding import encode_links
-from nx_ytree.store.schema.catalogue import Catalogue
+from nx_ytree.store.listing import ClusterInfo
+from nx_ytree.store.rows import clusters, links
+from nx_ytree.store.rows.profiles import StoredRankings, load_profile
+from nx_ytree.store.rows.trees import load_tree
+from nx_ytree.store.schema.catalogue import Catalogue, Run
+from nx_ytree.store.schema.heads import info_fields, info_from
+from nx_ytree.store.schema.values import decode, encode
+
+_Result = TypeVar("_Result")
+_Loaded = tuple[Graph[Hashable], Profile[Hashable, Any]]
 
 
-def nearest(
-    access: Access,
-    name: str,
-    query: Ranking[Item],
-    k: int,
-    weight: str | None,
-    on: On,
-    bound: Bound | None,
-) -> Neighbours:
-    def search(run: Run, heads: Catalogue) -> Neighbours:
+def streamed(
+    access: Access, name: str, compute: Callable[[Graph[Hashable], StoredRankings], _Result]
+) -> _Result:
+    def read(run: Run, heads: Catalogue) -> _Result:
         head = heads.profile(name)
-        G = loading.load_tree(run, heads.tree_of(head))
-        rankings = loading.stream_rankings(access.engine.read_in_passing, head)
-        return nxy.nearest(G, query, rankings, k=k, weight=weight, on=on, bound=bound)
+        G = load_tree(run, heads.tree_of(head))
+        return compute(G, StoredRankings(access.engine.read_in_passing, head))
 
-    return access.read(search)
+    return access.read(read)
 
 
-def link(
-    access: Access,
-    name: str,
-    k: int,
-    weight: str | None,
-    on: On,
-    bound: Bound | None,
-    workers: int | None,
-    progress: Progress | None,
-) -> nx.Graph[int]:
-    """Other writers are not kept waiting while the distances are computed."""
-    if not isinstance(weight, str | None):
-        raise OptionError(
-            f"Links record their weight, so it must be a name or None, not {shown(weight)}."
-        )
+def load_to_derive(
+    access: Access, name: str, advice: str
+) -> tuple[_Loaded, Callable[[Callable[[Draft], None]], None]]:
+    """A profile with its tree, and a way to write what was computed unless they have changed.
 
-    def version(heads: Catalogue) -> tuple[int, int, int]:
+    So other writers are not kept waiting during the computation.
+    """
+    access.check_is_writable()
+
+    def version(heads: Catalogue) -> object:
         head = heads.profile(name)
         return head.generation, head.size, heads.tree_of(head).generation
 
-    def load(run: Run, heads: Catalogue) -> tuple[object, nx.Graph[Hashable], Profile[Hashable]]:
+    def load(run: Run, heads: Catalogue) -> tuple[object, _Loaded]:
         head = heads.profile(name)
-        G = loading.load_tree(run, heads.tree_of(head))
-        return version(heads), G, loading.load_profile(run, head)
+        G = load_tree(run, heads.tree_of(head))
+        return version(heads), (G, profile_of(load_profile(run, head)))
 
-    loaded, G, profile = access.read(load)
-    graph = nxy.similarity_graph(
-        G, profile, k=k, weight=weight, on=on, bound=bound, workers=workers, progress=progress
-    )
-    info = LinkInfo(graph.number_of_edges(), int(k), weight, on, graph.graph["bound"])
-    links = encode_links(graph)
+    def write(put: Callable[[Draft], None]) -> None:
+        def edit(draft: Draft) -> None:
+            if version(draft.catalogue) != used:
+                raise StoreBusyError(
+                    f"The profile {shown(name)} or its tree changed meanwhile. {advice}"
+                )
+            put(draft)
 
-    def put(draft: Draft) -> None:
-        if version(draft.catalogue) != loaded:
-            raise StoreBusyError(
-                f"The profile {shown(name)} or its tree changed while its links were being "
-                "computed, so they were not written. Link it again."
-            )
-        draft.put_links(name, links, info)
+        access.write(edit)
 
-    access.write(put)
-    return graph
+    used, loaded = access.read(load)
+    return loaded, write
 
 
-def load_links(access: Access, name: str) -> nx.Graph[int]:
-    def load(run: Run, heads: Catalogue) -> nx.Graph[int]:
+def check_weight(weight: object) -> None:
+    if not isinstance(weight, str | None):
+        raise bad_option("weight", "a name or None, which a store can record", weight)
+
+
+def load_links(access: Access, name: str) -> Graph[int]:
+    def load(run: Run, heads: Catalogue) -> Graph[int]:
         head = heads.profile(name)
         if head.links is None:
-            raise NameNotFoundError(
-                f"The profile {shown(name)} has no links. link_nearest makes them, and they "
-                "last until its rankings or its tree change."
-            )
-        return loading.load_links(run, head, head.links)
+            raise _absent(name, "links", "link_nearest")
+        return links.load_links(run, head, head.links)
 
     return access.read(load)
+
+
+def put_clusters(draft: Draft, name: str, found: Clusters) -> None:
+    if not isinstance(found, Clusters):
+        raise WrongTypeError(f"clusters must be a result of k_medoids, not {shown(found)}.")
+    facts = found.cost, found.silhouette, found.silhouette_is_exact, found.metric
+    fields = [info_fields(ClusterInfo(len(found.medoids), *facts)), found.medoids, found.sizes]
+    info, medoids, sizes = decode(encode(fields, "the clusters"))  # As built-in values.
+    labels = found.labels.tolist() if hasattr(found.labels, "tolist") else list(found.labels)
+    rows = clusters.EncodedClusters(labels, medoids, sizes, info_from(ClusterInfo, info))
+    head = draft.catalogue.profile(name)
+    if fault := rows.fault(list(StoredRankings(draft.run, head).counts)):
+        raise RankingError(f"These are not clusters of the profile {shown(name)}: {fault}.")
+    draft.put_clusters(head.name, rows)
+
+
+def load_clusters(access: Access, name: str) -> Clusters:
+    def load(run: Run, heads: Catalogue) -> clusters.EncodedClusters:
+        head = heads.profile(name)
+        if head.clusters is None:
+            raise _absent(name, "clusters", "link_clusters")
+        return clusters.load_clusters(run, head, head.clusters)
+
+    require_extra("fast", "load_clusters")
+    import numpy as np
+
+    labels, medoids, sizes, info = access.read(load)
+    return Clusters(
+        labels=np.array(labels, np.int64),
+        medoids=tuple(medoids),
+        sizes=tuple(sizes),
+        cost=info.cost,
+        silhouette=info.silhouette,
+        silhouette_is_exact=info.silhouette_is_exact,
+        metric=info.metric,
+    )
+
+
+def _absent(name: str, what: str, maker: str) -> NameNotFoundError:
+    return NameNotFoundError(
+        f"The profile {shown(name)} has no {what}. {maker} makes them, and they last until its "
+        "rankings or its tree change."
+    )

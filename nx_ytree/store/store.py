@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Self
 
 from nx_ytree._messages import shown
+from nx_ytree.algorithms.clusters import k_medoids
+from nx_ytree.algorithms.neighbours import nearest, similarity_graph
 from nx_ytree.exceptions import QueryError, WrongTypeError
-from nx_ytree.model.profile import Profile
-from nx_ytree.model.results import Neighbours
+from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import AnyRanking, AnyRankings
+from nx_ytree.model.profile import Profile, profile_of
+from nx_ytree.model.results import Clusters, Neighbours
 from nx_ytree.model.tree import Tree
-from nx_ytree.model.types import Bound, Graph, Item, Node, On, Ordering, Progress, Ranking
+from nx_ytree.model.types import Bound, Graph, Item, Node, On, Place, Progress
 from nx_ytree.store import similarity
 from nx_ytree.store.access import Access
-from nx_ytree.store.listing import ProfileInfo, TreeInfo
+from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store.query_tree import tree_from_rows
-from nx_ytree.store.rows import loading
-from nx_ytree.store.rows.encoding import as_profile, encode_profile, encode_tree
+from nx_ytree.store.rows.links import encode_links
+from nx_ytree.store.rows.profiles import encode_rankings, load_attributes, load_profile
+from nx_ytree.store.rows.trees import encode_tree, load_tree
+from nx_ytree.store.rows.voters import VoterAttributes
 from nx_ytree.store.transfer.exporting import write_export
 from nx_ytree.store.transfer.importing import read_export
 
@@ -25,8 +31,9 @@ from nx_ytree.store.transfer.importing import read_export
 class Store:
     """Named trees and profiles of rankings in a graph database. Get one from `open_store`.
 
-    Each method that writes does so whole or not at all. Close the store, or use it in a ``with``
-    block: an open file keeps other processes waiting.
+    Each method that writes does so whole or not at all, and raises only if it did not, but for an
+    `UncertainWriteError`. Close the store, or use it in a ``with`` block: an open file keeps
+    other processes waiting.
 
     Examples
     --------
@@ -47,6 +54,25 @@ class Store:
         """The file's path, or the server's address."""
         return self._access.location
 
+    @property
+    def format(self) -> int:
+        """The version of the store's format. The first write makes it the current one."""
+        return self._access.version()[0]
+
+    def upgrade(self) -> None:
+        """Bring the store to the current format now, whole or not at all, as any write would.
+
+        On a server, this also creates any constraint or index that is missing.
+
+        Examples
+        --------
+        >>> with nxy.open_store("example.db") as store:
+        ...     store.upgrade()
+        ...     store.format
+        2
+        """
+        self._access.upgrade()
+
     def close(self) -> None:
         """Release the file or the connection. Closing twice is harmless."""
         self._access.close()
@@ -60,10 +86,24 @@ class Store:
     def __repr__(self) -> str:
         return f"<{'Store' if self._access.is_open else 'Closed store'} at {self.location}>"
 
-    def save_tree(self, name: str, G: Tree[Node], *, replace: bool = False) -> None:
+    def save_tree(
+        self, name: str, G: Tree[Node], *, root: Node | None = None, replace: bool = False
+    ) -> None:
         """Save a tree, with its graph, node and edge attributes.
 
-        Profiles that use a replaced tree use the new one, and lose their links.
+        Profiles that use a replaced tree use the new one, and lose their links and clusters.
+
+        Parameters
+        ----------
+        name : str
+            The tree's name in the store.
+        G : nx.Graph, nx.DiGraph or TreeMetric
+        root : node, optional
+            The node at depth 0, which ``YTREE_PARENT`` leads towards. By default it is a directed
+            tree's own root, ``G.graph["root"]``, or the first node; but the centre, if that is
+            a leaf.
+        replace : bool
+            Whether to overwrite what has that name.
 
         Raises
         ------
@@ -82,11 +122,18 @@ class Store:
         ...     store.save_tree("line", nx.path_graph(4), replace=True)
         """
         _check_name_first(name)
-        tree = encode_tree(G)
+        tree = encode_tree(G, root)
         self._access.write(lambda draft: draft.put_tree(name, tree, replace))
 
     def load_tree(self, name: str) -> Graph[Hashable]:
         """A plain graph equal to the one saved, with its nodes and edges in the same order.
+
+        It is an ``nx.DiGraph`` if that was directed.
+
+        Parameters
+        ----------
+        name : str
+            The tree's name in the store.
 
         Raises
         ------
@@ -99,7 +146,7 @@ class Store:
         ...     list(store.load_tree("pair").edges(data=True))
         [(1, '1', {'weight': 2.5})]
         """
-        return self._access.read(lambda run, heads: loading.load_tree(run, heads.tree(name)))
+        return self._access.read(lambda run, heads: load_tree(run, heads.tree(name)))
 
     def list_trees(self) -> list[TreeInfo]:
         """The stored trees, by name."""
@@ -108,6 +155,11 @@ class Store:
 
     def delete_tree(self, name: str) -> None:
         """Delete a tree.
+
+        Parameters
+        ----------
+        name : str
+            The tree's name in the store.
 
         Raises
         ------
@@ -120,15 +172,29 @@ class Store:
     def save_rankings(
         self,
         name: str,
-        rankings: Iterable[Ordering[Item]],
+        rankings: AnyRankings[Item],
         *,
         tree: str | None = None,
+        attributes: VoterAttributes[Place] | None = None,
         replace: bool = False,
     ) -> None:
-        """Save a `Profile`, with its counts and row labels, or any iterable of orderings.
+        """Save a `Profile`, with its counts and row labels, or any other rankings.
 
-        `tree` names the stored tree that `nearest` and `link_nearest` measure on. It must have a
-        node for each item, or for each place from 0.
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        rankings : Profile, iterable of rankings, 2-D array or frame
+            One ranking a row. Ties and gaps are kept.
+        tree : str, optional
+            The stored tree that distances are measured on. It must have a node for each item, or
+            for each place from 0.
+        attributes : list of dicts, dict or frame, optional
+            Facts about each row's voters: a dict for each row, such dicts by row label, a list
+            for each attribute, or a frame (matched by label if it has an index). Queries see
+            their text, numbers and booleans as properties of the ranking.
+        replace : bool
+            Whether to overwrite what has that name.
 
         Raises
         ------
@@ -147,13 +213,29 @@ class Store:
         True
         """
         _check_name_first(name)
-        rows = encode_profile(as_profile(rankings))
+        rows = encode_rankings(rankings, attributes)
         self._access.write(lambda draft: draft.put_profile(name, rows, tree, replace))
 
-    def append_rankings(self, name: str, rankings: Iterable[Ordering[Item]]) -> None:
-        """Add rows to the end of a stored profile. Its links, now out of date, are deleted.
+    def append_rankings(
+        self,
+        name: str,
+        rankings: AnyRankings[Item],
+        *,
+        attributes: VoterAttributes[Place] | None = None,
+    ) -> None:
+        """Add rows to the end of a stored profile. Its links and clusters are deleted.
 
-        The new rows rank the same items, and have labels if and only if the stored rows do.
+        The new rows are of the same items, though short ones need not mention them all. They have
+        labels if and only if the stored rows do.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        rankings : Profile, iterable of rankings, 2-D array or frame
+            One ranking a row. Ties and gaps are kept.
+        attributes : list of dicts, dict or frame, optional
+            Those of the new rows, as in `save_rankings`.
 
         Raises
         ------
@@ -168,17 +250,47 @@ class Store:
         (('a', 'b'), ('b', 'a'))
         """
         _check_name_first(name)
-        more = as_profile(rankings)
+        more = encode_rankings(rankings, attributes)
         self._access.write(lambda draft: draft.append(name, more))
 
     def load_rankings(self, name: str) -> Profile[Hashable]:
         """A profile equal to the one saved, followed by the rows appended since.
 
+        A row that has a tie or a gap is a `PartialRanking`.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+
         Raises
         ------
         NameNotFoundError
         """
-        return self._access.read(lambda run, heads: loading.load_profile(run, heads.profile(name)))
+        return self._access.read(
+            lambda run, heads: profile_of(load_profile(run, heads.profile(name)))
+        )
+
+    def load_attributes(self, name: str) -> list[dict[str, object]]:
+        """The voters' attributes that were saved with a profile, as a dict for each row.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+
+        Raises
+        ------
+        NameNotFoundError
+
+        Examples
+        --------
+        >>> with nxy.open_store("example.db") as store:
+        ...     store.save_rankings("poll", [["a"], ["a"]], attributes={"age": [67, 30]})
+        ...     store.load_attributes("poll")
+        [{'age': 67}, {'age': 30}]
+        """
+        return self._access.read(lambda run, heads: load_attributes(run, heads.profile(name)))
 
     def list_rankings(self) -> list[ProfileInfo]:
         """The stored profiles, by name.
@@ -188,13 +300,19 @@ class Store:
         >>> with nxy.open_store("example.db") as store:
         ...     store.save_rankings("poll", [["a", "b"]])
         ...     store.list_rankings()
-        [ProfileInfo(name='poll', tree=None, rankings=1, items=2, voters=1, links=None)]
+        [ProfileInfo(name='poll', tree=None, rankings=1, items=2, voters=1, links=None,
+                     clusters=None)]
         """
         profiles = self._access.read(lambda _, heads: heads.profiles)
         return [profiles[name].info for name in sorted(profiles)]
 
     def delete_rankings(self, name: str) -> None:
-        """Delete a profile and its links. Its tree stays.
+        """Delete a profile, with its links and clusters. Its tree stays.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
 
         Raises
         ------
@@ -207,16 +325,36 @@ class Store:
     def nearest(
         self,
         name: str,
-        query: Ranking[Item],
+        query: AnyRanking[Item],
         *,
         k: int = 5,
+        metric: Metric = "swaps",
         weight: str | None = "weight",
         on: On = "items",
         bound: Bound | None = None,
+        effort: float = 1.0,
     ) -> Neighbours:
         """The `k` rows of a stored profile nearest to `query`, on the profile's tree.
 
-        The result and the options are those of `nx_ytree.nearest`. The rows are read in chunks.
+        The result is that of `nx_ytree.nearest`. The rows are read in chunks.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        query : ranking
+        k : int
+            How many to find.
+        metric : "swaps", "displacement", "footrule" or Footrule
+            The distance. Only the swap distance needs strict, complete rankings.
+        weight : str or None
+            The edge attribute that holds the lengths, or None for 1 on every edge.
+        on : "items" or "positions"
+            Whether the tree's nodes are the items, or the places 0, 1, ...
+        bound : "lower" or "upper", optional
+            For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        effort : float
+            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
 
         Raises
         ------
@@ -232,23 +370,52 @@ class Store:
         ...     store.nearest("poll", list("abc"), k=1)
         [Neighbour(row=1, distance=1)]
         """
-        return similarity.nearest(self._access, name, query, k, weight, on, bound)
+        return similarity.streamed(
+            self._access,
+            name,
+            lambda G, rows: nearest(
+                G, query, rows, k=k, metric=metric, weight=weight, on=on, bound=bound, effort=effort
+            ),
+        )
 
     def link_nearest(
         self,
         name: str,
         *,
         k: int = 5,
+        metric: Metric = "swaps",
         weight: str | None = "weight",
         on: On = "items",
         bound: Bound | None = None,
+        effort: float = 1.0,
         workers: int | None = None,
         progress: Progress | None = None,
     ) -> Graph[int]:
         """Join each row of a profile to its `k` nearest, with ``YTREE_SIMILAR`` relationships.
 
-        They replace the profile's earlier links. The options and the graph returned are those of
+        They replace the profile's earlier links. The graph returned is that of
         `nx_ytree.similarity_graph`. Where distances are bounds, each relationship says so.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        k : int
+            How many neighbours each ranking chooses.
+        metric : "swaps", "displacement", "footrule" or Footrule
+            The distance. Only the swap distance needs strict, complete rankings.
+        weight : str or None
+            The edge attribute that holds the lengths, or None for 1 on every edge.
+        on : "items" or "positions"
+            Whether the tree's nodes are the items, or the places 0, 1, ...
+        bound : "lower" or "upper", optional
+            For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        effort : float
+            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        workers : int, optional
+            The most threads to use; by default one for each core.
+        progress : callable, optional
+            Called with the amount of work done and its total.
 
         Raises
         ------
@@ -267,10 +434,32 @@ class Store:
         ...     store.query("MATCH ()-[s:YTREE_SIMILAR]->() RETURN s.distance AS distance")
         [{'distance': 1.0}]
         """
-        return similarity.link(self._access, name, k, weight, on, bound, workers, progress)
+        similarity.check_weight(weight)
+        (G, profile), write = similarity.load_to_derive(self._access, name, "Link it again.")
+        graph = similarity_graph(
+            G,
+            profile,
+            k=k,
+            metric=metric,
+            weight=weight,
+            on=on,
+            bound=bound,
+            effort=effort,
+            workers=workers,
+            progress=progress,
+        )
+        info = LinkInfo(graph.number_of_edges(), int(k), weight, on, graph.graph["bound"], metric)
+        links = encode_links(graph, info)
+        write(lambda draft: draft.put_links(name, links))
+        return graph
 
     def load_links(self, name: str) -> Graph[int]:
         """The graph that `link_nearest` last wrote for a profile.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
 
         Raises
         ------
@@ -279,6 +468,109 @@ class Store:
         """
         return similarity.load_links(self._access, name)
 
+    def link_clusters(
+        self,
+        name: str,
+        k: int,
+        *,
+        metric: Metric = "footrule",
+        seed: int = 0,
+        weight: str | None = "weight",
+        on: On = "items",
+        effort: float = 1.0,
+        workers: int | None = None,
+        progress: Progress | None = None,
+    ) -> Clusters:
+        """Divide a profile into `k` blocs with `nx_ytree.k_medoids`, and `save_clusters` them.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        k : int
+            How many blocs.
+        metric : "swaps", "displacement", "footrule" or Footrule
+            The distance. Only the swap distance needs strict, complete rankings.
+        seed : int
+            The same seed and rankings give the same blocs.
+        weight : str or None
+            The edge attribute that holds the lengths, or None for 1 on every edge.
+        on : "items" or "positions"
+            Whether the tree's nodes are the items, or the places 0, 1, ...
+        effort : float
+            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        workers : int, optional
+            The most threads to use; by default one for each core.
+        progress : callable, optional
+            Called with the amount of work done and its total.
+
+        Raises
+        ------
+        NameNotFoundError
+        OptionError
+            The profile has no tree.
+        StoreBusyError
+            Another writer changed the profile or its tree meanwhile.
+
+        Examples
+        --------
+        >>> with nxy.open_store("example.db") as store:
+        ...     store.save_tree("line", nx.path_graph("abc"))
+        ...     store.save_rankings("poll", [list("abc"), list("abc"), list("cba")], tree="line")
+        ...     store.link_clusters("poll", 2).sizes
+        (2, 1)
+        """
+        (G, profile), write = similarity.load_to_derive(self._access, name, "Cluster it again.")
+        clusters = k_medoids(
+            G,
+            profile,
+            k,
+            metric=metric,
+            seed=seed,
+            weight=weight,
+            on=on,
+            effort=effort,
+            workers=workers,
+            progress=progress,
+        )
+        write(lambda draft: similarity.put_clusters(draft, name, clusters))
+        return clusters
+
+    def save_clusters(self, name: str, clusters: Clusters) -> None:
+        """Join each row of a profile to its bloc's ``YTreeCluster``, with ``YTREE_IN``.
+
+        They replace the profile's earlier clusters, and last until its rankings or tree change.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+        clusters : Clusters
+            What `nx_ytree.k_medoids` found for the rows of that profile.
+
+        Raises
+        ------
+        NameNotFoundError
+        RankingError
+            They are of other rows, or of other counts.
+        """
+        self._access.write(lambda draft: similarity.put_clusters(draft, name, clusters))
+
+    def load_clusters(self, name: str) -> Clusters:
+        """The clusters that were last saved for a profile.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name in the store.
+
+        Raises
+        ------
+        NameNotFoundError
+            There is no such profile, or it has no clusters.
+        """
+        return similarity.load_clusters(self._access, name)
+
     def query(
         self, cypher: str, parameters: Mapping[str, object] | None = None
     ) -> list[dict[str, object]]:
@@ -286,6 +578,13 @@ class Store:
 
         Nodes and relationships come back as dicts of their properties. The statement may write
         data of your own; the store's own nodes are only for reading.
+
+        Parameters
+        ----------
+        cypher : str
+            One statement.
+        parameters : dict, optional
+            The value of each ``$name`` in it.
 
         Raises
         ------
@@ -311,6 +610,13 @@ class Store:
         The columns are two node labels and, optionally, a weight. A row with one null label adds
         just the other node, and a list becomes a tuple.
 
+        Parameters
+        ----------
+        cypher : str
+            One statement.
+        parameters : dict, optional
+            The value of each ``$name`` in it.
+
         Raises
         ------
         QueryError, NotATreeError, WeightError
@@ -325,9 +631,14 @@ class Store:
         return tree_from_rows(*self._access.query(cypher, parameters))
 
     def export_to(self, path: str | os.PathLike[str]) -> None:
-        """Write every tree, profile and link to a JSON Lines file that any engine can import.
+        """Write every tree and profile to a JSON Lines file that any engine can import.
 
-        Data in your own schema is not included.
+        Attributes, links and clusters are included. Data in your own schema is not.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, or to replace.
 
         Raises
         ------
@@ -346,6 +657,13 @@ class Store:
 
     def import_from(self, path: str | os.PathLike[str], *, replace: bool = False) -> None:
         """Add everything in a file that `export_to` wrote, or else nothing.
+
+        Parameters
+        ----------
+        path : str or path
+            An export file, of this or any earlier format.
+        replace : bool
+            Whether to overwrite what has the same names.
 
         Raises
         ------

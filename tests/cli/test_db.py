@@ -1,5 +1,6 @@
 """`nx-ytree db`, on a file and on a server."""
 
+import gzip
 import re
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from store.bolt_server import PASSWORD, USER, running_server
+from store.neo4j_server import ABSENT, JARS, PASSWORD, USER, running_server
 
 import nx_ytree as nxy
 
@@ -17,7 +18,9 @@ IMPORT = "db import s.db tree.csv ballots.csv"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with running_server(tmp_path_factory.mktemp("bolt")) as running:
+    if not JARS:
+        pytest.skip(ABSENT)
+    with running_server(tmp_path_factory.mktemp("neo4j")) as running:
         yield running
 
 
@@ -25,7 +28,10 @@ def names(listing):
     return [[each["name"] for each in listing[kind]] for kind in ("trees", "rankings")]
 
 
-@pytest.mark.parametrize("command", ["import", "append", "list", "query", "export", "delete"])
+@pytest.mark.parametrize(
+    "command",
+    ["import", "append", "list", "query", "link", "cluster", "export", "delete", "upgrade"],
+)
 def test_the_examples_in_the_help_run(shell, command):
     examples = re.findall(r"^  nx-ytree (.*)", shell.text(f"db {command} --help"), re.MULTILINE)
     assert len(examples) > 1
@@ -116,6 +122,53 @@ def test_query_prints_a_table_or_json(shell):
         assert "--param" in shell.error(f"db query s.db 'RETURN $x' --param {parameter}", 2)
 
 
+def test_commands_that_only_read_share_the_file_and_leave_it_alone(shell):
+    shell.text(IMPORT)
+    before = Path("s.db").read_bytes()
+    with nxy.open_store("s.db", read_only=True):
+        for line in (
+            "db list s.db",
+            "db query s.db 'MATCH (t:YTree) WHERE t.name <> \"SET\" RETURN t.size'",
+            "db export s.db all.jsonl",
+            "distance tree ballots 1 2 --store s.db",
+            "nearest tree ballots 1 --store s.db",
+        ):
+            assert shell.text(line)
+    assert Path("s.db").read_bytes() == before
+    assert shell.text("db query s.db 'CREATE NODE TABLE Mine(id INT64 PRIMARY KEY)'")
+
+
+def test_a_root_short_ballots_attributes_links_and_clusters_are_saved(shell):
+    shell.write("short.csv", "voter,1st,2nd", "ann,Cola,", "7,Chai,Latte", "di,Chai,")
+    shell.write("who.csv", "id;age;zip;member", "7;61,5;01234;TRUE", "ann;NA;99999;false")
+    options = "--incomplete keep --attributes who.csv --root Cola"
+    shell.text(f"db import s.db tree.csv short.csv {options}")
+    shell.text("db link s.db short -k 1 --depth 2")
+    assert shell.text("db cluster s.db short -k 2").endswith("'short': 2, 1 voters.\n")
+    [listed] = shell.json("db list s.db")["rankings"]
+    assert (listed["links"]["metric"]["depth"], listed["clusters"]["count"]) == (2, 2)
+    root = "db query s.db 'MATCH (n:YTreeNode {depth: 0}) RETURN n.name AS root'"
+    assert shell.json(root) == [{"root": "Cola"}]
+    with nxy.open_store("s.db") as store:
+        assert store.load_attributes("short") == [
+            {"zip": "99999", "member": False},
+            {"age": 61.5, "zip": "01234", "member": True},
+            {},
+        ]
+    assert "--root is 'Colla'" in shell.error("db import t.db tree.csv --root Colla")
+    shell.write("who.csv", "age,id", "61,ann")
+    assert "names none of the voters" in shell.error(f"db import t.db tree.csv short.csv {options}")
+
+
+def test_an_old_store_is_upgraded_on_request(shell):
+    pinned = Path(__file__).parents[1] / "store" / "format_1" / "ladybug-0.22.0.db.gz"
+    Path("old.db").write_bytes(gzip.decompress(pinned.read_bytes()))
+    line = "db query old.db 'MATCH (i:YTreeItem) RETURN count(i) AS items'"
+    assert "nx-ytree db upgrade" in shell.error(line)
+    assert shell.text("db upgrade old.db") == "Upgraded from format 1 to 2.\n"
+    assert shell.json(line) == [{"items": 5}]
+
+
 def test_delete_keeps_a_tree_that_is_in_use(shell):
     shell.text(IMPORT)
     assert "used by 'ballots'" in shell.error("db delete s.db tree tree")
@@ -141,11 +194,11 @@ def test_an_export_to_standard_output_is_only_the_file(shell):
     assert shell.json("db import copy.db all.txt") == shell.json("db list s.db")
 
 
-def test_data_moves_to_a_server_with_the_password_in_the_environment(
+def test_data_moves_to_neo4j_with_the_password_in_the_environment(
     shell, sample, server, monkeypatch
 ):
     monkeypatch.setenv("NX_YTREE_PASSWORD", PASSWORD)
-    there = f"{server.url} --user {USER} --database {server.new_database()}"
+    there = f"{server.url} --user {USER} --database neo4j"
     shell.text(IMPORT)
     shell.text("db export s.db here.jsonl")
     shell.text(f"db import {there} here.jsonl")
@@ -156,7 +209,7 @@ def test_data_moves_to_a_server_with_the_password_in_the_environment(
     assert shell.text(f"distance tree ballots 1 2 --store {there}") == f"{expected}\n"
 
 
-def test_no_message_shows_a_password(shell, server, monkeypatch):
+def test_no_message_shows_a_password_for_neo4j(shell, server, monkeypatch):
     secret = "another-made-up-secret"
     with_login = server.url.replace("//", f"//{USER}:{secret}@")
     monkeypatch.delenv("NX_YTREE_PASSWORD", raising=False)

@@ -163,8 +163,8 @@ def test_a_store_gives_what_its_files_give(shell, stored):
 
 
 def test_nearest_in_a_store_never_loads_the_whole_profile(shell, stored, monkeypatch):
-    monkeypatch.setattr("nx_ytree.store.rows.loading.load_profile", None)
-    monkeypatch.setattr("nx_ytree.store.rows.loading._ITEMS_IN_A_CHUNK", 50)
+    monkeypatch.setattr("nx_ytree.store.store.load_profile", None)
+    monkeypatch.setattr("nx_ytree.store.rows.scanning._ITEMS_IN_A_CHUNK", 50)
     found = shell.json("nearest drinks poll v12 --store s.db")
     assert found == shell.json("nearest tree.csv ballots.csv v12")
 

@@ -21,11 +21,11 @@ class Place:
         return nxy.open_store(self.location, **self.options | options)
 
     @contextmanager
-    def process(self, code):
+    def process(self, code, **options):
         """A Python process, killed at the end, in which `open_here()` opens this place."""
         prelude = (
             "import os, signal, sys, networkx as nx, nx_ytree as nxy\n"
-            f"open_here = lambda: nxy.open_store({self.location!r}, **{self.options!r})\n"
+            f"open_here = lambda: nxy.open_store({self.location!r}, **{self.options | options!r})\n"
         )
         command = [sys.executable, "-u", "-c", prelude + textwrap.dedent(code)]
         pipe = subprocess.PIPE
@@ -44,9 +44,16 @@ class Place:
 def typed(value):
     """Equal only for values of the same types, with their parts in the same order."""
     if isinstance(value, nx.Graph):
-        value = [value.graph, [*value.nodes(data=True)], [*value.edges(data=True)]]
+        value = [
+            value.is_directed(),
+            value.graph,
+            [*value.nodes(data=True)],
+            [*value.edges(data=True)],
+        ]
     elif isinstance(value, nxy.Profile):
-        value = [value.items, value.rankings, value.counts, value.labels]
+        value = [tuple(value.items), value.rankings, value.counts, value.labels]
+    elif isinstance(value, nxy.PartialRanking):
+        value = [value.groups, tuple(value.items)]
     if isinstance(value, dict):
         return dict, typed([*value.items()])
     if isinstance(value, list | tuple):

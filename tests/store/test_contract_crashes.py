@@ -1,78 +1,62 @@
 """On both engines, a save is all or nothing, whatever kills it or runs beside it."""
 
-import os
 import random
-import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 
 import networkx as nx
 import pytest
+from store.killing import kills, needs_kill
+from store.pinned import graph_of
 from store.places import census
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store.rows import encoding
+from nx_ytree.store.rows import edges, profiles, scanning
 
-needs_kill = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
-
-# For each number that it reads, it forks a writer that is killed right after so many writes.
-KILLED_AT_A_STEP = """
-import itertools, re, ladybug, neo4j
-
-def dying(execute, last, steps):
-    def counted(self, cypher, *arguments):
-        result = execute(self, cypher, *arguments)
-        writes = re.search("COPY|SET|DELETE|CREATE [(]|COMMIT|CHECKPOINT", cypher)
-        if writes and next(steps) == last:
-            os.kill(os.getpid(), signal.SIGKILL)
-        return result
-    return counted
-
-for line in sys.stdin:
-    if not os.fork():
-        steps = itertools.count(1)
-        ladybug.Connection.execute = dying(ladybug.Connection.execute, int(line), steps)
-        neo4j.Transaction.run = dying(neo4j.Transaction.run, int(line), steps)
-        store = open_here()
-        store.{call}
-        print("returned", end=" ")
-        os.kill(os.getpid(), signal.SIGKILL)
-    print(os.waitstatus_to_exitcode(os.wait()[1]))
-"""
+REPLACE = "save_tree('tree', nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4)]), replace=True)"
+RETYPE = (
+    "save_rankings('poll', [[1, 0]] * 6, tree='tree', attributes={'age': [1] * 6}, replace=True)"
+)
 
 
 @needs_kill
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_lease")
 @pytest.mark.parametrize(
-    ("call", "after"),
+    ("call", "after", "in_batches"),
     [
-        ("save_tree('tree', nx.path_graph(5), replace=True)", (5, 2)),
-        ("append_rankings('poll', [[1, 0]] * 4)", (3, 6)),
+        (REPLACE, (5, 2), False),
+        ("append_rankings('poll', [[1, 0]] * 4)", (3, 6), False),
+        (RETYPE, (3, 6), True),
     ],
-    ids=["replace", "append"],
+    ids=["replace", "append", "large"],
 )
-def test_a_kill_after_any_step_leaves_the_old_data_or_the_new(place, call, after):
+def test_a_kill_after_any_step_leaves_the_old_data_or_the_new(place, call, after, in_batches):
     def reset(store):
         store.save_tree("tree", nx.path_graph(3), replace=True)
-        store.save_rankings("poll", [[0, 1]] * 2, tree="tree", replace=True)
+        ages = {"age": ["old"] * 2}
+        store.save_rankings("poll", [[0, 1]] * 2, tree="tree", attributes=ages, replace=True)
 
     with place.open() as store:
         reset(store)
-    with place.process(KILLED_AT_A_STEP.format(call=call)) as writer:
-        for step in count(1):
-            print(step, file=writer.stdin, flush=True)
-            *returned, code = writer.stdout.readline().split()
-            assert int(code) == -signal.SIGKILL
-            with place.open() as store:
-                nodes, rows = found = len(store.load_tree("tree")), len(store.load_rankings("poll"))
-                assert found in ([after] if returned else [(3, 2), after])
-                assert census(store) == (1, nodes, 1, rows)
-                if returned:
-                    break
-                if found == after:
-                    reset(store)
-    assert step > 5
+    for returned in kills(place, call, in_batches):
+        with place.open() as store:
+            nodes, rows = found = len(store.load_tree("tree")), len(store.load_rankings("poll"))
+            assert found in ([after] if returned else [(3, 2), after])
+            graph = graph_of(store)
+            assert {name: len(each) for name, each in graph.items() if each} == {
+                **dict.fromkeys(["YTree", "YTreeProfile", "YTREE_USES"], 1),
+                **dict.fromkeys(["YTreeItem", "YTREE_HAS_ITEM", "YTREE_IS"], 2),
+                **dict.fromkeys(["YTreeNode", "YTREE_HAS_NODE"], nodes),
+                **dict.fromkeys(["YTREE_EDGE", "YTREE_PARENT"], nodes - 1),
+                **dict.fromkeys(["YTreeRanking", "YTREE_HAS_RANKING"], rows),
+                "YTREE_RANKS": 2 * rows,
+            }
+            ages = [voter.get("age") for voter in store.load_attributes("poll")]
+            assert [row.get("age") for row in graph["YTreeRanking"]] == ages
+            if found == after:
+                reset(store)
 
 
 KILLED_AT_ANY_TIME = """
@@ -86,6 +70,7 @@ while True:
 
 
 @needs_kill
+@pytest.mark.usefixtures("no_lease")
 def test_a_save_that_returned_survives_a_kill_at_any_time(place):
     rng = random.Random(0)
     with place.open() as store:
@@ -102,15 +87,12 @@ def test_a_save_that_returned_survives_a_kill_at_any_time(place):
 
 
 def test_ctrl_c_between_two_batches_saves_nothing(store, monkeypatch):
-    batches = encoding.EncodedTree.batches
-
     def interrupted(*arguments):
-        yield next(batches(*arguments))
         raise KeyboardInterrupt
 
     store.save_tree("tree", nx.path_graph(3))
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(encoding.EncodedTree, "batches", interrupted)
+        patch.setattr(edges.Edges, "columns", interrupted)
         store.save_tree("tree", nx.path_graph(5), replace=True)
     assert len(store.load_tree("tree")) == 3
     assert census(store) == (1, 3, 0, 0)
@@ -154,9 +136,7 @@ def test_of_threads_that_save_one_name_exactly_one_succeeds(store):
 
 
 def test_a_reader_sees_one_version_while_a_writer_replaces_it(store, monkeypatch):
-    from nx_ytree.store.rows import loading
-
-    scan, pending = loading._scan, [nxy.Profile("ab", ["ba"] * 3)]
+    scan, pending = scanning.scan, [nxy.Profile("ab", ["ba"] * 3)]
 
     def overtaken(*arguments):
         columns = scan(*arguments)
@@ -165,6 +145,6 @@ def test_a_reader_sees_one_version_while_a_writer_replaces_it(store, monkeypatch
         return columns
 
     store.save_rankings("poll", nxy.Profile("ab", ["ab"] * 3))
-    monkeypatch.setattr(loading, "_ITEMS_IN_A_CHUNK", 1)
-    monkeypatch.setattr(loading, "_scan", overtaken)
+    monkeypatch.setattr(scanning, "_ITEMS_IN_A_CHUNK", 1)
+    monkeypatch.setattr(profiles, "scan", overtaken)
     assert store.load_rankings("poll") == nxy.Profile("ab", ["ba"] * 3)

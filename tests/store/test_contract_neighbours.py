@@ -11,7 +11,7 @@ from store.places import typed
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.store import LinkInfo
-from nx_ytree.store.rows import loading
+from nx_ytree.store.rows import scanning
 
 LINKS = (
     "MATCH (a:YTreeRanking)-[s:YTREE_SIMILAR]->(b:YTreeRanking) "
@@ -37,7 +37,7 @@ def as_set(G):
 
 @pytest.mark.parametrize(("on", "items"), [("items", range(5)), ("positions", "abcde")])
 def test_neighbours_and_links_agree_with_exhaustive_search(store, monkeypatch, on, items):
-    monkeypatch.setattr(loading, "_ITEMS_IN_A_CHUNK", 50)
+    monkeypatch.setattr(scanning, "_ITEMS_IN_A_CHUNK", 50)
     query, *rows = shuffles(items, 31, 0)
     distance = true_distances(Y, on)
     store.save_tree("tree", Y)

@@ -1,11 +1,12 @@
 """On both engines: Cypher on the documented schema, and on a user's own data beside it."""
 
 import datetime
+from decimal import Decimal
 
 import networkx as nx
 import numpy as np
 import pytest
-from store.places import census
+from store.places import census, typed
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
@@ -148,3 +149,36 @@ def test_a_delete_that_would_take_the_users_relationships_is_refused(place, stor
     store.query("MATCH ()-[m:MINE]->() DELETE m")
     delete("mine")
     assert sum(census(store)) == 2
+
+
+def test_a_path_uses_no_relationship_twice(store):
+    store.save_tree("tree", nx.balanced_tree(2, 2), root=0)
+    ends = "MATCH (:YTreeNode {name: '3'})%s(b:YTreeNode) RETURN count(*) AS paths"
+    for pattern, paths in [
+        ("-[:YTREE_EDGE*1..100]-", 6),
+        ("-[e:YTREE_EDGE * 2]-", 2),
+        ("-[:YTREE_EDGE*..2 {weight: 1.0}]-", 3),
+        ("-[:YTREE_PARENT*0..100]->", 3),
+    ]:
+        assert store.query(ends % pattern) == [{"paths": paths}]
+
+
+def test_decimals_durations_and_zones_mean_the_same_everywhere(place, store):
+    def value(cypher, v):
+        return store.query(f"RETURN {cypher} AS value", {"v": v})[0]["value"]
+
+    assert value("$v", Decimal("1.5")) == 1.5
+    assert value("$v < 2", Decimal("1.1")) is True
+    for span in (datetime.timedelta(40, 5, 7), datetime.timedelta(seconds=-1.5)):
+        assert typed(value("$v", span)) == typed(span)
+    noon = datetime.datetime(2024, 1, 2, 12, tzinfo=datetime.UTC)
+    elsewhere = noon.astimezone(datetime.timezone(datetime.timedelta(hours=2)))
+    assert value("$v.a < $v.b", {"a": elsewhere, "b": noon + datetime.timedelta(hours=1)}) is True
+    records = [{"a": 1, "b": 2}, {"b": 3, "a": 4}]
+    assert value("$v", records) == records
+    for odd in (datetime.time(9, 30), [1, "2"], [{"a": 1}, {"b": 2}], {"x": [[1], ["a"]]}):
+        if place.is_server:
+            assert value("$v", odd) == odd
+        else:
+            with pytest.raises(errors.QueryError, match=r"parameter 'v' .* Pass "):
+                value("$v", odd)

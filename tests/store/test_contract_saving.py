@@ -16,7 +16,9 @@ from store.places import census, typed
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.store import ProfileInfo, TreeInfo
-from nx_ytree.store.rows import encoding, loading
+from nx_ytree.store.engines.bolt import writer
+from nx_ytree.store.engines.ladybug import copying
+from nx_ytree.store.rows import scanning
 
 AWKWARD_TEXT = [
     *("", " ", "1", "1.0", "NULL", "null", "true", "nan", "NA", "[]", "[a,b]", "[1]", "{}"),
@@ -110,8 +112,9 @@ def test_metrics_views_and_single_nodes_are_saved(store, parties):
 
 
 def test_data_of_several_batches_and_chunks_keeps_its_order(store, monkeypatch):
-    monkeypatch.setattr(encoding, "_VALUES_IN_A_BATCH", 22_000)
-    monkeypatch.setattr(loading, "_ITEMS_IN_A_CHUNK", 21_000)
+    monkeypatch.setattr(copying, "_ROWS_IN_A_BATCH", 2_750)
+    monkeypatch.setattr(writer, "BATCH", 2_750)
+    monkeypatch.setattr(scanning, "_ITEMS_IN_A_CHUNK", 21_000)
     rng, size, items = random.Random(0), 5_100, ["", "a", "b"]
     edges = [(f"n{rng.randrange(i)}", f"n{i}", {"weight": rng.random()}) for i in range(1, size)]
     G = nx.Graph(rng.sample(edges, len(edges)))
@@ -263,7 +266,7 @@ def test_appended_rows_follow_with_their_counts_and_labels(store):
 
 def test_rows_deleted_by_hand_are_noticed_and_can_be_saved_again(store):
     store.save_rankings("poll", [[0, 1], [1, 0]])
-    store.query("MATCH (r:YTreeRanking) WHERE r.row = 1 DELETE r")
+    store.query("MATCH (r:YTreeRanking) WHERE r.row = 1 DETACH DELETE r")
     with pytest.raises(errors.StoreFormatError, match=r"damaged.*'poll'"):
         store.load_rankings("poll")
     store.save_rankings("poll", [[1, 0]], replace=True)
@@ -283,9 +286,9 @@ def test_a_closed_store_says_so(store):
 def test_a_newer_format_is_neither_opened_nor_written_to(place):
     with place.open() as store:
         store.save_tree("tree", nx.path_graph(2))
-        store.query("MATCH (s:YTreeStore) SET s.format = 2")
+        store.query("MATCH (s:YTreeStore) SET s.format = 3")
         with pytest.raises(errors.StoreFormatError, match="Upgrade"):
             store.delete_tree("tree")
         assert census(store) == (1, 2, 0, 0)
-    with pytest.raises(errors.StoreFormatError, match=r"format 2.*Upgrade"):
+    with pytest.raises(errors.StoreFormatError, match=r"format 3.*Upgrade"):
         place.open()

@@ -63,8 +63,8 @@ def test_someone_elses_ladybug_database_is_refused(tmp_path, ending):
 
 def test_a_store_of_a_newer_format_is_left_untouched(embedded):
     with embedded.open() as store:
-        store.query("MATCH (s:YTreeStore) SET s.format = 2")
-    assert_refused_untouched(Path(embedded.location), "format 2")
+        store.query("MATCH (s:YTreeStore) SET s.format = 3")
+    assert_refused_untouched(Path(embedded.location), "format 3")
 
 
 def test_a_file_cut_short_or_from_a_newer_engine_is_refused(embedded):

@@ -13,9 +13,8 @@ from store.places import census, typed
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store.engines.ladybug import engine
-from nx_ytree.store.rows import encoding
-from nx_ytree.store.schema import catalogue
+from nx_ytree.store.draft import Draft
+from nx_ytree.store.engines.ladybug import copying, engine
 
 
 @pytest.fixture
@@ -44,10 +43,10 @@ def copies(sent):
 
 def test_each_copy_has_a_connection_of_its_own(store, sent, monkeypatch):
     """The same COPY twice on a connection crashes; and one in a transaction can be rolled back."""
-    monkeypatch.setattr(encoding, "_VALUES_IN_A_BATCH", 20)
+    monkeypatch.setattr(copying, "_ROWS_IN_A_BATCH", 2)
     store.save_rankings("poll", [[0, 1]] * 6)
-    assert len(copies(sent)) == 3
-    assert len({cypher for _, cypher in copies(sent)}) == 1
+    of_rankings = [cypher for _, cypher in copies(sent) if cypher.startswith("COPY YTreeRanking")]
+    assert of_rankings == of_rankings[:1] * 3
     for connection, _ in copies(sent):
         assert sum(other is connection for other, _ in sent) == 1
 
@@ -56,9 +55,10 @@ def test_rows_go_in_by_copy_from_a_parameter_and_never_from_a_file(store, sent):
     """CSV alters text, and UNWIND ... MATCH ... CREATE takes minutes on a large tree."""
     store.save_tree("secret tree", nx.path_graph([f"secret {i}" for i in range(3000)]))
     store.save_rankings("secret poll", [["secret 0"]], tree="secret tree")
-    tables = [re.match(r"COPY (\w+) FROM \(UNWIND", cypher)[1] for _, cypher in copies(sent)]
-    assert tables == ["YTreeNode", "YTREE_EDGE", "YTreeRanking"]
-    assert len(sent) < 60
+    pattern = r"COPY (\w+)(?:\(.*?\))? FROM \((?:UNWIND|MATCH)"
+    tables = [re.match(pattern, cypher)[1] for _, cypher in copies(sent)]
+    assert len(tables) == len(set(tables)) == 10
+    assert len(sent) < 70
     assert not any("secret" in cypher for _, cypher in sent)
 
 
@@ -79,13 +79,17 @@ def test_a_refused_save_sends_no_write(store, sent):
 def test_saves_that_fail_in_their_transaction_need_no_rollback(store, sent, monkeypatch):
     """ROLLBACK raises after a failed statement, and a rolled-back COPY hangs a later COMMIT."""
     rng, expected, failures = random.Random(1), {}, 0
-    statements = catalogue.TreeHead.statements
+    change = Draft.change
+
+    def failing(draft):
+        planned = change(draft)
+        return planned._replace(statements=[*planned.statements, ("RETURN 1 / 0", {})])
+
     for _ in range(16):
         name, action, G = rng.choice("ab"), rng.random(), nx.path_graph(rng.randint(2, 3000))
         if action < 0.4:
             with monkeypatch.context() as patch, pytest.raises(errors.StoreError, match="zero"):
-                failing = lambda head: [*statements(head), ("RETURN 1 / 0", {})]  # noqa: E731
-                patch.setattr(catalogue.TreeHead, "statements", failing)
+                patch.setattr(Draft, "change", failing)
                 store.save_tree(name, G, replace=True)
             failures += 1
         elif action < 0.6 and name in expected:
@@ -156,8 +160,8 @@ def test_an_export_moves_data_to_a_file_that_shares_nothing_with_the_engines(sto
 
 
 def test_a_long_scan_does_not_fill_the_engines_cache(store, monkeypatch):
-    opened, open_database = [], engine.open_database
-    monkeypatch.setattr(engine, "open_database", lambda p: opened.append(p) or open_database(p))
+    opened, database = [], ladybug.Database
+    monkeypatch.setattr(ladybug, "Database", lambda p, **k: opened.append(p) or database(p, **k))
     for _ in range(2 * engine._READS_CACHED + 1):
         assert store._access.engine.read_in_passing("RETURN 1", {}) == [[1]]
     assert len(opened) == 3

@@ -28,7 +28,7 @@ def read(tmp_path):
     return read_text
 
 
-def test_data_moves_from_a_file_to_a_server_and_back(embedded, bolt, tmp_path):
+def test_data_moves_from_a_file_to_neo4j_and_back(embedded, bolt, tmp_path):
     deep = []
     for _ in range(DEEPEST - 1):
         deep = [deep]
@@ -59,7 +59,7 @@ def test_an_import_adds_everything_or_nothing(store):
 
 def test_a_failed_export_leaves_the_old_file(store, tmp_path):
     store.import_from(EXPORT)
-    store.query("MATCH (r:YTreeRanking {profile_name: 'loose'}) DELETE r")
+    store.query("MATCH (r:YTreeRanking {profile_name: 'loose'}) DETACH DELETE r")
     (tmp_path / "all.jsonl").write_text("old")
     with pytest.raises(errors.StoreFormatError, match="damaged"):
         store.export_to(tmp_path / "all.jsonl")
@@ -88,8 +88,8 @@ def test_a_file_cut_short_anywhere_is_refused(read):
 def test_other_files_and_newer_versions_are_refused(read, tmp_path):
     with pytest.raises(errors.StoreFormatError, match="not an export file"):
         read("source,target\na,b\n")
-    with pytest.raises(errors.StoreFormatError, match=r"format 2.*Upgrade"):
-        read(TEXT.replace('"version":1', '"version":2'))
+    with pytest.raises(errors.StoreFormatError, match=r"format 3.*Upgrade"):
+        read(TEXT.replace('"version":1', '"version":3'))
     with pytest.raises(errors.MissingFileError):
         read_export(tmp_path / "absent.jsonl")
 

@@ -49,12 +49,15 @@ def add_options(parser: argparse.ArgumentParser, *, optional: bool = False) -> N
     group.add_argument("--password", type=_refuse_password, help=argparse.SUPPRESS)
 
 
-def opened(args: argparse.Namespace, location: str, *, create: bool = False) -> nxy.Store:
+def opened(
+    args: argparse.Namespace, location: str, *, write: bool = False, create: bool = False
+) -> nxy.Store:
+    """Read-only, unless it is to be written or created."""
     options = FLAGS.arguments(args)
     if args.user is not None:
         options["auth"] = (args.user, _password(args.user))
     with worded_with(FLAGS):
-        return nxy.open_store(location, create=create, **options)
+        return nxy.open_store(location, create=create, read_only=not (write or create), **options)
 
 
 def load_tree(args: argparse.Namespace, store: nxy.Store) -> nx.Graph[Hashable]:

@@ -1,71 +1,87 @@
 """What the store asks of a database engine."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from nx_ytree.store.schema.tables import EDGE, NODE, RANKING, SIMILAR, Table, first_id
+from nx_ytree._remedies import Message, message_of
+from nx_ytree.exceptions import StoreBusyError, StoreConnectionError, StoreError
+from nx_ytree.store.schema.catalogue import Row, Run
+from nx_ytree.store.schema.spans import Span
+from nx_ytree.store.schema.tables import Table
 
-Row: TypeAlias = Sequence[Any]
 Statement: TypeAlias = tuple[str, Mapping[str, object]]
-Run: TypeAlias = Callable[[str, Mapping[str, object]], Sequence[Row]]
+Columns: TypeAlias = Mapping[str, Sequence[Any]]
+SAVED_NOTE = "The change was saved before this happened."
 
 
-class Batch(NamedTuple):
-    """Rows to insert. Each property is in `columns`, or in `shared` if every row has one value.
+class Rows(NamedTuple):
+    """Rows to insert; or, with `is_update`, properties to set on the nodes with these ids.
 
-    Relationships also have the columns "source" and "target": the ids of their ends.
+    `columns` makes the values for a slice of the rows, so that few are in memory at once, and
+    `shared` has those that every row has. Relationships also have the columns "source" and
+    "target": the ids of their ends. `table` lists the properties made from attributes too.
     """
 
     table: Table
-    columns: Mapping[str, Sequence[Any]]
-    shared: Mapping[str, object]
+    size: int
+    columns: Callable[[slice], Columns]
+    shared: Mapping[str, object] = {}
+    width: int = 1  # About how many nodes' worth of data a row is.
+    is_update: bool = False
 
 
-class Span(NamedTuple):
-    """The tree nodes or rankings with ids from `first` up to `stop`, with their relationships.
+class Members(NamedTuple):
+    """Relationships of the type `table`, from the head called `name` to each node of `span`."""
 
-    If `links` is not None, it is only the links of that generation among those rankings.
-    """
-
-    label: str
-    first: int
-    stop: int
-    links: int | None = None
-
-    @classmethod
-    def of(cls, table: Table, generation: int, rows: range) -> "Span":
-        base = first_id(generation)
-        return cls(table.name, base + rows.start, base + rows.stop)
+    table: Table
+    name: str
+    span: Span
+    width: int = 1
 
     @property
-    def relationship(self) -> str:
-        return {NODE.name: EDGE.name, RANKING.name: SIMILAR.name}[self.label]
+    def size(self) -> int:
+        return len(self.span.ids)
+
+
+class Ranks(NamedTuple):
+    """Relationships from the rankings of `span` to their `items`, made from their own lists."""
+
+    span: Span
+    items: Span
+    width: int  # The most that a ranking has.
 
     @property
-    def condition(self) -> str:
-        """Cypher that is true of a node `n` in the span."""
-        return f"n.id >= {self.first:d} AND n.id < {self.stop:d}"
+    def size(self) -> int:
+        return len(self.span.ids)
 
-    def deletions(self) -> list[str]:
-        # Never DETACH DELETE, which would take a user's relationships along.
-        match = f"MATCH (n:{self.label})-[e:{self.relationship}]->() WHERE {self.condition}"
-        if self.links is not None:
-            return [f"{match} AND e.generation = {self.links:d} DELETE e"]
-        return [f"{match} DELETE e", f"MATCH (n:{self.label}) WHERE {self.condition} DELETE n"]
+
+Step: TypeAlias = Rows | Members | Ranks
 
 
 class Change(NamedTuple):
-    """`batches` fill the spans `added`; `statements` then put those in the place of `removed`."""
+    """`steps` fill the spans `added`; `statements` then put those in the place of `removed`."""
 
+    revision: int  # The last generation that it uses. The store's revision must end past it.
+    heads: Sequence[Statement]  # These make the heads that `steps` need, with no generation yet.
     added: Sequence[Span]
-    batches: Iterable[Batch]
+    steps: Sequence[Step]
     statements: Sequence[Statement]
     removed: Sequence[Span]
+    size: int  # About how many nodes and relationships it adds and removes.
+    is_upgrade: bool
+
+
+def not_written(error: BaseException) -> BaseException:
+    """The error, saying that the change was not made, if that could be doubted."""
+    if type(error) in (StoreError, StoreBusyError, StoreConnectionError):
+        error.args = (Message(message_of(error), " Nothing was written."),)
+    return error
 
 
 class Engine(Protocol):
     location: str  # Fit for messages: it holds no password.
     type_function: str  # The Cypher function that gives a relationship's type.
+    is_shared: bool  # Whether other processes can write while this one reads.
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         """The rows of one of our own queries."""
@@ -76,7 +92,8 @@ class Engine(Protocol):
     def write(self, plan: Callable[[Run], Change], /) -> None:
         """Make a change, whole or not at all, with no other writer between the plan and its end.
 
-        The plan may be asked for more than once.
+        It returns if and only if the change was made, but for an `UncertainWriteError`, and an
+        interruption that has `SAVED_NOTE`. The plan may be asked for more than once.
         """
 
     def query(

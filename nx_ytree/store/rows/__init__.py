@@ -1,1 +1,4 @@
-"""Trees, profiles and links to rows, and back."""
+"""Trees, profiles, links and clusters to rows, and back.
+
+Whatever can be refused is refused as it is encoded, before any write.
+"""

@@ -1,123 +1,47 @@
-"""The nodes that head each stored tree and profile. Rows count only once a head names them."""
+"""Every head in a store, at one revision."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import NameNotFoundError, OptionError, WrongTypeError
-from nx_ytree.store.engines.protocol import Run, Span, Statement
-from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
-from nx_ytree.store.schema.tables import NODE, RANKING, check_format
+from nx_ytree.store.schema import format_1, format_2
+from nx_ytree.store.schema.heads import ProfileHead, TreeHead
 from nx_ytree.store.schema.values import decode, encode
+from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE, check_format
 
+Row: TypeAlias = Sequence[Any]
+Run: TypeAlias = Callable[[str, Mapping[str, object]], Sequence[Row]]
 _Head = TypeVar("_Head")
+_HEADS = {1: (format_1.TREE, format_1.PROFILE), 2: format_2.HEADS}
 
 
 class Mismatch(Exception):
     """Rows are not as their head says: a writer got in between, or they were edited by hand."""
 
 
-@attrs.frozen
-class TreeHead:
-    name: str
-    generation: int
-    size: int
-    attributes: str
-
-    @property
-    def span(self) -> Span:
-        return Span.of(NODE, self.generation, range(self.size))
-
-    @property
-    def info(self) -> TreeInfo:
-        return TreeInfo(self.name, self.size)
-
-    def statements(self) -> list[Statement]:
-        cypher = (
-            "MERGE (t:YTree {name: $name}) "
-            "SET t.generation = $generation, t.size = $size, t.attributes = $attributes"
-        )
-        return [(cypher, attrs.asdict(self))]
-
-
-@attrs.frozen
-class LinksHead:
-    generation: int
-    info: LinkInfo
-
-    def to_text(self) -> str:
-        return encode({"generation": self.generation, **attrs.asdict(self.info)}, "the options")
-
-    @classmethod
-    def from_text(cls, text: str) -> "LinksHead":
-        fields = decode(text)
-        return cls(fields.pop("generation"), LinkInfo(**fields))
-
-
-@attrs.frozen
-class ProfileHead:
-    name: str
-    generation: int
-    size: int
-    voters: int
-    item_labels: str
-    labelled: bool
-    tree: str | None
-    links: LinksHead | None = None
-
-    @property
-    def span(self) -> Span:
-        return Span.of(RANKING, self.generation, range(self.size))
-
-    @property
-    def items(self) -> list[Hashable]:
-        return list(decode(self.item_labels))
-
-    @property
-    def info(self) -> ProfileInfo:
-        links = None if self.links is None else self.links.info
-        return ProfileInfo(self.name, self.tree, self.size, len(self.items), self.voters, links)
-
-    def statements(self) -> list[Statement]:
-        properties = attrs.asdict(self, filter=attrs.filters.exclude("tree", "links"))
-        merge = (
-            "MERGE (p:YTreeProfile {name: $name}) SET p.generation = $generation, p.size = $size, "
-            "p.voters = $voters, p.item_labels = $item_labels, p.labelled = $labelled, "
-            "p.links = $links"
-        )
-        join = (
-            "MATCH (p:YTreeProfile {name: $name}), (t:YTree {name: $tree}) "
-            "CREATE (p)-[:YTREE_USES]->(t)"
-        )
-        statements = [
-            (merge, {**properties, "links": self.links and self.links.to_text()}),
-            leave_tree(self.name),
-        ]
-        if self.tree is not None:
-            statements.append((join, {"name": self.name, "tree": self.tree}))
-        return statements
-
-
-def leave_tree(profile: str) -> Statement:
-    return "MATCH (:YTreeProfile {name: $name})-[e:YTREE_USES]->() DELETE e", {"name": profile}
-
-
 @attrs.define
 class Catalogue:
-    """Every head in a store. `revision` grows with each change."""
+    """`revision` grows with each change, and is 0 where nothing has been written."""
 
+    format: int = FORMAT
     revision: int = 0
     trees: dict[str, TreeHead] = attrs.Factory(dict)
     profiles: dict[str, ProfileHead] = attrs.Factory(dict)
+    _asked_for: set[str] = attrs.field(factory=set, eq=False, init=False)
 
     def tree(self, name: str) -> TreeHead:
-        return _find("tree", name, self.trees, "profile", self.profiles)
+        head = _find("tree", name, self.trees, "profile", self.profiles)
+        self._asked_for.add(head.name)
+        return head
 
     def profile(self, name: str) -> ProfileHead:
-        return _find("profile", name, self.profiles, "tree", self.trees)
+        head = _find("profile", name, self.profiles, "tree", self.trees)
+        self._asked_for.add(head.name)
+        return head
 
     def tree_of(self, profile: ProfileHead) -> TreeHead:
         if profile.tree is None:
@@ -133,33 +57,46 @@ class Catalogue:
             )
         if profile.tree not in self.trees:
             raise Mismatch(f"the tree of the profile {shown(profile.name)} is missing")
-        return self.trees[profile.tree]
+        return self.tree(profile.tree)
 
     def profiles_on(self, tree: str) -> list[ProfileHead]:
         return [profile for profile in self.profiles.values() if profile.tree == tree]
 
+    def rows_last_until(self, later: "Catalogue") -> bool:
+        """Whether all that was asked for is still there, though rows may have been appended."""
+        return all(self._generations(name) <= later._generations(name) for name in self._asked_for)
 
-def read_revision(run: Run, location: str) -> int:
-    """0 where nothing has been written."""
-    for version, revision in run("MATCH (s:YTreeStore {id: 0}) RETURN s.format, s.revision", {}):
+    def _generations(self, name: str) -> set[int]:
+        profile = self.profiles.get(name)
+        derived = () if profile is None else (profile.links, profile.clusters)
+        return {part.generation for part in (self.trees.get(name), profile, *derived) if part}
+
+
+def read_version(run: Run, location: str) -> tuple[int, int]:
+    """The format and the revision."""
+    for version, revision in run(f"{MATCH_STORE} RETURN s.format, s.revision", {}):
         check_format(version, location)
-        return int(revision)
-    return 0
+        return version, revision
+    return FORMAT, 0
 
 
 def read_catalogue(run: Run, location: str) -> Catalogue:
-    catalogue = Catalogue(read_revision(run, location))
+    catalogue = Catalogue(*read_version(run, location))
     if not catalogue.revision:
         return catalogue
-    for row in run("MATCH (t:YTree) RETURN t.name, t.generation, t.size, t.attributes", {}):
-        catalogue.trees[row[0]] = TreeHead(*row)
-    for row in run(
-        "MATCH (p:YTreeProfile) OPTIONAL MATCH (p)-[:YTREE_USES]->(t:YTree) RETURN p.name, "
-        "p.generation, p.size, p.voters, p.item_labels, p.labelled, t.name, p.links",
+    of_tree, of_profile = (list(table.columns) for table in _HEADS[catalogue.format])
+    # A head with no generation only holds the place of one that is being saved or deleted.
+    trees = run(f"MATCH (h:YTree) WHERE h.generation > 0 RETURN h.{', h.'.join(of_tree)}", {})
+    profiles = run(
+        "MATCH (h:YTreeProfile) WHERE h.generation > 0 OPTIONAL MATCH (h)-[:YTREE_USES]->(t:YTree) "
+        f"RETURN t.name, h.{', h.'.join(of_profile)}",
         {},
-    ):
-        links = None if row[-1] is None else LinksHead.from_text(row[-1])
-        catalogue.profiles[row[0]] = attrs.evolve(ProfileHead(*row[:-1]), links=links)
+    )
+    for row in trees:
+        catalogue.trees[row[0]] = TreeHead.from_node(dict(zip(of_tree, row, strict=True)))
+    for tree, *row in profiles:
+        node = dict(zip(of_profile, row, strict=True))
+        catalogue.profiles[row[0]] = ProfileHead.from_node(node, tree, catalogue.format)
     return catalogue
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from json.encoder import encode_basestring
-from typing import Any
+from typing import Any, SupportsFloat, cast
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import UnstorableError
@@ -61,7 +61,7 @@ def _text(value: Any, depth: int) -> str:
         return f'{{"$decimal":"{value}"}}'
     if kind is bool or value is None:
         return json.dumps(value)
-    if (plain := _from_numpy(value)) is not value:
+    if (plain := from_numpy(value)) is not value:
         return _text(plain, depth)
     raise _Refusal(f"{shown(value)} is of type {kind.__name__}. {_KEPT}")
 
@@ -75,7 +75,16 @@ def is_unicode(text: str) -> bool:
     return text.isascii() or not _SURROGATE.search(text)
 
 
-def _from_numpy(value: Any) -> object:
+def nearest_float(number: SupportsFloat) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if cast(float, number) > 0 else -math.inf
+    except ValueError:  # A signalling NaN.
+        return math.nan
+
+
+def from_numpy(value: Any) -> object:
     """The built-in value that a NumPy number or string equals; anything else is unchanged."""
     if type(value).__module__ == "numpy" and type(value).__name__ != "ndarray":
         kind = getattr(getattr(value, "dtype", None), "kind", None)

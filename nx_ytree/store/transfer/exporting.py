@@ -1,24 +1,20 @@
-"""Writes the engine-neutral export file: JSON Lines, part of format version 1."""
+"""Writes the engine-neutral export file: JSON Lines, and part of the format."""
 
 from collections.abc import Iterator
-
-import attrs
+from itertools import pairwise
 
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath
 from nx_ytree.store.access import Access
-from nx_ytree.store.engines.protocol import Run
 from nx_ytree.store.locations import export_path
-from nx_ytree.store.rows.loading import load_links, load_profile, load_tree
-from nx_ytree.store.schema.catalogue import (
-    Catalogue,
-    Mismatch,
-    ProfileHead,
-    TreeHead,
-    read_revision,
-)
-from nx_ytree.store.schema.tables import EXPORT_MARK, FORMAT
+from nx_ytree.store.rows.clusters import load_clusters
+from nx_ytree.store.rows.links import load_links
+from nx_ytree.store.rows.profiles import load_attributes, load_profile, places_of
+from nx_ytree.store.rows.trees import load_tree
+from nx_ytree.store.schema.catalogue import Catalogue, Mismatch, Run, read_version
+from nx_ytree.store.schema.heads import ProfileHead, TreeHead, info_fields
 from nx_ytree.store.schema.values import encode_record
+from nx_ytree.store.schema.versions import EXPORT_MARK, FORMAT
 
 
 def write_export(access: Access, path: FilePath) -> None:
@@ -35,14 +31,16 @@ def _lines(run: Run, catalogue: Catalogue, location: str) -> Iterator[str]:
         yield from _tree_lines(run, trees[name])
     for name in sorted(profiles):
         yield from _profile_lines(run, profiles[name])
-    if read_revision(run, location) != catalogue.revision:
+    if read_version(run, location)[1] != catalogue.revision:
         raise Mismatch("it changed during the export")
 
 
 def _tree_lines(run: Run, head: TreeHead) -> Iterator[str]:
     G = load_tree(run, head)
     position = {node: i for i, node in enumerate(G)}
-    yield encode_record(tree=head.name, nodes=len(G), attributes=G.graph)
+    yield encode_record(
+        tree=head.name, nodes=len(G), attributes=G.graph, directed=head.directed, root=head.root
+    )
     for node, data in G.nodes(data=True):
         yield encode_record(node=node, attributes=data)
     for u, v, data in G.edges(data=True):
@@ -50,19 +48,32 @@ def _tree_lines(run: Run, head: TreeHead) -> Iterator[str]:
 
 
 def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
-    profile = load_profile(run, head)
-    position = {item: i for i, item in enumerate(profile.items)}.__getitem__
+    coded, attributes = load_profile(run, head), load_attributes(run, head)
+    clusters = None if head.clusters is None else load_clusters(run, head, head.clusters)
     yield encode_record(
         profile=head.name,
         tree=head.tree,
-        items=list(profile.items),
-        rankings=len(profile),
+        items=list(coded.items),
+        rankings=len(coded),
         labelled=head.labelled,
-        links=head.links and attrs.asdict(head.links.info),
+        links=head.links and info_fields(head.links.info),
+        clusters=clusters and info_fields(clusters.info),
     )
-    for row, (ranking, count) in enumerate(zip(profile, profile.counts, strict=True)):
-        label = {} if profile.labels is None else {"label": profile.labels[row]}
-        yield encode_record(ordering=list(map(position, ranking)), count=count, **label)
+    for row, (begin, end) in enumerate(pairwise(coded.starts)):
+        record: dict[str, object] = {"ordering": coded.codes[begin:end].tolist()}
+        if 1 in (tied := coded.tied[begin:end]):
+            record["places"] = places_of(tied)
+        record["count"] = coded.counts[row]
+        if coded.labels is not None:
+            record["label"] = coded.labels[row]
+        if attributes[row]:
+            record["attributes"] = attributes[row]
+        if clusters is not None:
+            record["cluster"] = clusters.labels[row]
+        yield encode_record(**record)
     if head.links is not None:
         for u, v, data in load_links(run, head, head.links).edges(data=True):
             yield encode_record(link=[u, v], attributes=data)
+    if clusters is not None:
+        for medoid, voters in zip(clusters.medoids, clusters.sizes, strict=True):
+            yield encode_record(medoid=medoid, voters=voters)

@@ -1,61 +1,36 @@
-"""Reads and checks an export file, and puts its contents into a store."""
+"""Reads and checks an export file of any format."""
 
 from __future__ import annotations
 
 import codecs
 import io
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from decimal import Decimal
+from numbers import Real
+from typing import Any
 
 import networkx as nx
 
 from nx_ytree._messages import shown, whole_number
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.engine.placement import check_bound, check_on
+from nx_ytree.engine.options import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
-from nx_ytree.model.profile import Profile
-from nx_ytree.model.tree import Tree
-from nx_ytree.model.types import Item, Node
+from nx_ytree.model.coded import CodedProfile, code_array, row_starts
 from nx_ytree.readwrite.text.paths import FilePath, access_error
-from nx_ytree.store.draft import Draft
-from nx_ytree.store.listing import LinkInfo
+from nx_ytree.store.listing import ClusterInfo, LinkInfo
 from nx_ytree.store.locations import export_path
-from nx_ytree.store.rows.encoding import (
-    EncodedLinks,
-    EncodedProfile,
-    EncodedTree,
-    encode_links,
-    encode_profile,
-    encode_tree,
-)
+from nx_ytree.store.rows.clusters import EncodedClusters
+from nx_ytree.store.rows.links import EncodedLinks, encode_links
+from nx_ytree.store.rows.profiles import EncodedProfile, encode_profile, tied_of
+from nx_ytree.store.rows.trees import EncodedTree, encode_tree
 from nx_ytree.store.schema.catalogue import checked_name
-from nx_ytree.store.schema.tables import EXPORT_MARK, check_format
+from nx_ytree.store.schema.heads import info_from
 from nx_ytree.store.schema.values import decode, is_unicode
+from nx_ytree.store.schema.versions import EXPORT_MARK, check_format
+from nx_ytree.store.transfer.contents import Contents, ProfileContents
 
-
-class ImportedProfile(NamedTuple):
-    rows: EncodedProfile
-    tree: str | None
-    links: tuple[EncodedLinks, LinkInfo] | None
-
-
-class Contents(NamedTuple):
-    trees: dict[str, EncodedTree]
-    profiles: dict[str, ImportedProfile]
-
-    def add_tree(self, name: str, G: Tree[Node]) -> None:
-        self.trees[name] = encode_tree(G)
-
-    def add_rankings(self, name: str, profile: Profile[Item], tree: str | None) -> None:
-        self.profiles[name] = ImportedProfile(encode_profile(profile), tree, None)
-
-    def put(self, draft: Draft, replace: bool) -> None:
-        for name, tree in self.trees.items():
-            draft.put_tree(name, tree, replace)
-        for name, profile in self.profiles.items():
-            draft.put_profile(name, profile.rows, profile.tree, replace)
-            if profile.links is not None:
-                draft.put_links(name, *profile.links)
+# For the fields that format 1 lacks, or that a line may leave out.
+_DEFAULTS = {"directed": False, "root": None, "clusters": None, "places": None, "metric": "swaps"}
 
 
 def read_export(path: FilePath) -> Contents:
@@ -81,7 +56,7 @@ class _Reader:
     def __init__(self, name: str, lines: Iterator[str]) -> None:
         self._name = name
         self._lines = (line for line in enumerate(lines, 1) if not line[1].isspace())
-        self._line = 0
+        self._line = self._version = 0
 
     def contents(self) -> Contents:
         try:
@@ -97,6 +72,7 @@ class _Reader:
                 )
             )
         check_format(version, self._name)
+        self._version = version
         try:
             return self._body(*_fields(header, trees=int, profiles=int))
         except (ValueError, TypeError, YTreeError) as fault:
@@ -107,31 +83,40 @@ class _Reader:
     def _body(self, trees: int, profiles: int) -> Contents:
         contents = Contents({}, {})
         for _ in range(trees):
-            name, size, attributes = self._next(tree=str, nodes=int, attributes=dict)
+            name, *facts = self._next(
+                tree=str, nodes=int, attributes=dict, directed=bool, root=int | None
+            )
             _check_new("tree", checked_name("tree", name), contents.trees)
-            contents.trees[name] = self._tree(size, attributes)
+            contents.trees[name] = self._tree(*facts)
         for _ in range(profiles):
-            name, tree, items, size, labelled, links = self._next(
+            name, tree, items, size, labelled, links, clusters = self._next(
                 profile=str,
                 tree=str | None,
                 items=list,
                 rankings=int,
                 labelled=bool,
                 links=dict | None,
+                clusters=dict | None,
             )
             _check_new("profile", checked_name("profile", name), contents.profiles)
             if tree not in contents.trees and (tree, links) != (None, None):
                 raise ValueError(f"the file has no tree named {shown(tree)}")
-            rows = self._profile(items, size, labelled)
-            linked = None if links is None else self._links(size, links)
-            contents.profiles[name] = ImportedProfile(rows, tree, linked)
+            rows, blocs = self._profile(items, size, labelled, clusters is not None)
+            contents.profiles[name] = ProfileContents(
+                rows,
+                tree,
+                None if links is None else self._links(size, links),
+                None if clusters is None else self._clusters(rows, blocs, clusters),
+            )
         if extra := next(self._lines, None):
             self._line = extra[0]
             raise ValueError("the file goes on past all that its first line announces")
         return contents
 
-    def _tree(self, size: int, attributes: dict[str, Any]) -> EncodedTree:
-        G: nx.Graph[Any] = nx.Graph()
+    def _tree(
+        self, size: int, attributes: dict[str, Any], directed: bool, root: int | None
+    ) -> EncodedTree:
+        G: nx.Graph[Any] = nx.DiGraph() if directed else nx.Graph()
         G.graph.update(attributes)
         for _ in range(size):
             node, data = self._next(node=object, attributes=dict)
@@ -141,40 +126,64 @@ class _Reader:
         nodes = list(G)
         for _ in range(size - 1):
             ends, data = self._next(edge=list, attributes=dict)
-            u, v = _pick(nodes, ends, 2)
-            G.add_edges_from([(u, v, data)])
-        return encode_tree(G)
+            u, v = _indices(ends, size, 2)
+            G.add_edges_from([(nodes[u], nodes[v], data)])
+        return encode_tree(G, None if root is None else nodes[_indices([root], size, 1)[0]])
 
-    def _profile(self, items: list[Any], size: int, labelled: bool) -> EncodedProfile:
-        rankings, counts, labels = [], [], []
-        wanted = {"ordering": list, "count": int, **({"label": object} if labelled else {})}
+    def _profile(
+        self, items: list[Any], size: int, labelled: bool, clustered: bool
+    ) -> tuple[EncodedProfile, list[int]]:
+        """The rankings, and the cluster of each."""
+        codes, lengths, tied = code_array(len(items)), [], bytearray()
+        counts, labels, records, blocs = (list[Any]() for _ in range(4))
         for _ in range(size):
-            ordering, count, *label = self._next(**wanted)
-            rankings.append(_pick(items, ordering, len(items)))
+            record = self._record()
+            ordering, places, count = _fields(record, ordering=list, places=list | None, count=int)
+            length = len(items) if self._version == 1 else len(ordering)
+            codes.extend(_indices(ordering, len(items), length))
+            lengths.append(length)
+            tied += tied_of(places, length)
             counts.append(count)
-            labels += label
-        return encode_profile(Profile(items, rankings, counts, labels if labelled else None))
-
-    def _links(self, size: int, options: dict[str, Any]) -> tuple[EncodedLinks, LinkInfo]:
-        info = LinkInfo(
-            *_fields(options, count=int, k=int, weight=str | None, on=str, bound=object)
+            labels += _fields(record, label=object) if labelled else ()
+            blocs += _fields(record, cluster=int) if clustered else ()
+            records += _fields({"attributes": {}, **record}, attributes=dict)
+        starts = row_starts(lengths)
+        coded = CodedProfile(
+            items, codes, starts, bytes(tied), counts, labels if labelled else None
         )
+        return encode_profile(coded, records), blocs
+
+    def _links(self, size: int, options: dict[str, Any]) -> EncodedLinks:
+        kinds = {"count": int, "k": int, "weight": str | None, "on": str, "bound": object}
+        info = info_from(LinkInfo, _named_fields(options, **kinds, metric=object))
         whole_number("k", info.k, 1)
         check_on(info.on)
         check_bound(info.bound)
         G: nx.Graph[int] = nx.empty_graph(size)
         for _ in range(info.count):
             ends, data = self._next(link=list, attributes=dict)
-            u, v = _pick(range(size), ends, 2)
+            u, v = _indices(ends, size, 2)
             _check_new("link", (u, v), G.edges)
             _fields(data, distance=object, weight=object)
             G.add_edges_from([(u, v, data)])
-        return encode_links(G), info
+        return encode_links(G, info)
+
+    def _clusters(
+        self, rows: EncodedProfile, labels: list[int], facts: dict[str, Any]
+    ) -> EncodedClusters:
+        kinds = {"cost": Real | Decimal, "silhouette": Real, "silhouette_is_exact": bool}
+        info = info_from(ClusterInfo, _named_fields(facts, count=int, **kinds, metric=object))
+        lines = [self._next(medoid=int, voters=int) for _ in range(info.count)]
+        medoids, sizes = [line[0] for line in lines], [line[1] for line in lines]
+        clusters = EncodedClusters(labels, medoids, sizes, info)
+        if fault := clusters.fault(rows.coded.counts):
+            raise ValueError(f"the clusters do not fit the rankings: {fault}")
+        return clusters
 
     def _next(self, **kinds: Any) -> list[Any]:
         return _fields(self._record(), **kinds)
 
-    def _record(self) -> object:
+    def _record(self) -> Any:
         self._line, text = next(self._lines, (self._line, ""))
         if not text:
             raise ValueError("the file ends too soon, so it was cut short. Export it again")
@@ -190,23 +199,26 @@ def _fields(record: object, **kinds: Any) -> list[Any]:
     """The values of the named fields, which must be of these types. Integers are not negative."""
     values = []
     for key, kind in kinds.items():
-        if not isinstance(record, dict) or key not in record:
+        if not isinstance(record, dict) or not (key in record or key in _DEFAULTS):
             raise ValueError(f'expected an object with "{key}", but found {shown(record)}')
-        value = record[key]
+        value = record.get(key, _DEFAULTS.get(key))
         if not isinstance(value, kind) or (kind is int and (type(value) is bool or value < 0)):
             raise ValueError(f'"{key}" cannot be {shown(value)}')
         values.append(value)
     return values
 
 
-def _pick(choices: Any, positions: list[Any], count: int) -> tuple[Any, ...]:
-    valid = {i for i in positions if type(i) is int and 0 <= i < len(choices)}
-    if not len(valid) == len(positions) == count:
+def _named_fields(record: object, **kinds: Any) -> dict[str, Any]:
+    return dict(zip(kinds, _fields(record, **kinds), strict=True))
+
+
+def _indices(values: list[Any], stop: int, count: int) -> list[int]:
+    valid = {i for i in values if type(i) is int and 0 <= i < stop}
+    if not len(valid) == len(values) == count:
         raise ValueError(
-            f"expected {count} different numbers from 0 to {len(choices) - 1}, "
-            f"but found {shown(positions)}"
+            f"expected {count} different numbers from 0 to {stop - 1}, but found {shown(values)}"
         )
-    return tuple(map(choices.__getitem__, positions))
+    return values
 
 
 def _check_new(kind: str, name: object, seen: Iterable[object]) -> None:

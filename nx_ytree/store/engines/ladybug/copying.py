@@ -1,63 +1,101 @@
-"""Turns a batch of rows into one COPY statement for LadybugDB.
+"""Turns a step of a change into COPY statements.
 
 The engine converts a list parameter value by value, ten times slower than it splits a string, and
 its CSV reader alters text. So the rows go in one string parameter, between characters that they do
 not contain.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 
-from nx_ytree.store.engines.protocol import Batch, Statement
+from nx_ytree.store.engines.protocol import Columns, Members, Ranks, Rows, Statement
 from nx_ytree.store.schema.tables import INT, TEXT, TEXTS
 
+_ROWS_IN_A_BATCH = 300_000
 
-def copy_statement(batch: Batch) -> Statement:
-    table = batch.table
-    kinds = {**({"source": INT, "target": INT} if table.ends else {}), **table.columns}
-    row_mark, field_mark, item_mark = islice(_unused_characters(batch), 3)
+
+def copy_relationships(step: Members | Ranks) -> Statement:
+    """They are made from rows that the engine has already."""
+    match = f"MATCH (n:{step.span.label}) WHERE {step.span.holds()}"
+    if isinstance(step, Members):
+        return f"COPY {step.table.name} FROM ({match} RETURN $name, n.id)", {"name": step.name}
+    return (
+        f"COPY YTREE_RANKS FROM ({match} UNWIND range(1, size(n.ordering)) AS i "
+        f"RETURN n.id, {step.items.first} + n.ordering[i], coalesce(n.places[i], i))"
+    ), {}
+
+
+def copy_rows(step: Rows, targets: Mapping[str, str]) -> Iterator[Statement]:
+    """`targets` names the column that each property goes to."""
+    size = max(1, _ROWS_IN_A_BATCH // step.width)
+    shared = {name: value for name, value in step.shared.items() if value is not None}
+    for start in range(0, step.size, size):
+        unwind, values, text = _packed(step, step.columns(slice(start, start + size)))
+        selection = ", ".join(f"{value} AS c{i}" for i, value in enumerate(values.values()))
+        table = step.table.name
+        if step.is_update:
+            settings = [f"n.`{targets[name]}` = c{i}" for i, name in enumerate(values) if i]
+            cypher = (
+                f"{unwind} WITH {selection} MATCH (n:{table}) WHERE n.id = c0 "
+                f"SET {', '.join(settings)}"
+            )
+        else:
+            names = (
+                "" if step.table.ends else f"(`{'`, `'.join(map(targets.__getitem__, values))}`)"
+            )
+            cypher = f"COPY {table}{names} FROM ({unwind} RETURN {selection})"
+        yield cypher, {"rows": text, **shared}
+
+
+def _packed(step: Rows, columns: Columns) -> tuple[str, dict[str, str], str]:
+    """Cypher that unpacks the rows, an expression for each property, and the packed rows."""
+    kinds = {**({"source": INT, "target": INT} if step.table.ends else {}), **step.table.columns}
+    row_mark, field_mark, item_mark, null_mark = islice(_unused_characters(kinds, columns), 4)
     fields: list[Iterable[str]] = []
-    values: list[str] = []
+    values: dict[str, str] = {}
     has_empty = False
     for name, kind in kinds.items():
-        if name in batch.shared:
-            values.append(f"CAST({'NULL' if batch.shared[name] is None else '$' + name} AS {kind})")
+        if name in step.shared:
+            values[name] = f"CAST({'NULL' if step.shared[name] is None else '$' + name} AS {kind})"
+        if name not in columns:
             continue
-        column, field = batch.columns[name], f"f[{len(fields) + 1}]"
-        if kind == TEXT:
-            fields.append(column)
-            values.append(field)
-            has_empty |= "" in column
-        elif kind == TEXTS:
-            has_empty |= any("" in texts for texts in column)
-            fields.append(map(item_mark.join, column))
-            values.append(_split(field, item_mark, has_empty))
+        column, field = columns[name], f"f[{len(fields) + 1}]"
+        if kind == TEXTS:
+            has_gap = not all(column) or any("" in texts for texts in column)
+            has_empty |= has_gap
+            end = item_mark if has_gap else ""
+            fields.append([item_mark.join(texts) + end if texts else "" for texts in column])
+            values[name] = _pieces(field, item_mark) if has_gap else _split(field, item_mark)
+            continue
+        as_text = str if kind == TEXT else repr
+        if None in column:
+            fields.append([null_mark if value is None else as_text(value) for value in column])
+            field = f"nullif({field}, '{null_mark}')"
         else:
-            fields.append(map(repr, column))
-            values.append(f"CAST({field} AS {kind})")
-    cypher = (
-        f"COPY {table.name} FROM (UNWIND string_split($rows, '{row_mark}') AS line "
-        f"WITH {_split('line', field_mark, has_empty)} AS f RETURN "
-        + ", ".join(f"{value} AS c{i}" for i, value in enumerate(values))
-        + ")"
-    )
-    rows = row_mark.join(map(field_mark.join, zip(*fields, strict=True)))
-    return cypher, {"rows": rows} | {k: v for k, v in batch.shared.items() if v is not None}
-
-
-def _split(text: str, mark: str, has_empty: bool) -> str:
-    # string_split is faster but drops empty pieces, and list_transform, which could put them back,
-    # crashes the process on a few thousand rows.
+            fields.append(map(as_text, column))
+        has_empty |= kind == TEXT and "" in column
+        values[name] = field if kind == TEXT else f"CAST({field} AS {kind})"
+    line = _split("line", field_mark)
     if has_empty:
-        return f"regexp_extract_all(concat({text}, '{mark}'), '([^{mark}]*){mark}', 1)"
+        line = _pieces(f"concat(line, '{field_mark}')", field_mark)
+    unwind = f"UNWIND {_split('$rows', row_mark)} AS line WITH {line} AS f"
+    return unwind, values, row_mark.join(map(field_mark.join, zip(*fields, strict=True)))
+
+
+def _split(text: str, mark: str) -> str:
+    """Fast, but it drops empty pieces. list_transform could put them back, but it crashes."""
     return f"string_split({text}, '{mark}')"
 
 
-def _unused_characters(batch: Batch) -> Iterator[str]:
+def _pieces(text: str, end: str) -> str:
+    return f"regexp_extract_all({text}, '([^{end}]*){end}', 1)"
+
+
+def _unused_characters(kinds: Mapping[str, str], columns: Columns) -> Iterator[str]:
     text = "".join(
-        "".join(column if kind == TEXT else chain.from_iterable(column))
-        for name, column in batch.columns.items()
-        if (kind := batch.table.columns.get(name)) in (TEXT, TEXTS)
+        "".join(filter(None, column) if kinds[name] == TEXT else chain.from_iterable(column))
+        for name, column in columns.items()
+        if kinds[name] in (TEXT, TEXTS)
     )
     yield from (mark for mark in map(chr, range(1, 9)) if mark not in text)
     used = set(text)

@@ -1,139 +1,218 @@
-"""The embedded engine: LadybugDB, in one file."""
+"""A store in one file."""
 
-import json
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-import ladybug
+from nx_ytree._messages import warn
+from nx_ytree.exceptions import QueryError, StoreError, UncertainWriteError
+from nx_ytree.store.engines.ladybug import queries
+from nx_ytree.store.engines.ladybug.copying import copy_relationships, copy_rows
+from nx_ytree.store.engines.ladybug.database import NOT_A_READ, Database, lacks_room, recovery_files
+from nx_ytree.store.engines.ladybug.files import claimed, copy_with_access, replacement
+from nx_ytree.store.engines.ladybug.sweeping import garbage, sweep
+from nx_ytree.store.engines.ladybug.tables import Columns, declare_all
+from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Rows, not_written
+from nx_ytree.store.schema.catalogue import Row, Run, read_version
+from nx_ytree.store.schema.spans import garbage_text
+from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE
 
-from nx_ytree.exceptions import QueryError, StoreError
-from nx_ytree.store.engines.ladybug.copying import copy_statement
-from nx_ytree.store.engines.ladybug.files import ENGINE_ERRORS, claim, open_database, opening_error
-from nx_ytree.store.engines.ladybug.queries import MOST_HOPS, check_statement, plain
-from nx_ytree.store.engines.protocol import Change, Row, Run, Span, Statement
-
-_NOT_STARTED = ("Parser exception", "Binder exception")
 _READS_CACHED = 5
 
 
 class EmbeddedEngine:
-    """Holds the file's lock until it is closed.
-
-    A rolled-back COPY can make a later commit hang, so rows never go in inside a transaction. They
-    are first listed as garbage, then copied in, and one small transaction makes them count and
-    lists the rows that they replace instead. Whenever a crash comes, deleting the garbage mends it.
-    """
+    """Holds the file's lock until it is closed."""
 
     type_function = "label"
+    is_shared = False
 
-    def __init__(self, path: Path, create: bool, timeout: float) -> None:
+    def __init__(self, path: Path, create: bool, read_only: bool, timeout: float) -> None:
         self.location = str(path)
-        self._path = path.expanduser().resolve()
-        lock = claim(self._path, self.location, create, timeout)
-        self._turn = threading.RLock()
-        self._database: Any = None
-        self._session = ExitStack()
-        self._swept = False
-        self._passing_reads = 0
         holdings = ExitStack()
-        holdings.callback(lock.release)
-        holdings.push(self._session)
+        self._database = holdings.enter_context(claimed(path, create, read_only, timeout))
         self._release = weakref.finalize(self, holdings.close)
+        self._turn = threading.RLock()
+        self._is_swept = read_only
+        self._passing_reads = 0
+        try:
+            self._fold_in_log()
+        except BaseException:
+            self._release()
+            raise
 
     def close(self) -> None:
         with self._turn:
-            self._release()
+            try:
+                if self._release.alive:
+                    self._fold_in_log()
+            finally:
+                self._release()
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
-        with self._connection() as connection:
-            result = connection.execute(cypher, dict(parameters))
-            # get_all() asks before each row whether there is one, which is a third of its time.
-            return [result.get_next() for _ in range(result.get_num_tuples())]
+        with self._in_turn() as database:
+            return database.run(cypher, parameters)
 
     def read_in_passing(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
-        with self._turn:
-            rows = self.read(cypher, parameters)
+        with self._in_turn() as database:
+            rows = database.run(cypher, parameters)
             self._passing_reads += 1
             if self._passing_reads % _READS_CACHED == 0:
-                self._shut()  # The engine would keep each page, up to 80% of the machine's memory.
+                database.shut()  # The engine would keep each page, up to 80% of the memory.
             return rows
 
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
-        check_statement(cypher, parameters)
-        with self._turn:
-            self._sweep()
-            with self._connection(QueryError) as connection:
-                connection.execute(f"CALL var_length_extend_max_depth={MOST_HOPS}")
-                result = connection.execute(cypher, dict(parameters))
-                kinds = result.get_column_data_types()
-                return result.get_column_names(), [list(map(plain, row, kinds)) for row in result]
+        queries.check(cypher, parameters)
+        with self._in_turn() as database:
+            self._sweep()  # First, since the engine's plan depends on the rows.
+            cypher, parameters = queries.prepared(database, cypher, parameters)
+            try:
+                return queries.run(database, cypher, parameters, read_only=True)
+            except QueryError as error:
+                if not NOT_A_READ.search(str(error)):
+                    raise
+                if database.read_only:
+                    raise QueryError(
+                        f"The store {self.location} is open read-only, and the statement writes."
+                    ) from None
+            return self._write_users(cypher, parameters)
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
-        with self._turn:
-            self._sweep()
-            change = plan(self.read)
-            self._swept = False
-            self.read(*_set_garbage(change.added))
-            for batch in change.batches:
-                self.read(*copy_statement(batch))
-            self._commit([*change.statements, _set_garbage(change.removed)])
-            self._sweep()
-            self.read("CHECKPOINT", {})
-
-    def _commit(self, statements: Iterable[Statement]) -> None:
-        # No ROLLBACK: a failed statement has ended the transaction, and closing ends any other.
-        with self._connection() as connection:
-            connection.execute("BEGIN TRANSACTION")
-            for cypher, parameters in statements:
-                connection.execute(cypher, dict(parameters))
-            connection.execute("COMMIT")
-
-    def _sweep(self) -> None:
-        if self._swept:
-            return
-        [[garbage]] = self.read("MATCH (s:YTreeStore {id: 0}) RETURN s.garbage", {})
-        if spans := [Span(*fields) for fields in json.loads(garbage)]:
-            for span in spans:
-                for cypher in span.deletions():
-                    self.read(cypher, {})
-            self.read(*_set_garbage([]))
-        self._swept = True
+        with self._in_turn() as database:
+            change = None
+            try:
+                self._sweep()
+                change = plan(database.run)
+                self._is_swept = False
+                with database.room_to_fail():
+                    if change.is_upgrade:
+                        self._upgrade(change)
+                    else:
+                        _apply(database, change)
+                self._is_swept = True
+            except BaseException as error:
+                if change is None:
+                    raise not_written(error) from error.__cause__
+                revision = change.revision + 1
+                self._recover(error, lambda: read_version(database.run, "")[1] == revision)
 
     @contextmanager
-    def _connection(self, failure: type[StoreError] = StoreError) -> Iterator[Any]:
-        """A new connection: one that runs the same COPY twice crashes the process."""
+    def _in_turn(self) -> Iterator[Database]:
         with self._turn:
-            database = self._open()
+            if not self._release.alive:
+                raise StoreError(f"The store {self.location} is closed. Open it again.")
+            yield self._database
+
+    def _upgrade(self, change: Change) -> None:
+        """In a copy, so that release 0.1.0 can use the file until the copy takes its place."""
+        original = self._database
+        original.checkpoint()
+        original.shut()
+        try:
+            with replacement(original.path, self.location) as copy:
+                copy_with_access(original.path, copy.path)
+                with copy.room_to_fail():
+                    declare_all(copy)
+                    _apply(copy, change)
+        except OSError as error:
+            raise StoreError(
+                f"Cannot upgrade {self.location}, which takes room for a copy of it: "
+                f"{error.strerror or error}."
+            ) from None
+
+    def _write_users(
+        self, cypher: str, parameters: Mapping[str, object]
+    ) -> tuple[list[str], list[Row]]:
+        database, result = self._database, None
+        sizes: object = None
+        with ExitStack() as room:
             try:
-                with ladybug.Connection(database) as connection:
-                    yield connection
-            except BaseException as error:
-                if not str(error).startswith(_NOT_STARTED):
-                    self._shut()  # Reopening clears whatever a rollback left in memory.
-                if isinstance(error, ENGINE_ERRORS):
-                    raise failure(f"{self.location}: {error}") from None
-                raise
-
-    def _open(self) -> Any:
-        if not self._release.alive:
-            raise StoreError(f"The store {self.location} is closed. Open it again.")
-        if self._database is None:
+                room.enter_context(database.room_to_fail())
+            except StoreError as error:
+                raise not_written(error) from None
             try:
-                self._database = self._session.enter_context(open_database(self._path))
-            except ENGINE_ERRORS as error:
-                raise opening_error(error, self.location) from None
-        return self._database
+                result = queries.run(database, cypher, parameters, read_only=False)
+                sizes = queries.sizes_if_unlogged(database, cypher)
+                database.checkpoint()
+                return result
+            except StoreError as error:
+                if result is None:
+                    if lacks_room(error):  # Closing may have completed its record in the log.
+                        raise self._uncertain(error) from None
+                    raise
+                self._recover(error, lambda: queries.sizes_if_unlogged(database, cypher) == sizes)
+                return result
 
-    def _shut(self) -> None:
-        self._database = None
-        self._session.close()
+    def _recover(self, error: BaseException, is_made: Callable[[], bool]) -> None:
+        """Ask the file whether the change was made, and return only if it was."""
+        self._database.shut()
+        try:
+            was_made = is_made()
+        except StoreError:
+            raise self._uncertain(error) from None
+        if not was_made:
+            with suppress(StoreError):  # In the room that was held for this.
+                sweep(self._database)
+                self._is_swept = True
+            raise not_written(error) from error.__cause__
+        try:
+            if not isinstance(error, StoreError):
+                raise error
+            warn(f"The change was saved, but tidying up after it failed. {error}")
+        except BaseException as interruption:
+            interruption.add_note(SAVED_NOTE)
+            raise
+
+    def _uncertain(self, error: BaseException) -> UncertainWriteError:
+        return UncertainWriteError(
+            "The change was made whole or not at all. Mend the cause, open the store again, and "
+            f"look before you repeat it. {error}"
+        )
+
+    def _sweep(self) -> None:
+        if not self._is_swept and garbage(self._database):
+            with self._database.room_to_fail():
+                sweep(self._database)
+                self._database.checkpoint()
+        self._is_swept = True
+
+    def _fold_in_log(self) -> None:
+        """After a crash or a failure, make the file complete, so that it can be moved alone."""
+        database = self._database
+        if database.read_only or not recovery_files(database.path):
+            return
+        try:
+            with database.room_to_fail():
+                database.checkpoint()
+        except StoreError as error:
+            if beside := ", ".join(file.name for file in recovery_files(database.path)):
+                warn(f"{error} Until that is mended, move the store only with {beside}.")
 
 
-def _set_garbage(spans: Sequence[Span]) -> Statement:
-    return "MATCH (s:YTreeStore {id: 0}) SET s.garbage = $garbage", {"garbage": json.dumps(spans)}
+def _apply(database: Database, change: Change) -> None:
+    """Rows never go in inside a transaction: a rolled-back COPY can make a later commit hang.
+
+    They are listed as garbage and copied in, and one small transaction makes them count and lists
+    the rows that they replace instead. Whenever a crash comes, deleting the garbage mends it.
+    """
+    set_garbage = f"{MATCH_STORE} SET s.garbage = $garbage"
+    database.commit([(set_garbage, {"garbage": garbage_text(change.added)}), *change.heads])
+    # Nothing may be logged between a COPY and its checkpoint, so every column is made first.
+    columns = Columns(database, change.revision)
+    tables = [step.table if isinstance(step, Rows) else None for step in change.steps]
+    targets = [columns.provide(table) if table and not table.ends else {} for table in tables]
+    for step, target in zip(change.steps, targets, strict=True):
+        for statement in (
+            copy_rows(step, target) if isinstance(step, Rows) else [copy_relationships(step)]
+        ):
+            database.run(*statement)
+    if change.steps:
+        database.checkpoint()
+    finish = f"{set_garbage}, s.format = {FORMAT}, s.revision = {change.revision + 1}"
+    removed = {"garbage": garbage_text(change.removed)}
+    database.commit([*columns.renames, *change.statements, (finish, removed)])
+    sweep(database)
+    database.checkpoint()

@@ -1,96 +1,167 @@
-"""Finds, locks, creates and recognises the file of an embedded store."""
+"""Finds, creates, recognises and replaces the file of an embedded store."""
 
 import errno
+import mmap
 import os
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
-from weakref import WeakValueDictionary
-
-import filelock
-import ladybug
 
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.exceptions import (
-    FileAccessError,
-    MissingFileError,
-    StoreBusyError,
-    StoreError,
-    StoreFormatError,
-)
+from nx_ytree.exceptions import FileAccessError, MissingFileError, StoreError, StoreFormatError
+from nx_ytree.store.engines.ladybug.database import Database, recovery_files
+from nx_ytree.store.engines.ladybug.locking import Lock, lock_file
+from nx_ytree.store.engines.ladybug.sweeping import garbage, sweep
+from nx_ytree.store.engines.ladybug.tables import declare_all
 from nx_ytree.store.locations import is_database, is_export
-from nx_ytree.store.schema.tables import FORMAT, READ_FORMAT, STORE, TABLES, Table, check_format
-
-ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryError)
-_RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
-# The engine reserves this much address space. Its default of 8 TB lets few stores be open at once.
-_LARGEST_FILE = 2**39
-
-_held: WeakValueDictionary[tuple[Path, int], filelock.BaseFileLock] = WeakValueDictionary()
-
-
-def open_database(path: Path, *, read_only: bool = False) -> Any:
-    # A kill can tear the log's last record, which no finished save needs: each ends the log.
-    return ladybug.Database(
-        path,
-        read_only=read_only,
-        max_db_size=_LARGEST_FILE,
-        throw_on_wal_replay_failure=False,
-    )
-
-
-def claim(path: Path, location: str, create: bool, timeout: float) -> filelock.BaseFileLock:
-    """Lock a store, after making it if need be. Anything else is refused and left as it is."""
-    if getattr(_held.get((path, threading.get_ident())), "is_locked", False):
-        raise StoreBusyError(
-            f"{location} is already open in this program. Use that Store, or close it first."
-        )
-    with _file_errors(location):
-        if path.exists():
-            _check_magic(path, location)
-        elif not create:
-            raise MissingFileError(f"There is no store at {location}. Check the path.")
-        elif not path.parent.is_dir():
-            raise MissingFileError(f"Cannot create {location}: its folder does not exist.")
-        lock = _lock(path, location, timeout)
-        try:
-            if not path.exists():
-                _create(path)
-            check_format(_format_of(path, location), location)
-        except BaseException:
-            lock.release()
-            raise
-        return lock
+from nx_ytree.store.schema.format_2 import STORE
+from nx_ytree.store.schema.spans import NO_GARBAGE
+from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE, check_format
 
 
 @contextmanager
-def _file_errors(location: str) -> Iterator[None]:
+def claimed(given: Path, create: bool, read_only: bool, timeout: float) -> Iterator[Database]:
+    """Lock a store, after making it if need be. Anything else is refused and left as it is."""
+    location, path = str(given), given.expanduser().resolve()
+    with ExitStack() as holdings:
+        with _file_errors(location, read_only):
+            _check_path(path, location, create and not read_only, read_only)
+            holdings.callback(Lock(path, location, read_only, timeout).release)
+            if read_only:
+                database = holdings.enter_context(_readable(path, location, None))
+            else:
+                shutil.rmtree(_scratch_folder(path), ignore_errors=True)
+                if not path.exists():
+                    _create(path, location)
+                # Opening a file for writing can change it, so first see that it is ours.
+                with _readable(path, location, _scratch_folder(path)):
+                    database = Database(path, location)
+                holdings.callback(database.shut)
+        yield database
+
+
+@contextmanager
+def replacement(path: Path, location: str) -> Iterator[Database]:
+    """A database to fill, which takes the place of `path` whole, or not at all."""
+    with _scratch(_scratch_folder(path), location) as database:
+        yield database
+        database.checkpoint()
+        database.shut()
+        with open(database.path, "r+b") as file:
+            os.fsync(file.fileno())
+        for file_left in recovery_files(path):  # By a crashed store that was then deleted.
+            file_left.unlink()
+        os.replace(database.path, path)
+        with suppress(OSError):  # Not every system can open a folder.
+            _sync_folder(path.parent)
+
+
+def copy_with_access(source: Path, target: Path) -> None:
+    shutil.copy2(source, target)
+    with suppress(OSError, AttributeError):  # Not every user may, and Windows has no owners.
+        shutil.chown(target, source.stat().st_uid, source.stat().st_gid)
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
-        yield
-    except (StoreError, FileAccessError):
-        raise
-    except OSError as error:
-        raise FileAccessError(
-            f"Cannot open the store {location}: {error.strerror}. "
-            "Even to read a store, both the file and its folder must be writable."
-        ) from None
-    except ENGINE_ERRORS as error:
-        raise opening_error(error, location) from None
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
-def opening_error(error: Exception, location: str) -> StoreError:
-    if "Could not set lock" in str(error):
-        return StoreBusyError(f"Another program has {location} open. Close it there first.")
-    reason = str(error).strip().rstrip(".")
-    return StoreFormatError(
-        f"LadybugDB {ladybug.__version__} cannot open {location}: {reason}. "
-        "If a newer release wrote it, export it with that release and import the file here. "
-        "If it is damaged or was cut short, restore it from a copy."
-    )
+def _scratch_folder(path: Path) -> Path:
+    """Its name is fixed, so that the next writer can delete what a killed one left."""
+    return path.with_name(f".nx-ytree-{path.name}")
+
+
+@contextmanager
+def _scratch(folder: Path | None, location: str) -> Iterator[Database]:
+    if folder is None:
+        folder = Path(tempfile.mkdtemp(prefix="nx-ytree-"))
+    folder.mkdir(exist_ok=True)
+    database = Database(folder / "store", location)
+    try:
+        yield database
+    finally:
+        database.shut()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _create(path: Path, location: str) -> None:
+    with replacement(path, location) as database, database.room_to_fail():
+        declare_all(database)
+        fields = f"id: 0, format: {FORMAT}, revision: 0, garbage: '{NO_GARBAGE}'"
+        database.run(f"CREATE (:YTreeStore {{{fields}}})")
+
+
+@contextmanager
+def _readable(path: Path, location: str, scratch: Path | None) -> Iterator[Database]:
+    """The store, recognised, with its file untouched. What needs mending is mended in a copy.
+
+    A writer passes `scratch`, and needs only the recognising.
+    """
+    _check_magic(path, location)
+    database = Database(path, location, read_only=True)
+    try:
+        try:
+            _check_is_store(database)
+            is_usable = scratch is not None or not garbage(database)
+        except StoreFormatError as error:
+            if "read-only mode" not in str(error):
+                raise
+            is_usable = False
+        if is_usable:
+            yield database
+            return
+    finally:
+        database.shut()
+    if scratch is not None and _has_our_tables(path):
+        yield database
+        return
+    with _scratch(scratch, location) as copy:
+        for file in (path, *recovery_files(path)):
+            shutil.copyfile(file, f"{copy.path}{file.name.removeprefix(path.name)}")
+        _check_is_store(copy)
+        with copy.room_to_fail():
+            sweep(copy)
+            copy.checkpoint()
+        copy.shut()
+        copy.read_only = True
+        yield copy
+
+
+def _has_our_tables(path: Path) -> bool:
+    """By its bytes, since a file that needs mending cannot be asked, and a full disk has no room
+    for a copy."""
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return content.find(STORE.name.encode()) >= 0
+
+
+def _check_is_store(database: Database) -> None:
+    if STORE.name not in database.tables():
+        raise StoreFormatError(
+            f"{database.location} is a LadybugDB database but not an nx-ytree store, and was left "
+            "as it is. To make a new store, give a path where there is nothing yet."
+        )
+    rows = database.run(f"{MATCH_STORE} RETURN s.format")
+    check_format(rows[0][0] if rows else None, database.location)
+
+
+def _check_path(path: Path, location: str, create: bool, read_only: bool) -> None:
+    if path.exists():
+        # So that no lock is left beside a stranger's file. Windows lets nobody read an open store.
+        if not lock_file(path).exists():
+            _check_magic(path, location)
+        if not (read_only or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK))):
+            _check_magic(path, location)
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    elif not create:
+        raise MissingFileError(f"There is no store at {location}. Check the path.")
+    elif not path.parent.is_dir():
+        raise MissingFileError(f"Cannot create {location}: its folder does not exist.")
 
 
 def _check_magic(path: Path, location: str) -> None:
@@ -111,68 +182,18 @@ def _check_magic(path: Path, location: str) -> None:
     )
 
 
-def _lock(path: Path, location: str, timeout: float) -> filelock.BaseFileLock:
-    # The engine's own lock lets readers in while a writer is busy, and they then fail.
-    lock = filelock.FileLock(f"{path}.lock", thread_local=False)
+@contextmanager
+def _file_errors(location: str, read_only: bool) -> Iterator[None]:
     try:
-        lock.acquire(timeout=timeout)
-    except filelock.Timeout:
-        raise StoreBusyError(
-            f"Another process has the store {location} open, and did not close it within "
-            f"{timeout:g} s. Try again later or with a longer timeout. "
-            "To share a store among processes that run at once, use a server."
-        ) from None
-    _held[path, threading.get_ident()] = lock
-    return lock
-
-
-def definition(table: Table) -> str:
-    columns = [f"{name} {kind}" for name, kind in table.columns.items()]
-    if table.ends is None:
-        return f"CREATE NODE TABLE {table.name}({', '.join(columns)}, PRIMARY KEY ({table.key}))"
-    ends = "FROM {} TO {}".format(*table.ends)
-    return f"CREATE REL TABLE {table.name}({', '.join([ends, *columns])})"
-
-
-def _create(path: Path) -> None:
-    """Build the store aside, so that a kill cannot leave half of one under its name."""
-    with tempfile.TemporaryDirectory(prefix=".nx-ytree-", dir=path.parent) as folder:
-        draft = Path(folder, "store")
-        with open_database(draft) as database, ladybug.Connection(database) as connection:
-            for table in TABLES:
-                connection.execute(definition(table))
-            connection.execute(
-                f"CREATE (:YTreeStore {{id: 0, format: {FORMAT}, revision: 0, garbage: '[]'}})"
+        yield
+    except (StoreError, FileAccessError):
+        raise
+    except OSError as error:
+        message = Message(f"Cannot open the store {location}: {error.strerror}.")
+        if error.errno in (errno.EACCES, errno.EROFS) and not read_only:
+            message = Message(
+                message,
+                " To write, both the file and its folder must be writable.",
+                Advice(" To only read, pass read_only=True."),
             )
-            connection.execute("CHECKPOINT")
-        for suffix in _RECOVERY_FILES:  # Left by a crashed store that was then deleted.
-            Path(f"{path}{suffix}").unlink(missing_ok=True)
-        os.replace(draft, path)
-
-
-def _format_of(path: Path, location: str) -> object:
-    # Opening a file for writing changes its bytes, even if nothing is written.
-    try:
-        return _read_format(path, location, read_only=True)
-    except RuntimeError as error:
-        if "read-only mode" not in str(error):
-            raise
-    # It needs repair after a crash. Until we know that it is ours, repair only a copy.
-    with tempfile.TemporaryDirectory(prefix=".nx-ytree-", dir=path.parent) as folder:
-        for suffix in ("", *_RECOVERY_FILES):
-            with suppress(FileNotFoundError):
-                shutil.copyfile(f"{path}{suffix}", Path(folder, f"store{suffix}"))
-        return _read_format(Path(folder, "store"), location, read_only=False)
-
-
-def _read_format(path: Path, location: str, read_only: bool) -> object:
-    with (
-        closing(open_database(path, read_only=read_only)) as database,
-        ladybug.Connection(database) as connection,
-    ):
-        if [STORE.name] not in connection.execute("CALL show_tables() RETURN name").get_all():
-            raise StoreFormatError(
-                f"{location} is a LadybugDB database but not an nx-ytree store, and was left as "
-                "it is. To make a new store, give a path where there is nothing yet."
-            )
-        return next((row[0] for row in connection.execute(READ_FORMAT)), None)
+        raise FileAccessError(message) from None

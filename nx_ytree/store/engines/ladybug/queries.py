@@ -1,17 +1,20 @@
 """Checks a user's Cypher before LadybugDB sees it, and tidies what comes back."""
 
+import datetime
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
-from nx_ytree._messages import listed
+from nx_ytree._messages import listed, shown
 from nx_ytree.exceptions import QueryError
+from nx_ytree.store.engines.cypher import without_text
+from nx_ytree.store.engines.ladybug.chains import ADDED_NAME, soundly_planned
+from nx_ytree.store.engines.ladybug.database import Database
+from nx_ytree.store.schema.catalogue import Row
 
-MOST_HOPS = 65_534
+_MOST_HOPS = 65_534
 
-_TEXT_OR_COMMENT = re.compile(
-    r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)|//[^\r\n]*|/\*.*?\*/""", re.DOTALL
-)
 _START = r"(?i)^\s*(?:(?:EXPLAIN(?:\s+LOGICAL)?|PROFILE)\s+)?"
 _REFUSALS = {
     r";\s*[^\s;]": "A query is one statement. Send each in a call of its own.",
@@ -25,13 +28,18 @@ _REFUSALS = {
     r"(?i)-\s*\[[^\[\]{(*]*\*\s*(?:(?:ALL\s+)?(?:SHORTEST|WSHORTEST\s*\(\s*\w+\s*\))|TRAIL|ACYCLIC)?"
     r"\s*(?:\d*\s*\.\.\s*)?(?:\]\s*-|[({])": (
         "LadybugDB cuts a path of unbounded length short without a warning. "
-        f"Give the pattern an upper bound, such as *1..100 (at most {MOST_HOPS:,})."
+        f"Give the pattern an upper bound, such as *1..100 (at most {_MOST_HOPS:,})."
     ),
 }
+# The * of a relationship pattern that does not say which paths it means.
+_BARE_STAR = re.compile(
+    r"\)\s*<?\s*-\s*\[[^\[\]{(*]*\*(?=\s*(?:\d+|\d*\s*\.\.\s*\d+)\s*(?:\]\s*-|[({]))"
+)
+_UNLOGGED = re.compile(r"(?is)\s*(?:PROFILE\s+)?(?:COPY|IMPORT|CREATE\s+\w+\s+TABLE\b.*\bAS)\b")
 
 
-def check_statement(cypher: str, parameters: Collection[str]) -> None:
-    code = _TEXT_OR_COMMENT.sub(lambda match: "``" if match[1] else " ", cypher)
+def check(cypher: str, parameters: Mapping[str, object]) -> None:
+    code = without_text(cypher)
     for pattern, message in _REFUSALS.items():
         if re.search(pattern, code):
             raise QueryError(message)
@@ -42,19 +50,94 @@ def check_statement(cypher: str, parameters: Collection[str]) -> None:
         )
 
 
-def plain(value: object, kind: str = "") -> object:
+def prepared(
+    database: Database, cypher: str, parameters: Mapping[str, object]
+) -> tuple[str, Mapping[str, object]]:
+    """A statement and its parameters, changed to mean what they do on a server."""
+    # The engine would go back and forth along one relationship, in exponentially many ways.
+    for star in reversed(list(_BARE_STAR.finditer(without_text(cypher)))):
+        cypher = f"{cypher[: star.end()]} TRAIL {cypher[star.end() :]}"
+    values = {name: _sendable(name, value) for name, value in parameters.items()}
+
+    def explain(statement: str) -> str:
+        try:
+            _, [[drawing]] = run(database, f"EXPLAIN {statement}", values, read_only=False)
+        except QueryError:  # Running it says why.
+            return ""
+        return str(drawing)
+
+    return soundly_planned(cypher, explain), values
+
+
+def run(
+    database: Database, cypher: str, parameters: Mapping[str, object], read_only: bool
+) -> tuple[list[str], list[Row]]:
+    with database.connection(QueryError) as connection:
+        connection.execute(f"CALL var_length_extend_max_depth={_MOST_HOPS}")
+        if read_only:
+            connection.execute("BEGIN TRANSACTION READ ONLY")
+        result = connection.execute(cypher, dict(parameters))
+        kinds = result.get_column_data_types()
+        names = result.get_column_names()
+        shown_at = [i for i, name in enumerate(names) if not name.startswith(ADDED_NAME)]
+        rows: list[Row] = [[_plain(row[i], kinds[i]) for i in shown_at] for row in result]
+        return [names[i] for i in shown_at], rows
+
+
+def sizes_if_unlogged(database: Database, cypher: str) -> object:
+    """For a statement whose rows last only once there is a checkpoint, a value that shows them."""
+    if not _UNLOGGED.match(without_text(cypher)):
+        return None
+    return [database.run(f"MATCH {found} RETURN count(x)") for found in ("(x)", "()-[x]->()")]
+
+
+def _sendable(name: str, value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _sendable(name, part) for key, part in value.items()}
+    if isinstance(value, datetime.datetime) and value.tzinfo is not None:
+        return value.astimezone(datetime.UTC)  # The engine would only drop the zone.
+    if isinstance(value, datetime.time):
+        raise QueryError(
+            f"The parameter {shown(name)} holds a time of day, which LadybugDB has no type for. "
+            "Pass it as text, as a timedelta or with a date."
+        )
+    if not isinstance(value, list):
+        return value
+    if not _are_alike(value):
+        raise QueryError(
+            f"The parameter {shown(name)} holds the list {shown(value)}, whose values differ in "
+            "their types or keys. LadybugDB would convert them to one. Pass a list for each."
+        )
+    if first := next((part for part in value if isinstance(part, dict)), None):
+        # The engine matches their fields by position.
+        value = [part and {key: part[key] for key in first} for part in value]
+    return [_sendable(name, part) for part in value]
+
+
+def _are_alike(values: list[Any]) -> bool:
+    given = [value for value in values if value is not None]
+    if all(isinstance(value, list) for value in given):
+        return not given or _are_alike([part for value in given for part in value])
+    if all(isinstance(value, dict) for value in given):
+        has_same_keys = len(set(map(frozenset, given))) == 1
+        return has_same_keys and all(_are_alike([one[key] for one in given]) for key in given[0])
+    kinds = set(map(type, given))
+    return len(kinds) == 1 or kinds <= {int, float, Decimal}
+
+
+def _plain(value: object, kind: str = "") -> object:
     """A value as a server gives it: nodes and relationships become their properties."""
     if isinstance(value, Decimal) and "INT128" in kind:  # Such as a sum of integers.
         return int(value)
     if isinstance(value, list):
-        return [plain(part, kind) for part in value]
+        return [_plain(part, kind) for part in value]
     if not isinstance(value, dict):
         return value
     if value.keys() == {"_NODES", "_RELS"}:
-        return {"nodes": plain(value["_NODES"]), "relationships": plain(value["_RELS"])}
+        return {"nodes": _plain(value["_NODES"]), "relationships": _plain(value["_RELS"])}
     if "_ID" in value and "_LABEL" in value:
         internal = ("_ID", "_LABEL", "_SRC", "_DST")
         return {
             key: part for key, part in value.items() if key not in internal and part is not None
         }
-    return {key: plain(part, kind) for key, part in value.items()}
+    return {key: _plain(part, kind) for key, part in value.items()}

@@ -7,12 +7,19 @@ import traceback
 import neo4j
 import networkx as nx
 import pytest
-from store.bolt_server import HOST, PASSWORD, USER
+from store.neo4j_server import HOST, PASSWORD, USER
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 
 WRONG = "another-made-up-secret"
+
+
+@pytest.fixture
+def address():
+    with socket.socket() as ours:  # Bound but not listening, so the port is surely no one else's.
+        ours.bind((HOST, 0))
+        yield f"{HOST}:{ours.getsockname()[1]}"
 
 
 def whole_report(caught):
@@ -70,9 +77,9 @@ def test_the_password_is_in_no_repr_log_or_error(bolt, caplog):
         "root:{secret}@{address}",
     ],
 )
-def test_a_password_in_the_address_is_refused_and_not_shown(server, form, tmp_path, monkeypatch):
+def test_a_password_in_the_address_is_refused_and_not_shown(address, form, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    location = form.format(secret=WRONG, address=server.url.removeprefix("bolt://"))
+    location = form.format(secret=WRONG, address=address)
     with pytest.raises(errors.OptionError, match=r"bolt://|auth=") as caught:
         nxy.open_store(location)
     assert WRONG not in whole_report(caught)
@@ -82,17 +89,15 @@ def test_a_password_in_the_address_is_refused_and_not_shown(server, form, tmp_pa
 @pytest.mark.parametrize(
     "auth", [WRONG, (WRONG,), (USER, WRONG.encode()), (USER, WRONG + "\ud800")]
 )
-def test_a_malformed_login_is_refused_and_not_shown(server, auth):
+def test_a_malformed_login_is_refused_and_not_shown(address, auth):
     with pytest.raises(errors.YTreeError, match="password") as caught:
-        nxy.open_store(server.url, auth=auth)
+        nxy.open_store(f"bolt://{address}", auth=auth)
     assert WRONG not in whole_report(caught)
 
 
-def test_a_server_that_is_down_is_a_connection_error():
-    with socket.socket() as ours:  # Bound but not listening, so the port is surely no one else's.
-        ours.bind((HOST, 0))
-        with pytest.raises(ConnectionError, match=r"Cannot reach bolt://127\.0\.0\.1") as caught:
-            nxy.open_store(f"bolt://{HOST}:{ours.getsockname()[1]}", auth=(USER, WRONG), timeout=1)
+def test_a_server_that_is_down_is_a_connection_error(address):
+    with pytest.raises(ConnectionError, match=r"Cannot reach bolt://127\.0\.0\.1") as caught:
+        nxy.open_store(f"bolt://{address}", auth=(USER, WRONG), timeout=1)
     assert WRONG not in whole_report(caught)
 
 

@@ -1,0 +1,146 @@
+"""A store on a server."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import neo4j
+from neo4j.exceptions import Neo4jError
+
+from nx_ytree._messages import warn
+from nx_ytree._remedies import Advice, Message
+from nx_ytree.exceptions import QueryError, StoreConnectionError, StoreError, UncertainWriteError
+from nx_ytree.store.engines.bolt.server import UNREACHABLE, Occupied, Server, has_code
+from nx_ytree.store.engines.bolt.statements import schema_statements
+from nx_ytree.store.engines.bolt.turns import State, read_state, transact
+from nx_ytree.store.engines.bolt.values import plain, sendable
+from nx_ytree.store.engines.bolt.writer import Writer
+from nx_ytree.store.engines.cypher import only_reads
+from nx_ytree.store.engines.protocol import Change, not_written
+from nx_ytree.store.schema.catalogue import Row, Run, read_version
+
+
+class BoltEngine:
+    """Nothing is written to the server before the first change."""
+
+    type_function = "type"
+    is_shared = True
+
+    def __init__(self, server: Server, read_only: bool) -> None:
+        self.location = server.location
+        self._server, self._read_only = server, read_only
+        self._has_schema = False
+        try:
+            with server.errors(StoreConnectionError):
+                read_version(self._read, self.location)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._server.close()
+
+    def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
+        with self._server.errors():
+            return self._server.persist(lambda: self._read(cypher, parameters))
+
+    read_in_passing = read
+
+    def write(self, plan: Callable[[Run], Change], /) -> None:
+        if not self._has_schema:
+            try:
+                self._make_schema()
+            except StoreError as error:
+                raise not_written(error) from None
+        Writer(self._server).write(plan)
+
+    def query(
+        self, cypher: str, parameters: Mapping[str, object], /
+    ) -> tuple[list[str], list[Row]]:
+        def read() -> tuple[list[str], list[Row]]:
+            before = self._settled_state()
+            result = self._run_users(cypher, parameters)
+            if read_state(self._read).writer != before.writer:
+                raise Occupied("other writers keep making large changes")
+            return result
+
+        with self._server.errors(QueryError):
+            if self._read_only or only_reads(cypher):
+                return self._server.persist(read)
+            self._server.persist(self._settled_state)
+            try:
+                return self._run_users(cypher, parameters)
+            except UNREACHABLE:
+                raise UncertainWriteError(
+                    f"Contact with {self.location} was lost during the statement, so it may or "
+                    "may not have taken effect. Look before you run it again."
+                ) from None
+
+    def _read(self, cypher: str, parameters: Mapping[str, object]) -> Sequence[Row]:
+        with self._server.session(neo4j.READ_ACCESS) as session:
+            return session.run(cypher, dict(parameters)).values()
+
+    def _run_users(
+        self, cypher: str, parameters: Mapping[str, object]
+    ) -> tuple[list[str], list[Row]]:
+        mode = neo4j.READ_ACCESS if self._read_only else neo4j.WRITE_ACCESS
+        with self._server.session(mode) as session:
+            try:
+                result = session.run(cypher, {k: sendable(v) for k, v in parameters.items()})
+            except (TypeError, ValueError, OverflowError) as error:
+                raise QueryError(f"The query's parameters cannot be sent: {error}") from None
+            return list(result.keys()), [list(map(plain, record)) for record in result]
+
+    def _settled_state(self) -> State:
+        """One in which a user's query cannot see rows that do not count."""
+        state = read_state(self._read)
+        if state.is_tidy:
+            return state
+        if state.is_leased:
+            raise Occupied("another writer is making a large change")
+        try:
+            if not self._read_only:
+                Writer(self._server).tidy()
+                return read_state(self._read)
+        except Neo4jError as error:
+            if not has_code(error, "Forbidden"):
+                raise
+        warn(
+            f"A write to {self.location} was cut short, and the query may see rows that do not "
+            "count. The next write deletes them."
+        )
+        return state
+
+    def _make_schema(self) -> None:
+        """Only what is missing: even IF NOT EXISTS needs rights that most users lack."""
+        present = {
+            (listing, *labels, *properties)
+            for listing in ("CONSTRAINTS", "INDEXES")
+            for labels, properties in self.read(
+                f"SHOW {listing} YIELD labelsOrTypes, properties WHERE properties IS NOT NULL", {}
+            )
+        }
+        for listing, label, name, cypher in schema_statements():
+            if (listing, label, name) not in present:
+                with self._server.errors():
+                    self._create(cypher, is_needed=listing == "CONSTRAINTS")
+        self._has_schema = True
+
+    def _create(self, cypher: str, is_needed: bool) -> None:
+        try:
+            transact(self._server, partial(_run_alone, cypher))
+        except Neo4jError as error:
+            if not has_code(error, "Forbidden"):
+                raise
+            if is_needed:
+                raise StoreError(
+                    Message(
+                        f"{self.location} lacks the store's constraints, and this user may not "
+                        "create them. Have an administrator run ",
+                        Advice("Store.upgrade", "nx-ytree db upgrade"),
+                        " once.",
+                    )
+                ) from None
+
+
+def _run_alone(cypher: str, run: Run) -> None:
+    run(cypher, {})

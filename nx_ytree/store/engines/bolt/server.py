@@ -1,0 +1,166 @@
+"""The connection to a server: waiting for it, trying again, and saying what went wrong."""
+
+import random
+import re
+import ssl
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import neo4j
+from neo4j import exceptions as errors
+
+from nx_ytree._remedies import Message
+from nx_ytree.exceptions import StoreBusyError, StoreConnectionError, StoreError, YTreeError
+from nx_ytree.store.locations import LOGIN, server_address
+
+_Result = TypeVar("_Result")
+UNREACHABLE = (errors.ServiceUnavailable, errors.SessionExpired, OSError)
+_LEAST_SECONDS_TO_CONNECT = 2.0
+# A reader gets the last when a writer deletes a node under it.
+_PASSING_CODES = ("AlreadyExists", "NotALeader", "ConstraintValidationFailed", "EntityNotFound")
+
+
+class Occupied(Exception):
+    """Something else holds what is needed, for now."""
+
+
+def has_code(error: BaseException, *parts: str) -> bool:
+    return isinstance(error, errors.Neo4jError) and any(p in (error.code or "") for p in parts)
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Neo4j classes this as transient, though the same transaction would fail again."""
+    return has_code(error, "OutOfMemory", "MemoryLimit")
+
+
+def _may_pass(error: Exception) -> bool:
+    if isinstance(error, YTreeError):  # Some are OSErrors too.
+        return False
+    is_transient = isinstance(error, errors.TransientError) and not is_out_of_memory(error)
+    is_lost = isinstance(error, UNREACHABLE) or _is_acquisition_timeout(error)
+    return (
+        is_transient or is_lost or isinstance(error, Occupied) or has_code(error, *_PASSING_CODES)
+    )
+
+
+def _is_acquisition_timeout(error: Exception) -> bool:
+    """Its class differs among the driver's releases."""
+    return "failed to obtain a connection" in str(error)
+
+
+class Server:
+    def __init__(
+        self, url: str, auth: tuple[str, str] | None, database: str | None, timeout: float
+    ) -> None:
+        self.location, self.timeout = server_address(url), timeout
+        self._auth, self._database = auth, database
+        # Shared by the sessions, so that a cluster shows each of them the earlier ones' writes.
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        with self.errors(StoreConnectionError):
+            self._driver = self._new_driver(url)
+            try:
+                # The driver logs a warning for each label that the server has yet to see.
+                self._can_be_quiet = self._protocol_version() >= (5, 2)
+            except BaseException:
+                self.close()
+                raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def session(self, mode: str = neo4j.WRITE_ACCESS) -> neo4j.Session:
+        return self._driver.session(
+            database=self._database,
+            default_access_mode=mode,
+            bookmark_manager=self._bookmarks,
+            fetch_size=-1,
+            notifications_min_severity="OFF" if self._can_be_quiet else None,
+        )
+
+    def persist(self, action: Callable[[], _Result]) -> _Result:
+        """Repeat an action, for up to `timeout` seconds, while it fails in a way that may pass."""
+        deadline, is_first = time.monotonic() + self.timeout, True
+        while True:
+            try:
+                return action()
+            except Exception as error:
+                is_late = time.monotonic() > deadline
+                if not _may_pass(error) or (
+                    is_late and (isinstance(error, Occupied) or not is_first)
+                ):
+                    raise
+            is_first = False
+            time.sleep(random.SystemRandom().uniform(0.01, 0.2))
+
+    @contextmanager
+    def errors(self, failure: type[StoreError] = StoreError) -> Iterator[None]:
+        """The driver's errors as ours. They are not chained, lest one hold the password."""
+        try:
+            yield
+        except YTreeError:
+            raise
+        except (Occupied, OSError, errors.Neo4jError, errors.DriverError) as error:
+            raise self._explained(error, failure) from None
+
+    def _explained(self, error: Exception, failure: type[StoreError]) -> StoreError:
+        said = str(getattr(error, "message", None) or error).strip().rstrip(".")
+        if self._auth and self._auth[1]:
+            said = said.replace(self._auth[1], "***")
+        if isinstance(error, errors.AuthError):
+            return StoreConnectionError(
+                f"{self.location} refused the login. Check the user name and the password."
+                if self._auth
+                else Message(f"{self.location} needs a login. Use ", LOGIN, " to log in.")
+            )
+        if _is_untrusted(error):
+            unchecked = re.sub(r"\+s:", "+ssc:", self.location)
+            return StoreConnectionError(
+                f"The certificate of {self.location} is not trusted, or is for another host. To "
+                "trust its issuer, name that certificate's file in the variable SSL_CERT_FILE. "
+                f"{unchecked} encrypts without checking who answers. The driver said: {said}."
+            )
+        if isinstance(error, UNREACHABLE) or _is_acquisition_timeout(error):
+            return StoreConnectionError(
+                f"Cannot reach {self.location}. Check that the server is running, that the "
+                "address is right, and that the scheme ends in +s or +ssc if and only if the "
+                f"server uses TLS. The driver said: {said}."
+            )
+        if _may_pass(error) and not has_code(error, "Constraint", "AlreadyExists", "NotFound"):
+            return StoreBusyError(
+                f"{self.location} was still busy after {self.timeout:g} s: {said}. Try again "
+                "later or with a longer timeout."
+            )
+        return failure(f"{self.location}: {said}.")
+
+    def _new_driver(self, url: str) -> neo4j.Driver:
+        seconds = max(self.timeout, _LEAST_SECONDS_TO_CONNECT)
+        return neo4j.GraphDatabase.driver(
+            url,
+            auth=self._auth,
+            connection_timeout=seconds,
+            connection_acquisition_timeout=seconds,
+            liveness_check_timeout=0,  # Or a statement could be sent on a dropped connection.
+            telemetry_disabled=True,
+        )
+
+    def _protocol_version(self) -> tuple[int, ...]:
+        start = time.monotonic()
+        try:
+            return tuple(self._driver.get_server_info().protocol_version)
+        except errors.ServiceUnavailable:
+            is_prompt = time.monotonic() - start < _LEAST_SECONDS_TO_CONNECT
+            if is_prompt and self.location.startswith("neo4j"):
+                # A routing driver hides the cause. A direct one raises it.
+                with self._new_driver(self.location.replace("neo4j", "bolt", 1)) as direct:
+                    direct.verify_connectivity()
+            raise
+
+
+def _is_untrusted(error: BaseException | None) -> bool:
+    while error is not None:
+        if isinstance(error, ssl.SSLCertVerificationError) or "CertVerification" in str(error):
+            return True
+        error = error.__cause__
+    return False

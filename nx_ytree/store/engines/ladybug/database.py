@@ -1,0 +1,166 @@
+"""LadybugDB on one file, set up so that running out of room neither lies nor ends the process.
+
+What COPY adds is not in the log, so it lasts only once a CHECKPOINT has succeeded. No checkpoint
+happens unless it is asked for.
+"""
+
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import ladybug
+
+from nx_ytree.exceptions import StoreBusyError, StoreError, StoreFormatError
+from nx_ytree.store.engines.protocol import Statement
+from nx_ytree.store.schema.catalogue import Row
+
+ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryError)
+RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
+NOT_A_READ = re.compile("read-only|active transaction|auto transaction")
+_NOT_STARTED = re.compile(f"^Parser exception|^Binder exception|{NOT_A_READ.pattern}")
+_NO_ROOM = re.compile("Cannot write to file|No space left|quota exceeded|File too large")
+# The engine reserves this much address space. Its default of 8 TB lets few stores be open at once.
+_LARGEST_FILE = 2**39
+_SMALLEST_RESERVATION = 2**26
+_SPARE_BYTES = 2**20
+
+
+def lacks_room(error: BaseException) -> bool:
+    return _NO_ROOM.search(str(error)) is not None
+
+
+def recovery_files(path: Path) -> list[Path]:
+    return [file for suffix in RECOVERY_FILES if (file := Path(f"{path}{suffix}")).exists()]
+
+
+class Database:
+    """It opens when it is first used, and again after `shut`."""
+
+    def __init__(self, path: Path, location: str, *, read_only: bool = False) -> None:
+        self.path, self.location, self.read_only = path, location, read_only
+        self._open: Any = None
+        self._spare = ExitStack()
+
+    def run(self, cypher: str, parameters: Mapping[str, object] = {}, /) -> Sequence[Row]:
+        with self.connection() as connection:
+            result = connection.execute(cypher, dict(parameters))
+            # get_all() asks before each row whether there is one, which is a third of its time.
+            return [result.get_next() for _ in range(result.get_num_tuples())]
+
+    def commit(self, statements: Iterable[Statement]) -> None:
+        # No ROLLBACK: a failed statement has ended the transaction, and closing ends any other.
+        with self.connection() as connection:
+            connection.execute("BEGIN TRANSACTION")
+            for cypher, parameters in statements:
+                connection.execute(cypher, dict(parameters))
+            connection.execute("COMMIT")
+
+    def checkpoint(self) -> None:
+        self.run("CHECKPOINT")
+
+    def tables(self) -> set[str]:
+        return {name for [name] in self.run("CALL show_tables() RETURN name")}
+
+    @contextmanager
+    def connection(self, failure: type[StoreError] = StoreError) -> Iterator[Any]:
+        """A new connection: one that runs the same COPY twice crashes the process."""
+        if self._open is None:
+            self._open = self._opened()
+        try:
+            with ladybug.Connection(self._open) as connection:
+                yield connection
+        except BaseException as error:
+            if not _NOT_STARTED.search(str(error)):
+                self.shut()  # Reopening clears whatever a rollback left in memory.
+            if isinstance(error, ENGINE_ERRORS):
+                raise failure(f"{self.location}: {str(error).strip().rstrip('.')}.") from None
+            raise
+
+    @contextmanager
+    def room_to_fail(self) -> Iterator[None]:
+        """Hold some of the disk during a write, to give up if it fails.
+
+        The engine aborts the process if it cannot finish its log as it closes.
+        """
+        try:
+            spare = _spare_file(self.path.parent)
+        except OSError as error:
+            raise StoreError(f"Cannot write to {self.location}: {error.strerror}.") from None
+        with self._spare:
+            self._spare.enter_context(spare)
+            yield
+
+    def shut(self) -> None:
+        self._spare.close()
+        opened, self._open = self._open, None
+        if opened is not None:
+            opened.close()
+
+    def _opened(self) -> Any:
+        limit = _address_space_limit()
+        size = min(_LARGEST_FILE, 1 << (limit // 4).bit_length() - 1) if limit else _LARGEST_FILE
+        while True:
+            try:
+                database = ladybug.Database(
+                    self.path,
+                    read_only=self.read_only,
+                    max_db_size=size,
+                    buffer_pool_size=0 if size == _LARGEST_FILE else size // 2,
+                    auto_checkpoint=False,
+                    # A kill can tear the log's last record, which was never acknowledged.
+                    throw_on_wal_replay_failure=False,
+                )
+                break
+            except ENGINE_ERRORS as error:
+                size //= 2
+                if "Mmap" not in str(error) or size < _SMALLEST_RESERVATION:
+                    raise _opening_error(error, self.location, limit) from None
+        with ladybug.Connection(database) as connection:
+            connection.execute("CALL force_checkpoint_on_close=false")
+        return database
+
+
+def _spare_file(folder: Path) -> IO[bytes]:
+    """It has no name, and leaves at least as much room as it takes."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(tempfile.TemporaryFile(dir=folder))
+        if sys.platform == "linux":
+            os.posix_fallocate(file.fileno(), 0, 2 * _SPARE_BYTES)
+        else:
+            file.write(bytes(2 * _SPARE_BYTES))
+        file.truncate(_SPARE_BYTES)
+        on_failure.pop_all()
+        return file
+
+
+def _address_space_limit() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def _opening_error(error: Exception, location: str, limit: int | None) -> StoreError:
+    reason = str(error).strip().rstrip(".")
+    if "Could not set lock" in reason:
+        return StoreBusyError(f"Another program has {location} open. Close it there first.")
+    is_cramped = limit is not None and re.search("(?i)frame groups|buffer|shared library", reason)
+    if "Mmap" in reason or is_cramped or isinstance(error, MemoryError):
+        return StoreError(
+            f"There is too little memory or address space to open {location}, which is "
+            f"untouched: {reason}. Raise the limit that ulimit -v shows, or close other stores."
+        )
+    if lacks_room(error) or re.search("Permission denied|Read-only file system", reason):
+        return StoreError(f"Cannot open {location}: {reason}.")
+    return StoreFormatError(
+        f"LadybugDB {ladybug.__version__} cannot open {location}: {reason}. "
+        "If a newer release wrote it, export it with that release and import the file here. "
+        "If it is damaged or was cut short, restore it from a copy."
+    )

@@ -1,0 +1,238 @@
+"""Profiles as rows, and back."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
+from operator import eq
+from typing import Any
+
+import attrs
+
+from nx_ytree._messages import shown
+from nx_ytree._remedies import Advice, Message
+from nx_ytree.exceptions import UnstorableError, WrongTypeError
+from nx_ytree.model.coded import CodedProfile, code_array, row_starts
+from nx_ytree.model.gate import as_profile
+from nx_ytree.model.items import Items, as_items
+from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.types import Item
+from nx_ytree.store.engines.protocol import Columns, Members, Ranks, Rows, Step
+from nx_ytree.store.rows.scanning import chunks, decoding, scan
+from nx_ytree.store.rows.voters import VoterAttributes, voter_records
+from nx_ytree.store.schema import properties
+from nx_ytree.store.schema.catalogue import Mismatch, Run
+from nx_ytree.store.schema.format_2 import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
+from nx_ytree.store.schema.heads import ProfileHead, TreeHead
+from nx_ytree.store.schema.spans import Span
+from nx_ytree.store.schema.values import decode_all, encode_all, encode_labels
+
+_KEEP = 'To keep short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
+
+
+@attrs.frozen
+class EncodedProfile:
+    coded: CodedProfile[Any] = attrs.field(
+        eq=lambda own: (own.codes, own.starts, own.tied, own.counts)
+    )
+    item_labels: str
+    item_names: Sequence[str]
+    of_rows: Columns  # The labels, names and attributes, where there are any.
+    plain: properties.Columns
+
+    def with_items(self, items: Sequence[Hashable]) -> "EncodedProfile":
+        """The same rankings, coded by `items`, which include theirs."""
+        stored = as_items(items)
+        new_code = [stored.codes[item] for item in self.coded.items]
+        codes = code_array(len(stored), map(new_code.__getitem__, self.coded.codes))
+        coded = attrs.evolve(self.coded, items=stored, codes=codes)
+        return EncodedProfile(coded, *_encode_items(stored), self.of_rows, self.plain)
+
+    def steps(self, head: ProfileHead, start: int = 0) -> list[Step]:
+        """Those that add the rankings to `head`, from its row `start`."""
+        coded, item_name = self.coded, self.item_names.__getitem__
+        span = head.span.part(start, len(coded))
+        table, plain = properties.named(RANKING, self.plain, head.properties)
+        ready = {"id": span.ids, "row": range(start, head.size), "count": coded.counts}
+        ready |= {**self.of_rows, **plain}
+
+        def columns(part: slice) -> Columns:
+            bounds = list(pairwise(coded.starts[part.start : part.stop + 1]))
+            orderings = [coded.codes[begin:end].tolist() for begin, end in bounds]
+            made: dict[str, Sequence[Any]] = {
+                "ordering": orderings,
+                "items": [list(map(item_name, ordering)) for ordering in orderings],
+            }
+            if coded.tied:
+                made["places"] = [places_of(coded.tied[begin:end]) for begin, end in bounds]
+            return made | {name: values[part] for name, values in ready.items()}
+
+        longest = max((end - begin for begin, end in pairwise(coded.starts)), default=0)
+        width = 1 + (2 * longest + len(plain)) // 8
+        rows = Rows(table, len(coded), columns, {"profile_name": head.name}, width)
+        return [rows, *ranking_relationships(head, span, longest)]
+
+
+def ranking_relationships(head: ProfileHead, span: Span, longest: int) -> list[Step]:
+    return [Members(HAS_RANKING, head.name, span), Ranks(span, head.item_span, max(longest, 1))]
+
+
+def item_steps(head: ProfileHead) -> list[Step]:
+    span, (labels, names) = head.item_span, encode_labels(head.items, "item")
+
+    def columns(part: slice) -> Columns:
+        return {"id": span.ids[part], "name": names[part], "label": labels[part]}
+
+    rows = Rows(ITEM, len(labels), columns, {"profile_name": head.name})
+    return [rows, Members(HAS_ITEM, head.name, span)]
+
+
+def item_node_step(head: ProfileHead, tree: TreeHead, position: Mapping[Hashable, int]) -> Step:
+    """The one that leads each item to its node, which is at `position` in the tree."""
+    items, nodes = head.item_span.ids, [tree.span.first + position[item] for item in head.items]
+    return Rows(IS, len(items), lambda part: {"source": items[part], "target": nodes[part]})
+
+
+def places_of(tied: bytes) -> list[int]:
+    """For each item of a ranking, one more than the number of items that are ahead of it."""
+    places: list[int] = []
+    for place, is_tied in enumerate(tied, 1):
+        places.append(places[-1] if is_tied else place)
+    return places
+
+
+def tied_of(places: Sequence[int] | None, length: int) -> bytes:
+    if not places:
+        return bytes(length)
+    tied = b"\0" + bytes(map(eq, places, places[1:]))
+    if len(places) != length or places_of(tied) != places:
+        raise ValueError(f"{shown(places)} are not the places of {length:,} items")
+    return tied
+
+
+def encode_rankings(
+    rankings: AnyRankings[Item], attributes: VoterAttributes[Any] | None = None
+) -> EncodedProfile:
+    if isinstance(rankings, str) or hasattr(rankings, "__fspath__"):
+        raise WrongTypeError(
+            f"rankings must be a Profile or a list of rankings, not {shown(rankings)}. "
+            "To load a file, use read_rankings."
+        )
+    coded = as_profile(rankings, way_out=Message(" ", Advice(_KEEP)))
+    if coded.places is not None:
+        raise WrongTypeError("rankings[0] is a mapping, but a store holds orderings.")
+    records = () if attributes is None else voter_records(attributes, len(coded), coded.labels)
+    return encode_profile(coded, records)
+
+
+def encode_profile(
+    coded: CodedProfile[Item], records: Sequence[Mapping[str, object]]
+) -> EncodedProfile:
+    if len(coded) and not coded.items:
+        raise UnstorableError("Cannot store rankings of no items.")
+    of_rows: dict[str, Sequence[str]] = {}
+    if coded.labels is not None:
+        of_rows["label"], of_rows["name"] = encode_labels(coded.labels, "row label")
+    if any(records):
+        of_rows["attributes"] = encode_all(records, lambda row: f"the attributes of row {row}")
+    plain = properties.plain_columns(records)
+    return EncodedProfile(coded, *_encode_items(coded.items), of_rows, plain)
+
+
+def _encode_items(items: Sequence[Hashable]) -> tuple[str, list[str]]:
+    labels, names = encode_labels(items, "item")
+    return f"[{','.join(labels)}]", names
+
+
+def _load_rows(
+    run: Run, head: ProfileHead, items: Items[Hashable], span: Span, *more: str
+) -> tuple[CodedProfile[Hashable], list[list[Any]]]:
+    """The rankings of a span, and their properties `more`."""
+    wanted = ["ordering", *more, *(["places"] if head.format > 1 else [])]
+    codes, lengths, tied = code_array(len(items)), list[int](), bytearray()
+    others: list[list[Any]] = [[] for _ in more]
+    for chunk in chunks(span, len(items)):
+        found = dict(zip(wanted, scan(run, chunk, *wanted), strict=True))
+        orderings = found["ordering"]
+        listed = list(chain.from_iterable(orderings))
+        is_in_range = not listed or 0 <= min(listed) <= max(listed) < len(items)
+        if not is_in_range or sum(map(len, map(set, orderings))) != len(listed):
+            raise Mismatch("a ranking repeats an item, or has an unknown one")
+        codes.extend(listed)
+        lengths += map(len, orderings)
+        if any(found.get("places", ())):
+            tied += b"".join(map(tied_of, found["places"], map(len, orderings)))
+        else:
+            tied += bytes(len(listed))
+        for values, name in zip(others, more, strict=True):
+            values += found[name]
+    return CodedProfile(items, codes, row_starts(lengths), bytes(tied)), others
+
+
+def load_profile(run: Run, head: ProfileHead) -> CodedProfile[Hashable]:
+    with decoding("profile", head.name):
+        more = ["count", "label"] if head.labelled else ["count"]
+        coded, (counts, *labels) = _load_rows(run, head, as_items(head.items), head.span, *more)
+        if min(counts, default=0) < 0:
+            raise Mismatch("a count is negative")
+        return attrs.evolve(coded, counts=counts, labels=decode_all(*labels) if labels else None)
+
+
+def load_attributes(run: Run, head: ProfileHead) -> list[dict[str, object]]:
+    if head.format == 1:
+        return [{} for _ in range(head.size)]
+    with decoding("profile", head.name):
+        parts = (scan(run, chunk, "attributes")[0] for chunk in chunks(head.span, 1))
+        return decode_all([text or "{}" for text in chain.from_iterable(parts)])
+
+
+class _Column(Sequence[Any]):
+    """One property of each stored ranking."""
+
+    def __init__(self, run: Run, head: ProfileHead, name: str) -> None:
+        self._run, self._head, self._name = run, head, name
+
+    def __len__(self) -> int:
+        return self._head.size
+
+    def __iter__(self) -> Iterator[Any]:
+        for chunk in chunks(self._head.span, 1):
+            yield from self._read(chunk)
+
+    def __getitem__(self, row: Any) -> Any:
+        return self._read(self._head.span.part(row, 1))[0]
+
+    def _read(self, span: Span) -> list[Any]:
+        with decoding("profile", self._head.name):
+            [values] = scan(self._run, span, self._name)
+            return decode_all(values) if self._name == "label" else values
+
+
+class StoredRankings:
+    """Like a `Profile`, but read a chunk at a time, so that memory does not grow with it."""
+
+    def __init__(self, run: Run, head: ProfileHead) -> None:
+        self._run, self._head = run, head
+        self._items = as_items(head.items)
+        self.tree = head.tree
+        self.items: tuple[Hashable, ...] = self._items
+        self.counts = _Column(run, head, "count")
+        self.labels = _Column(run, head, "label") if head.labelled else None
+
+    def __len__(self) -> int:
+        return self._head.size
+
+    def __iter__(self) -> Iterator[tuple[Hashable, ...] | PartialRanking[Hashable]]:
+        for _, coded in self.coded_chunks():
+            yield from map(coded.ranking, range(len(coded)))
+
+    def coded_chunks(self) -> Iterator[tuple[int, CodedProfile[Hashable]]]:
+        """Each lot of rows, after its first one's number."""
+        span = self._head.span
+        for chunk in chunks(span, len(self.items)):
+            yield chunk.first - span.first, self._read(chunk)
+
+    def __getitem__(self, row: int) -> tuple[Hashable, ...] | PartialRanking[Hashable]:
+        return self._read(self._head.span.part(row, 1)).ranking(0)
+
+    def _read(self, span: Span) -> CodedProfile[Hashable]:
+        with decoding("profile", self._head.name):
+            return _load_rows(self._run, self._head, self._items, span)[0]

@@ -1,0 +1,110 @@
+"""Trees as rows, and back."""
+
+from collections.abc import Hashable, Sequence
+from typing import cast
+
+import attrs
+import networkx as nx
+
+from nx_ytree._messages import shown
+from nx_ytree.model.tree import Tree, TreeMetric
+from nx_ytree.model.tree_faults import as_undirected
+from nx_ytree.model.types import Graph, Node
+from nx_ytree.store.engines.protocol import Columns, Members, Rows, Step
+from nx_ytree.store.rows.edges import Edges, encode_edges, plain_dicts
+from nx_ytree.store.rows.hierarchy import Hierarchy, hang
+from nx_ytree.store.rows.scanning import decoding, scan, sorted_columns
+from nx_ytree.store.schema import properties
+from nx_ytree.store.schema.catalogue import Run
+from nx_ytree.store.schema.format_2 import EDGE, HAS_NODE, NODE, PARENT
+from nx_ytree.store.schema.heads import TreeHead
+from nx_ytree.store.schema.values import decode, decode_all, encode, encode_all, encode_labels
+
+
+@attrs.frozen
+class EncodedTree:
+    attributes: str
+    is_directed: bool
+    nodes: Sequence[Hashable]
+    labels: Sequence[str]
+    names: Sequence[str]
+    node_attributes: Sequence[str]
+    plain: properties.Columns
+    edges: Edges
+    hierarchy: Hierarchy
+
+    def steps(self, head: TreeHead, *, is_upgrade: bool = False) -> list[Step]:
+        """With `is_upgrade`, only what format 1 lacks."""
+        ids = head.span.ids
+        table, plain = properties.named(NODE, self.plain, head.properties)
+        added = {"id": ids, "depth": self.hierarchy.depths, **plain}
+        nodes = {"name": self.names, "label": self.labels, "attributes": self.node_attributes}
+        nodes = added if is_upgrade else added | nodes
+
+        def node_columns(part: slice) -> Columns:
+            return {name: values[part] for name, values in nodes.items()}
+
+        def edge_columns(part: slice) -> Columns:
+            return {**self.edges.columns(ids[0], part), "position": range(len(self.edges))[part]}
+
+        def parent_columns(part: slice) -> Columns:
+            ends = zip(self.edges.sources[part], self.edges.targets[part], strict=True)
+            children = [u if self.hierarchy.parents[u] == v else v for u, v in ends]
+            return {
+                "source": [ids[child] for child in children],
+                "target": [ids[self.hierarchy.parents[child]] for child in children],
+                "weight": self.edges.numbers["weight"][part],
+            }
+
+        shared, width = {"tree_name": head.name}, 1 + len(plain) // 8
+        return [
+            Rows(table, len(ids), node_columns, shared, width, is_upgrade),
+            Rows(EDGE, 0 if is_upgrade else len(self.edges), edge_columns),
+            Rows(PARENT, len(self.edges), parent_columns),
+            Members(HAS_NODE, head.name, head.span),
+        ]
+
+
+def encode_tree(tree: Tree[Node], root: Hashable | None = None) -> EncodedTree:
+    G = tree.to_graph() if isinstance(tree, TreeMetric) else tree
+    as_undirected(G)  # Refuses other types, and arcs that make no hierarchy.
+    nodes, edges = list(G), encode_edges(G, "weight")
+    # This is several times faster than building a TreeMetric, which is left to say what is wrong.
+    if len(edges) != len(nodes) - 1 or -1 in (hierarchy := hang(G, edges, root)).depths:
+        TreeMetric.from_graph(G)
+    labels, names = encode_labels(nodes, "node")
+    data = plain_dicts(data for _, data in G.nodes(data=True))
+    texts = encode_all(data, lambda i: f"the attributes of node {shown(nodes[i])}")
+    attributes = encode(dict(G.graph), "the graph's attributes")
+    plain = properties.plain_columns(data)
+    return EncodedTree(
+        attributes, G.is_directed(), nodes, labels, names, texts, plain, edges, hierarchy
+    )
+
+
+def load_nodes(run: Run, head: TreeHead) -> list[Hashable]:
+    with decoding("tree", head.name):
+        return decode_all(*scan(run, head.span, "label"))
+
+
+def load_tree(run: Run, head: TreeHead) -> Graph[Hashable]:
+    G = cast(Graph[Hashable], nx.DiGraph() if head.directed else nx.Graph())
+    span = head.span
+    with decoding("tree", head.name):
+        labels, attributes = scan(run, span, "label", "attributes")
+        nodes = decode_all(labels)
+        cypher = (
+            f"MATCH (n:YTreeNode)-[e:YTREE_EDGE]->(m:YTreeNode) WHERE {span.holds()} "
+            f"RETURN e.position, n.id - {span.first}, m.id - {span.first}, e.attributes"
+        )
+        sources, targets, texts = sorted_columns(run(cypher, {}), head.size - 1, 3)
+        node = nodes.__getitem__
+        G.graph.update(decode(head.attributes))
+        G.add_nodes_from(nodes)
+        described = [i for i, text in enumerate(attributes) if text != "{}"]
+        decoded = decode_all([attributes[i] for i in described])
+        for i, stored in zip(described, decoded, strict=True):
+            G.nodes[nodes[i]].update(stored)
+        edges = zip(map(node, sources), map(node, targets), decode_all(texts), strict=True)
+        G.add_edges_from(edges)
+    return G

@@ -1,0 +1,104 @@
+"""Voters' attributes, from whatever a caller holds them in, as a dict for each row."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any, TypeAlias
+
+from nx_ytree._extras import require_extra
+from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree.exceptions import RankingError, WrongTypeError
+from nx_ytree.model.types import Frame, Item
+
+VoterAttributes: TypeAlias = (
+    Iterable[Mapping[str, object]]
+    | Mapping[Item, Mapping[str, object]]
+    | Mapping[str, Iterable[object]]
+    | Frame
+)
+_Record: TypeAlias = Mapping[str, object]
+
+
+def voter_records(
+    attributes: VoterAttributes[Item], size: int, labels: Sequence[Hashable] | None
+) -> list[dict[str, object]]:
+    given: Any = _from_frame(attributes) if hasattr(type(attributes), "columns") else attributes
+    if isinstance(given, Mapping):
+        is_by_label = all(isinstance(value, Mapping) for value in given.values())
+        given = _by_label(given, size, labels) if is_by_label else _by_column(given, size)
+    records = list(given) if _is_list(given) else [given]
+    for record in records:
+        if not isinstance(record, Mapping):
+            raise WrongTypeError(
+                "attributes must be a dict for each row, such dicts by row label, a list for each "
+                f"attribute, or a frame; but it has {shown(record)}."
+            )
+    if len(records) != size:
+        raise RankingError(f"There are attributes for {len(records):,} rows, not {size:,}.")
+    return list(map(dict, records))
+
+
+def _is_list(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | bytes | Set | Mapping)
+
+
+def _by_label(
+    records: Mapping[Hashable, _Record], size: int, labels: Sequence[Hashable] | None
+) -> list[_Record]:
+    if not records:
+        return [{}] * size
+    if labels is None:
+        raise RankingError(
+            "The attributes are by voter, but the rankings name no voters. "
+            "Give the rows labels, or give the attributes in the order of the rows."
+        )
+    known = set(labels)
+    if strays := [label for label in records if label not in known]:
+        raise RankingError(
+            f"There are attributes for {listed(strays)}, but no ranking has that label."
+            f"{did_you_mean(strays[0], labels)}"
+        )
+    return [records.get(label, {}) for label in labels]
+
+
+def _by_column(columns: Mapping[str, Any], size: int) -> list[_Record]:
+    lists = []
+    for name, values in columns.items():
+        if not _is_list(values) or _index_of(values) is not None:
+            raise WrongTypeError(
+                f"The attribute {shown(name)} must list a value for each row, in order, not "
+                f"{shown(values)}. To match voters by an index, pass a frame."
+            )
+        lists.append(values.tolist() if hasattr(values, "tolist") else list(values))
+        if len(lists[-1]) != size:
+            raise RankingError(
+                f"The attribute {shown(name)} has {len(lists[-1]):,} values for {size:,} rows."
+            )
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _index_of(table: Any) -> list[Hashable] | None:
+    """A pandas index, unless it only numbers the rows from 0."""
+    index = getattr(table, "index", None)
+    if index is None or not hasattr(index, "tolist"):
+        return None
+    labels: list[Hashable] = index.tolist()
+    return None if index.name is None and labels == list(range(len(labels))) else labels
+
+
+def _from_frame(native: Any) -> list[_Record] | dict[Hashable, _Record]:
+    """Without the missing cells."""
+    require_extra("frames", "Reading voters' attributes from a frame")
+    import narwhals
+
+    frame = narwhals.from_native(native, eager_only=True)
+    records: list[Any] = [{} for _ in range(len(frame))]
+    for column in frame.iter_columns():
+        cells = zip(records, column.to_list(), column.is_null().to_list(), strict=True)
+        for record, value, is_missing in cells:
+            if not is_missing:
+                record[column.name] = value
+    if (labels := _index_of(native)) is None:
+        return records
+    if repeated := [label for label, times in Counter(labels).items() if times > 1]:
+        raise RankingError(f"The attributes have several rows for {listed(repeated)}.")
+    return dict(zip(labels, records, strict=True))

@@ -1,0 +1,163 @@
+"""Out of disk or address space: the process lives, and is told truly what was written."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from store.pinned import FORMAT_1
+
+from nx_ytree import exceptions as errors
+from nx_ytree.store.engines.ladybug.database import Database
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
+
+# Each write is tried on a fresh copy with so many bytes to spare. It prints whether it returned,
+# and whether it had happened: as seen at once, and once there is room and the file is moved alone.
+SQUEEZED = """
+import gzip, json, os, resource, shutil, sys, warnings, nx_ytree as nxy
+folder, source, way, *rooms = sys.argv[1:]
+path, moved, filler = (os.path.join(folder, name) for name in ("s.db", "moved.db", "filler"))
+warnings.simplefilter("ignore", nxy.exceptions.DataWarning)
+rows = [["x", "y"]] * 3000
+with open(path, "wb") as file:
+    file.write(gzip.open(source).read())
+old = open(path, "rb").read()
+with nxy.open_store(path) as store:
+    store.save_rankings("loose", rows, replace=True)
+    store.query("CREATE NODE TABLE Mine(id INT64 PRIMARY KEY)")
+new = open(path, "rb").read()
+size = lambda store: len(store.load_rankings("loose"))
+count = lambda store: store.query("MATCH (m:Mine) RETURN count(m) AS n")[0]["n"]
+copy = "COPY Mine FROM (UNWIND range(1, 3000) AS i RETURN i)"
+writes = [
+    (new, lambda store: store.append_rankings("loose", rows), size, 3000, 6000),
+    (new, lambda store: store.save_rankings("loose", rows[:9], replace=True), size, 3000, 9),
+    (old, lambda store: store.append_rankings("loose", rows), size, 1, 3001),
+    (new, lambda store: store.query(copy), count, 0, 3000),
+]
+
+def leave(room):
+    if way == "limit":
+        limit = resource.RLIM_INFINITY if room is None else os.path.getsize(path) + room
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
+    elif room is None:
+        os.unlink(filler)
+    else:
+        with open(filler, "wb") as file:
+            file.write(bytes(shutil.disk_usage(folder).free - room))
+
+for room in map(int, rooms):
+    for content, write, measure, before, after in writes:
+        with open(path, "wb") as file:
+            file.write(content)
+        leave(room)
+        with nxy.open_store(path) as store:
+            try:
+                write(store)
+                returned = True
+            except nxy.exceptions.StoreError as error:
+                assert "Nothing was written" in str(error), error
+                returned = False
+            seen = [measure(store)]
+        leave(None)
+        nxy.open_store(path).close()
+        os.replace(path, moved)
+        with nxy.open_store(moved) as store:
+            seen.append(measure(store))
+            listed = sum(profile.rankings for profile in store.list_rankings())
+            assert len(store.query("MATCH (r:YTreeRanking) RETURN r.id")) == listed
+        os.unlink(moved)
+        print(json.dumps([room, returned, [{before: False, after: True}[n] for n in seen]]))
+"""
+
+
+def assert_told_truly(folder, way, kilobytes, prefix=()):
+    rooms = [str(1024 * room) for room in kilobytes]
+    source = FORMAT_1 / "ladybug-0.22.0.db.gz"
+    command = [*prefix, sys.executable, "-c", SQUEEZED, folder, source, way, *rooms]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    outcomes = list(map(json.loads, done.stdout.splitlines()))
+    assert [outcome for outcome in outcomes if outcome[2] != [outcome[1]] * 2] == []
+    assert {returned for _, returned, _ in outcomes} == {False, True}
+
+
+@on_linux
+@pytest.mark.slow
+def test_under_a_limit_on_a_files_size(tmp_path):
+    assert_told_truly(tmp_path, "limit", [0, 8, 200, 500, 20_000])
+
+
+@on_linux
+@pytest.mark.slow
+def test_on_a_small_disk_of_our_own(tmp_path):
+    mount = 'mount -t tmpfs -o size=48m none "$0" && exec "$@"'
+    prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, tmp_path]
+    if not shutil.which("unshare") or subprocess.run([*prefix, "true"]).returncode:
+        pytest.skip("this user may not mount a private tmpfs")
+    rooms = [0, 8, 400, 2_056, 2_400, 3_000, 3_600, 4_500, 6_000, 30_000]
+    assert_told_truly(tmp_path, "disk", rooms, prefix)
+
+
+@pytest.mark.parametrize(
+    ("method", "calls", "is_made"),
+    [("checkpoint", 1, False), ("commit", 2, False), ("commit", -2, True), ("checkpoint", 2, True)],
+    ids=["rows", "commit", "commit that went through", "tidying"],
+)
+@pytest.mark.parametrize("fault", [errors.StoreError, KeyboardInterrupt])
+def test_a_failure_at_each_stage_is_reported_as_the_file_has_it(
+    embedded, monkeypatch, recwarn, method, calls, is_made, fault
+):
+    """With a negative number of `calls`, the fault comes after the method has done its work."""
+    action, numbers, raised = getattr(Database, method), iter(range(1, 99)), None
+
+    def failing(*arguments):
+        number = next(numbers)
+        if number != calls:
+            action(*arguments)
+        if number == abs(calls):
+            raise fault("No space left on device.")
+
+    with embedded.open() as store:
+        with monkeypatch.context() as patch:
+            patch.setattr(Database, method, failing)
+            try:
+                store.save_rankings("poll", [["a"]])
+            except fault as error:
+                raised = error
+        assert len(store.list_rankings()) == len(store.query("MATCH (r:YTreeRanking) RETURN r"))
+        assert len(store.list_rankings()) == is_made
+    if fault is KeyboardInterrupt:
+        assert ("was saved" in str(getattr(raised, "__notes__", ""))) == is_made
+    elif is_made:
+        assert raised is None
+        assert "was saved" in str(recwarn.pop(errors.DataWarning).message)
+    else:
+        assert str(raised).endswith("Nothing was written.")
+
+
+LIMITED = """
+import resource, ladybug, nx_ytree.store.engines.ladybug.engine
+ladybug.__version__  # Loads the engine.
+def leave(room):
+    used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + room, resource.RLIM_INFINITY))
+leave(2**24)
+try:
+    open_here()
+except nxy.exceptions.StoreError as error:
+    print(error)
+leave(2**31)
+with open_here() as store:
+    store.save_tree("tree", nx.path_graph(3))
+    print(len(store.load_tree("tree")))
+"""
+
+
+@on_linux
+def test_a_store_opens_under_a_limit_on_address_space_or_names_that_limit(embedded):
+    with embedded.process(LIMITED) as process:
+        refusal, size = process.stdout.read().splitlines()
+    assert ("ulimit -v" in refusal, "damaged" in refusal, size) == (True, False, "3")
