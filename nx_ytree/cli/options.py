@@ -10,7 +10,7 @@ from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Footrule, Metric
 from nx_ytree.readwrite.text.numbers import parse_number
 
-_FOOTRULE_OPTIONS = ("discount", "depth", "normalized")
+FOOTRULE_OPTIONS = ("discount", "depth", "normalized")
 
 
 def add_metric_options(
@@ -89,10 +89,6 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     add_effort_option(parser)
 
 
-def add_method_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--method", choices=("auto", "exact", "cycles", "search"))
-
-
 def add_workers_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=from_one, metavar="N", help="use at most N threads (default: one a core)"
@@ -101,11 +97,11 @@ def add_workers_option(parser: argparse.ArgumentParser) -> None:
 
 def chosen_metric(args: argparse.Namespace) -> Metric:
     """A value for ``metric=``. An option of the footrule is enough to choose it."""
-    options = given(args, *_FOOTRULE_OPTIONS)
+    options = given(args, *FOOTRULE_OPTIONS)
     name = getattr(args, "metric", None)
     name = name or ("footrule" if options else getattr(args, "default_metric", "swaps"))
     if name != "footrule":
-        refuse(args, *_FOOTRULE_OPTIONS, reason="is for --metric footrule")
+        refuse(args, *FOOTRULE_OPTIONS, reason="is for --metric footrule")
     elif getattr(args, "on", None) == "positions":
         raise OptionError(
             "The footrule needs a tree of items. With --on positions, pass --metric displacement "

@@ -27,6 +27,7 @@ _EXAMPLES = (
     "nx-ytree demo --copy .",
     "nx-ytree distance tree.csv ballots.csv 1 2",
     "nx-ytree consensus tree.csv ballots.csv",
+    "nx-ytree cluster parties.csv election.toi",
     "nx-ytree matrix --help",
 )
 

@@ -16,10 +16,7 @@ def worded(problem: BaseException, flags: Mapping[str, Flag] | None = None) -> s
 
     `flags` are those of the function that raised it, where they are not named as usual.
     """
-    parts = message_of(problem).parts
-    if all(isinstance(part, str) for part in parts):
-        parts = tuple(_parts_of_plain_text("".join(map(str, parts))))
-    return "".join(_worded_part(part, flags or {}) for part in parts)
+    return "".join(_worded_part(part, flags or {}) for part in _parts(problem))
 
 
 @contextmanager
@@ -30,7 +27,9 @@ def worded_with(flags: FlagGroup) -> Iterator[None]:
     """
 
     def settle(problem: BaseException) -> None:
-        problem.args = (Message(Advice(str(problem), worded(problem, flags.by_argument))),)
+        parts = _parts(problem)
+        advice = (Advice(str(part), _worded_part(part, flags.by_argument)) for part in parts)
+        problem.args = (Message(*advice),)
 
     def show(message: Warning | str, *details: object) -> None:
         if isinstance(message, Warning):
@@ -88,6 +87,13 @@ _ADVICE = {
 _LABEL = r"""(?<!\w)(?:'(?:\\.|[^'\\]){0,118}'|"(?:\\.|[^"\\]){0,118}"|['"].{116}\.\.\.)"""
 _ARGUMENT = rf"""(?<![\w/-])(?P<name>{_NAMES})=(?P<value>"[^"]*"|'[^']*'|\w+|\.\.\.)?"""
 _SUBJECT = rf"^(?P<subject>{_NAMES})(?= must )"
+
+
+def _parts(problem: BaseException) -> tuple[Part, ...]:
+    parts = message_of(problem).parts
+    if all(isinstance(part, str) for part in parts):
+        return tuple(_parts_of_plain_text("".join(map(str, parts))))
+    return parts
 
 
 def _parts_of_plain_text(text: str) -> Iterator[Part]:

@@ -1,6 +1,8 @@
 """What holds for every command: help, messages, signals, pipes and start-up."""
 
+import errno
 import inspect
+import logging
 import os
 import random
 import re
@@ -8,7 +10,10 @@ import signal
 import subprocess
 import sys
 import time
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -207,6 +212,71 @@ def test_a_closed_pipe_is_quiet(shell):
     result = subprocess.run([*PROGRAM, "check", "tree.csv"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_compiling_is_announced_on_a_terminal_only(shell, monkeypatch):
+    def compiling(*_, **__):
+        logging.getLogger("nx_ytree").info("Compiling %s.", "it")
+        return 0
+
+    monkeypatch.setattr(nxy, "similarity_distance", compiling)
+    line = "distance tree.csv ballots.csv 1 2"
+    assert shell.run(line).err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert shell.run(line).err.strip() == "nx-ytree: Compiling it."
+    assert shell.run("check tree.csv").err == ""
+
+
+def test_numbers_of_any_length_are_printed(shell):
+    lengths = [Fraction(1, 10**300 + odd) for odd in range(1, 41, 2)]
+    shell.write(
+        "fine.csv", "from,to,weight", *(f"n{i},n{i + 1},{w}" for i, w in enumerate(lengths))
+    )
+    shell.write("ends.csv", "1st,2nd", "n0,n20", "n20,n0")
+    total = sum(lengths)
+    assert total.denominator > 10 ** sys.get_int_max_str_digits()
+    exact = f"{Decimal(total.numerator)}/{Decimal(total.denominator)}"
+    assert shell.text("distance fine.csv ends.csv") == f"{exact}\n"
+    assert shell.json("distance fine.csv ends.csv")["distance"] == exact
+    assert exact in shell.text("matrix fine.csv ends.csv")
+    for line in ("swaps {}", "nearest {} 1", "consensus {}"):
+        assert "about 2.00000000000000e-299" in shell.text(line.format("fine.csv ends.csv"))
+    assert shell.text("draw swaps fine.csv ends.csv -o p.svg")
+
+
+@pytest.mark.parametrize(
+    ("failing", "error", "advice"),
+    [
+        ("readwrite.trees.files.read_source", MemoryError(), "to read the tree"),
+        ("readwrite.rankings.files.read_source", MemoryError(), "to read the rankings"),
+        ("algorithms.distance.as_tree", OSError(errno.ENOMEM, "No room"), "for the computation"),
+        ("cli.commands.distance.report", RuntimeError("can't start new thread"), "smaller inputs"),
+    ],
+)
+def test_the_advice_on_memory_fits_the_work_that_failed(shell, monkeypatch, failing, error, advice):
+    monkeypatch.setattr(f"nx_ytree.{failing}", Mock(side_effect=error))
+    assert advice in shell.error("distance tree.csv ballots.csv 1 2")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+def test_a_lack_of_memory_is_reported_with_none_left(shell):
+    code = """if True:
+        import resource, sys
+        import nx_ytree.cli.commands.distance, nx_ytree.readwrite.trees.files as files
+        from nx_ytree.cli import main
+        kept = None
+        def fill(*_, **__):
+            global kept
+            pages = int(open("/proc/self/statm").read().split()[0])
+            resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 2**24, -1))
+            while True:
+                kept = (kept,)
+        files.read_source = fill
+        sys.exit(main())"""
+    command = [sys.executable, "-c", code, "distance", "tree.csv", "ballots.csv", "1", "2"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 1
+    assert re.fullmatch("nx-ytree: error: There is not enough memory.*\n", result.stderr)
 
 
 def test_progress_shows_on_a_terminal_only(shell, monkeypatch):

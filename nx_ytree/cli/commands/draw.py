@@ -5,38 +5,39 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
+from random import Random
 from typing import TYPE_CHECKING, TypeAlias
 
 import networkx as nx
 
 import nx_ytree as nxy
-from nx_ytree._extras import require_extra
 from nx_ytree.cli import options
+from nx_ytree.cli.commands.cluster import add_bloc_options, find_blocs
 from nx_ytree.cli.flags import given
-from nx_ytree.cli.inputs import loading, picking, rankings_file, tree_file
+from nx_ytree.cli.inputs import loading, picking
 from nx_ytree.cli.inputs.places import from_one
-from nx_ytree.cli.output.console import report
-from nx_ytree.cli.output.destination import output_suffix
+from nx_ytree.cli.output import pictures
+from nx_ytree.cli.output.console import note, report
 from nx_ytree.cli.output.progress import progress_bar
 from nx_ytree.cli.parser import Parser, Subparsers, add_command, add_family
-from nx_ytree.exceptions import OptionError
-from nx_ytree.readwrite.text.output import atomic_path
+from nx_ytree.model.results import Clusters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Draw: TypeAlias = "Callable[[argparse.Namespace], Axes]"
 
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-_DPI = range(10, 1201)
+_SAMPLED_VOTERS = 1_500
 _TREE = "nx-ytree draw tree tree.csv ballots.csv 1 4 -o arcs.png"
 _SWAPS = "nx-ytree draw swaps tree.csv ballots.csv 1 4 -o swaps.svg"
 _MATRIX = "nx-ytree draw matrix tree.csv ballots.csv -o matrix.pdf"
+_MAP = "nx-ytree draw map parties.csv election.toi -k 3 -o map.png"
+_PLACES = "nx-ytree draw places parties.csv election.toi -o places.png"
 
 
 def register(subparsers: Subparsers) -> None:
-    summary = "draw a tree, a sequence of swaps or a matrix"
-    family = add_family(subparsers, "draw", summary, examples=(_TREE, _SWAPS, _MATRIX))
+    summary = "draw a tree, swaps, a matrix, a map of ballots or the items' places"
+    family = add_family(subparsers, "draw", summary, examples=(_TREE, _SWAPS, _MATRIX, _MAP))
 
     parser = _add_picture(
         family,
@@ -53,6 +54,9 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--lengths", action=switch, help="show each edge's length (default: up to 20)"
     )
+    parser.add_argument(
+        "--prune", action=switch, help="draw only what joins A's items (default: on a large tree)"
+    )
     loading.add_options(parser)
 
     parser = _add_picture(
@@ -65,7 +69,7 @@ def register(subparsers: Subparsers) -> None:
         (_SWAPS,),
     )
     picking.add_pair_operands(parser)
-    options.add_method_option(parser)
+    options.add_method_options(parser)
     loading.add_options(parser)
 
     parser = _add_picture(
@@ -73,18 +77,47 @@ def register(subparsers: Subparsers) -> None:
         "matrix",
         _matrix,
         "draw the distances among rankings as a heat map",
-        "TREE RANKINGS",
-        "Similar rankings stand side by side, under the tree of their clusters.",
+        "TREE [RANKINGS]",
+        """Similar rankings stand side by side, under the tree of their clusters. Of a file too
+        large to draw, it takes a random sample of the voters, and says so.""",
         (_MATRIX,),
     )
-    tree_file.add_operand(parser)
-    rankings_file.add_operand(parser)
+    loading.add_operands(parser)
     parser.add_argument(
         "--cluster", action=switch, help="group similar rankings (the default), or keep their order"
     )
     parser.add_argument("--cmap", metavar="NAME", help="a Matplotlib colour map (default: viridis)")
-    options.add_bound_option(parser)
+    add_bloc_options(parser, "mark N blocs in a strip")
     options.add_workers_option(parser)
+    options.add_distance_options(parser)
+    loading.add_options(parser)
+
+    parser = _add_picture(
+        family,
+        "map",
+        _map,
+        "draw the ballots as a map, with similar ones close together",
+        "TREE [RANKINGS]",
+        "Each ballot is sized by its voters.",
+        (_MAP,),
+    )
+    loading.add_operands(parser)
+    add_bloc_options(parser, "colour N blocs, and name their typical ballots")
+    options.add_distance_options(parser, "footrule")
+    loading.add_options(parser)
+
+    parser = _add_picture(
+        family,
+        "places",
+        _places,
+        "draw where the voters place each item",
+        "TREE [RANKINGS]",
+        "The items stand in the tree's order.",
+        (_PLACES,),
+    )
+    loading.add_operands(parser)
+    add_bloc_options(parser, "draw each of N blocs on its own")
+    options.add_distance_options(parser, "footrule")
     loading.add_options(parser)
 
 
@@ -110,57 +143,81 @@ def _add_picture(
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or .jpg file"
     )
-    parser.add_argument(
-        "--dpi", type=int, default=150, metavar="N", help="pixels to the inch (default: 150)"
-    )
+    pictures.add_dpi_option(parser)
     return parser
 
 
 def _save(draw: _Draw, args: argparse.Namespace) -> None:
-    suffix = output_suffix(args, _SUFFIXES, args.pair[:1] if "pair" in args else [args.rankings])
-    if args.dpi not in _DPI:
-        raise OptionError(f"--dpi must be from {_DPI[0]} to {_DPI[-1]:,}, not {args.dpi}.")
-    require_extra("plot", "Drawing")
-    from matplotlib import pyplot
-
-    pyplot.switch_backend("agg")  # Needs no display, and saves every format.
-    with atomic_path(args.output) as temporary:
-        figure = pyplot.figure(draw(args).figure)
-        try:
-            figure.savefig(temporary, format=suffix[1:], dpi=args.dpi)
-        finally:
-            pyplot.close(figure)
+    if "pair" not in args:
+        loading.settle_operands(args)
+    pictures.check_picture(args, args.output, args.pair[:1] if "pair" in args else [args.rankings])
+    pictures.save_picture(lambda: draw(args).figure, args.output, args.dpi)
     report(args, {"output": args.output}, [f"Wrote {args.output}."])
 
 
 def _tree(args: argparse.Namespace) -> Axes:
-    shown = given(args, "labels", "lengths")
+    shown = given(args, "labels", "lengths", "prune")
     if not args.pair:
-        G = loading.measured(args, loading.load(args)[0]).to_graph()
+        G = loading.fitted(args, loading.load(args)[0])
         if args.on == "positions" and 0 in G and args.first_place != 1:
             G = nx.relabel_nodes(G, from_one)
         return nxy.draw_tree(G, **shown)
-    tree, a, b = picking.load_pair(args)
+    tree, a, b = picking.load_strict_pair(args)
     if args.on == "items":
-        return nxy.draw_tree(tree, dict(zip(a, b, strict=True)), **shown)
+        return nxy.draw_tree(tree, dict(zip(a, b, strict=True)), items=a, **shown)
     in_b = {item: place for place, item in enumerate(b, start=1)}
     moves: dict[Hashable, Hashable] = {place: in_b[item] for place, item in enumerate(a, start=1)}
-    return nxy.draw_tree(nx.relabel_nodes(tree.to_graph(), from_one), moves, **shown)
+    return nxy.draw_tree(nx.relabel_nodes(tree, from_one), moves, **shown)
 
 
 def _swaps(args: argparse.Namespace) -> Axes:
-    tree, a, b = picking.load_pair(args)
-    return nxy.draw_swaps(tree, a, b, on=args.on, **given(args, "method"))
+    tree, a, b = picking.load_strict_pair(args)
+    return nxy.draw_swaps(tree, a, b, on=args.on, **given(args, "method", "effort"))
 
 
 def _matrix(args: argparse.Namespace) -> Axes:
-    from nx_ytree.drawing.matrices import check_rows
+    from nx_ytree.drawing.matrices import MOST_ROWS
 
-    tree, [profile] = loading.load_measured(args, args.rankings)
-    check_rows(len(profile))
+    arguments = options.distance_arguments(args)
+    tree, profile, blocs = _with_blocs(args)
+    labels = picking.row_names(profile) if profile.labels else None
+    bloc_of_row = None if blocs is None else [f"Bloc {label + 1}" for label in blocs.labels]
+    if len(profile) > MOST_ROWS:
+        rows = _sampled_rows(profile, args.seed)
+        note(
+            f"{len(profile):,} rankings are too many to draw, so this is a random sample of "
+            f"{len(rows):,} of the {profile.voters:,} voters. --seed draws another."
+        )
+        profile, labels = profile.take(rows), None
+        bloc_of_row = bloc_of_row and [bloc_of_row[row] for row in rows]
     with progress_bar("pairs") as progress:
         distances = nxy.pairwise_distances(
-            tree, profile, on=args.on, bound=args.bound, workers=args.workers, progress=progress
+            tree, profile, workers=args.workers, progress=progress, **arguments
         )
-    labels = picking.row_names(profile) if profile.labels else None
-    return nxy.draw_matrix(distances, labels=labels, **given(args, "cluster", "cmap"))
+    shown = given(args, "cluster", "cmap")
+    return nxy.draw_matrix(
+        distances, labels=labels, blocs=bloc_of_row, metric=arguments["metric"], **shown
+    )
+
+
+def _sampled_rows(profile: loading.Rankings, seed: int) -> list[int]:
+    """The rows of some voters, so a common ranking comes several times."""
+    size = min(_SAMPLED_VOTERS, profile.voters)
+    return sorted(Random(seed).sample(range(len(profile)), size, counts=profile.counts))
+
+
+def _map(args: argparse.Namespace) -> Axes:
+    arguments = options.distance_arguments(args)
+    return nxy.draw_map(*_with_blocs(args), seed=args.seed, **arguments)
+
+
+def _places(args: argparse.Namespace) -> Axes:
+    return nxy.draw_places(*_with_blocs(args), on=args.on)
+
+
+def _with_blocs(
+    args: argparse.Namespace,
+) -> tuple[nx.Graph[Hashable], loading.Rankings, Clusters | None]:
+    G, [profile] = loading.load(args, args.rankings)
+    tree = loading.fitted(args, G, profile.items)
+    return tree, profile, None if args.k is None else find_blocs(args, tree, profile, args.k)

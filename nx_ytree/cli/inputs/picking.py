@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import argparse
-import csv
+import os
 import re
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+import networkx as nx
+
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree.cli.inputs import tree_file
-from nx_ytree.cli.inputs.loading import load, measured
+from nx_ytree.cli import options
+from nx_ytree.cli.inputs import loading, tree_file
+from nx_ytree.cli.inputs.typed_rankings import Groups, flattened, typed_groups
 from nx_ytree.cli.output.console import counted
-from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
-from nx_ytree.model.orderings import distinct, mismatch
-from nx_ytree.model.tree import TreeMetric
+from nx_ytree.exceptions import OptionError, RankingError
+from nx_ytree.model.items import as_items
+from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.partial import PartialRanking, check_among
 from nx_ytree.readwrite.rankings.request import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Items = tuple[Hashable, ...]
+Row = Items | PartialRanking[Hashable]
 
+_MEASURE_IT = "For ties and short lists, measure with --metric footrule."
 _NUMBER = re.compile(r"[0-9]{1,18}")
 
 
@@ -33,12 +39,12 @@ class Rankings(Protocol):
     @property
     def counts(self) -> Sequence[int]: ...
     def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[Items]: ...
-    def __getitem__(self, row: int, /) -> Items: ...
+    def __iter__(self) -> Iterator[Row]: ...
+    def __getitem__(self, row: int, /) -> Row: ...
 
 
 class Picked(NamedTuple):
-    ranking: Items
+    ranking: Row
     row: int | None  # From 0; None if it was typed out.
 
 
@@ -49,62 +55,78 @@ def add_pair_operands(parser: argparse.ArgumentParser) -> None:
         "pair",
         nargs="*",
         metavar="[RANKINGS] A B",
-        help="A and B are each a list of items with commas between, best first; or, in RANKINGS, "
-        "a ranking's number from 1 or its voter's name. Omit both if RANKINGS holds just two",
+        help="A and B are each a list of items with commas between, best first, with ties as a=b; "
+        "or, in RANKINGS, a ranking's number from 1 or its voter's name. "
+        "Omit both if RANKINGS holds just two",
     )
 
 
-def load_pair(args: argparse.Namespace) -> tuple[TreeMetric[Hashable], Items, Items]:
+def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
     """The tree and the two rankings of ``TREE [RANKINGS] A B``, or of ``TREE RANKINGS``."""
     operands: list[str] = args.pair
-    if len(operands) == 2 and all("," in text for text in operands):
-        G, _ = load(args)
-        nodes = G if args.on == "items" else None
-        a, b = typed(operands[0], nodes, "A"), typed(operands[1], nodes, "B")
-    elif len(operands) == 3:
-        G, [profile] = load(args, operands[0])
-        a, b = pick(operands[1], profile, "A").ranking, pick(operands[2], profile, "B").ranking
-    elif len(operands) == 1:
-        G, [profile] = load(args, operands[0])
-        if len(profile) != 2:
-            raise OptionError(
-                f"{operands[0]} holds {counted(len(profile), 'ranking')}. "
-                "Say which two to compare, by adding their numbers, such as 1 2."
-            )
-        a, b = profile.rankings
-    else:
+    may_be_partial = options.takes_partial(args)
+    if len(operands) == 2:
+        are_lists = all("," in text for text in operands)
+        if (may_be_partial or not are_lists) and loading.tree_holds_ballots(args):
+            operands = [args.tree, *operands]
+        elif are_lists or (may_be_partial and not os.path.isfile(operands[0])):
+            return _typed_pair(args, *operands)
+    if len(operands) not in (1, 3):
         raise OptionError(
             "After the tree, name a file and two of its rankings, as in ballots.csv 1 2; "
             "or type out two rankings, as in tea,milk,cola milk,cola,tea."
         )
-    if set(a) != set(b):
-        raise mismatch(a, "A", b, "B")
-    return measured(args, G, a), a, b
+    G, [profile] = loading.load(args, operands[0])
+    if len(operands) == 3:
+        a = pick(operands[1], profile, "A", may_be_partial).ranking
+        b = pick(operands[2], profile, "B", may_be_partial).ranking
+    elif len(profile) == 2:
+        a, b = profile
+    else:
+        raise OptionError(
+            f"{operands[0]} holds {counted(len(profile), 'ranking')}. "
+            "Say which two to compare, by adding their numbers, such as 1 2."
+        )
+    return loading.fitted(args, G, profile.items), a, b
 
 
-def typed(
-    text: str, known: Iterable[Hashable] | None, name: str, among: str = "a node of the tree"
-) -> Items:
-    """A ranking written as one line of CSV. Its items must be `known`, if any are."""
-    try:
-        names = list(map(tidy, next(csv.reader([text], skipinitialspace=True, strict=True))))
-    except csv.Error as error:
+def load_strict_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Items, Items]:
+    """`load_pair`, for the swap distance."""
+    tree, a, b = load_pair(args)
+    if isinstance(a, PartialRanking) or isinstance(b, PartialRanking):
+        name = "A" if isinstance(a, PartialRanking) else "B"
         raise RankingError(
-            f"{name} cannot be read ({error}). Put commas between the items, "
-            "and double quotes around one that holds a comma."
-        ) from None
-    if "" in names:
-        raise RankingError(f"{name} has no item at place {names.index('') + 1}.")
-    items: Items = tuple(map(to_label, names))
-    if known is not None:
-        nodes = Nodes(known)
-        for item in names:
-            if item not in nodes:
-                hint = did_you_mean(item, nodes.nodes) or f" There are {listed(nodes.nodes)}."
-                raise UnknownNodeError(f"In {name}, {shown(to_label(item))} is not {among}.{hint}")
-        items = tuple(nodes[item] for item in names)
-    distinct(items, name)
-    return items
+            f"{name} has a tie or leaves items out, and swaps need complete rankings. {_MEASURE_IT}"
+        )
+    return tree, a, b
+
+
+def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashable], Row, Row]:
+    G, _ = loading.load(args)
+    nodes, may_be_partial = G if args.on == "items" else None, options.takes_partial(args)
+    a = typed_groups(texts[0], nodes, "A", may_tie=may_be_partial)
+    b = typed_groups(texts[1], nodes, "B", may_tie=may_be_partial)
+    in_a, in_b = flattened(a), flattened(b)
+    items = loading.given_items(args, G)
+    if items is None and set(in_a) == set(in_b):
+        items = in_a
+    elif not may_be_partial:
+        raise mismatch(in_a, "A", in_b, "B", way_out=f" {_MEASURE_IT}")
+    elif items is None and args.depth is None and not isinstance(args.discount, list):
+        way_out = (
+            " Say what else they could have ranked, with --items leaves, --items nodes or a list; "
+            "or compare only their tops, with --depth."
+        )
+        raise mismatch(in_a, "A", in_b, "B", way_out=way_out)
+    return loading.fitted(args, G, items or ()), _row(a, items, "A"), _row(b, items, "B")
+
+
+def _row(groups: Groups, items: Items | None, name: str) -> Row:
+    """As a profile of these items would hold it."""
+    if items is None:
+        return PartialRanking(groups)
+    check_among(as_items(items), flattened(groups), name)
+    return flattened(groups) if len(groups) == len(items) else PartialRanking(groups, items)
 
 
 def row_names(profile: Rankings) -> list[Hashable]:
@@ -113,7 +135,7 @@ def row_names(profile: Rankings) -> list[Hashable]:
     return [row if label is None else label for row, label in enumerate(labels, start=1)]
 
 
-def pick(text: str, rankings: Rankings, name: str) -> Picked:
+def pick(text: str, rankings: Rankings, name: str, may_be_partial: bool) -> Picked:
     """The ranking that `text` stands for. ``row:`` or ``voter:`` before it settles any doubt."""
     if not len(rankings):
         raise RankingError("There are no rankings to pick from.")
@@ -139,12 +161,15 @@ def pick(text: str, rankings: Rankings, name: str) -> Picked:
         return Picked(rankings[row], row)
     if named:
         return Picked(rankings[named[0]], named[0])
-    if "," in rest and not kind:
-        ranking = typed(text, rankings.items, name, "among the ranked items")
-        if len(ranking) < len(rankings.items):
-            given = set(ranking)
-            absent = [item for item in rankings.items if item not in given]
-            raise RankingError(f"{name} leaves out {listed(absent)}. It must rank every item.")
+    is_list = "," in rest or "=" in rest or (may_be_partial and rest in Nodes(rankings.items))
+    if is_list and not kind and not is_number:
+        groups = typed_groups(
+            text, rankings.items, name, may_tie=may_be_partial, among="among the ranked items"
+        )
+        ranking = _row(groups, rankings.items, name)
+        if isinstance(ranking, PartialRanking) and not may_be_partial:
+            fault = f"leaves out {listed(ranking.unranked)}" if ranking.unranked else "has a tie"
+            raise RankingError(f"{name} {fault}, and swaps need complete rankings. {_MEASURE_IT}")
         return Picked(ranking, None)
     hint = "" if is_number else did_you_mean(rest, labels)
     raise OptionError(

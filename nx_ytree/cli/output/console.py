@@ -6,10 +6,11 @@ import re
 import sys
 import textwrap
 import unicodedata
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Real
+from typing import Any
 
 from nx_ytree._numbers import readable
 from nx_ytree.model.partial import PartialRanking
@@ -78,7 +79,7 @@ def rounded(value: float) -> str:
         return number(value)
     if isinstance(value, int):
         return f"{value:,}"
-    return f"{float(value):,.3f}" if abs(value) >= 1 else f"{float(value):#.4g}"
+    return f"{float(value):,.3f}" if abs(value) >= 1 or not value else f"{float(value):#.4g}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -116,11 +117,16 @@ def measure_name(bound: str | None) -> str:
     return f"{bound} bound" if bound else "distance"
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], figure: Callable[[Any], str] = number
+) -> Iterator[str]:
     """Lines in aligned columns. A column of numbers is aligned on the right."""
     values = list(rows)
     numeric = [all(isinstance(row[at], Real) for row in values) for at in range(len(header))]
-    cells = [[printable(number(value)) for value in row] for row in [header, *values]]
+    cells = [
+        [figure(value) if isinstance(value, Real) else printable(str(value)) for value in row]
+        for row in [header, *values]
+    ]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         padded = []

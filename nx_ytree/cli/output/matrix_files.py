@@ -5,7 +5,7 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TextIO, TypeAlias
@@ -22,6 +22,8 @@ from nx_ytree.readwrite.text.tables import table_lines
 
 Array: TypeAlias = NDArray[Any]
 
+MARKS = {"lower": ">=", "upper": "<="}  # Before a bound that stands in for a distance.
+
 
 @attrs.frozen
 class Matrix:
@@ -30,8 +32,10 @@ class Matrix:
     rows: Sequence[Hashable]
     others: Sequence[Hashable] | None  # The columns, if they are not the rows.
     bound: str | None
+    fallback: str | None  # The bound that stands in where a distance is out of reach.
     dtype: np.dtype[Any]
-    compute: Callable[[Array | None], Array]  # Takes `out`.
+    # It takes `out`. With a fallback, the second array says which values are exact.
+    compute: Callable[[Array | None], tuple[Array, Array | None]]
 
     @property
     def columns(self) -> Sequence[Hashable]:
@@ -61,19 +65,27 @@ def write_npy(matrix: Matrix, path: str) -> None:
         _check_room(temporary, matrix.size * dtype.itemsize, matrix)
         np.lib.format.write_array_header_1_0(file, header)
         out = _mapped(file, matrix.shape, dtype)
-        matrix.compute(out)
+        _, is_exact = matrix.compute(out)
         if isinstance(out, np.memmap):
             out.flush()
+        if is_exact is not None:
+            with atomic_path(marks_path(path)) as marks, open(marks, "wb") as marks_file:
+                np.save(marks_file, is_exact)
+
+
+def marks_path(path: str) -> str:
+    """The file beside a .npy matrix that says which of its values are exact."""
+    return f"{os.path.splitext(path)[0]}.is_exact.npy"
 
 
 def write_table(matrix: Matrix, path: str, delimiter: str) -> None:
     with atomic_path(path) as temporary, _scratch(matrix, temporary) as out:
-        values = matrix.compute(out)
+        values, is_exact = matrix.compute(out)
         with (
             open(temporary, "w", encoding="utf-8", newline="") as file,
             progress_bar("rows") as progress,
         ):
-            for done, line in enumerate(_table(matrix, values, delimiter, str)):
+            for done, line in enumerate(_table(matrix, values, is_exact, delimiter, str)):
                 file.write(line)
                 if progress:
                     progress(done, len(matrix.rows))
@@ -81,30 +93,49 @@ def write_table(matrix: Matrix, path: str, delimiter: str) -> None:
 
 def print_table(matrix: Matrix, stream: TextIO) -> None:
     text = (lambda name: printable(str(name))) if stream.isatty() else str
-    stream.writelines(_table(matrix, matrix.compute(None), ",", text))
+    stream.writelines(_table(matrix, *matrix.compute(None), ",", text))
 
 
-def print_json(matrix: Matrix, stream: TextIO) -> None:
-    values = matrix.compute(None)
-    head = as_json({"bound": matrix.bound, "rows": matrix.rows, "columns": matrix.columns})
-    stream.write(f'{head[:-1]}, "distances": [')
-    for at, row in enumerate(_square_rows(matrix, values)):
-        stream.write((", " if at else "") + as_json(row))
-    stream.write("]}\n")
+def print_json(matrix: Matrix, stream: TextIO, more: Mapping[str, object]) -> None:
+    values, is_exact = matrix.compute(None)
+    head = {"bound": matrix.bound, **more, "rows": matrix.rows, "columns": matrix.columns}
+    tables = {"distances": _square_rows(matrix, values, 0)}
+    if is_exact is not None:
+        tables["is_exact"] = _square_rows(matrix, is_exact, True)
+    stream.write(as_json(head)[:-1])
+    for key, rows in tables.items():
+        stream.write(f', "{key}": [')
+        stream.writelines((", " if at else "") + as_json(row) for at, row in enumerate(rows))
+        stream.write("]")
+    stream.write("}\n")
 
 
 def _table(
-    matrix: Matrix, values: Array, delimiter: str, text: Callable[[Hashable], str]
+    matrix: Matrix,
+    values: Array,
+    is_exact: Array | None,
+    delimiter: str,
+    text: Callable[[Hashable], str],
 ) -> Iterator[str]:
     yield from table_lines([[measure_name(matrix.bound), *map(text, matrix.columns)]], delimiter)
-    for name, row in zip(matrix.rows, _square_rows(matrix, values), strict=True):
+    for name, cells in zip(matrix.rows, _cells(matrix, values, is_exact), strict=True):
         # Only the name can need quoting or defusing, and the numbers are far more.
         start = "".join(table_lines([[text(name), ""]], delimiter))
         content = start.rstrip("\r\n")
-        yield content + delimiter.join(map(str, row)) + start[len(content) :]
+        yield content + delimiter.join(cells) + start[len(content) :]
 
 
-def _square_rows(matrix: Matrix, values: Array) -> Iterator[list[float]]:
+def _cells(matrix: Matrix, values: Array, is_exact: Array | None) -> Iterator[Iterable[str]]:
+    rows = _square_rows(matrix, values, 0)
+    if is_exact is None or matrix.fallback is None:
+        yield from (map(str, row) for row in rows)
+        return
+    mark = MARKS[matrix.fallback]
+    for row, flags in zip(rows, _square_rows(matrix, is_exact, True), strict=True):
+        yield (f"{'' if flag else mark}{value}" for value, flag in zip(row, flags, strict=True))
+
+
+def _square_rows(matrix: Matrix, values: Array, diagonal: int) -> Iterator[list[float]]:
     """The rows of the full table, without ever holding it."""
     values = np.asarray(values)
     if matrix.others is not None:
@@ -113,10 +144,10 @@ def _square_rows(matrix: Matrix, values: Array) -> Iterator[list[float]]:
     size = len(matrix.rows)
     rows = np.arange(size)
     offsets = rows * (2 * size - rows - 3) // 2 - 1  # Pair (i, j) is at offsets[i] + j.
-    zero = np.zeros(1, values.dtype).tolist()
+    middle = np.full(1, diagonal, values.dtype).tolist()
     for row, offset in enumerate(offsets.tolist()):
         before, after = values[offsets[:row] + row], values[offset + row + 1 : offset + size]
-        yield before.tolist() + zero + after.tolist()
+        yield before.tolist() + middle + after.tolist()
 
 
 @contextmanager

@@ -1,0 +1,259 @@
+"""`--metric` and its options: ties, short ballots, `compare` and `cluster`."""
+
+import csv
+import itertools
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import nx_ytree as nxy
+
+PARTIES = {"Ash": "Tall", "Elm": "Tall", "Box": "Low", "Yew": "Low", "Fig": "Fruit"}
+ITEMS = list(PARTIES)
+BALLOTS = [  # Counts, and tie groups.
+    (9, [["Ash"], ["Elm"]]),
+    (4, [["Elm"]]),
+    (2, [["Ash", "Elm"], ["Fig"]]),
+    (7, [["Box"], ["Yew"]]),
+    (3, [["Yew"], ["Box"], ["Fig"], ["Ash"], ["Elm"]]),
+]
+FILES = "groups.csv ward.toi"
+
+
+def by_definition(a, b, metric="footrule", weights=None, items=ITEMS):
+    """Edge by edge and place by place, on the tree of PARTIES."""
+
+    def shares(groups, side):
+        rest = [item for item in items if not any(item in group for group in groups)]
+        full = [group for group in (*groups, rest) if group]
+        return [Fraction(len(side & set(g)), len(g)) for g in full for _ in g]
+
+    sides = [{item} for item in ITEMS]
+    sides += [{item for item in ITEMS if PARTIES[item] == p} for p in set(PARTIES.values())]
+    total = 0
+    for side in sides:
+        gaps = [x - y for x, y in zip(shares(a, side), shares(b, side), strict=True)]
+        gaps = itertools.accumulate(gaps) if metric == "footrule" else gaps
+        total += sum(abs(gap) * p for gap, p in zip(gaps, weights or [1] * 5, strict=False))
+    return total
+
+
+def as_groups(ranking):
+    return [place if isinstance(place, list) else [place] for place in ranking]
+
+
+@pytest.fixture(autouse=True)
+def ward(shell):
+    shell.write("groups.csv", "item,group", *map(",".join, PARTIES.items()))
+
+    def place(group):
+        numbers = ",".join(str(ITEMS.index(item) + 1) for item in group)
+        return f"{{{numbers}}}" if len(group) > 1 else numbers
+
+    names = [f"# ALTERNATIVE NAME {number}: {item}" for number, item in enumerate(ITEMS, 1)]
+    rows = [f"{count}: {','.join(map(place, groups))}" for count, groups in BALLOTS]
+    shell.write("ward.toi", *names, *rows)
+
+
+@pytest.mark.parametrize(
+    ("flags", "metric", "weights"),
+    [
+        ("--metric footrule", "footrule", None),
+        ("--metric displacement", "displacement", None),
+        ("--depth 2", "footrule", [1, 1]),
+        ("--discount 3,2,1", "footrule", [3, 2, 1]),
+        ("--discount 1/2 --depth 2", "footrule", [Fraction(1, 4), Fraction(1, 16)]),
+    ],
+)
+def test_every_command_measures_short_and_tied_ballots_alike(shell, flags, metric, weights):
+    rows = [groups for _, groups in BALLOTS]
+    square = [[by_definition(a, b, metric, weights) for b in rows] for a in rows]
+    assert shell.run(f"distance {FILES} 1 3 {flags}") == (0, f"{square[0][2]}\n", "")
+    matrix = shell.json(f"matrix {FILES} {flags}")
+    assert matrix["metric"] == metric
+    assert matrix["distances"] == [pytest.approx(row) for row in square]
+    for found in shell.json(f"nearest {FILES} 2 {flags}")["neighbours"]:
+        assert found["distance"] == pytest.approx(square[1][found["row"] - 1])
+        assert as_groups(found["ranking"]) == rows[found["row"] - 1]
+    best = shell.json(f"consensus {FILES} {flags}")
+    ranking = as_groups(best["ranking"])
+    total = sum(count * by_definition(ranking, row, metric, weights) for count, row in BALLOTS)
+    assert best["cost"] == pytest.approx(total) and best["is_optimal"]
+
+
+def test_normalized_runs_to_one(shell):
+    result = shell.json(f"matrix {FILES} --normalized")
+    ceiling = 4 * (1 + 2 + 2 + 1)
+    assert result["normalized"]
+    assert result["distances"][0][3] == pytest.approx(
+        by_definition(BALLOTS[0][1], BALLOTS[3][1]) / ceiling
+    )
+
+
+@pytest.mark.parametrize("tied", ["Ash=Elm,Fig", "'{Ash, Elm}, Fig'", "'{Elm,Ash},{Fig}'"])
+def test_ties_and_short_lists_may_be_typed(shell, tied):
+    expected = f"{by_definition([['Ash', 'Elm'], ['Fig']], [['Box']])}\n"
+    for operands in ("groups.csv --items leaves", f"groups.csv --items {','.join(ITEMS)}", FILES):
+        assert shell.text(f"distance {operands} {tied} Box --metric footrule") == expected
+    text = shell.text(f"nearest {FILES} {tied} --metric footrule -k 1")
+    assert text.splitlines()[-1].endswith("0.000  {Ash, Elm}, Fig")
+
+
+def test_typed_lists_of_the_same_items_or_with_a_depth_need_no_items(shell):
+    both = by_definition([["Ash", "Box"]], [["Box"], ["Ash"]], items=["Ash", "Box"])
+    assert shell.text("distance groups.csv Ash=Box Box,Ash --metric footrule") == f"{both}\n"
+    tops = by_definition([["Ash"], ["Box"]], [["Elm"], ["Fig"]], weights=[1, 1])
+    assert shell.text("distance groups.csv Ash,Box Elm,Fig --depth 2") == f"{tops}\n"
+
+
+def test_a_name_that_looks_like_a_tie_is_a_name(shell):
+    shell.write("odd.csv", "from,to,weight", "a=b,{c},5", "a,b,1", "a,a=b,1")
+    assert shell.text("distance odd.csv a=b,{c} {c},a=b --metric footrule") == "5\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "message"),
+    [
+        (f"consensus {FILES}", 1, "--metric footrule"),
+        (f"matrix {FILES} --incomplete keep", 1, "--metric footrule"),
+        (f"swaps {FILES} 1 5 --incomplete keep", 1, "A has a tie or leaves items out"),
+        ("distance groups.csv Ash=Elm,Box Box,Ash,Elm", 1, "--metric footrule"),
+        ("distance groups.csv Ash,Elm Box --metric footrule", 1, "--items leaves"),
+        ("distance groups.csv Ash,Elm Box --metric footrule --items Ash,Box", 1, "'Elm'"),
+        ("distance groups.csv {Ash,Elm Box --depth 1", 1, "does not close"),
+        (f"matrix {FILES} --metric footrule --incomplete error", 1, "line"),
+        (f"matrix {FILES} --metric displacement --depth 2", 2, "--depth is for --metric footrule"),
+        (f"matrix {FILES} --metric footrule --bound lower", 2, "--bound is for --metric swaps"),
+        (f"matrix {FILES} --metric footrule --on positions", 2, "--metric displacement"),
+        (f"matrix {FILES} --discount 2", 2, "--discount must be"),
+        (f"matrix {FILES} --discount 0,9", 2, "write 0.9"),
+        ("consensus groups.csv --metric footrule", 2, "name RANKINGS"),
+        (f"cluster {FILES} -k 9", 2, "-k"),
+        (f"cluster {FILES} -o ward.toi", 2, ".csv"),
+        (f"cluster {FILES} -o groups.csv", 2, "one of the inputs"),
+    ],
+)
+def test_mistakes(shell, line, code, message):
+    assert message in shell.error(line, code)
+
+
+def test_a_ballot_file_that_names_parties_is_enough_alone(shell):
+    strict = [(count, groups) for count, groups in BALLOTS if max(map(len, groups)) == 1]
+    rows = [f"{n} {' '.join(str(ITEMS.index(g[0]) + 1) for g in groups)} 0" for n, groups in strict]
+    names = [f'"{item}" "{party}"' for item, party in PARTIES.items()]
+    shell.write("ward.blt", "5 2", *rows, "0", *names, '"A made-up ward"')
+    for line in (
+        "distance {} 1 2",
+        "distance {} 1 Box",
+        "nearest {} 1",
+        "matrix {}",
+        "consensus {}",
+        "cluster {} -k 2",
+        "compare {} ward.blt",
+    ):
+        alone = shell.json(line.format("ward.blt") + " --metric footrule")
+        assert alone == shell.json(line.format("groups.csv ward.blt") + " --metric footrule")
+    assert shell.json("swaps ward.blt 4 4 --incomplete keep")["cost"] == 0
+    assert shell.json("swaps ward.blt Ash,Box Box,Ash")["cost"] == 4
+
+
+def write_run(shell, name, **lists):
+    rows = [
+        f"{query} Q0 {item} {place} {9 - place} {name}"
+        for query, items in lists.items()
+        for place, item in enumerate(items.split(), 1)
+    ]
+    shell.write(name, *rows)
+
+
+def test_compare_matches_queries_by_name_and_lists_the_rest(shell):
+    old = {"q1": "Ash Elm", "q2": "Box Ash", "q3": "Elm Box", "gone": "Ash Box"}
+    new = {"q3": "Elm Box", "fresh": "Fig Yew", "q2": "Fig Elm", "q1": "Elm Ash"}
+    write_run(shell, "old.trec", **old)
+    write_run(shell, "new.trec", **new)
+    expected = {
+        q: by_definition(as_groups(old[q].split()), as_groups(new[q].split()), weights=[1, 1])
+        for q in ("q1", "q2", "q3")
+    }
+    line = "compare groups.csv old.trec new.trec --depth 2"
+    result = shell.json(f"{line} -o by.csv")
+    assert [(one["query"], one["distance"]) for one in result["queries"]] == [*expected.items()]
+    assert result["mean"] == pytest.approx(sum(expected.values()) / 3)
+    assert [(one["query"], one["b"]) for one in result["worst"]] == [
+        ("q2", ["Fig", "Elm"]),
+        ("q1", ["Elm", "Ash"]),
+    ]
+    assert (result["only_in_a"], result["only_in_b"]) == (["gone"], ["fresh"])
+    written = dict(csv.reader(Path("by.csv").read_text().splitlines()))
+    assert (float(written["q2"]), written["gone"], written["fresh"]) == (expected["q2"], "", "")
+    _, text, notes = shell.run(line)
+    assert "over 3 queries" in text and "'gone'" in text and "'fresh'" in text
+    assert "Only old.trec has 1 query" in notes and "Only new.trec has 1 query" in notes
+
+
+def test_compare_says_what_it_takes_to_lie_below_lists_of_different_items(shell):
+    write_run(shell, "old.trec", q1="Ash Elm")
+    write_run(shell, "new.trec", q1="Box Ash")
+    write_run(shell, "short.trec", q1="Box")
+    old = [["Ash"], ["Elm"]]
+    for operands, expected, said in (
+        ("new.trec", by_definition(old, [["Box"], ["Ash"]], weights=[1, 1]), "--depth 2"),
+        ("short.trec", by_definition(old, [["Box"]], items=ITEMS[:3]), "files' 3 items"),
+        ("short.trec --items leaves", by_definition(old, [["Box"]]), ""),
+    ):
+        _, text, notes = shell.run(f"compare groups.csv old.trec {operands} --json")
+        assert json.loads(text)["mean"] == pytest.approx(expected)
+        assert said in notes and bool(said) == bool(notes)
+
+
+def test_compare_never_pairs_rows_that_may_not_belong_together(shell):
+    shell.write("a.csv", "1st,2nd", "Ash,Elm", "Elm,", "Elm,Ash")
+    shell.write("b.csv", "1st,2nd", "Ash,Elm", "Elm,Ash")
+    assert "holds 3 rankings" in shell.error("compare groups.csv a.csv b.csv")
+    code, _, notes = shell.run("compare groups.csv a.csv b.csv --incomplete drop")
+    assert code == 1 and "no longer line up" in notes
+    shell.write("a.csv", "voter,1st,2nd", "x,Ash,Elm", "x,Elm,Ash")
+    shell.write("b.csv", "voter,1st,2nd", "x,Ash,Elm", "y,Elm,Ash")
+    assert "several rankings for 'x'" in shell.error("compare groups.csv a.csv b.csv")
+    shell.write("a.csv", "voter,1st,2nd", "z,Ash,Elm")
+    assert "no query in common" in shell.error("compare groups.csv a.csv b.csv")
+
+
+def test_cluster_gives_each_blocs_share_ballot_and_rows(shell):
+    result = shell.json(f"cluster {FILES} -k 2 -o blocs.csv")
+    rows = [groups for _, groups in BALLOTS]
+    least = min(
+        sum(count * min(by_definition(row, centre) for centre in pair) for count, row in BALLOTS)
+        for pair in itertools.combinations(rows, 2)
+    )
+    assert result["cost"] == pytest.approx(least)
+    assert [(b["voters"], b["share"], b["row"], b["ranking"]) for b in result["blocs"]] == [
+        (15, 0.6, 1, ["Ash", "Elm"]),
+        (10, 0.4, 4, ["Box", "Yew"]),
+    ]
+    assert Path("blocs.csv").read_text().split() == [
+        *("row,count,bloc", "1,9,1", "2,4,1", "3,2,1", "4,7,2", "5,3,2")
+    ]
+    text = " ".join(shell.text(f"cluster {FILES} -k 2").split())
+    assert "60.0% of the voters" in text and "1 Ash Tall 2 Elm Tall" in text and "weak" not in text
+
+
+def test_cluster_tries_a_few_numbers_of_blocs_and_says_when_they_are_weak(shell):
+    result = shell.json(f"cluster {FILES}")
+    assert [one["k"] for one in result["tried"]] == [2, 3, 4]
+    assert result["silhouette"] == max(one["silhouette"] for one in result["tried"])
+    nxy.write_tree(nx.star_graph(5), "star.csv")
+    nxy.write_rankings(list(itertools.permutations(range(1, 6))), "all.soc")
+    assert "These blocs are weak" in shell.text("cluster star.csv all.soc -k 3")
+
+
+def test_dublin_west(shell, real_data):
+    files = f"{real_data}/dublin_west_parties.csv {real_data}/dublin_west.soi"
+    text = shell.text(f"consensus {files} --metric footrule")
+    assert text.index("Lenihan") < text.index("Higgins") < text.index("Burton")
+    assert "1,046,602.167" in text and "Proved optimal" in text
+    result = shell.json(f"cluster {files} -k 3")
+    assert result["voters"] == 29_988 and result["cost"] < 729_700.7625
