@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from nx_ytree import drawing as drawing
     from nx_ytree import exceptions, paper
     from nx_ytree import readwrite as readwrite
+    from nx_ytree import sklearn as sklearn
     from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
     from nx_ytree.algorithms.builders import (
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.consensus import consensus
     from nx_ytree.algorithms.displacement import displacement
     from nx_ytree.algorithms.distance import similarity_distance
+    from nx_ytree.algorithms.embedding import embed
     from nx_ytree.algorithms.footrule import footrule_distance
     from nx_ytree.algorithms.neighbours import nearest, similarity_graph
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
@@ -86,6 +88,7 @@ __all__ = [
     "draw_places",
     "draw_swaps",
     "draw_tree",
+    "embed",
     "exceptions",
     "footrule_distance",
     "from_ranks",

@@ -1,12 +1,11 @@
 """Words the library's errors and warnings for a shell: its arguments become flags."""
 
-import re
 import shlex
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from nx_ytree._remedies import Advice, Argument, Message, Option, Part, message_of
+from nx_ytree._remedies import Advice, Argument, Message, Part, message_of
 from nx_ytree.cli.flags import Flag, FlagGroup, flag_for
 from nx_ytree.exceptions import YTreeError
 
@@ -16,7 +15,7 @@ def worded(problem: BaseException, flags: Mapping[str, Flag] | None = None) -> s
 
     `flags` are those of the function that raised it, where they are not named as usual.
     """
-    return "".join(_worded_part(part, flags or {}) for part in _parts(problem))
+    return "".join(_worded_part(part, flags or {}) for part in message_of(problem).parts)
 
 
 @contextmanager
@@ -27,7 +26,7 @@ def worded_with(flags: FlagGroup) -> Iterator[None]:
     """
 
     def settle(problem: BaseException) -> None:
-        parts = _parts(problem)
+        parts = message_of(problem).parts
         advice = (Advice(str(part), _worded_part(part, flags.by_argument)) for part in parts)
         problem.args = (Message(*advice),)
 
@@ -64,49 +63,3 @@ def _with_value(flag: Flag, value: object) -> str:
     text = flag.as_typed(value)
     # After a space, argparse would take a value such as -x for a flag.
     return f"{flag.name}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
-
-
-# The rest is for messages that do not yet carry their remedy as data.
-_NAMES = (
-    "bound|database|decimal|default_length|delimiter|effort|encoding|format|header|ignore|"
-    "incomplete|index|layout|method|on|replace|timeout|voter|weight|workers|k|auth"
-)
-_ADVICE = {
-    "Use distance_bounds for the bounds, or swap_sequence for swaps at the upper one.": (
-        "Pass --bound lower or --bound upper."
-    ),
-    ", or distance_bounds.": ".",
-    "TreeMetric, distance_bounds and swap_sequence take any tree.": "--method auto takes any tree.",
-    "out=numpy.lib.format.open_memmap(...)": "-o FILE.npy",
-    "nearest or similarity_graph, which never hold it": "nx-ytree nearest, which never holds it",
-    ", or use nx.minimum_spanning_tree(G)": "",
-    "convert them with from_ranks or from_scores": "list the items in their order instead",
-    "Convert them with from_scores": "Turn them into ranks",
-    " (which from_scores converts)": " (which must become ranks first)",
-}
-_LABEL = r"""(?<!\w)(?:'(?:\\.|[^'\\]){0,118}'|"(?:\\.|[^"\\]){0,118}"|['"].{116}\.\.\.)"""
-_ARGUMENT = rf"""(?<![\w/-])(?P<name>{_NAMES})=(?P<value>"[^"]*"|'[^']*'|\w+|\.\.\.)?"""
-_SUBJECT = rf"^(?P<subject>{_NAMES})(?= must )"
-
-
-def _parts(problem: BaseException) -> tuple[Part, ...]:
-    parts = message_of(problem).parts
-    if all(isinstance(part, str) for part in parts):
-        return tuple(_parts_of_plain_text("".join(map(str, parts))))
-    return parts
-
-
-def _parts_of_plain_text(text: str) -> Iterator[Part]:
-    end = 0
-    for match in re.finditer(
-        "|".join([_LABEL, *map(re.escape, _ADVICE), _ARGUMENT, _SUBJECT]), text
-    ):
-        yield text[end : match.start()]
-        end = match.end()
-        if name := match["name"] or match["subject"]:
-            value = match["value"] or "..."
-            known = {"...": ..., "True": True, "False": False}
-            yield Option(name, known.get(value, value.strip("'\"").replace("\\t", "\t")))
-        else:
-            yield _ADVICE.get(match[0], match[0])
-    yield text[end:]

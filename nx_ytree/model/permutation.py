@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Generic
+from typing import Generic
 
 import attrs
 import networkx as nx
@@ -58,7 +58,7 @@ class Permutation(Generic[Node]):
     # The constructors have a type variable of their own, since Pyright infers no other.
     @classmethod
     def from_mapping(
-        cls: type[Permutation[Any]], mapping: Mapping[Item, Item]
+        cls: type[Permutation[Item]], mapping: Mapping[Item, Item]
     ) -> Permutation[Item]:
         """From each label's image.
 
@@ -70,7 +70,7 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_cycles(
-        cls: type[Permutation[Any]], cycles: Iterable[Iterable[Item]]
+        cls: type[Permutation[Item]], cycles: Iterable[Iterable[Item]]
     ) -> Permutation[Item]:
         """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap.
 
@@ -93,7 +93,7 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_one_line(
-        cls: type[Permutation[Any]], images: Ordering[Item], domain: Ordering[Item] | None = None
+        cls: type[Permutation[Item]], images: Ordering[Item], domain: Ordering[Item] | None = None
     ) -> Permutation[Item]:
         """From one-line notation.
 
@@ -120,7 +120,7 @@ class Permutation(Generic[Node]):
         return cls(dict(zip(sources, targets, strict=True)))
 
     @classmethod
-    def from_graph(cls: type[Permutation[Any]], G: DiGraph[Item]) -> Permutation[Item]:
+    def from_graph(cls: type[Permutation[Item]], G: DiGraph[Item]) -> Permutation[Item]:
         """From a functional digraph.
 
         Parameters

@@ -40,7 +40,7 @@ class TreeMetric(Generic[Node]):
 
     @classmethod
     def from_graph(
-        cls: type[TreeMetric[Any]], G: Tree[Item], weight: Weight[Item] = "weight"
+        cls: type[TreeMetric[Item]], G: Tree[Item], weight: Weight[Item] = "weight"
     ) -> TreeMetric[Item]:
         """Validate a graph and take a snapshot of it.
 

@@ -38,6 +38,7 @@ ARGUMENTS = {
     "decompose": [P],
     "displacement": [A, B],
     "distance_bounds": [A, B],
+    "embed": [[A, B, C]],
     "fix_sorting": [[("a1", "b1")]],
     "footrule_distance": [A, B],
     "inefficiency": [P, "a1", "b1"],

@@ -8,8 +8,8 @@ import shutil
 
 import pytest
 from store import neo4j_server
-from store.places import Place
 from store.pinned import FORMAT_1, put_graph
+from store.places import Place
 
 import nx_ytree as nxy
 

@@ -121,7 +121,15 @@ def test_plain_attributes_are_properties_whatever_their_names(store):
     fixed = {"id", "tree_name", "label", "attributes"}
     nodes = [{k: v for k, v in n.items() if k not in fixed} for n in graph_of(store)["YTreeNode"]]
     assert nodes == [
-        dict(name="a", depth=0, price=2, hot=True, note="", name_text="Assam", Depth_number=9),
+        {
+            "name": "a",
+            "depth": 0,
+            "price": 2,
+            "hot": True,
+            "note": "",
+            "name_text": "Assam",
+            "Depth_number": 9,
+        },
         {"name": "b", "depth": 1, "price": 3.5, "note": "1", "prix d'été; a from b": 1},
         {
             "name": "c",

@@ -82,7 +82,7 @@ def tree_lines(name: str, facts: TreeFacts) -> Iterator[str]:
     if zeros := facts["zero_length_edges"]:
         yield f"  {counted(zeros, 'edge')} of length 0, along which swaps are free"
     if facts["shape"] == "general":
-        yield "  Not a path or a Y: if exact swaps are out of reach, use --metric footrule or --bound."
+        yield "  Not a path or a Y: if exact swaps are out of reach, use --metric footrule."
     else:
         yield "  Every distance on it is exact."
     yield ""

@@ -140,10 +140,10 @@ def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
         _refuse_others(args, content)
         if content == "graph":
             G, has_similarities = tree_material.graph(source, options)
-            evident = {"weights_are": "similarities"} if has_similarities else {}
-            return content, builders.tree_from_graph(
-                G, **evident | given(args, "weights_are", "shape")
-            )
+            chosen = given(args, "weights_are", "shape")
+            if has_similarities:
+                chosen.setdefault("weights_are", "similarities")
+            return content, builders.tree_from_graph(G, **chosen)
         return content, _fitted(args, content, *tree_material.numbers(source, options, content))
 
 
