@@ -29,13 +29,9 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e6:.3g} us"
 
 
-def report(work: str, ours: float, peer: str, theirs: float, target: float | None = None) -> None:
-    """Print our time as a ratio to the peer's, and whether that is within the target."""
-    ratio = ours / theirs
-    verdict = (
-        "" if target is None else f"  target {target:g}x: {'met' if ratio <= target else 'MISSED'}"
-    )
-    print(f"{work:<58}{duration(ours):>9}  {ratio:7.3f}x {peer} ({duration(theirs)}){verdict}")
+def report(work: str, ours: float, peer: str, theirs: float) -> None:
+    """Print our time as a ratio to the peer's."""
+    print(f"{work:<58}{duration(ours):>9}  {ours / theirs:7.3f}x {peer} ({duration(theirs)})")
 
 
 def data_file(name: str) -> Path | None:

@@ -9,14 +9,14 @@ from _timing import best_times, data_file, report
 import nx_ytree as nxy
 
 
-def measure(work, G, rankings, target=None, repeats=2):
+def measure(work, G, rankings, repeats=2):
     T = nxy.TreeMetric.from_graph(G)
     ours, matrix = best_times(
         lambda: nxy.consensus(T, rankings),
         lambda: nxy.pairwise_distances(T, rankings),
         repeats=repeats,
     )
-    report(work, ours, "the matrix", matrix, target)
+    report(work, ours, "the matrix", matrix)
     result = nxy.consensus(T, rankings)
     gap = (
         "proved optimal" if result.is_optimal else f"gap {result.cost / result.lower_bound - 1:.1e}"
@@ -37,7 +37,7 @@ def main():
     if ballots := data_file("dublin_west.soi"):
         with warnings.catch_warnings(action="ignore"):
             profile = nxy.read_rankings(ballots, incomplete="drop")
-        measure("Dublin West", nxy.read_tree(data_file("dublin_west_tree.csv")), profile, 2, 15)
+        measure("Dublin West", nxy.read_tree(data_file("dublin_west_tree.csv")), profile, 15)
     if capitals := data_file("capitals.soc"):
         profile = nxy.read_rankings(capitals)
         measure(

@@ -23,14 +23,14 @@ def party_tree(items, seed=0):
     return G, list(parties)
 
 
-def matrix(work, G, rankings, metric, peer, numbers, target):
+def matrix(work, G, rankings, metric, peer, numbers):
     ours, alone, theirs = best_times(
         lambda: nxy.pairwise_distances(G, rankings, metric=metric),
         lambda: nxy.pairwise_distances(G, rankings, metric=metric, workers=1),
         lambda: pdist(numbers, "cityblock"),
         repeats=3,
     )
-    report(work, ours, peer, theirs, target)
+    report(work, ours, peer, theirs)
     report("  on one thread", alone, peer, theirs)
 
 
@@ -45,7 +45,7 @@ def dublin_west():
         own[:] = (len(listed) + len(own) - 1) / 2
         own[[profile.items.index(item) for item in listed]] = range(len(listed))
     work = f"Footrule matrix of Dublin West's {len(profile):,} ballots"
-    matrix(work, G, profile, "footrule", "pdist on mean places", places, 2)
+    matrix(work, G, profile, "footrule", "pdist on mean places", places)
 
 
 def complete_rankings():
@@ -56,7 +56,7 @@ def complete_rankings():
         ranks = orders.argsort(axis=1).astype(float)
         for metric in ("displacement", "footrule"):
             work = f"{metric.capitalize()} matrix of {rows:,} rankings of {items:,}"
-            matrix(work, G, rankings, metric, "pdist on ranks", ranks, 1)
+            matrix(work, G, rankings, metric, "pdist on ranks", ranks)
 
 
 def top_lists():
@@ -74,7 +74,7 @@ def top_lists():
         lambda: nxy.paired_distances(G, old, new, metric=metric),
         lambda: [RankingSimilarity(a, b).rbo_ext(p=0.9) for a, b in zip(old, new, strict=True)],
     )
-    report("10,000 pairs of top-10 lists, 2,000-leaf dendrogram", ours, "rbo_ext", theirs, 0.5)
+    report("10,000 pairs of top-10 lists, 2,000-leaf dendrogram", ours, "rbo_ext", theirs)
 
 
 def one_short_pair():

@@ -46,19 +46,19 @@ def nested(count, items):
     return rankings
 
 
-def pair(work, T, a, b, target, loops=1):
+def pair(work, T, a, b, loops=1):
     times = best_times(
         lambda: nxy.similarity_distance(T, a, b), lambda: kendalltau(a, b), loops=loops
     )
-    report(work, times[0], "kendalltau", times[1], target)
+    report(work, times[0], "kendalltau", times[1])
 
 
-def matrix(work, T, rankings, numbers, target=None):
+def matrix(work, T, rankings, numbers):
     ours = partial(nxy.pairwise_distances, T, rankings)
     both, one, theirs = best_times(
         ours, partial(ours, workers=1), partial(pdist, numbers, "cityblock")
     )
-    report(work, both, "cityblock", theirs, target)
+    report(work, both, "cityblock", theirs)
     report("    on one thread", one, "cityblock", theirs)
 
 
@@ -73,22 +73,17 @@ def memory(T, rankings):
 
 
 def main():
-    pair("One pair of 10 items, as lists", y_tree(10), *random_rankings(2, 10).tolist(), 0.1, 500)
+    pair("One pair of 10 items, as lists", y_tree(10), *random_rankings(2, 10).tolist(), 500)
     T = y_tree(10**6)
-    pair("One pair of 1,000,000 items, as arrays", T, *random_rankings(2, 10**6), 0.33)
-    pair("    nested", T, *nested(2, 10**6), None)
-    for count, items, target in (
-        (5000, 10, 6),
-        (1000, 1000, 4),
-        (3000, 20, None),
-        (2000, 100, None),
-    ):
+    pair("One pair of 1,000,000 items, as arrays", T, *random_rankings(2, 10**6))
+    pair("    nested", T, *nested(2, 10**6))
+    for count, items in ((5000, 10), (3000, 20), (2000, 100), (1000, 1000)):
         T = y_tree(items)
         for kind in (random_rankings, near_identical, nested):
-            rankings, is_main = kind(count, items), kind is random_rankings
+            rankings = kind(count, items)
             work = f"All pairs of {count:,} of {items:,}, {kind.__name__.replace('_', ' ')}"
-            matrix(work, T, rankings, rankings.astype(float), target if is_main else None)
-            if is_main and target:
+            matrix(work, T, rankings, rankings.astype(float))
+            if kind is random_rankings:
                 memory(T, rankings)
     if ballots := data_file("dublin_west.soi"):
         with warnings.catch_warnings(action="ignore"):

@@ -1,7 +1,10 @@
-"""The embedded store against LadybugDB's own bulk load and scan, and the memory of `nearest`.
+"""The store against each engine's own bulk load and scan, and the memory of `nearest`.
 
-The engine loads the very rows that the store wrote, from CSV files made beforehand: its fastest
-way in. Its scan fetches, as Python lists, only the columns that a load needs.
+The engine loads the very nodes and relationships that the store wrote, from CSV files made
+beforehand: by `COPY` on LadybugDB, and on Neo4j by `LOAD CSV` in batches, under the same indexes.
+Its scan fetches, as Python lists, only the columns that a load needs.
+
+For Neo4j, run `.ci/neo4j python benchmarks/store.py`.
 """
 
 import csv
@@ -10,20 +13,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import ladybug
 import networkx as nx
+from _neo4j import neo4j_server
 from _timing import best_times, report
 
 import nx_ytree as nxy
-from nx_ytree.store.engines.ladybug.files import definition
-from nx_ytree.store.schema.tables import EDGE, NODE, RANKING, TABLES
+from nx_ytree.store.engines.ladybug.tables import definition
+from nx_ytree.store.schema.format_2 import NODE_TABLES, TABLES
+from nx_ytree.store.schema.tables import BOOL, FLOAT, INT, INTS, TEXT, TEXTS
 
 SIZE = 100_000
 ITEMS = [f"item {i}" for i in range(10)]
-REPEATS = 3
+KEYS = {table.name: table.key for table in NODE_TABLES}
 
 NEAREST = """
 import sys, time
@@ -56,86 +62,144 @@ def random_profile(seed):
 
 
 def write_csv(store, table, path):
+    """Returns whether the table has any rows."""
     columns = [f"x.{name}" for name in table.columns]
     if table.ends:
-        query = f"MATCH (a)-[x:{table.name}]->(b) RETURN a.id, b.id, {', '.join(columns)}"
-    else:
-        query = f"MATCH (x:{table.name}) RETURN {', '.join(columns)}"
+        a, b = (KEYS[end] for end in table.ends)
+        columns = [f"a.{a}", f"b.{b}", *columns]
+    pattern = f"(a)-[x:{table.name}]->(b)" if table.ends else f"(x:{table.name})"
+    rows = store.query(f"MATCH {pattern} RETURN {', '.join(columns)}")
     with open(path, "w", newline="") as file:
         csv.writer(file).writerows(
             [f"[{','.join(map(str, v))}]" if isinstance(v, list) else v for v in row.values()]
-            for row in store.query(query)
+            for row in rows
         )
+    return bool(rows)
 
 
-def compare(folder, work, save, load, tables, scans):
-    paths = (folder / f"{number}.db" for number in count())
+class Ladybug:
+    name, loader, repeats = "LadybugDB", "COPY", 3
 
-    def ours():
-        path = next(paths)
-        with nxy.open_store(path) as store:
-            store.list_trees()
-            start = time.perf_counter()
-            save(store)
-            return time.perf_counter() - start, path
+    def __init__(self, folder):
+        self.paths = (folder / f"{number}.db" for number in count())
 
-    def theirs():
-        path = next(paths)
-        with ladybug.Database(path) as database, ladybug.Connection(database) as connection:
+    def empty_store(self):
+        return nxy.open_store(next(self.paths))
+
+    @contextmanager
+    def empty_database(self):
+        with ladybug.Database(next(self.paths)) as file, ladybug.Connection(file) as connection:
             for table in TABLES:
                 connection.execute(definition(table))
-            start = time.perf_counter()
-            for table in tables:
-                connection.execute(
-                    f"COPY {table.name} FROM '{folder / table.name}.csv' (header=false)"
-                )
-            return time.perf_counter() - start, path
+            yield lambda cypher: connection.execute(cypher).get_all()
 
-    with nxy.open_store(ours()[1]) as store:
-        for table in tables:
-            write_csv(store, table, folder / f"{table.name}.csv")
-    runs = [(ours(), theirs()) for _ in range(REPEATS)]
-    (our_time, our_path), (their_time, their_path) = map(min, zip(*runs, strict=True))
-    report(f"save {work}", our_time, "COPY from CSV", their_time, target=3)
+    def bulk_load(self, table, path):
+        return f"COPY {table.name} FROM '{path}' (header=false)"
 
-    with (
-        nxy.open_store(our_path) as store,
-        ladybug.Database(their_path) as database,
-        ladybug.Connection(database) as connection,
-    ):
-        our_time, their_time = best_times(
-            lambda: load(store),
-            lambda: [connection.execute(scan).get_all() for scan in scans],
-            repeats=2 * REPEATS,
+
+class Neo4j:
+    name, loader, repeats = "Neo4j", "LOAD CSV", 2
+
+    def __init__(self, server):
+        self.server = server
+
+    def empty_store(self):
+        self.server.wipe()
+        store = nxy.open_store(self.server.url, auth=(neo4j_server.USER, neo4j_server.PASSWORD))
+        store.upgrade()
+        return store
+
+    @contextmanager
+    def empty_database(self):
+        self.server.wipe()
+        with self.server.driver() as driver, driver.session() as session:
+            yield lambda cypher: session.run(cypher).values()
+
+    def bulk_load(self, table, path):
+        def cell(i, kind):
+            listed = f"split(substring(r[{i}], 1, size(r[{i}]) - 2), ',')"
+            return {
+                TEXT: f"r[{i}]",
+                INT: f"toInteger(r[{i}])",
+                FLOAT: f"toFloat(r[{i}])",
+                BOOL: f"toBoolean(r[{i}])",
+                TEXTS: listed,
+                INTS: f"toIntegerList({listed})",
+            }[kind]
+
+        columns = enumerate(table.columns.items(), 2 if table.ends else 0)
+        properties = ", ".join(f"`{name}`: {cell(i, kind)}" for i, (name, kind) in columns)
+        action = f"CREATE (:{table.name} {{{properties}}})"
+        if table.ends:
+            a, b = (
+                f"{end} {{{KEYS[end]}: {cell(i, INT if KEYS[end] == 'id' else TEXT)}}}"
+                for i, end in enumerate(table.ends)
+            )
+            action = f"MATCH (a:{a}) MATCH (b:{b}) CREATE (a)-[:{table.name} {{{properties}}}]->(b)"
+        return (
+            f"LOAD CSV FROM '{path.as_uri()}' AS r CALL (r) {{ {action} }} "
+            "IN TRANSACTIONS OF 40000 ROWS"
         )
-    report(f"load {work}", our_time, "scan", their_time, target=3)
 
 
-def trees(folder):
-    G = random_tree()
+def compare(engine, folder, work, save, load, scans):
+    def timed(call):
+        start = time.perf_counter()
+        call()
+        return time.perf_counter() - start
+
+    paths = {table.name: folder / f"{table.name}.csv" for table in TABLES}
+    with engine.empty_store() as store:  # This also warms the engine up.
+        save(store)
+        tables = [table for table in TABLES[1:] if write_csv(store, table, paths[table.name])]
+    bulk = [engine.bulk_load(table, paths[table.name]) for table in tables]
+
+    runs = []
+    for _ in range(engine.repeats):
+        with engine.empty_store() as store:
+            ours = timed(lambda: save(store)), *best_times(lambda: load(store))
+        with engine.empty_database() as run:
+            theirs = timed(lambda: [*map(run, bulk)]), *best_times(lambda: [*map(run, scans)])
+        runs.append((*ours, *theirs))
+    saved, loaded, copied, scanned = map(min, zip(*runs, strict=True))
+    report(f"{engine.name}: save {work}", saved, engine.loader, copied)
+    report(f"{engine.name}: load {work}", loaded, "scan", scanned)
+
+
+def compare_both(engine, folder):
+    profile, G = random_profile(0), random_tree()
     compare(
-        folder,
-        f"a tree of {SIZE:,} nodes",
-        lambda store: store.save_tree("tree", G),
-        lambda store: store.load_tree("tree"),
-        (NODE, EDGE),
-        (
-            "MATCH (n:YTreeNode) RETURN n.id, n.label, n.attributes",
-            "MATCH (a)-[e:YTREE_EDGE]->(b) RETURN e.position, a.id, b.id, e.attributes",
-        ),
-    )
-
-
-def rankings(folder):
-    profile = random_profile(0)
-    compare(
+        engine,
         folder,
         f"{SIZE:,} rankings of {len(ITEMS)} items",
         lambda store: store.save_rankings("poll", profile),
         lambda store: store.load_rankings("poll"),
-        (RANKING,),
-        ("MATCH (r:YTreeRanking) RETURN r.id, r.ordering, r.count",),
+        ["MATCH (r:YTreeRanking) RETURN r.id, r.ordering, r.count"],
     )
+    compare(
+        engine,
+        folder,
+        f"a tree of {SIZE:,} nodes",
+        lambda store: store.save_tree("tree", G),
+        lambda store: store.load_tree("tree"),
+        [
+            "MATCH (n:YTreeNode) RETURN n.id, n.label, n.attributes",
+            "MATCH (a)-[e:YTREE_EDGE]->(b) RETURN e.position, a.id, b.id, e.attributes",
+        ],
+    )
+
+
+def embedded(folder):
+    compare_both(Ladybug(folder), folder)
+
+
+def neo4j(folder):
+    if not neo4j_server.JARS:
+        print("skipped: for Neo4j, run .ci/neo4j python benchmarks/store.py")
+        return
+    settings = {"server.memory.pagecache.size": "1g"}
+    with neo4j_server.running_server(folder, settings, jvm=("-Xmx2g",)) as server:
+        compare_both(Neo4j(server), folder)
 
 
 def memory(folder):
@@ -161,7 +225,7 @@ def memory(folder):
 
 
 if __name__ == "__main__":
-    for part in (trees, rankings, memory):
+    for part in (embedded, neo4j, memory):
         if sys.argv[1:] in ([], [part.__name__]):
             with tempfile.TemporaryDirectory() as scratch:
                 part(Path(scratch))

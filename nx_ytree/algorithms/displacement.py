@@ -5,7 +5,7 @@ from typing import Literal, overload
 
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.engine.cuts.pair import pair_displacement
-from nx_ytree.engine.placement import check_on
+from nx_ytree.engine.options import check_on
 from nx_ytree.engine.swaps.long_route import compiled_lengths
 from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.tree import Tree, as_tree

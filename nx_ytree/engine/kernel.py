@@ -29,6 +29,16 @@ class Kernel(ABC):
     dtype: np.dtype[Any]
     pair_work: int  # About how many nanoseconds a pair takes. It sets the size of tiles.
 
+    @property
+    def usual_pair_work(self) -> int:
+        """The same for a usual pair, without `search_work`. It prices the consensus."""
+        return self.pair_work
+
+    @property
+    def search_work(self) -> int:
+        """About how many nanoseconds its searches have taken so far, counted by their steps."""
+        return 0
+
     @abstractmethod
     def fill(
         self,

@@ -5,8 +5,7 @@ from typing import Any
 
 from nx_ytree._messages import did_you_mean, listed
 from nx_ytree._remedies import Advice, Message, Option
-from nx_ytree.engine.options import check_bound as check_bound
-from nx_ytree.engine.options import check_on as check_on
+from nx_ytree.engine.options import check_on
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.gate import as_ranking, check_same_items, numbered_lists
 from nx_ytree.model.numbered_tree import NumberedTree

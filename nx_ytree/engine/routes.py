@@ -9,9 +9,12 @@ logger = logging.getLogger("nx_ytree")
 MOST_PLAIN_WORK = 10**8
 
 
-def is_worth_compiling(job: str, plain_work: int) -> bool:
-    """Whether to compile a job that would take so many nanoseconds without."""
-    is_compiled = plain_work > MOST_PLAIN_WORK
+def is_worth_compiling(job: str, plain_work: int, words: int = 2) -> bool:
+    """Whether to compile a job that would take so many nanoseconds without.
+
+    Code for lengths of many machine `words` takes far longer to compile: minutes, for hundreds.
+    """
+    is_compiled = plain_work > MOST_PLAIN_WORK * max(words // 2, 1) ** 2
     note_route(job, "compiled" if is_compiled else "plain")
     return is_compiled
 

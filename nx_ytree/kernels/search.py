@@ -25,6 +25,7 @@ class Outcome(NamedTuple):
     upper: int
     swaps: list[int]  # Each as `u * count + v`, last first. Empty if `upper` was not improved.
     bound: int  # The lower bound that the search began with.
+    steps: int
 
 
 class _States(NamedTuple):
@@ -66,7 +67,7 @@ def search(
     while len(queue) and queue[0].level < upper:
         level, to_go, state, swap, wasted = pop(queue)
         if steps > allowance:
-            return Outcome(level, upper, states.swap[:0], bound)
+            return Outcome(level, upper, states.swap[:0], bound, steps)
         for node in range(count):
             goal[node] = states.goals[state * count + node]
         if swap == _ALL_SWAPS:
@@ -90,7 +91,7 @@ def search(
             cover = cheapest_cover(work, count, level - wasted, ceiling, allowance - steps)
             steps += cover.steps
             if steps > allowance:
-                return Outcome(level, upper, states.swap[:0], bound)
+                return Outcome(level, upper, states.swap[:0], bound, steps)
             if state == 0:
                 level = bound = cover.cost
             if cover.cost > ceiling or level >= upper:
@@ -104,7 +105,7 @@ def search(
             for node in range(count):
                 to_go += tree.hops[node * count + goal[node]]
             if to_go == 0:
-                return Outcome(wasted, wasted, _trail(states, state), bound)
+                return Outcome(wasted, wasted, _trail(states, state), bound, steps)
             push(queue, Entry(level, to_go, state, _ALL_SWAPS, wasted))
             if not is_guided:
                 break
@@ -116,7 +117,7 @@ def search(
             exchange(goal, swap // count, swap % count)
             if _is_known(states, goal, count, wasted):
                 break
-    return Outcome(upper, upper, states.swap[:0], bound)
+    return Outcome(upper, upper, states.swap[:0], bound, steps)
 
 
 @inlined

@@ -47,7 +47,8 @@ def joining_tree(
     number: Numbering,
 ) -> tuple[list[int], list[int], list[int]]:
     """The nodes and their common ancestors, in order, with each one's parent and edge length."""
-    joined = sorted(nodes)
+    joined = nodes.copy()
+    joined.sort()  # Numba would compile a second sort for `sorted`.
     for i in range(1, len(nodes)):
         joined.append(common_ancestor(parent, head, joined[i - 1], joined[i]))
     joined.sort()

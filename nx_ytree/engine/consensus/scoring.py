@@ -5,6 +5,7 @@ from operator import mul
 
 import numpy as np
 
+from nx_ytree.engine.kernel import Kernel, Values
 from nx_ytree.engine.swaps.space import SwapSpace
 from nx_ytree.engine.swaps.units import Quantity, Units, exact_units, longest
 from nx_ytree.exceptions import SearchLimitError
@@ -12,9 +13,10 @@ from nx_ytree.kernels.compiled.layout import Ints, Nodes
 from nx_ytree.model.types import Progress
 
 MOST_TIES = 20
-_BATCH = 512
+_BATCH, _MOST_SEARCHED_AT_ONCE = 512, 32
+_CANDIDATES_EXPECTED = 200
 # Work is counted, never timed, so that results repeat. The unit is about a nanosecond.
-_WORK_FOR_EFFORT, _CALL_WORK, _SEARCH_WORK = 2 * 10**9, 50_000, 500_000
+_WORK_FOR_EFFORT, _CALL_WORK = 2 * 10**9, 50_000
 _MARGIN = 1 - 1e-6  # Far more than a float sum of positive terms can be out by.
 
 
@@ -34,16 +36,9 @@ class Judge:
         self.voters = sum(counts)
         self.shares = np.array([count / self.voters for count in counts])
         self.shift = max(space.tree.derived(longest).bit_length() - 900, 0)
-        pairs = len(rows) * 1000
-        self.screen = space.kernel("excess", Units(np.dtype(float), -self.shift), pairs)
-        quantities: tuple[Quantity, ...] = ("exact", "lower", "upper")
-        self.kernels = {
-            name: space.kernel(name, exact_units(space.tree), pairs) for name in quantities
-        }
-        if space.is_y:
-            self.pair_work = 5 if space.size <= 40 else 70 + space.size // 8
-        else:
-            self.pair_work = 3000 + 500 * space.size
+        self.pairs = len(rows) * min(len(rows), _CANDIDATES_EXPECTED)
+        self.kernels: dict[Quantity, tuple[Kernel, int]] = {}  # With the pairs it was chosen for.
+        self.screening_work, self.screened = 0, 1
         self.may_search = True
         self.seen: set[bytes] = set()
         self.best = rows[0]
@@ -77,15 +72,18 @@ class Judge:
                 return len(candidates)
             if not self.has_budget:
                 break
-            affordable = (self.budget - self.spent) // (self.pair_work * len(self.rows)) + 1
+            pair_work = self.screening_work // self.screened
+            affordable = (self.budget - self.spent) // (pair_work * len(self.rows) + 1) + 1
             alive = np.arange(done, min(done + min(size, affordable), len(candidates)))
             done, size = done + len(alive), min(4 * size, _BATCH)
             totals, start = extras[alive] * unit, 0
             while start < len(self.rows) and len(alive):
                 block = slice(start, start + max(128, start // 256 * 128))
-                excess = self.screen.block(candidates[alive], self.rows[block])
+                before = self.spent
+                excess = self._block("excess", candidates[alive], self.rows[block])
+                self.screening_work += self.spent - before
+                self.screened += excess.size
                 totals += excess @ self.shares[block]
-                self.spend(excess.size * self.pair_work + _CALL_WORK)
                 may_win = totals * _MARGIN <= self._most_extra(base)
                 alive, totals, start = alive[may_win], totals[may_win], block.stop
             for at in totals.argsort(kind="stable"):
@@ -126,26 +124,40 @@ class Judge:
         lowers = self._lengths(candidate, "lower")
         uppers = lowers if self.space.is_y else self._lengths(candidate, "upper")
         lower, upper = (sum(map(mul, lengths, self.counts)) for lengths in (lowers, uppers))
-        for row in range(len(lowers) if lower < upper else 0):
-            is_beaten = self.cost is not None and lower > self.cost
-            if is_beaten or not (self.may_search and self.has_budget):
+        unsure = [row for row in range(len(lowers)) if lowers[row] < uppers[row]]
+        at_once = 1
+        while unsure and self.may_search and self.has_budget:
+            if self.cost is not None and lower > self.cost:
                 break
-            if lowers[row] < uppers[row]:
-                self.spend(_SEARCH_WORK)
-                try:
-                    exact = (
-                        self.kernels["exact"]
-                        .block(candidate[None], self.rows[row : row + 1])
-                        .item()
-                    )
-                except SearchLimitError:
-                    self.may_search = False
-                    break
+            rows, unsure = unsure[:at_once], unsure[at_once:]
+            at_once = min(2 * at_once, _MOST_SEARCHED_AT_ONCE)
+            try:
+                [lengths] = self._block("exact", candidate[None], self.rows[rows]).tolist()
+            except SearchLimitError:
+                self.may_search = False
+                break
+            for row, exact in zip(rows, lengths, strict=True):
                 lower += (exact - lowers[row]) * self.counts[row]
                 upper += (exact - uppers[row]) * self.counts[row]
         return lower, upper
 
     def _lengths(self, candidate: Nodes, quantity: Quantity) -> list[int]:
-        self.spend(len(self.rows) * (self.pair_work + 100 + 5 * self.space.size) + _CALL_WORK)
-        lengths: list[int] = self.kernels[quantity].block(candidate[None], self.rows)[0].tolist()
+        self.spend(len(self.rows) * (100 + 5 * self.space.size))
+        lengths: list[int] = self._block(quantity, candidate[None], self.rows)[0].tolist()
         return lengths
+
+    def _block(self, quantity: Quantity, candidates: Nodes, rows: Nodes) -> Values:
+        """Nobody knows how long the search will be, so it compiles only once it has proved long."""
+        pairs = len(candidates) * len(rows)
+        self.pairs += pairs
+        kernel, chosen_for = self.kernels.get(quantity, (None, 0))
+        if kernel is None or self.pairs > 2 * chosen_for:
+            screened = Units(np.dtype(float), -self.shift)
+            units = screened if quantity == "excess" else exact_units(self.space.tree)
+            kernel = self.space.kernel(quantity, units, self.pairs)
+            self.kernels[quantity] = kernel, self.pairs
+        before = kernel.search_work
+        try:
+            return kernel.block(candidates, rows)
+        finally:
+            self.spend(pairs * kernel.usual_pair_work + kernel.search_work - before + _CALL_WORK)

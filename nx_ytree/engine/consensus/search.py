@@ -15,6 +15,8 @@ from nx_ytree.model.types import Progress
 _MOST_LISTED_CELLS = 2**22  # At an effort of 1.
 _MOST_ATTEMPTS = 12
 _RANKINGS_TRIED = 8
+_FEW_RANKINGS = 1000
+_PLAIN_STEPS = 100_000
 
 
 def find_consensus(
@@ -49,6 +51,7 @@ class _Search:
 
     def __init__(self, judge: Judge, effort: float) -> None:
         self.judge, self.effort = judge, effort
+        self.is_listing_plain = len(judge.rows) <= _FEW_RANKINGS
         self.base, self.nodes, extra = best_assignment(judge.space, judge.rows, judge.counts)
         judge.score(self.nodes)
         # Rounding down keeps every bound true, and no extra beyond the slack is of interest.
@@ -98,10 +101,22 @@ class _Search:
         paths = shortest_paths(self.extra, slack >> self.shift)
         limits = {slack >> self.shift >> attempt for attempt in range(_MOST_ATTEMPTS)}
         for limit in sorted({*limits, 0}, reverse=True):
-            count, is_all = list_assignments(self.extra, paths, limit, steps, found, totals)
+            count, is_all = self._listed(paths, limit, steps, found, totals)
             if is_all:
                 break
         unjudged = self._consider(found[:count], totals[:count])
         if not is_all:
             return self.base
         return self.base + (limit + 1 << self.shift) if unjudged is None else unjudged
+
+    def _listed(
+        self, paths: Ints, limit: int, steps: int, found: Ints, totals: Ints
+    ) -> tuple[int, bool]:
+        """`list_assignments`, in plain Python if that ends soon."""
+        if self.is_listing_plain:
+            few = min(steps, _PLAIN_STEPS)
+            count, is_all = list_assignments.function(self.extra, paths, limit, few, found, totals)
+            if is_all or few == steps:
+                return count, is_all
+            self.is_listing_plain = False
+        return list_assignments(self.extra, paths, limit, steps, found, totals)

@@ -59,6 +59,7 @@ class PairSearch:
     ) -> None:
         self.tree, self.moves, self.search = tree, moves, search
         self.allowance = steps_for(effort)
+        self.nodes_passed = 0  # Each step passes over the nodes that are searched among.
         self.half = half_displacement(
             tree.parent, tree.depth, tree.head, list(moves), list(moves.values())
         )
@@ -108,6 +109,7 @@ class PairSearch:
         upper = self.best.cost - self.half
         tree = small_tree(span.parent, span.depth)
         outcome = self.search(tree, goal, upper, allowance, is_guided)
+        self.nodes_passed += outcome.steps * len(nodes)
         if outcome.upper < upper:
             pairs = (divmod(swap, len(nodes)) for swap in reversed(outcome.swaps))
             swaps = [(nodes[v], nodes[u]) for u, v in pairs]

@@ -12,8 +12,8 @@ from nx_ytree.engine.routes import is_worth_compiling
 from nx_ytree.engine.searching_kernel import UNKNOWN, SearchingKernel
 from nx_ytree.engine.swaps.pair import length_bounds, moves_of, out_of_reach
 from nx_ytree.engine.swaps.search import PairSearch, Search, search_for_one_pair, steps_for
-from nx_ytree.engine.swaps.tree_tiles import Tile, TreeTiles
-from nx_ytree.engine.swaps.units import PlainKernel, Quantity, Units
+from nx_ytree.engine.swaps.tree_tiles import COMPILED_NODE_WORK, Tile, TreeTiles
+from nx_ytree.engine.swaps.units import PlainKernel, Quantity, Units, longest
 from nx_ytree.kernels.compiled.layout import Floats, Ints, Nodes
 from nx_ytree.kernels.compiled.tree_search import compiled_search
 from nx_ytree.kernels.span import half_displacement
@@ -23,6 +23,7 @@ from nx_ytree.model.rooted import RootedTree
 
 _MOST_REMEMBERED = 2**12
 _PROBED_BEFORE_COMPILING = 2
+_PLAIN_NODE_WORK = 600
 _BOUNDS = Message("For bounds, pass ", Option("bound", "lower"), " or ", Option("bound", "upper"))
 
 
@@ -33,7 +34,8 @@ class TreeKernels:
     def chosen(self, quantity: Quantity, units: Units, pairs: int, effort: float) -> Kernel:
         plain_work = (20_000 + 15_000 * self.size) * (3 if quantity == "exact" else 1)
         tile = None
-        if is_worth_compiling("Swaps on a tree", pairs * plain_work):
+        words = self.tree.derived(longest).bit_length() // 64 + 1
+        if is_worth_compiling("Swaps on a tree", pairs * plain_work, words):
             tile = self.tiles.chosen(quantity, units, pairs, steps_for(effort))
         if quantity == "exact":
             return _Exact(self.tree, tile, units, plain_work, effort)
@@ -68,6 +70,15 @@ class _Exact(SearchingKernel):
         self.effort, self.patience = effort, 1
         self.marks_unknown, self.way_to_bounds = False, Message(_BOUNDS, ".")
         self.searched: dict[frozenset[tuple[int, int]], int] = {}
+        self.plain_work, self.own_search_work = work // 3, 0
+
+    @property
+    def usual_pair_work(self) -> int:
+        return self.tile.usual_pair_work if self.tile else 0
+
+    @property
+    def search_work(self) -> int:
+        return self.own_search_work + (self.tile.search_work if self.tile else 0)
 
     def for_a_matrix(self, patience: int, *, marks_unknown: bool) -> SearchingKernel:
         kernel = copy.copy(self)
@@ -116,11 +127,15 @@ class _Exact(SearchingKernel):
 
     def _length(self, moves: dict[int, int]) -> int:
         lower, upper = length_bounds(self.tree, list(moves), list(moves.values()))
+        self.own_search_work += self.plain_work
         if lower == upper:
             return lower
         search: Search = search_for_one_pair if self.tile is None else compiled_search
         effort = self.effort * self.patience
-        found = PairSearch(self.tree, moves, upper, effort, search).guided(lower)
+        pair = PairSearch(self.tree, moves, upper, effort, search)
+        found = pair.guided(lower)
+        node_work = COMPILED_NODE_WORK if self.tile else _PLAIN_NODE_WORK
+        self.own_search_work += 2 * self.plain_work + pair.nodes_passed * node_work
         if found.is_least:
             return found.cost
         if self.marks_unknown:

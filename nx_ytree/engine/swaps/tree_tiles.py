@@ -16,6 +16,7 @@ from nx_ytree.kernels.compiled.tree_layout import new_scratch, packed_lengths, p
 from nx_ytree.kernels.compiled.tree_small_tiles import RankedSpan, new_memory, small_tile
 from nx_ytree.kernels.compiled.tree_tiles import WholeTree, tree_tile
 from nx_ytree.kernels.lower_bound import FULL_BOUND_MOVES
+from nx_ytree.kernels.regions import NO_LIMIT
 from nx_ytree.kernels.small_tree import small_tree, total_length
 from nx_ytree.kernels.span import joining_tree
 from nx_ytree.kernels.symmetry import KEYED_NODES, Twins, twin_layout
@@ -30,6 +31,7 @@ _WANTED = {
 }
 _STEPS_IN_A_TILE = 5000  # A pair that needs more is searched alone, where Ctrl-C can stop the run.
 _MOST_REMEMBERED = 2**18
+COMPILED_NODE_WORK = 10  # Nanoseconds, for each node in each step of a search.
 
 
 class TreeTiles:
@@ -52,7 +54,7 @@ class TreeTiles:
             if quantity != "upper" and size <= FULL_BOUND_MOVES:
                 are_alike = math.factorial(size) // symmetries <= 4 * _MOST_REMEMBERED
                 remembered = _remembered(size, symmetries, pairs) if are_alike else 0
-                return _SmallTile(span, quantity, units, size**3, remembered, 0)
+                return _SmallTile(span, quantity, units, size**3, remembered, NO_LIMIT)
         return _WholeTile(self.tree.derived(_whole_tree), quantity, units, size)
 
     @cached_property
@@ -142,10 +144,24 @@ class _SmallTile(Tile):
     ) -> None:
         super().__init__(quantity, units, pair_work, len(span.tree.lengths.width))
         self.span, self.remembered, self.steps = span, remembered, steps
+        self.steps_taken = 0
+
+    @property
+    def usual_pair_work(self) -> int:
+        return 15 * len(self.span.tree.parent) * len(self.span.tree.lengths.width)
+
+    @property
+    def search_work(self) -> int:
+        tree = self.span.tree
+        return (
+            self.steps_taken * len(tree.parent) * len(tree.lengths.width) * COMPILED_NODE_WORK // 2
+        )
 
     def run(self, rows: Nodes, others: Nodes, sink: Sink) -> None:
         own, span = self.own, self.span
         if not hasattr(own, "scratch"):
             own.scratch = new_scratch(len(span.tree.parent), span.tree.lengths.width)
             own.memory = new_memory(self.remembered, span)
-        small_tile(span, own.scratch, own.memory, rows, others, sink, self.wanted, self.steps)
+        self.steps_taken += small_tile(
+            span, own.scratch, own.memory, rows, others, sink, self.wanted, self.steps
+        )

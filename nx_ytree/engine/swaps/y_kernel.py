@@ -35,7 +35,8 @@ class YKernels:
 
     def chosen(self, quantity: Quantity, units: Units, pairs: int) -> Kernel:
         plain = self.uncompiled(quantity, units, pairs)
-        if is_worth_compiling("Swaps on a Y-tree", pairs * plain.pair_work):
+        words = max(self.span.depth).bit_length() // 64 + 1
+        if is_worth_compiling("Swaps on a Y-tree", pairs * plain.pair_work, words):
             return _Compiled(self._tables, self.size, quantity, units)
         return plain
 
@@ -106,6 +107,11 @@ class _Compiled(CompiledKernel):
         # As for deeply nested pairs. Most take a tenth of this.
         super().__init__(units, 32 + size, len(tables.tree.width))
         self.tables, self.only_excess = tables, quantity == "excess"
+        self.size = size
+
+    @property
+    def usual_pair_work(self) -> int:
+        return (5 + self.size // 2) * len(self.tables.tree.width) // 2
 
     def run(self, rows: Nodes, others: Nodes, sink: Sink) -> None:
         from nx_ytree.kernels.compiled.y_tiles import y_scratch, y_tile

@@ -10,19 +10,13 @@ from nx_ytree.kernels.compiled.jit import entry_point
 from nx_ytree.kernels.compiled.layout import Ints
 
 
-@entry_point
 def shortest_paths(costs: Ints, limit: int) -> Ints:
     """The cheapest way from each i to each j, or round to i again; exact up to `limit`."""
     paths = costs.copy()
-    for i in range(len(paths)):
-        paths[i, i] = limit + 1
+    np.fill_diagonal(paths, limit + 1)
     for via in range(len(paths)):
-        onward = paths[via].copy()
-        for i in range(len(paths)):
-            so_far, row = paths[i, via], paths[i]
-            if so_far <= limit:
-                for j in range(len(row)):
-                    row[j] = min(row[j], so_far + onward[j])
+        near = np.flatnonzero(paths[:, via] <= limit)
+        paths[near] = np.minimum(paths[near], paths[near, via, None] + paths[via])
     return paths
 
 

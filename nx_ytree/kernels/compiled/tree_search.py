@@ -28,9 +28,9 @@ def compiled_search(
     excesses = to_words([0, upper, 0], len(lengths.width))
     scratch = new_scratch(len(goal), lengths.width)
     packed, goals = packed_small_tree(tree, lengths), np.array(goal, np.int64)
-    swaps = swap_search(packed, scratch, goals, excesses, allowance, is_guided)
+    swaps, steps = swap_search(packed, scratch, goals, excesses, allowance, is_guided)
     lower, upper, bound = from_words(excesses)
-    return Outcome(lower, upper, list(map(int, swaps)), bound)
+    return Outcome(lower, upper, list(map(int, swaps)), bound, int(steps))
 
 
 @entry_point
@@ -41,7 +41,7 @@ def swap_search(
     excesses: Words,
     allowance: int,
     is_guided: bool,
-) -> list[int]:
+) -> tuple[list[int], int]:
     """`excesses` are the outcome's lower, upper and bound. It comes with the upper to beat."""
     tree, width = unpacked(packed), packed.lengths.width
     work = workspace_in(scratch, packed.lengths)
@@ -53,4 +53,4 @@ def swap_search(
         excesses[0, word] = bits_from(outcome.lower, 64 * word)
         excesses[1, word] = bits_from(outcome.upper, 64 * word)
         excesses[2, word] = bits_from(outcome.bound, 64 * word)
-    return outcome.swaps
+    return outcome.swaps, outcome.steps

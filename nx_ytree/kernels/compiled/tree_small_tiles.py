@@ -19,11 +19,10 @@ from nx_ytree.kernels.compiled.tree_layout import (
 )
 from nx_ytree.kernels.compiled.wide import Words, bits_from, plus_shifted, rounded
 from nx_ytree.kernels.leaf_upper_bound import leaf_upper_excess
-from nx_ytree.kernels.regions import NO_LIMIT, cheapest_cover
+from nx_ytree.kernels.regions import cheapest_cover
 from nx_ytree.kernels.search import search
-from nx_ytree.kernels.small_tree import SmallTree, load_tree
+from nx_ytree.kernels.small_tree import load_tree
 from nx_ytree.kernels.symmetry import Twins, load_key, standard_key
-from nx_ytree.kernels.workspace import Workspace
 
 _PRIME, _SCATTER = 2**31 - 1, 2_654_435_761  # They hash a key without overflow.
 
@@ -53,21 +52,22 @@ def small_tile(
     sink: Sink,
     wanted: int,
     allowance: int,
-) -> None:
+) -> int:
     """From each row to each other. A distance is unknown if it takes more steps than allowed.
 
-    The upper bound needs `ranks_leaves_only`. A `memory` serves one `wanted` and `allowance`.
+    The lower bound needs `NO_LIMIT`, and the upper `ranks_leaves_only`. A `memory` serves one
+    `wanted` and `allowance`. Returns the steps taken.
     """
     tree, twins, number = unpacked(span.tree), span.twins, span.number
     work = workspace_in(scratch, span.tree.lengths)
     load_tree(work, tree)
     goal, depth, meet, count = work.goal, tree.depth, tree.meet, len(tree.parent)
-    zero, beyond = depth[0], work.beyond
-    for node in range(count):
-        goal[node] = node
+    zero, beyond, steps = depth[0], work.beyond, 0
     for i in range(len(rows)):
         for j in range(max(sink.firsts[i], 0), len(others)):
             half, cell = zero, sink.offsets[i] + j
+            for node in range(count):
+                goal[node] = node
             for place in range(rows.shape[1]):
                 u, v = number[rows[i, place]], number[others[j, place]]
                 goal[u] = v
@@ -88,9 +88,14 @@ def small_tile(
                 if span.ranks_leaves_only:
                     excess = leaf_upper_excess(work, tree)
                 if wanted == EXACT:
-                    excess = _searched(work, tree, excess, allowance, span.is_whole_tree)
+                    outcome = search(work, tree, excess, allowance, True)
+                    # Nodes that the span leaves out might help, unless the lower bound is met.
+                    proved = outcome.lower if span.is_whole_tree else outcome.bound
+                    excess = outcome.upper if proved == outcome.upper else beyond
+                    steps += outcome.steps
                 elif wanted != UPPER:
-                    excess = min(excess, cheapest_cover(work, count, zero, excess, NO_LIMIT).cost)
+                    cover = cheapest_cover(work, count, zero, excess, allowance)
+                    excess, steps = min(excess, cover.cost), steps + cover.steps
                 if len(memory):
                     _remember(memory, at, key, excess)
 
@@ -98,18 +103,7 @@ def small_tile(
                 put_unknown(sink, cell)
             else:
                 put(sink, cell, excess if wanted == EXCESS else half + excess)
-
-
-def _searched(
-    work: Workspace, tree: SmallTree, upper: int, allowance: int, is_whole_tree: bool
-) -> int:
-    """The least excess, or `work.beyond`."""
-    outcome = search(work, tree, upper, allowance, True)
-    for node in range(len(tree.parent)):
-        work.goal[node] = node
-    # Nodes that were left out of the span might help, unless the lower bound is met.
-    proved = outcome.lower if is_whole_tree else outcome.bound
-    return outcome.upper if proved == outcome.upper else work.beyond
+    return steps
 
 
 @inlined
