@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Generic
+from typing import Generic, cast
 
 import attrs
 import networkx as nx
@@ -57,21 +57,21 @@ class Permutation(Generic[Node]):
 
     # The constructors have a type variable of their own, since Pyright infers no other.
     @classmethod
-    def from_mapping(
-        cls: type[Permutation[Item]], mapping: Mapping[Item, Item]
-    ) -> Permutation[Item]:
+    def _of(cls, mapping: Mapping[Item, Item]) -> Permutation[Item]:
+        return cast("type[Permutation[Item]]", cls)(mapping)
+
+    @classmethod
+    def from_mapping(cls, mapping: Mapping[Item, Item]) -> Permutation[Item]:
         """From each label's image.
 
         Parameters
         ----------
         mapping : mapping
         """
-        return cls(mapping)
+        return cls._of(mapping)
 
     @classmethod
-    def from_cycles(
-        cls: type[Permutation[Item]], cycles: Iterable[Iterable[Item]]
-    ) -> Permutation[Item]:
+    def from_cycles(cls, cycles: Iterable[Iterable[Item]]) -> Permutation[Item]:
         """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap.
 
         Parameters
@@ -89,11 +89,11 @@ class Permutation(Generic[Node]):
             sources += elements
             targets += elements[1:] + elements[:1]
         _each_once(sources, "the list of cycles")
-        return cls(dict(zip(sources, targets, strict=True)))
+        return cls._of(dict(zip(sources, targets, strict=True)))
 
     @classmethod
     def from_one_line(
-        cls: type[Permutation[Item]], images: Ordering[Item], domain: Ordering[Item] | None = None
+        cls, images: Ordering[Item], domain: Ordering[Item] | None = None
     ) -> Permutation[Item]:
         """From one-line notation.
 
@@ -117,10 +117,10 @@ class Permutation(Generic[Node]):
             raise PermutationError(
                 f"Not a permutation: {len(targets)} images for a domain of {len(sources)}."
             )
-        return cls(dict(zip(sources, targets, strict=True)))
+        return cls._of(dict(zip(sources, targets, strict=True)))
 
     @classmethod
-    def from_graph(cls: type[Permutation[Item]], G: DiGraph[Item]) -> Permutation[Item]:
+    def from_graph(cls, G: DiGraph[Item]) -> Permutation[Item]:
         """From a functional digraph.
 
         Parameters
@@ -135,7 +135,7 @@ class Permutation(Generic[Node]):
                 raise PermutationError(
                     f"Not a permutation: {shown(node)} has arcs to {listed(successors)}."
                 )
-        return cls({node: next(iter(successors), node) for node, successors in G.adjacency()})
+        return cls._of({node: next(iter(successors), node) for node, successors in G.adjacency()})
 
     def to_graph(self) -> DiGraph[Node]:
         """The functional digraph: an arc to each label's image, a loop on a listed fixed point."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, cast
 
 import attrs
 
@@ -39,9 +39,7 @@ class TreeMetric(Generic[Node]):
     _tree: NumberedTree[Node]
 
     @classmethod
-    def from_graph(
-        cls: type[TreeMetric[Item]], G: Tree[Item], weight: Weight[Item] = "weight"
-    ) -> TreeMetric[Item]:
+    def from_graph(cls, G: Tree[Item], weight: Weight[Item] = "weight") -> TreeMetric[Item]:
         """Validate a graph and take a snapshot of it.
 
         Parameters
@@ -56,7 +54,7 @@ class TreeMetric(Generic[Node]):
         ------
         NotATreeError, WeightError, UnsupportedGraphError
         """
-        return cls(tree=as_tree(G, weight))
+        return cast("type[TreeMetric[Item]]", cls)(tree=as_tree(G, weight))
 
     @property
     def nodes(self) -> tuple[Node, ...]:

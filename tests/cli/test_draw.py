@@ -25,7 +25,7 @@ def test_each_picture_shows_its_inputs(drawn, sample):
     assert "Latte" not in drawn("tree tree.csv ballots.csv 1 4 --no-labels")
     cost = sample.distance(sample.rankings[0], sample.rankings[3])
     assert any(f"total cost {cost} " in text for text in drawn("swaps tree.csv ballots.csv 1 4"))
-    assert {*sample.voters, "Distance"} <= set(drawn("matrix tree.csv ballots.csv"))
+    assert {*sample.voters, "Swap distance"} <= set(drawn("matrix tree.csv ballots.csv"))
     assert "Upper bound on the distance" in drawn("matrix tree.csv ballots.csv --bound upper")
 
 

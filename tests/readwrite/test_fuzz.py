@@ -16,6 +16,12 @@ TREES = [
     ("csv", "Title\nsource,target,weight\na,b,1.5\nb,1,2\n"),
     ("csv", "item;group;subgroup\na;x;p\nb;x;\nc;y;p\n"),
     ("groups", "a,b\nc,d\n"),
+    ("parents", "id,name,parent\n1,a,\n2,b,1\n3,c,1\n"),
+    ("levels", "level 1,level 2,item\nx,p,a\nx,q,b\ny,,c\n"),
+    ("paths", "x > p > a\nx > q\ny > b\n"),
+    ("outline", "- x\n  - a\n  - b\n- y\n"),
+    ("json", '{"name":"x","children":[{"name":"a","weight":2},{"name":"b","weight":1}]}'),
+    ("blt", '2 1\n4 1 2 0\n0\n"a" "Red"\n"b" "Blue"\n"Title"\n'),
     ("newick", "[&R] ((a:1,'b c':2e-1)100:0,c[x,y]:3);\n(a,b);"),
     ("newick", "#NEXUS\nbegin trees;\ntranslate 1 a, 2 'b';\ntree t = [&U] (1:1,2:2);\nend;"),
     ("json", '{"nodes":[{"id":"a"},{"id":1}],"edges":[{"source":"a","target":1,"weight":2}]}'),
@@ -36,6 +42,16 @@ RANKINGS = [
     ("preflib", "2\n1,a\n2,b\n3,3,2\n2,1,2\n1,{1,2}\n"),
     ("json", '{"items":["a","b"],"counts":[1,2],"rankings":[["a","b"],[["a","b"]]]}'),
     ("json", '[{"voter":"x","a":1,"b":2},{"a":2}]'),
+    ("json", '{"q1":{"a":0.5,"b":0.25},"q2":{"c":1}}'),
+    ("csv", "model,x,y\na,0.5,0.25\nb,0.75,0.125\n"),
+    ("csv", "Ballot,Rank 1,Rank 2,Rank 3\n1,a,overvote,b\n2,undervote,c,c\n"),
+    ("csv", "id,Q1_1,Q1_2,Q2\nWho,Order - a,Order - b,Age\nx,2,1,40\ny,1,2,31\n"),
+    ("csv", "id,answer\n1,a;b;c;\n2,c;a;b;\n"),
+    ("blt", '3 1\n-3\n4 1 2 0\n1 3=2 1 0\n0\n"a"\n"b"\n"c"\n"Title"\n'),
+    ("blt", '2,1,\n4,1,2,\n"Candidate 1","a","Red (R)",\n"Candidate 2","b","Blue (B)",\n"T",\n'),
+    ("abif", "=x:[a]\n# note\n3:x>b=c\n2:c/5>b/2\n"),
+    ("trec", "q1 Q0 a 1 2.5 run\nq1 Q0 b 2 1.5 run\nq2 Q0 c 1 9 run\n"),
+    ("rnk", "# gene\tscore\na\t2.5\nb\t-1\n"),
 ]
 PIECES = [
     *"\n\r\t ,;:|>()[]{}'\"#=-./<&01239abé²٣\0",
@@ -45,7 +61,7 @@ pieces = st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
 CELLS = [
     *("", "", "0", "1", "2", "3", "a", "b", "c", "1.5", "NA", "1st", "2nd", "# items", "row"),
     *("voter", "count", "item", "rank", "name", "group", "source", "target", "parent", "child"),
-    *("weight", "rank of [a]"),
+    *("weight", "rank of [a]", "score", "overvote", "a;b;", "-99", "Total", "1 (best)"),
 ]
 KEYS = [
     *("nodes", "edges", "id", "name", "source", "target", "weight", "items", "rankings", "ranks"),
@@ -105,8 +121,11 @@ def test_ranking_readers(file, format, sample, data):
     chosen = data.draw(
         options(
             format=[format],
-            incomplete=["drop", "fill"],
-            layout=["orderings", "ranks", "long"],
+            incomplete=["drop", "fill", "keep"],
+            layout=["orderings", "ranks", "long", "scores"],
+            unknown=["skip"],
+            missing=[0],
+            transpose=[None, None, True],
             tree=[nx.path_graph(["a", "b", "c", 1, 2, 3])],
             ignore=[(), (), "a"],
             voter=[None, None, "b"],
@@ -164,3 +183,27 @@ def test_rankings_read_back_equal(tmp_path, suffix, layout, items, data):
     nxy.write_rankings(profile, tmp_path / f"r{suffix}", layout=layout)
     assert nxy.read_rankings(tmp_path / f"r{suffix}") == profile
     assert nxy.read_rankings(tmp_path / f"r{suffix}", tree=nx.path_graph(items)) == profile
+
+
+@pytest.mark.parametrize(
+    ("suffix", "layout"),
+    [(".json", "orderings"), (".toi", "orderings"), (".csv", "ranks"), (".csv.gz", "long")],
+)
+@given(items=st.lists(labels, min_size=2, max_size=4, unique=True), data=st.data())
+def test_ties_and_gaps_read_back_equal_or_are_refused(tmp_path, suffix, layout, items, data):
+    ranks = st.dictionaries(st.sampled_from(items), st.integers(1, 3), min_size=1)
+    rows = [
+        nxy.PartialRanking(
+            [[x for x in own if own[x] == r] for r in sorted({*own.values()})], items=items
+        )
+        for own in data.draw(st.lists(ranks, min_size=1, max_size=3))
+    ]
+    profile = nxy.Profile.from_rankings(rows, incomplete="keep")
+    path = tmp_path / f"r{suffix}"
+    path.unlink(missing_ok=True)
+    try:
+        nxy.write_rankings(profile, path, layout=layout)
+    except nxy.exceptions.FormatError:
+        assert not path.exists()
+    else:
+        assert nxy.read_rankings(path, incomplete="keep") == profile

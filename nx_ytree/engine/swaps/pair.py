@@ -22,7 +22,8 @@ Nodes = Sequence[int]
 _BOUNDS_OF_A_PAIR = Message(
     Advice(
         "Use distance_bounds for the bounds, or swap_sequence for swaps at the upper one.",
-        "For swaps at the upper bound, use nx-ytree swaps.",
+        "Pass --bound lower or --bound upper for a bound, or use nx-ytree swaps for swaps at the "
+        "upper one.",
     )
 )
 _BOUNDS_OF_SWAPS = Message(

@@ -14,11 +14,13 @@ _MARKED = re.compile(
     r"\s*+(?:[-*+\u2022\u25e6\u25aa\u2023\u2013]++\s|[0-9]+[.)]\s)"
     r"|[\s|\u2502]*+(?:[\u251c\u2514\u2523\u2517\u2570]|[|`+\\]--)"
 )
+_LINE = re.compile(r'(?:(?<![^\t,;\n])"(?:[^"]|""){0,1000}+"(?=[\t,;\r\n]|$)|.)++')
 _SECTION = re.compile(r"\s*+([0-9.]+)\.[0-9]+\.?\s+\D")
 
 
 def first_lines(text: str) -> list[str]:
-    found = (match[0].rstrip() for match in re.finditer(r".+", text))
+    """A quoted cell that runs over several lines counts as part of one."""
+    found = (re.sub(r"\s*\n\s*", " ", match[0].rstrip()) for match in _LINE.finditer(text))
     return list(islice(filter(None, found), _SAMPLE))
 
 

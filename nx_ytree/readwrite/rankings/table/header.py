@@ -159,6 +159,8 @@ def _starts_with_header(table: Table, rows: Sequence[Row], asked: Request) -> bo
     # Headings are not items, so they do not turn up again.
     if _has_known_headings(fresh) and not asked.is_node(first.cells[0]):
         return True
+    if fresh.cells[-1].startswith(f"{known.RANK_OF} [") and not asked.is_node(first.cells[-1]):
+        return True
     if _has_known_headings(first) and _has_own_headings(first, rest):
         return True
     if fresh == first and _are_unlike(first, rest):

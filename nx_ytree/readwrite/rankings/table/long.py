@@ -64,7 +64,9 @@ def _key(sheet: Sheet, item: Column) -> Column | None:
     if sheet.asked.transpose or sheet.voter is not None:
         return None if sheet.asked.transpose else sheet.voter
     for column in sheet.named({known.ROW_NUMBER}):
-        if column is sheet.grid.columns[0] and (len(sheet.grid) == 1 or not column.is_distinct):
+        # Rows that are each numbered are one list, unless they repeat an item.
+        is_numbering = len(sheet.grid) > 1 and column.is_distinct and item.is_distinct
+        if column is sheet.grid.columns[0] and not is_numbering:
             return column
     found = _possible_keys(sheet, item)
     keys = [column for column in found if _tells_apart(column, item)]

@@ -29,7 +29,7 @@ def read(source: Source, asked: Request) -> Ballots:
     table = _top_of_table(source, asked)
     first, declared = table.rows[0], None
     for at, (row, after) in enumerate(pairwise(table.rows[:_LONGEST_TITLE])):
-        if row.cells[0] == ITEMS_LINE and places(after.cells):
+        if row.cells[0] == ITEMS_LINE and places(after.cells) and _are_titles(table, at, after):
             declared = row.line, list(filter(None, row.cells[1:]))
             header = Header(table.rows[at + 2 :], at, after.line, after.cells)
             break
@@ -42,6 +42,12 @@ def read(source: Source, asked: Request) -> Ballots:
     if header.above:
         ballots.reading += f"; the title {shown(', '.join(first.cells))} is passed over"
     return ballots
+
+
+def _are_titles(table: Table, count: int, header: Row) -> bool:
+    """Whether the first rows are too narrow to be a header themselves."""
+    widest = max(len(header.cells) - 1, 1)
+    return all(sum(map(bool, row.cells)) <= widest for row in table.rows[:count])
 
 
 def _is_rule(row: Row) -> bool:
