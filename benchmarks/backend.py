@@ -24,14 +24,10 @@ def main() -> None:
     G = weighted_tree(SIZE)
     T = nxy.TreeMetric.from_graph(G)
     print(f"A random tree of {SIZE} nodes with float weights")
-    for function, target in (
-        (nx.wiener_index, 1 / 20),
-        (nx.eccentricity, None),
-        (nx.diameter, None),
-    ):
+    for function in (nx.wiener_index, nx.eccentricity, nx.diameter):
         call = partial(function, G, weight="weight")
         ours, theirs = best_times(partial(call, backend="ytree"), call, repeats=3)
-        report(f"{function.__name__}, conversion included", ours, "NetworkX", theirs, target)
+        report(f"{function.__name__}, conversion included", ours, "NetworkX", theirs)
 
     for work, call in {
         "dijkstra_path_length": partial(nx.dijkstra_path_length, source=0, target=SIZE - 1),

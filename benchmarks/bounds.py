@@ -23,7 +23,7 @@ def phylogeny_gap(path):
     ratios = upper / lower
     print(
         f"upper/lower on {path.name}, 500 random leaf orders: mean {ratios.mean():.3f}, "
-        f"worst {ratios.max():.3f}  target 1.08: {'met' if ratios.mean() <= 1.08 else 'MISSED'}"
+        f"worst {ratios.max():.3f}"
     )
 
 

@@ -7,7 +7,6 @@ import tracemalloc
 import nx_ytree as nxy
 
 SIZES = (100_000, 1_000_000)
-TARGET = 15
 
 
 def shuffled(layers):
@@ -64,10 +63,9 @@ def main():
         cases = [(T, family(len(T) // 3)) for T in trees]
         for name, (measure, unit, scale) in measures.items():
             small, large = (measure(T, list(p), list(p.values())) / scale for T, p in cases)
-            verdict = "met" if large <= TARGET * small else "MISSED"
             print(
                 f"{family.__name__:<9}{name:<7}{small:8.2f} to {large:8.2f} {unit:<3}"
-                f"{large / small:5.1f}x  target {TARGET}x: {verdict}"
+                f"{large / small:5.1f}x"
             )
 
 

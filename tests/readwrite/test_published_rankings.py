@@ -78,9 +78,9 @@ CLEAR = {
     ),
     "a single list": ("Swan\nWren\nLark\nKite\n", ".txt", "SWLK"),
     "lists in columns": (
-        "old,new\nWren,Kite\nKite,Wren\nLark,Swan\nSwan,Lark\n",
+        "old,new\nWren,Wren\nKite,Swan\nLark,Kite\nSwan,Lark\n",
         ".csv",
-        "WKLS KWSL",
+        "WKLS WSKL",
     ),
     "numbered lists": (
         "Rank,north,south\n1,Wren,Kite\n2,Kite,Wren\n3,Lark,Swan\n",
@@ -133,6 +133,12 @@ DOUBTFUL = {
     "scores in JSON": ('{"q":{"Wren":0.1,"Kite":0.7},"r":{"Lark":2.5}}', ".json", SCORES, "KW L"),
     "zeros": ("Wren,Kite,Lark,Swan\n0,1,2,3\n2,0,1,3\n", ".csv", {"missing": 0}, "KLS LWS"),
     "a code": ("Wren,Kite,Lark,Swan\n1,2,3,4\n-9,1,-9,2\n", ".csv", {"missing": -9}, "WKLS KS"),
+    "pairs or two lists": (
+        "old,new\nWren,Kite\nKite,Lark\nLark,Wren\n",
+        ".csv",
+        {"transpose": True},
+        "WKL KLW",
+    ),
     "a write-in": (
         PLACES + "1,Wren,Write-in,Kite,\n2,Lark,Swan,Kite,Wren\n",
         ".csv",
@@ -142,7 +148,7 @@ DOUBTFUL = {
     "two questions": (
         "id,Q1 [Wren],Q1 [Kite],Q1 [Lark],Q2 [Wren],Q2 [Kite],Q2 [Lark]\nx,1,2,3,3,2,1\n",
         ".csv",
-        {"columns": "Q2"},
+        {"columns": "Q2 [*"},
         "LKW",
     ),
 }
@@ -241,7 +247,7 @@ def test_a_ballot_file_gives_its_party_tree_and_independents_stand_apart(file):
 def test_a_preflib_file_cannot_ask_for_a_table_far_larger_than_itself(file):
     ballots = "".join(f"1: {item}\n" for item in range(1, 100))
     path = file(f"# NUMBER ALTERNATIVES: 1000000\n{ballots}", ".soi")
-    with pytest.raises(FormatError, match="1,000,000"):
+    with pytest.raises(FormatError, match="99 choices would become 99,000,000"):
         nxy.read_rankings(path, incomplete="fill")
 
 
