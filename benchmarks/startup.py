@@ -1,4 +1,4 @@
-"""Times `nx-ytree distance` on the sample, from start to exit, beside importing NetworkX."""
+"""What a new process costs: the command line beside importing NetworkX, and first use."""
 
 import os
 import shutil
@@ -10,34 +10,48 @@ from pathlib import Path
 
 from _timing import best_times, report
 
-import nx_ytree as nxy
+ROOT = Path(__file__).parents[1]
+PROGRAM = shutil.which("nx-ytree", path=Path(sys.executable).parent)
+COMMANDS = (
+    "demo",
+    "check parties.csv election.toi --metric footrule",
+    "cluster parties.csv election.toi --plot blocs.png",
+    "consensus parties.csv election.toi --metric footrule",
+    "swaps tree.csv ballots.csv 1 4",
+)
+PAGE = """
+import doctest, sys
+text = open(sys.argv[1], encoding="utf-8").read().replace("```", "")
+doctest.run_docstring_examples(text, {}, optionflags=doctest.NORMALIZE_WHITESPACE)
+"""
 
-SAMPLES = Path(nxy.__file__).parent / "samples"
 
+def main(folder):
+    # An ordinary install caches bytecode, but an editable one may not.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
 
-def measure(condition: str, environment: dict[str, str]) -> None:
-    def run(*command: object) -> None:
-        words = list(map(str, command))
-        subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=environment)
+    def run(command, cache=None):
+        cache = cache or tempfile.mkdtemp(dir=folder)
+        with_cache = environment | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL, cwd=folder, env=with_cache)
 
-    script = shutil.which("nx-ytree", path=Path(sys.executable).parent)
-    program = [script] if script else [sys.executable, "-m", "nx_ytree"]
+    run([PROGRAM, "demo", "--copy", "."])
     peer, ours = best_times(
-        partial(run, sys.executable, "-c", "import networkx"),
-        partial(run, *program, "distance", SAMPLES / "tree.csv", SAMPLES / "ballots.csv", 1, 4),
+        partial(run, [sys.executable, "-c", "import networkx"]),
+        partial(run, [PROGRAM, "distance", "tree.csv", "ballots.csv", "1", "4"]),
         repeats=20,
     )
-    report(f"nx-ytree distance, {condition}", ours, "import networkx", peer, 2)
+    report("nx-ytree distance", ours, "import networkx", peer)
 
-
-def main() -> None:
-    # An editable install under PYTHONDONTWRITEBYTECODE compiles our source on every run, while
-    # pip has compiled NetworkX's. The second measurement is what an ordinary install gives.
-    measure("in this environment", dict(os.environ))
-    with tempfile.TemporaryDirectory() as folder:
-        cached = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
-        measure("with bytecode cached for both", cached)
+    print("With no compiled code in the cache")
+    commands = {line: [PROGRAM, *line.split()] for line in COMMANDS}
+    for page in ("README.md", "docs/tutorial.md"):
+        commands[page] = [sys.executable, "-c", PAGE, ROOT / page]
+    for work, command in commands.items():
+        cold, warm = best_times(partial(run, command), partial(run, command, folder), repeats=2)
+        report(work, cold, "a full cache", warm)
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(scratch)

@@ -143,6 +143,7 @@ def test_on_a_star_it_is_one_less_the_rank_biased_overlap():
         assert nxy.footrule_distance(star, a, b, discount=q, depth=d) == 1 - q**d - overlap
 
 
+@pytest.mark.slow  # .ci/run installs rbo before the slow tests.
 def test_the_rbo_package_agrees():
     rbo = pytest.importorskip("rbo", reason="install it with pip install --no-deps rbo")
     star = nxy.TreeMetric.from_graph(nx.star_graph(20))

@@ -22,7 +22,7 @@ import nx_ytree as nxy
 from nx_ytree.cli import main
 from nx_ytree.cli.parser import build_parser
 
-MODULES = ("", ".paper", ".exceptions", ".readwrite", ".store", ".drawing")
+MODULES = ("", ".paper", ".exceptions", ".readwrite", ".store", ".drawing", ".sklearn")
 PROTOCOLS = re.compile("__(init|len|iter|getitem|contains|call|mul|enter|exit)__")
 FILES = "tree.csv ballots.csv"
 JSON_COMMANDS = (
@@ -42,6 +42,12 @@ JSON_COMMANDS = (
     "db query s.db 'MATCH (t:YTree) RETURN t.name AS tree'",
     "db export s.db all.jsonl",
     "db delete s.db rankings ballots",
+    "tree parties.csv",
+    "tree election.toi --from rankings -o learnt.csv",
+    "compare tree.csv ballots.csv ballots.csv",
+    "cluster parties.csv election.toi",
+    "consensus parties.csv election.toi --discount 0.9",
+    f"matrix {FILES} --fallback upper",
 )
 
 
@@ -123,7 +129,12 @@ def values():
     nx.set_edge_attributes(star, 0.5, "km")
     rows = [["a1", "b1", "c1"], ["b1", "c1", "a1"], ["c1", "b1", "a1"]]
     numbers = [[1, 2, 3, 4, 5, 6], [2, 3, 1, 5, 6, 4]]
+    tied = nxy.PartialRanking([["a1", "b1"]], items=rows[0])
     return {
+        "partial": tied,
+        "partial_profile": nxy.Profile.from_rankings([tied, rows[0]], incomplete="keep"),
+        "footrule": nxy.Footrule(discount=0.9, depth=2),
+        "clusters": nxy.k_medoids(Y, rows, 2),
         "tree": nxy.TreeMetric.from_graph(star, "km"),
         "y_tree": nxy.YTree.from_graph(Y),
         "profile": nxy.Profile.from_rankings(rows, [3, 0, 1], ["x", "y", "z"]),

@@ -181,7 +181,7 @@ def _matrix(args: argparse.Namespace) -> Axes:
     arguments = options.distance_arguments(args)
     tree, profile, blocs = _with_blocs(args)
     labels = picking.row_names(profile) if profile.labels else None
-    bloc_of_row = None if blocs is None else [f"Bloc {label + 1}" for label in blocs.labels]
+    bloc_of_row = None if blocs is None else (blocs.labels + 1).tolist()
     if len(profile) > MOST_ROWS:
         rows = _sampled_rows(profile, args.seed)
         note(
