@@ -37,6 +37,7 @@ _NOT_TEXT = {
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
 _CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
+_CACHED_CHARACTERS = 2**15
 _SAVE_AS_UTF8 = Message("Save it as UTF-8, or name its encoding with ", Option("encoding"), ".")
 
 
@@ -74,14 +75,18 @@ def read_source(path: FileSource, encoding: str | None, sheet: str | int | None 
 
 def _check_text(source: Source) -> None:
     text = source.text
-    check_size(source.name, text.count("\n"), "lines")
+    lines = 0
     # One search for each character is several times as fast as a pattern for all.
-    if offsets := [at for at in map(text.find, _CONTROLS) if at >= 0]:
-        raise source.error(
-            source.line_of(min(offsets)),
-            f"found the control character {shown(text[min(offsets)])}, so this is not text. ",
-            _SAVE_AS_UTF8,
-        )
+    for start in range(0, len(text), _CACHED_CHARACTERS):
+        part = text[start : start + _CACHED_CHARACTERS]
+        if len(text) > MOST["lines"]:
+            check_size(source.name, lines := lines + part.count("\n"), "lines")
+        if offsets := [start + at for at in map(part.find, _CONTROLS) if at >= 0]:
+            raise source.error(
+                source.line_of(min(offsets)),
+                f"found the control character {shown(text[min(offsets)])}, so this is not text. ",
+                _SAVE_AS_UTF8,
+            )
     if not text or text.isspace():
         raise FormatError(f"{source.name} is empty.")
 
@@ -91,8 +96,8 @@ def _content(name: str, path: FileSource) -> str | bytes:
         if is_open_file(path):
             return _read_within_limit(name, path)
         with open(name, "rb") as file:
-            check_size(name, os.fstat(file.fileno()).st_size, "bytes")
-            return _read_within_limit(name, file)
+            check_size(name, size := os.fstat(file.fileno()).st_size, "bytes")
+            return _read_within_limit(name, file, size)
     except FormatError:
         raise
     except UnicodeError as error:
@@ -105,12 +110,12 @@ def _content(name: str, path: FileSource) -> str | bytes:
         raise FileAccessError(f"Cannot read {name}: {str(error).rstrip('.')}.") from error
 
 
-def _read_within_limit(name: str, file: OpenFile) -> str | bytes:
+def _read_within_limit(name: str, file: OpenFile, size: int = 0) -> str | bytes:
     """A pipe or a compressed file has no size, so it is read in pieces."""
     texts: list[str] = []
     data: list[bytes] = []
     total = 0
-    while piece := file.read(min(2**22, MOST["bytes"] + 1)):
+    while piece := file.read(min(max(size - total, 2**22), MOST["bytes"] + 1)):
         total += len(piece)
         check_size(name, total, "bytes")
         if isinstance(piece, str):

@@ -4,8 +4,9 @@ import csv
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import repeat, zip_longest
+from itertools import repeat, starmap, zip_longest
 
+from nx_ytree.readwrite.rankings.table.arrow import regular_columns
 from nx_ytree.readwrite.rankings.table.grid import Column, encoded, numbering, packed
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.source import Source
@@ -18,11 +19,16 @@ _Block = tuple[Sequence[Sequence[str]], Sequence[int]]  # Columns of cells, and 
 
 def split_columns(source: Source, delimiter: str, line: int) -> tuple[list[Column], Sequence[int]]:
     """The columns from a line on, and the line of each row."""
+    start = 0
+    for _ in range(line - 1):
+        start = source.text.index("\n", start) + 1
+    if regular := regular_columns(source.text, delimiter, start):
+        return list(starmap(_tidy_column, regular)), range(line, line + len(regular[0][1]))
     numbers: list[defaultdict[str, int]] = []
     codes: list[list[int]] = []
     blocks: list[Sequence[int]] = []
     rows = 0
-    for columns, lines in _blocks(source, delimiter, line):
+    for columns, lines in _blocks(source, delimiter, start, line):
         check_size(source.name, (rows + len(lines)) * max(len(columns), len(codes)), "cells")
         while len(codes) < len(columns):
             numbers.append(numbering())
@@ -38,7 +44,7 @@ def split_columns(source: Source, delimiter: str, line: int) -> tuple[list[Colum
     return list(map(_tidy_column, map(list, numbers), codes)), all_lines
 
 
-def _tidy_column(raw: list[str], codes: list[int]) -> Column:
+def _tidy_column(raw: list[str], codes: Sequence[int]) -> Column:
     joined = "".join(raw)
     is_plain = joined.isascii() and "'" not in joined
     texts = list(map(str.strip if is_plain else tidy_cell, raw))
@@ -48,10 +54,8 @@ def _tidy_column(raw: list[str], codes: list[int]) -> Column:
     return Column(texts, packed(map(merged.__getitem__, codes), len(texts)))
 
 
-def _blocks(source: Source, delimiter: str, line: int) -> Iterator[_Block]:
-    text, start = source.text, 0
-    for _ in range(line - 1):
-        start = text.index("\n", start) + 1
+def _blocks(source: Source, delimiter: str, start: int, line: int) -> Iterator[_Block]:
+    text = source.text
     stop = len(text)
     while stop > start and text[stop - 1] == "\n":
         stop -= 1
