@@ -42,6 +42,8 @@ def regular_columns(text: str, delimiter: str, start: int) -> list[RawColumn] | 
         )
     except (pa.ArrowInvalid, UnicodeError):
         return None
+    if table.num_columns > most_columns:  # The first row runs over several lines.
+        return None
     columns = [_raw_column(column.combine_chunks()) for column in table.columns]
     if '"' in text and any(_IRREGULAR.search("\0".join(["", *cells])) for cells, _ in columns):
         return None
