@@ -28,6 +28,7 @@ from nx_ytree.store.schema.format_2 import NODE_TABLES, TABLES
 from nx_ytree.store.schema.tables import BOOL, FLOAT, INT, INTS, TEXT, TEXTS
 
 SIZE = 100_000
+BATCHES = "IN TRANSACTIONS OF 40000 ROWS"
 ITEMS = [f"item {i}" for i in range(10)]
 KEYS = {table.name: table.key for table in NODE_TABLES}
 
@@ -103,15 +104,20 @@ class Neo4j:
     def __init__(self, server):
         self.server = server
 
+    def wipe(self):
+        with self.server.driver() as driver, driver.session() as session:
+            for pattern in ("()-[x]->()", "(x)"):
+                session.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} {BATCHES}").consume()
+
     def empty_store(self):
-        self.server.wipe()
+        self.wipe()
         store = nxy.open_store(self.server.url, auth=(neo4j_server.USER, neo4j_server.PASSWORD))
         store.upgrade()
         return store
 
     @contextmanager
     def empty_database(self):
-        self.server.wipe()
+        self.wipe()
         with self.server.driver() as driver, driver.session() as session:
             yield lambda cypher: session.run(cypher).values()
 
@@ -136,10 +142,7 @@ class Neo4j:
                 for i, end in enumerate(table.ends)
             )
             action = f"MATCH (a:{a}) MATCH (b:{b}) CREATE (a)-[:{table.name} {{{properties}}}]->(b)"
-        return (
-            f"LOAD CSV FROM '{path.as_uri()}' AS r CALL (r) {{ {action} }} "
-            "IN TRANSACTIONS OF 40000 ROWS"
-        )
+        return f"LOAD CSV FROM '{path.as_uri()}' AS r CALL (r) {{ {action} }} {BATCHES}"
 
 
 def compare(engine, folder, work, save, load, scans):

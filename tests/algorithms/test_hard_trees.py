@@ -175,3 +175,15 @@ def test_every_pair_of_a_real_ward_is_answered(ward, total, real_data):
     complete = [ballot for ballot in ballots if len(ballot) == len(names)]
     assert nxy.pairwise_distances(G, complete[:40]).sum() == total
     assert nxy.pairwise_distances(G, complete, fallback="lower").is_exact.all()
+
+
+@pytest.mark.slow
+def test_a_few_hard_pairs_are_compiled_once_they_prove_long(monkeypatch, caplog):
+    G = nxy.tree_from_groups({item: f"party {item % 4}" for item in range(12)})
+    rng = random.Random(0)
+    rows = [rng.sample(range(12), 12) for _ in range(6)]
+    expected = nxy.pairwise_distances(G, rows)
+    monkeypatch.setattr("nx_ytree.engine.swaps.tree_kernel._PLAIN_NODE_WORK", 10**10)
+    with caplog.at_level("DEBUG", "nx_ytree"):
+        assert nxy.pairwise_distances(G, rows).tolist() == expected.tolist()
+    assert "Swaps on a tree: plain" in caplog.text and "A search: compiled" in caplog.text

@@ -24,6 +24,7 @@ from nx_ytree.model.rooted import RootedTree
 _MOST_REMEMBERED = 2**12
 _PROBED_BEFORE_COMPILING = 2
 _PLAIN_NODE_WORK = 600
+_SEARCH_COMPILES_SLOWER = 30
 _BOUNDS = Message("For bounds, pass ", Option("bound", "lower"), " or ", Option("bound", "upper"))
 
 
@@ -34,12 +35,15 @@ class TreeKernels:
     def chosen(self, quantity: Quantity, units: Units, pairs: int, effort: float) -> Kernel:
         plain_work = (20_000 + 15_000 * self.size) * (3 if quantity == "exact" else 1)
         tile = None
-        words = self.tree.derived(longest).bit_length() // 64 + 1
-        if is_worth_compiling("Swaps on a tree", pairs * plain_work, words):
+        if is_worth_compiling("Swaps on a tree", pairs * plain_work, _words(self.tree)):
             tile = self.tiles.chosen(quantity, units, pairs, steps_for(effort))
         if quantity == "exact":
             return _Exact(self.tree, tile, units, plain_work, effort)
         return tile or _PlainBound(self.tree.rooted, quantity, units, plain_work)
+
+
+def _words(tree: NumberedTree[Any]) -> int:
+    return tree.derived(longest).bit_length() // 64 + 1
 
 
 class _PlainBound(PlainKernel):
@@ -64,7 +68,7 @@ class _Exact(SearchingKernel):
         self, tree: NumberedTree[Any], tile: Tile | None, units: Units, work: int, effort: float
     ) -> None:
         # Labels are left behind, as an executor may be unable to unpickle them.
-        self.tree, self.scale = tree.rooted, tree.scale
+        self.tree, self.scale, self.words = tree.rooted, tree.scale, _words(tree)
         self.tile, self.units, self.dtype = tile, units, units.dtype
         self.pair_work = work if tile is None else tile.pair_work
         self.effort, self.patience = effort, 1
@@ -130,11 +134,15 @@ class _Exact(SearchingKernel):
         self.own_search_work += self.plain_work
         if lower == upper:
             return lower
-        search: Search = search_for_one_pair if self.tile is None else compiled_search
+        # Few pairs can still be much work, which shows only as their searches run long.
+        is_compiled = self.tile is not None or is_worth_compiling(
+            "A search", self.own_search_work // _SEARCH_COMPILES_SLOWER, self.words
+        )
+        search: Search = compiled_search if is_compiled else search_for_one_pair
         effort = self.effort * self.patience
         pair = PairSearch(self.tree, moves, upper, effort, search)
         found = pair.guided(lower)
-        node_work = COMPILED_NODE_WORK if self.tile else _PLAIN_NODE_WORK
+        node_work = COMPILED_NODE_WORK if is_compiled else _PLAIN_NODE_WORK
         self.own_search_work += 2 * self.plain_work + pair.nodes_passed * node_work
         if found.is_least:
             return found.cost
