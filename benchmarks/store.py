@@ -169,8 +169,8 @@ def compare(engine, folder, work, save, load, scans):
     report(f"{engine.name}: load {work}", loaded, "scan", scanned)
 
 
-def compare_both(engine, folder):
-    profile, G = random_profile(0), random_tree()
+def compare_rankings(engine, folder):
+    profile = random_profile(0)
     compare(
         engine,
         folder,
@@ -179,6 +179,10 @@ def compare_both(engine, folder):
         lambda store: store.load_rankings("poll"),
         ["MATCH (r:YTreeRanking) RETURN r.id, r.ordering, r.count"],
     )
+
+
+def compare_tree(engine, folder):
+    G = random_tree()
     compare(
         engine,
         folder,
@@ -193,7 +197,9 @@ def compare_both(engine, folder):
 
 
 def embedded(folder):
-    compare_both(Ladybug(folder), folder)
+    engine = Ladybug(folder)
+    compare_rankings(engine, folder)
+    compare_tree(engine, folder)
 
 
 def neo4j(folder):
@@ -202,7 +208,7 @@ def neo4j(folder):
         return
     settings = {"server.memory.pagecache.size": "1g"}
     with neo4j_server.running_server(folder, settings, jvm=("-Xmx2g",)) as server:
-        compare_both(Neo4j(server), folder)
+        compare_rankings(Neo4j(server), folder)
 
 
 def memory(folder):

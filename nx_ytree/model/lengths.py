@@ -14,7 +14,9 @@ from typing import Literal, cast
 import attrs
 
 from nx_ytree._messages import bad_option, shown
-from nx_ytree.exceptions import ResultOverflowError, WeightError
+from nx_ytree.exceptions import ResultOverflowError, TooLargeError, WeightError
+
+_MOST_BITS = 2**32  # Of all the lengths together, over their common denominator.
 
 
 @attrs.frozen
@@ -82,6 +84,14 @@ def to_lengths(weights: Sequence[float]) -> tuple[list[int], Scale]:
         # As in Python's arithmetic. It also keeps a float scale a power of two.
         weights = [weight if type(weight) is int else float(weight) for weight in weights]
     ratios = [weight.as_integer_ratio() for weight in weights]
-    denominator = math.lcm(*{below for _, below in ratios})
+    denominator = 1
+    for below in {below for _, below in ratios}:
+        denominator = math.lcm(denominator, below)
+        if float not in kinds and denominator.bit_length() * len(ratios) > _MOST_BITS:
+            raise TooLargeError(
+                "The lengths have so many different denominators that holding them exactly "
+                f"is past the limit of {_MOST_BITS // 2**23} MiB. Use floats, or "
+                "round them to a common denominator."
+            )
     lengths = [above * (denominator // below) for above, below in ratios]
     return lengths, Scale("float" if float in kinds else "fraction", denominator)

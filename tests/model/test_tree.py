@@ -95,3 +95,9 @@ def test_validation_says_why(G, error, message):
 
 def test_a_very_deep_tree_needs_no_recursion():
     assert nxy.YTree.from_graph(nx.path_graph(30_000)).distance(0, 29_999) == 29_999
+
+
+def test_too_many_different_denominators_are_refused_before_they_fill_the_memory():
+    G = nx.Graph((n, n + 1, {"weight": Fraction(1, 10**6 + n)}) for n in range(50_000))
+    with pytest.raises(nxy.exceptions.TooLargeError, match=r"denominators .* Use floats"):
+        nxy.TreeMetric.from_graph(G)

@@ -106,6 +106,18 @@ CLEAR = {
         ".csv",
         "WK*5 K*2",
     ),
+    "BLT with tabs": (
+        '2\t1\n5\t1\t2\n"Candidate 1"\t"Wren"\t"Red"\n" Candidate 2 "\t"Kite"\t"Blue"\n',
+        ".csv",
+        "WK*5",
+    ),
+    "headings over groups of columns": (
+        "Details,,,Values\nWard,1st Choice,2nd Choice,Count\nP,Kite,Wren,3\nP,Lark,Kite,1\n",
+        ".csv",
+        "KW*3 LK",
+    ),
+    "mixed dashes": ("Rank them \u2013 Wren,Rank them - Kite\n2,1\n1,2\n", ".csv", "KW WK"),
+    "a Markdown fence": ("```csv\nid,Wren,Kite\nx,2,1\n```\n", ".csv", "KW"),
     "ABIF": ("=w:[Wren]\n# a remark\n3:w>Kite=Lark\n2:Swan/5>w/1\n", ".abif", "W(KL)*3 SW*2"),
     "TREC, by score": ("7 Q0 Wren 1 0.2 x\n7 Q0 Kite 2 0.9 x\n8 Q0 Swan 1 3 x\n", ".trec", "KW S"),
     "rnk": ("Wren\t-2.5\nKite\t4\nLark\t0.5\n", ".rnk", "KLW"),
@@ -211,6 +223,15 @@ def test_each_rule_can_refuse(read, rule, line):
 def test_nothing_is_dropped_without_a_note(read, text, left_out):
     found, notes = read(text)
     assert found == "WKL KWL" and left_out in notes
+
+
+def test_names_that_differ_only_in_case_get_a_note(read):
+    assert "'Wren' and 'WREN' look alike" in read("1st,2nd\nWren,Kite\nKite,WREN\n", tree=None)[1]
+
+
+def test_a_spreadsheets_error_among_ballots_is_no_comment(read):
+    with pytest.raises(FormatError, match=r"line 2.*#REF!"):
+        read(CLEAR["BLT as CSV"][0].replace("5,1,2,", "5,1,#REF!,"))
 
 
 def test_a_header_one_cell_short_leaves_the_first_column_to_the_voters(file):

@@ -16,10 +16,11 @@ from nx_ytree.readwrite.text.source import Source
 _GAP = r'[ \t,;"]'
 _HEADER = re.compile(rf"^{_GAP}*+([0-9]{{1,9}}){_GAP}++[0-9]{{1,9}}{_GAP}*+(?:#.*)?$", re.MULTILINE)
 _END = re.compile(rf"^{_GAP}*+0[ \t,;]*+\"?[ \t,;]*+(?:#.*)?$", re.MULTILINE)
-_FIRST_NAME = re.compile(r'^[ \t]*+"?Candidate 1"?[ \t]*+[,;\t]', re.MULTILINE | re.IGNORECASE)
+_FIRST_NAME = re.compile(r'^[ \t"]*+Candidate 1[ "]*+[,;\t]', re.MULTILINE | re.IGNORECASE)
 _BALLOT = re.compile(rf"{_GAP}*+(?:\([^()\n]*\))?[-=0-9. \t,;\"]*+(?:#.*)?")
 _COUNT = re.compile(r"([0-9]{1,100})(?:\.0*)?")
-_NO_PART = re.compile(r"#.*|\([^()\n]*\)")  # A comment, or a ballot's id.
+# A comment, or a ballot's id. A cell that starts with # is a spreadsheet's error.
+_NO_PART = re.compile(r'(?<![,;"])#.*|#(?![A-Z]).*|\([^()\n]*\)')
 _SPACED = str.maketrans(',;"', "   ")
 _LONGEST_TITLE = 2000
 

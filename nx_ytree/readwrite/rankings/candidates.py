@@ -10,7 +10,7 @@ from nx_ytree._messages import shown
 from nx_ytree.model.names import tidy
 from nx_ytree.readwrite.text.source import Source
 
-_NUMBERED = re.compile(r'"?Candidate [0-9]+"?\s*([,;\t])', re.IGNORECASE)
+_NUMBERED = re.compile(r'"? *Candidate [0-9]+[ "]*([,;\t])', re.IGNORECASE)
 _PREFLIB = re.compile(r"#\s*ALTERNATIVE NAME [0-9]+:")
 _QUOTED = re.compile(r'"([^"]*)"|([^"\s]+)')
 _IN_BRACKETS = re.compile(r"(.*\S)\s*\(([^()]*)\)")

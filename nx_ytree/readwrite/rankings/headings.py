@@ -136,9 +136,13 @@ def question_of(title: str) -> str | None:
     if title.endswith("]") and "[" in title[1:]:
         return title[: title.index("[", 1) + 1]
     if separator := _SEPARATOR.search(title):
-        return title[: separator.end()]
+        return _with_hyphens(title[: separator.end()])
     affix = _AFFIX.fullmatch(title)
     return affix and (affix["before"] or affix["behind"])
+
+
+def _with_hyphens(text: str) -> str:
+    return text.replace(" \u2013 ", " - ")
 
 
 def shared_start(texts: Sequence[str]) -> str:
@@ -156,7 +160,7 @@ def items_in(titles: Sequence[str], *, loosely: bool = False) -> list[str] | Non
     elif question and not _SEPARATOR.search(question):
         items = [title.removeprefix(question).removesuffix(question) for title in titles]
     elif (question or loosely) and len(titles) > 1:
-        shared = shared_start(titles)
+        shared = shared_start(list(map(_with_hyphens, titles)))
         ends = [m.end() for m in _SEPARATOR.finditer(shared)] or [shared.rfind("-") + 1]
         items = [title[ends[-1] :] for title in titles]
     else:

@@ -1,6 +1,7 @@
 """From a file's ballots to a `Profile`: ties and gaps are refused, kept, dropped or filled."""
 
 import re
+import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -52,6 +53,7 @@ def finish(ballots: Ballots) -> Reading:
             dropped = touched
         else:
             coded, filled = _filled(ballots.source.name, coded), touched
+    notes += _lookalikes(ballots)
     if coded.labels is not None and all(label is None for label in coded.labels):
         coded = attrs.evolve(coded, labels=None)
     for note in notes:
@@ -149,6 +151,20 @@ def _misspelling(ballots: Ballots) -> str:
     if len(rare) == 1 and len(rows) > 2:
         return f" Only {unit} {ballots.line_of_item(rare[0])} has {shown(items[rare[0]])}."
     return ""
+
+
+def _lookalikes(ballots: Ballots) -> list[Message]:
+    """A note on names that differ only in case, width or a last full stop."""
+    if ballots.declares_items or ballots.asked.nodes is not None:
+        return []
+    first: dict[str, str] = {}
+    for item in ballots.items:
+        if isinstance(item, str):
+            folded = unicodedata.normalize("NFKC", item).casefold().rstrip(".")
+            if (other := first.setdefault(folded, item)) != item:
+                fault = f"{shown(other)} and {shown(item)} look alike, but count as two items."
+                return [Message(f"{ballots.source.name}: {fault}")]
+    return []
 
 
 def _without_digits(name: Hashable) -> str:

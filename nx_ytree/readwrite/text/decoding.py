@@ -36,6 +36,7 @@ _NOT_TEXT = {
     b"BZh91AY": Message("compressed with bzip2. Unpack it first."),
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
+_FENCED = re.compile(r"```\w*(\n(?:(?!```).*\n)*+)```\s*")  # As copied from Markdown.
 _CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 _CACHED_CHARACTERS = 2**15
 _SAVE_AS_UTF8 = Message("Save it as UTF-8, or name its encoding with ", Option("encoding"), ".")
@@ -58,6 +59,8 @@ def read_source(path: FileSource, encoding: str | None, sheet: str | int | None 
     )
     if "\r" in text:  # Writing CSV in text mode on Windows doubles the carriage return.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```") and (fenced := _FENCED.fullmatch(text)):
+        text = fenced[1]
     source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))  # Ctrl-Z ends DOS files.
     _check_text(source)
     if guessed and (word := re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]+[A-Za-z]{0,20}", source.text)):

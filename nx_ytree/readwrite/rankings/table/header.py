@@ -90,7 +90,15 @@ def _stacked_header(rows: Sequence[Row]) -> Header | None:
                 titles.append(item or question)
             groups = [group if lower.get(c) else "" for c, group in enumerate(groups[1:])]
             return Header(below, at, lower.line, titles, groups)
+        if "" in upper.cells and _heads_places(lower) and not _heads_places(upper):
+            return Header(below, at + 1, lower.line, lower.cells)
     return None
+
+
+def _heads_places(row: Row) -> bool:
+    """Whether it has headings such as "2nd choice". A bare "2nd" may be a rank."""
+    found = (place_of(cell) for cell in row.cells if re.search(r"(?i)choice|preference", cell))
+    return sum(place is not None and place.is_sure for place in found) > 1
 
 
 def _heads_marks(row: Row, after: Row) -> bool:
