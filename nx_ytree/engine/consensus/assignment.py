@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from nx_ytree.engine.linear_assignment import cheapest_assignment
 from nx_ytree.engine.memory import check_room
 from nx_ytree.engine.swaps.space import SwapSpace
 from nx_ytree.engine.swaps.units import longest
@@ -19,22 +19,8 @@ class Assignment(NamedTuple):
 
 
 def best_assignment(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Assignment:
-    costs = _half_displacements(space, rows, counts)
-    size, bound, ceiling = len(costs), 0, int(costs.max(initial=0))
-    # SciPy works in floats, so it is given the leading bits only. Its solution takes those bits
-    # out of the costs that matter, and the next round sees the following ones.
-    while True:
-        shift = max(ceiling.bit_length() + size.bit_length() - 50, 0)
-        coarse = (np.minimum(costs, ceiling) >> shift).astype(np.int64)
-        _, choice = linear_sum_assignment(coarse)
-        by_row, by_column = _prices(coarse, choice)
-        for prices in (by_row[:, None], by_column):
-            costs -= prices.astype(costs.dtype) << shift
-            bound += int(prices.sum()) << shift
-        gap = int(costs[np.arange(size), choice].sum())
-        if gap == 0:
-            return Assignment(bound, space.nodes[choice], costs[:, choice])
-        ceiling = gap + 1
+    cost, choice, extra = cheapest_assignment(_half_displacements(space, rows, counts))
+    return Assignment(cost, space.nodes[choice], extra)
 
 
 def _half_displacements(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Ints:
@@ -64,16 +50,3 @@ def _half_displacements(space: SwapSpace, rows: Nodes, counts: Sequence[int]) ->
         edge = span.depth[node] - span.depth[up]
         costs[node] = costs[up] + (voters - below[node]).astype(dtype) * edge
     return costs[in_span[space.nodes]].T.copy()
-
-
-def _prices(costs: Ints, choice: Ints) -> tuple[Ints, Ints]:
-    """The dual solution, by Bellman and Ford's method, since SciPy does not return it."""
-    paid = costs[np.arange(len(costs)), choice]
-    by_column, changed = np.zeros(len(costs), np.int64), np.arange(len(costs))
-    while len(changed):
-        offers = (costs[changed] + (by_column[choice[changed]] - paid[changed])[:, None]).min(
-            axis=0
-        )
-        changed = np.flatnonzero((offers < by_column)[choice])
-        by_column = np.minimum(by_column, offers)
-    return paid - by_column[choice], by_column
