@@ -14,6 +14,8 @@ from cases import dendrogram, shuffles, weighted
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 
+pytestmark = pytest.mark.slow  # The search takes half a minute to compile.
+
 
 def groups(*sizes):
     members = [group for group, size in enumerate(sizes) for _ in range(size)]
@@ -177,7 +179,6 @@ def test_every_pair_of_a_real_ward_is_answered(ward, total, real_data):
     assert nxy.pairwise_distances(G, complete, fallback="lower").is_exact.all()
 
 
-@pytest.mark.slow
 def test_a_few_hard_pairs_are_compiled_once_they_prove_long(monkeypatch, caplog):
     G = nxy.tree_from_groups({item: f"party {item % 4}" for item in range(12)})
     rng = random.Random(0)

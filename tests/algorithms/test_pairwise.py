@@ -77,6 +77,7 @@ def test_near_identical_rankings_agree_too(kind, branches, centre):
     "weights",
     [(5e-324, 1e-310, 3e-320), (1e-40, 1.0, 3.0), (1e305, 3e304, 1e300), (1.0, 2**-53, 2**-80)],
 )
+@pytest.mark.slow
 def test_extreme_floats_are_rounded_correctly(weights):
     G = nxy.y_tree(weights, weights[::-1], weights[1:])
     rankings = layered_rankings(G, 25, 0)
@@ -113,6 +114,7 @@ def test_every_form_of_input_gives_the_same(on):
         assert nxy.pairwise_distances(G, form, on=on).tolist() == expected
 
 
+@pytest.mark.slow
 def test_more_nodes_than_sixteen_bits_can_number():
     G = weighted(nxy.y_tree(11_000, 11_000, 11_000), 0, "floats")
     T, rankings = nxy.YTree.from_graph(G), layered_rankings(G, 3, 0)
@@ -167,6 +169,7 @@ def test_out_may_be_a_file_of_floats(kind, tmp_path):
     assert np.load(tmp_path / "m.npy").tolist() == list(map(float, one_by_one(G, rankings)))
 
 
+@pytest.mark.slow
 def test_a_float_matrix_does_not_overflow_silently():
     with pytest.raises(errors.ResultOverflowError):
         nxy.pairwise_distances(nxy.y_tree([1e308], [1e308], 1), [["a1", "b1"], ["b1", "a1"]])
@@ -178,6 +181,7 @@ def test_a_matrix_that_cannot_fit_is_refused_with_its_size(parties):
 
 
 @pytest.mark.parametrize("kind", ["ints", "floats", "fractions"])
+@pytest.mark.slow
 def test_other_trees_give_labelled_bounds_or_exact_distances(kind):
     T = nxy.TreeMetric.from_graph(weighted(H_SHAPE, 1, kind))
     rankings = shuffles(T, 25, 0)
@@ -191,6 +195,7 @@ def test_other_trees_give_labelled_bounds_or_exact_distances(kind):
     assert nxy.pairwise_distances(T, rankings).tolist() == one_by_one(T, rankings)
 
 
+@pytest.mark.slow
 def test_a_large_tree_without_a_bound_names_the_option():
     G = nx.balanced_tree(2, 6)
     with pytest.raises(errors.SearchLimitError, match='bound="lower"'):

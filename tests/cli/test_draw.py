@@ -29,12 +29,12 @@ def test_each_picture_shows_its_inputs(drawn, sample):
     assert "Upper bound on the swap distance" in drawn("matrix tree.csv ballots.csv --bound upper")
 
 
-@pytest.mark.parametrize("rankings", ["", "x,y,z y,z,x"])
 def test_blocs_keep_their_order_and_so_their_colours_in_a_heat_map(drawn):
     texts = drawn("matrix tree.csv ballots.csv -k 4")
     assert [text for text in texts if "Bloc" in text] == [f"Bloc {n}" for n in (1, 2, 3, 4)]
 
 
+@pytest.mark.parametrize("rankings", ["", "x,y,z y,z,x"])
 def test_places_are_drawn_from_one(shell, drawn, rankings):
     shell.write("line.csv", "from,to,weight", "0,1,50", "1,2,50")
     texts = drawn(f"tree line.csv {rankings} --on positions")

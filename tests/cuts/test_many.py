@@ -32,7 +32,11 @@ ROUTES = {
 }
 
 
-@pytest.fixture(params=ROUTES)
+@pytest.fixture(
+    params=[
+        pytest.param(name, marks=[pytest.mark.slow] * ("work" in ROUTES[name])) for name in ROUTES
+    ]
+)
 def route(request, monkeypatch):
     settings = ROUTES[request.param]
     if "work" in settings:

@@ -65,6 +65,7 @@ def test_every_permutation(G):
 
 
 @pytest.mark.parametrize("G", TREES)
+@pytest.mark.slow
 def test_rankings_that_leave_nodes_out(G, compiled_route):
     rows, truth = all_distances(G)
     rng, leaves = random.Random(0), [node for node in G if G.degree(node) == 1]
@@ -173,6 +174,7 @@ def test_every_method_keeps_its_promise_on_large_trees(seed):
                 assert best.cost == nxy.similarity_distance(T, a, b)
 
 
+@pytest.mark.slow
 def test_no_swap_is_a_short_cut_on_a_tree_too_large_to_exhaust(compiled_route):
     G = dendrogram(9, 0)
     T, a = nxy.TreeMetric.from_graph(G), list(G)

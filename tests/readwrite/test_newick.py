@@ -124,6 +124,7 @@ def test_nexus(file, edges):
     )
 
 
+@pytest.mark.slow
 def test_nesting_100_000_deep(read, tmp_path):
     depth = 100_000
     G = read("(" * depth + "a:1" + "):1" * depth + ";")

@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import nx_ytree as nxy
 
 PACKAGE = Path(nxy.__file__).parent
 
 
+@pytest.mark.slow
 def test_node_types_flow_through_and_misuse_fails(tmp_path):
     # As for an installed package: none of our settings, and only the caller's errors count.
     options = ["--strict", "--config-file=", "--follow-imports=silent"]
@@ -25,6 +28,7 @@ def test_node_types_flow_through_and_misuse_fails(tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_pyright_refuses_the_same_lines_and_no_others(tmp_path):
     lines = Path(__file__).with_name("usage.py").read_text().splitlines()
     misuses = {number for number, line in enumerate(lines) if "# type: ignore[" in line}
