@@ -19,6 +19,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_against_dijkstra(shape, seed):
     G, rng = weighted(SHAPES[shape], seed), random.Random(seed)
     T, truth = nxy.TreeMetric.from_graph(G), distances_from_identity(G)
@@ -94,6 +95,7 @@ def test_a_deep_caterpillar_needs_no_recursion():
     assert transform.apply(a) == a[1:] + a[:1]
 
 
+@pytest.mark.slow
 def test_the_gap_on_a_real_phylogeny(real_data):
     G = nxy.read_tree(real_data / "geba.newick")
     a, *rest = shuffles([node for node in G if G.degree(node) == 1], 21, 0)

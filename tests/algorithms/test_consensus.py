@@ -84,6 +84,7 @@ def test_float_weights_on_a_long_path_are_proved_optimal():
     assert result.is_optimal
 
 
+@pytest.mark.slow
 def test_a_large_other_tree_says_that_its_cost_is_a_bound():
     G = weighted(nx.balanced_tree(2, 6), 0)
     rankings = shuffles(range(63, 127), 5, 0)

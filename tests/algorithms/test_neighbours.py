@@ -62,6 +62,7 @@ def test_nearest_on_positions_with_mappings():
     ("shape", "bound"),
     [(nxy.y_tree(2, 2, 1), None), (nxy.y_tree(7, 7, 7), None), (H_SHAPE, "upper")],
 )
+@pytest.mark.slow
 def test_the_graph_joins_each_ranking_to_its_nearest(shape, bound):
     G = weighted(shape, 2)
     rankings = shuffles(G, 300, 0)
@@ -103,6 +104,7 @@ def test_edge_cases(parties):
     [(H_SHAPE, "swaps"), (nxy.y_tree(2, 2, 1), "swaps"), (H_SHAPE, "footrule")],
 )
 @pytest.mark.parametrize("k", [2, 9])
+@pytest.mark.slow
 def test_repeated_rankings_give_what_the_matrix_does(shape, metric, k):
     G, rng = weighted(shape, 2), random.Random(0)
     rankings = rng.choices(shuffles(G, 25, 0), [*[1] * 20, *[8] * 5], k=90)

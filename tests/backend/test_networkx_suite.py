@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 MODULES = [
     "networkx.algorithms.tests.test_distance_measures",

@@ -168,6 +168,7 @@ class PicklingExecutor(ThreadPoolExecutor):
 
 @pytest.mark.parametrize("metric", ["displacement", "footrule", Footrule(0.8)], ids=str)
 @pytest.mark.parametrize("shape", ["ballots", "complete", "top lists"])
+@pytest.mark.slow
 def test_routes_threads_and_executors_agree_exactly(metric, shape, monkeypatch):
     rng = random.Random(0)
     G = naive.random_tree(rng, 400 if shape == "top lists" else 11, "floats")

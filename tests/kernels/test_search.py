@@ -29,23 +29,20 @@ def random_tree(size, seed):
     return tree_of(parents, rng.choices(lengths, k=size - 1))
 
 
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
-
-
 TREES = [
     pytest.param(tree_of("00011223"), id="three groups"),
     pytest.param(tree_of("0011122", [2, 2, 1, 1, 1, 1, 1]), id="two groups"),
     pytest.param(tree_of("0100122", [4, 8, 9, 1, 9, 3, 8]), id="uneven"),
     pytest.param(tree_of("0011223", [0, 2, 0, 1, 3, 0, 1]), id="zeros"),
-    slow(tree_of("00011223", [2, 2, 2, 1, 1, 1, 1, 1])),
-    slow(tree_of("00001122")),
-    *(slow(random_tree(9, seed)) for seed in range(4)),
-    *(slow(random_tree(8, seed)) for seed in range(20)),
+    tree_of("00011223", [2, 2, 2, 1, 1, 1, 1, 1]),
+    tree_of("00001122"),
+    *(random_tree(9, seed) for seed in range(4)),
+    *(random_tree(8, seed) for seed in range(20)),
 ]
 
 
 @pytest.mark.parametrize("G", TREES)
+@pytest.mark.slow
 def test_every_permutation(G):
     rows, truth = all_distances(G)
     T, identity = nxy.TreeMetric.from_graph(G), rows[:1]
@@ -135,6 +132,7 @@ def test_the_relaxed_bound_is_below_the_full_one(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", [*WEIGHTS, "mostly zeros"])
+@pytest.mark.slow
 def test_every_kind_of_length(kind):
     shape = tree_of("001122")
     G = tree_of("001122", [0, 1, 0, 0, 2, 0]) if kind not in WEIGHTS else weighted(shape, 1, kind)
