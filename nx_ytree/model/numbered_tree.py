@@ -12,7 +12,7 @@ from nx_ytree._messages import did_you_mean, shown
 from nx_ytree.exceptions import EmptyTreeError, UnknownNodeError
 from nx_ytree.model.lengths import Scale, checked_weight, to_lengths
 from nx_ytree.model.rooted import RootedTree, from_preorder, lay_out, path_length
-from nx_ytree.model.tree_faults import as_undirected, not_a_tree
+from nx_ytree.model.tree_faults import as_undirected, label_advice, not_a_tree
 from nx_ytree.model.types import Node, Weight
 
 _Derived = TypeVar("_Derived")
@@ -29,6 +29,7 @@ class NumberedTree(Generic[Node]):
     weight_name: str | None  # The edge attribute that they were read from.
     rooted: RootedTree
     scale: Scale
+    other_names: str = ""  # Advice for an item that is no node, if the nodes have other names.
     cache: dict[object, object] = attrs.field(factory=dict, init=False)
 
     @classmethod
@@ -64,6 +65,7 @@ class NumberedTree(Generic[Node]):
             weight_name=None if callable(weight) else weight,
             rooted=from_preorder(parent, lengths),
             scale=scale,
+            other_names=label_advice(graph),
         )
 
     def to_graph(self, weight: str = "weight") -> nx.Graph[Node]:

@@ -101,6 +101,8 @@ def unknown_items(
         hint = Message(" Its keys are nodes: for a tree of places, pass ", on_positions, ".")
     elif len(unknown) == len(items) and all(place in tree for place in range(len(items))):
         hint = Message(" If the tree's nodes are places, pass ", on_positions, ".")
+    elif len(unknown) == len(items) and tree.other_names:
+        hint = tree.other_names
     elif looks_numeric(items) and not all(str(item) in tree for item in unknown):
         hint = _CONVERT_HINT
     else:

@@ -149,3 +149,12 @@ def test_labels_cannot_drive_the_terminal(shell):
     for command in ("swaps", "check", "consensus"):
         text = shell.text(f"{command} t r --store s.db")
         assert "\x1b" not in text and r"\x1b[2Jx" in text
+
+
+def test_items_that_are_in_an_attribute_get_a_pointer_to_it(shell):
+    nodes = '[{"id": 7, "label": "x"}, {"id": 8, "label": "y"}]'
+    shell.write("t.json", f'{{"nodes": {nodes}, "edges": [{{"source": 7, "target": 8}}]}}')
+    assert "--label label" in shell.error("distance t.json x,y y,x")
+    assert shell.text("distance t.json x,y y,x --label label") == "1\n"
+    with pytest.raises(nxy.exceptions.UnknownNodeError, match='label="label"'):
+        nxy.similarity_distance(nxy.read_tree("t.json"), ["x", "y"], ["y", "x"])

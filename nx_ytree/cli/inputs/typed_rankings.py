@@ -4,6 +4,7 @@ import csv
 from collections.abc import Hashable, Iterable, Iterator
 
 from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Message
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct
 from nx_ytree.readwrite.rankings.request import Nodes
@@ -36,7 +37,8 @@ def typed_groups(
             return to_label(label)
         if label not in nodes:
             hint = did_you_mean(label, nodes.nodes) or f" There are {listed(nodes.nodes)}."
-            raise UnknownNodeError(f"In {name}, {shown(to_label(label))} is not {among}.{hint}")
+            fault = f"In {name}, {shown(to_label(label))} is not {among}."
+            raise UnknownNodeError(Message(fault, hint, nodes.advice))
         return nodes[label]
 
     groups: Groups = []
