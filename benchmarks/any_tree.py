@@ -90,7 +90,7 @@ if __name__ == "__main__":
     for parties, members in ((4, 4), (5, 4), (6, 5)):
         G = nxy.tree_from_groups({i: f"party {i % parties}" for i in range(parties * members)})
         reach(f"{parties} parties of {members}", G, shuffles(range(parties * members), 15, rng))
-    for leaves in (8, 10, 12, 16):
+    for leaves in (8, 12, 16):
         G = dendrogram(leaves, rng)
         reach(f"a dendrogram of {leaves} leaves", G, shuffles(range(leaves), 15, rng))
     matrices("a dendrogram", dendrogram(8, rng), shuffles(range(8), 1000, rng))

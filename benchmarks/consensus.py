@@ -1,10 +1,14 @@
-"""The consensus beside one full matrix of the same rankings, with its gap."""
+"""The consensus beside one full matrix of the same rankings, with its gap.
+
+The matrix is of lower bounds, which on a Y-tree are the distances.
+"""
 
 import random
 import warnings
 
 import networkx as nx
 from _timing import best_times, data_file, report
+from any_tree import dendrogram, shuffles
 
 import nx_ytree as nxy
 
@@ -13,7 +17,7 @@ def measure(work, G, rankings, repeats=2):
     T = nxy.TreeMetric.from_graph(G)
     ours, matrix = best_times(
         lambda: nxy.consensus(T, rankings),
-        lambda: nxy.pairwise_distances(T, rankings),
+        lambda: nxy.pairwise_distances(T, rankings, bound="lower"),
         repeats=repeats,
     )
     report(work, ours, "the matrix", matrix)
@@ -46,6 +50,13 @@ def main():
             profile,
         )
     rng = random.Random(0)
+    for leaves in (10, 16, 40):
+        G, rankings = dendrogram(leaves, rng), shuffles(range(leaves), 20, rng)
+        measure(f"20 random rankings of a dendrogram's {leaves} leaves", G, rankings, 1)
+    if ward := data_file("scotland/glasgow_2012_ward3.csv"):
+        with warnings.catch_warnings(action="ignore"):
+            profile = nxy.read_rankings(ward, incomplete="drop")
+        measure("Glasgow 3's complete ballots", nxy.read_tree(ward), profile, 1)
     for count, items in ((100, 20), (1000, 1000)):
         rankings = [rng.sample(range(items), items) for _ in range(count)]
         measure(

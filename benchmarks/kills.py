@@ -110,8 +110,11 @@ def run(open_store, kills):
 
     os.waitpid(in_a_child(fill)[0], 0)
     rng, acknowledged, outcomes = random.Random(0), 0, Counter()
+    longest = 0.4
     for kill in range(kills + 1):  # The last round only checks the one before.
-        state, last = one_round(open_store, acknowledged, rng.uniform(0, 0.4) * (kill < kills))
+        state, last = one_round(open_store, acknowledged, rng.uniform(0, longest) * (kill < kills))
+        # The wait follows the writes' length, so that kills fall in every part of them.
+        longest *= 1.1 if last == state else 0.9
         outcomes[state - acknowledged] += kill > 0
         acknowledged = last
     print(

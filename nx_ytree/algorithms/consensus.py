@@ -111,8 +111,8 @@ def consensus(
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     effort : float
-        How much work to spend on improving and proving the first answer. 1 is a few seconds at
-        most; 0 is none.
+        How much work to spend on improving and proving the first answer. 1 is a few seconds,
+        unless a proof comes sooner; 0 is none.
     progress : callable, optional
         Called with the work spent and the work allowed.
     weight : str, callable or None

@@ -31,7 +31,7 @@ _WANTED = {
 }
 _STEPS_IN_A_TILE = 5000  # A pair that needs more is searched alone, where Ctrl-C can stop the run.
 _MOST_REMEMBERED = 2**18
-COMPILED_NODE_WORK = 10  # Nanoseconds, for each node in each step of a search.
+COMPILED_NODE_WORK = 24  # Nanoseconds, for each node in each step of a search.
 
 
 class TreeTiles:
