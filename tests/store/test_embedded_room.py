@@ -60,7 +60,11 @@ for room in map(int, rooms):
             except nxy.exceptions.StoreError as error:
                 assert "Nothing was written" in str(error), error
                 returned = False
-            seen = [measure(store)]
+            try:
+                seen = [measure(store)]
+            except nxy.exceptions.StoreError as error:  # Finishing the checkpoint takes room.
+                assert "Cannot write to file" in str(error), error
+                seen = []
         leave(None)
         nxy.open_store(path).close()
         os.replace(path, moved)
@@ -80,7 +84,7 @@ def assert_told_truly(folder, way, kilobytes, prefix=()):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     outcomes = list(map(json.loads, done.stdout.splitlines()))
-    assert [outcome for outcome in outcomes if outcome[2] != [outcome[1]] * 2] == []
+    assert [outcome for outcome in outcomes if set(outcome[2]) != {outcome[1]}] == []
     assert {returned for _, returned, _ in outcomes} == {False, True}
 
 

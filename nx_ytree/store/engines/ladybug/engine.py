@@ -82,22 +82,31 @@ class EmbeddedEngine:
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
         with self._in_turn() as database:
-            change = None
+            change, outcome = None, _Outcome()
             try:
                 self._sweep()
                 change = plan(database.run)
                 self._is_swept = False
                 with database.room_to_fail():
                     if change.is_upgrade:
+                        outcome.is_made = None
                         self._upgrade(change)
                     else:
-                        _apply(database, change)
+                        _apply(database, change, outcome)
                 self._is_swept = True
             except BaseException as error:
                 if change is None:
                     raise not_written(error) from error.__cause__
                 revision = change.revision + 1
-                self._recover(error, lambda: read_version(database.run, "")[1] == revision)
+                self._recover(error, lambda: self._has_revision(revision, outcome))
+
+    def _has_revision(self, revision: int, outcome: "_Outcome") -> bool:
+        try:
+            return read_version(self._database.run, "")[1] == revision
+        except StoreError:  # On a full disk, the file may not open until there is room.
+            if outcome.is_made is None:
+                raise
+            return outcome.is_made
 
     @contextmanager
     def _in_turn(self) -> Iterator[Database]:
@@ -116,7 +125,7 @@ class EmbeddedEngine:
                 copy_with_access(original.path, copy.path)
                 with copy.room_to_fail():
                     declare_all(copy)
-                    _apply(copy, change)
+                    _apply(copy, change, _Outcome())
         except OSError as error:
             raise StoreError(
                 f"Cannot upgrade {self.location}, which takes room for a copy of it: "
@@ -143,8 +152,18 @@ class EmbeddedEngine:
                     if lacks_room(error):  # Closing may have completed its record in the log.
                         raise self._uncertain(error) from None
                     raise
-                self._recover(error, lambda: queries.sizes_if_unlogged(database, cypher) == sizes)
+                self._recover(error, lambda: self._has_lasted(cypher, sizes))
                 return result
+
+    def _has_lasted(self, cypher: str, sizes: object) -> bool:
+        """For a statement that ran, and whose checkpoint then failed."""
+        try:
+            return queries.sizes_if_unlogged(self._database, cypher) == sizes
+        except StoreError as error:
+            # Opening discards these pages unless their checkpoint was logged, and so will last.
+            if lacks_room(error) and Path(f"{self._database.path}.shadow").exists():
+                return True
+            raise
 
     def _recover(self, error: BaseException, is_made: Callable[[], bool]) -> None:
         """Ask the file whether the change was made, and return only if it was."""
@@ -192,7 +211,13 @@ class EmbeddedEngine:
                 warn(f"{error} Until that is mended, move the store only with {beside}.")
 
 
-def _apply(database: Database, change: Change) -> None:
+class _Outcome:
+    """What a write knows of itself. `is_made` is None while its commit is under way."""
+
+    is_made: bool | None = False
+
+
+def _apply(database: Database, change: Change, outcome: _Outcome) -> None:
     """Rows never go in inside a transaction: a rolled-back COPY can make a later commit hang.
 
     They are listed as garbage and copied in, and one small transaction makes them count and lists
@@ -213,6 +238,8 @@ def _apply(database: Database, change: Change) -> None:
         database.checkpoint()
     finish = f"{set_garbage}, s.format = {FORMAT}, s.revision = {change.revision + 1}"
     removed = {"garbage": garbage_text(change.removed)}
+    outcome.is_made = None
     database.commit([*columns.renames, *change.statements, (finish, removed)])
+    outcome.is_made = True
     sweep(database)
     database.checkpoint()
