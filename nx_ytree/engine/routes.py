@@ -9,11 +9,13 @@ logger = logging.getLogger("nx_ytree")
 MOST_PLAIN_WORK = 10**8
 
 
-def is_worth_compiling(job: str, plain_work: int, words: int = 2) -> bool:
+def is_worth_compiling(job: str, plain_work: int, longest: int = 0) -> bool:
     """Whether to compile a job that would take so many nanoseconds without.
 
-    Code for lengths of many machine `words` takes far longer to compile: minutes, for hundreds.
+    If the `longest` length fills many machine words, compiling takes far longer: minutes, for
+    hundreds.
     """
+    words = longest.bit_length() // 64 + 1
     is_compiled = plain_work > MOST_PLAIN_WORK * max(words // 2, 1) ** 2
     note_route(job, "compiled" if is_compiled else "plain")
     return is_compiled

@@ -18,6 +18,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "").strip())
 
 
+def likeness(text: str) -> str:
+    """What names share that differ only in case, width or a last full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def to_label(text: str) -> Label:
     """An int if tidy text is exactly how Python prints one, and otherwise the text."""
     return int(text) if _INTEGER.fullmatch(text) else text

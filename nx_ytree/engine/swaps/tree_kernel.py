@@ -35,15 +35,11 @@ class TreeKernels:
     def chosen(self, quantity: Quantity, units: Units, pairs: int, effort: float) -> Kernel:
         plain_work = (20_000 + 15_000 * self.size) * (3 if quantity == "exact" else 1)
         tile = None
-        if is_worth_compiling("Swaps on a tree", pairs * plain_work, _words(self.tree)):
+        if is_worth_compiling("Swaps on a tree", pairs * plain_work, self.tree.derived(longest)):
             tile = self.tiles.chosen(quantity, units, pairs, steps_for(effort))
         if quantity == "exact":
             return _Exact(self.tree, tile, units, plain_work, effort)
         return tile or _PlainBound(self.tree.rooted, quantity, units, plain_work)
-
-
-def _words(tree: NumberedTree[Any]) -> int:
-    return tree.derived(longest).bit_length() // 64 + 1
 
 
 class _PlainBound(PlainKernel):
@@ -68,7 +64,7 @@ class _Exact(SearchingKernel):
         self, tree: NumberedTree[Any], tile: Tile | None, units: Units, work: int, effort: float
     ) -> None:
         # Labels are left behind, as an executor may be unable to unpickle them.
-        self.tree, self.scale, self.words = tree.rooted, tree.scale, _words(tree)
+        self.tree, self.scale, self.longest = tree.rooted, tree.scale, tree.derived(longest)
         self.tile, self.units, self.dtype = tile, units, units.dtype
         self.pair_work = work if tile is None else tile.pair_work
         self.effort, self.patience = effort, 1
@@ -136,7 +132,7 @@ class _Exact(SearchingKernel):
             return lower
         # Few pairs can still be much work, which shows only as their searches run long.
         is_compiled = self.tile is not None or is_worth_compiling(
-            "A search", self.own_search_work // _SEARCH_COMPILES_SLOWER, self.words
+            "A search", self.own_search_work // _SEARCH_COMPILES_SLOWER, self.longest
         )
         search: Search = compiled_search if is_compiled else search_for_one_pair
         effort = self.effort * self.patience

@@ -35,8 +35,7 @@ class YKernels:
 
     def chosen(self, quantity: Quantity, units: Units, pairs: int) -> Kernel:
         plain = self.uncompiled(quantity, units, pairs)
-        words = max(self.span.depth).bit_length() // 64 + 1
-        if is_worth_compiling("Swaps on a Y-tree", pairs * plain.pair_work, words):
+        if is_worth_compiling("Swaps on a Y-tree", pairs * plain.pair_work, max(self.span.depth)):
             return _Compiled(self._tables, self.size, quantity, units)
         return plain
 

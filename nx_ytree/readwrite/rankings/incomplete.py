@@ -1,7 +1,6 @@
 """From a file's ballots to a `Profile`: ties and gaps are refused, kept, dropped or filled."""
 
 import re
-import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -15,6 +14,7 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError, IncompleteRankingError
 from nx_ytree.model.coded import CodedProfile, code_array
 from nx_ytree.model.items import Items
+from nx_ytree.model.names import likeness
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.profile import Profile, Tally, profile_of
 from nx_ytree.readwrite.rankings.ballots import Ballots
@@ -159,11 +159,9 @@ def _lookalikes(ballots: Ballots) -> list[Message]:
         return []
     first: dict[str, str] = {}
     for item in ballots.items:
-        if isinstance(item, str):
-            folded = unicodedata.normalize("NFKC", item).casefold().rstrip(".")
-            if (other := first.setdefault(folded, item)) != item:
-                fault = f"{shown(other)} and {shown(item)} look alike, but count as two items."
-                return [Message(f"{ballots.source.name}: {fault}")]
+        if isinstance(item, str) and (other := first.setdefault(likeness(item), item)) != item:
+            fault = f"{shown(other)} and {shown(item)} look alike, but count as two items."
+            return [Message(f"{ballots.source.name}: {fault}")]
     return []
 
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import NotATreeError
-from nx_ytree.model.names import Label, to_label
+from nx_ytree.model.names import Label, likeness, to_label
 from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading
@@ -218,7 +217,7 @@ def _check_spellings(source: Source, hierarchy: Hierarchy, format: str) -> None:
     is_category = set(hierarchy.parents)
     for node, (parent, title) in enumerate(zip(hierarchy.parents, hierarchy.titles, strict=True)):
         if node and node in is_category:
-            folded = unicodedata.normalize("NFKC", str(title)).casefold().rstrip(".")
+            folded = likeness(str(title))
             if (other := spellings.setdefault((parent, folded), title)) != title:
                 raise source.error(
                     hierarchy.places[node],
