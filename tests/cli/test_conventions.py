@@ -15,6 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from unittest.mock import Mock
 
+import networkx as nx
 import pytest
 
 import nx_ytree as nxy
@@ -137,6 +138,26 @@ def test_misuse_is_one_line_and_exit_code_2(shell):
     assert "--jsn" in shell.error("check tree.csv --jsn", 2)
     assert shell.run("").code == 2
     assert shell.text("--version") == f"nx-ytree {nxy.__version__}\n"
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_no_command_lets_stored_text_drive_a_terminal(shell, monkeypatch, is_terminal):
+    codes = "\x1b[2J\x9b2J\x07\r\x7f"
+    a, b, c, group, *voters = (f"{name}{codes}z" for name in "abcgpqr")
+    rankings = nxy.Profile.from_rankings([[a, b, c], [b, a, c], [c, b, a]], labels=voters)
+    with nxy.open_store("s.db") as store:
+        for name in ("t", f"t{codes}"):
+            store.save_tree(name, nx.star_graph([group, a, b, c]))
+        for name in ("r", f"r{codes}"):
+            store.save_rankings(name, rankings, tree="t")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: is_terminal)
+    stored = ["matrix t r", "matrix t r r", "swaps t r 1 3", "nearest t r 1", "consensus t r"]
+    stored += ["cluster t r -k 2", "check t r", f"matrix t 'no{codes}'"]
+    query = "db query s.db 'MATCH (r:YTreeRanking) RETURN r.name, r.items'"
+    for line in [*(f"{line} --store s.db" for line in stored), "db list s.db", query]:
+        text, as_json = ("".join(shell.run(line + flag)[1:]) for flag in ("", " --json"))
+        assert r"\x1b[2J\x9b2J" in text, line
+        assert not re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", text + as_json), line
 
 
 def without(modules, line):

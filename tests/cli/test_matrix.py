@@ -6,6 +6,7 @@ import shutil
 import socket
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.spatial.distance import squareform
@@ -166,3 +167,17 @@ def test_a_scheduler_that_does_not_answer(shell):
         assert f"Cannot reach a scheduler at {address}" in shell.error(line)
     assert "a host and a port" in shell.error("matrix tree.csv ballots.csv --scheduler ''", 2)
     assert shell.new_files() == []
+
+
+def test_a_pipe_is_told_of_escaped_labels_and_a_file_keeps_them(shell):
+    labels = ["p\x1b[2J", "two\nlines"]
+    with nxy.open_store("s.db") as store:
+        store.save_tree("t", nx.path_graph("ab"))
+        store.save_rankings("r", nxy.Profile("ab", ["ab", "ba"], labels=labels))
+    line = "matrix t r --store s.db"
+    piped = shell.run(line)
+    assert next(csv.reader(io.StringIO(piped.out)))[1:] == [r"p\x1b[2J", "two\nlines"]
+    assert "shown as escapes" in piped.err
+    assert shell.json(line)["rows"] == labels
+    shell.text(f"{line} -o m.csv")
+    assert next(csv.reader(io.StringIO(Path("m.csv").read_text())))[1:] == labels

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from store.pinned import FORMAT_1
@@ -15,6 +16,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's lim
 
 # Each write is tried on a fresh copy with so many bytes to spare. It prints whether it returned,
 # and whether it had happened: as seen at once, and once there is room and the file is moved alone.
+# Only a user's own statement may end as uncertain, and the store must then be sound all the same.
 SQUEEZED = """
 import gzip, json, os, resource, shutil, sys, warnings, nx_ytree as nxy
 folder, source, way, *rooms = sys.argv[1:]
@@ -31,11 +33,16 @@ new = open(path, "rb").read()
 size = lambda store: len(store.load_rankings("loose"))
 count = lambda store: store.query("MATCH (m:Mine) RETURN count(m) AS n")[0]["n"]
 copy = "COPY Mine FROM (UNWIND range(1, 3000) AS i RETURN i)"
+create = "CREATE NODE TABLE T AS UNWIND range(1, 3000) AS i RETURN i"
+def created(store):
+    if {"name": "T"} in store.query("CALL show_tables() RETURN name"):
+        return store.query("MATCH (t:T) RETURN count(t) AS n")[0]["n"]
 writes = [
     (new, lambda store: store.append_rankings("loose", rows), size, 3000, 6000),
     (new, lambda store: store.save_rankings("loose", rows[:9], replace=True), size, 3000, 9),
     (old, lambda store: store.append_rankings("loose", rows), size, 1, 3001),
     (new, lambda store: store.query(copy), count, 0, 3000),
+    (new, lambda store: store.query(create), created, None, 3000),
 ]
 
 def leave(room):
@@ -57,6 +64,9 @@ for room in map(int, rooms):
             try:
                 write(store)
                 returned = True
+            except nxy.exceptions.UncertainWriteError as error:
+                assert measure is not size and "Nothing was written" not in str(error), error
+                returned = None
             except nxy.exceptions.StoreError as error:
                 assert "Nothing was written" in str(error), error
                 returned = False
@@ -73,7 +83,10 @@ for room in map(int, rooms):
             listed = sum(profile.rankings for profile in store.list_rankings())
             assert len(store.query("MATCH (r:YTreeRanking) RETURN r.id")) == listed
         os.unlink(moved)
-        print(json.dumps([room, returned, [{before: False, after: True}[n] for n in seen]]))
+        if returned is None:
+            assert set(seen) <= {before, 0, after}, seen
+        else:
+            print(json.dumps([room, returned, [{before: False, after: True}[n] for n in seen]]))
 """
 
 
@@ -140,6 +153,62 @@ def test_a_failure_at_each_stage_is_reported_as_the_file_has_it(
         assert "was saved" in str(recwarn.pop(errors.DataWarning).message)
     else:
         assert str(raised).endswith("Nothing was written.")
+
+
+ROWS = "UNWIND range(1, 3000) AS i RETURN i"
+FULL = "No space left on device."
+
+
+def refuse(*_):
+    raise errors.StoreError(FULL)
+
+
+def rows_in(store, table):
+    if {"name": table} not in store.query("CALL show_tables() RETURN name"):
+        return None
+    return store.query(f"MATCH (n:{table}) RETURN count(n) AS n")[0]["n"]
+
+
+def test_a_table_that_outlasts_its_rows_is_named(embedded, monkeypatch):
+    with embedded.open() as store, monkeypatch.context() as patch:
+        patch.setattr(Database, "checkpoint", refuse)
+        with pytest.raises(errors.UncertainWriteError, match=r"in part.*'T'.*No space") as caught:
+            store.query(f"CREATE NODE TABLE T AS {ROWS}")
+        assert "Nothing was written" not in str(caught.value)
+        assert rows_in(store, "T") == 0
+
+
+def test_a_copy_that_the_file_lacks_was_not_written(embedded, monkeypatch):
+    with embedded.open() as store, monkeypatch.context() as patch:
+        store.query("CREATE NODE TABLE T(i INT64 PRIMARY KEY)")
+        patch.setattr(Database, "checkpoint", refuse)
+        with pytest.raises(errors.StoreError, match="Nothing was written"):
+            store.query(f"COPY T FROM ({ROWS})")
+        assert rows_in(store, "T") == 0
+
+
+def test_a_shadow_file_does_not_prove_that_a_copy_lasted(embedded, monkeypatch):
+    shadow = Path(f"{embedded.location}.shadow")
+
+    def checkpoint(_):
+        shadow.touch()
+        patch.setattr(Database, "_opened", refuse)
+        refuse()
+
+    with embedded.open() as store:
+        store.query("CREATE NODE TABLE T(i INT64 PRIMARY KEY)")
+        with monkeypatch.context() as patch:
+            patch.setattr(Database, "checkpoint", checkpoint)
+            with pytest.raises(errors.UncertainWriteError, match="may or may not"):
+                store.query(f"COPY T FROM ({ROWS})")
+        assert rows_in(store, "T") == 0
+
+
+def test_a_bulk_load_that_is_refused_leaves_no_table(embedded):
+    with embedded.open() as store:
+        with pytest.raises(errors.QueryError, match="duplicated"):
+            store.query("CREATE NODE TABLE T AS UNWIND [1, 1] AS i RETURN i")
+        assert rows_in(store, "T") is None
 
 
 LIMITED = """

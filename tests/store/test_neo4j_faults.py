@@ -184,6 +184,74 @@ def test_only_a_commit_that_cannot_be_asked_about_is_uncertain(bolt, relay):
             store.query("CREATE (:Mine)")
 
 
+def test_a_deadlock_in_a_users_statement_is_named_and_no_wait_is_claimed(server, bolt):
+    def wait_until_blocked(number):
+        blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN 1"
+        deadline = time.monotonic() + 30
+        while len(driver.execute_query(blocked).records) < number:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+    def lock(label):
+        return f"MATCH (n:{label}) SET n.held = true WITH count(n) AS {label} "
+
+    with bolt.open() as store, server.driver() as driver, ThreadPoolExecutor(2) as pool:
+        store.query("CREATE (:A), (:B), (:Gate)")
+        with driver.session() as one, driver.session() as another:
+            rival, gate = one.begin_transaction(), another.begin_transaction()
+            # The server gives up the transaction with fewer locks.
+            rival.run(lock("B") + "UNWIND range(1, 50) AS i CREATE (:C)-[:R]->(:C)").consume()
+            gate.run(lock("Gate") + "RETURN 1").consume()
+            mine = pool.submit(store.query, lock("A") + lock("Gate") + lock("B") + "CREATE (:Mine)")
+            wait_until_blocked(1)
+            theirs = pool.submit(lambda: rival.run(lock("A") + "RETURN 1").consume())
+            wait_until_blocked(2)
+            gate.rollback()
+            theirs.result()
+            rival.rollback()
+        with pytest.raises(errors.StoreBusyError, match=r"(?s)deadlock.*Nothing was") as caught:
+            mine.result()
+        assert "still busy" not in str(caught.value)
+        assert store.query("MATCH (n) WHERE n:Mine OR n.held RETURN n") == []
+
+
+@pytest.mark.parametrize(
+    ("value", "batches"),
+    [
+        ("1 / (3 - i)", "IN TRANSACTIONS OF 1 ROW"),
+        ("1 / (3 - i)", "in /* one */ 1 concurrent transactions of 1 row"),
+        ("date(['2020-01-01', '2020-01-02', 'soon'][i - 1])", "IN TRANSACTIONS OF 1 ROW"),
+    ],
+)
+@pytest.mark.parametrize("start", ["", "PROFILE "])
+def test_batches_committed_before_a_failure_are_said_to_remain(bolt, start, value, batches):
+    create = f"{start}UNWIND [1, 2, 3] AS i CALL (i) {{ CREATE (:Mine {{value: {value}}}) }}"
+    with bolt.open() as store:
+        with pytest.raises(errors.QueryError):
+            store.query(f"{create} // {batches}")
+        assert store.query("MATCH (m:Mine) RETURN m") == []
+        with pytest.raises(errors.UncertainWriteError, match=r"batches.*remain.*(zero|Date)"):
+            store.query(f"{create} {batches}")
+        assert len(store.query("MATCH (m:Mine) RETURN m")) == 2
+
+
+@pytest.mark.parametrize("value", ["unknown", "$missing"])
+def test_a_statement_in_batches_that_never_starts_is_not_uncertain(bolt, value):
+    create = f"CREATE (:Mine {{value: CASE i WHEN 3 THEN {value} END}})"
+    with bolt.open() as store:
+        with pytest.raises(errors.QueryError, match=value.lstrip("$")):
+            store.query(f"UNWIND [1, 2, 3] AS i CALL (i) {{ {create} }} IN TRANSACTIONS OF 1 ROW")
+        assert store.query("MATCH (m:Mine) RETURN m") == []
+
+
+def test_opening_waits_for_a_database_that_is_not_yet_available(bolt, sent):
+    refusals = iter(["Neo.TransientError.General.DatabaseUnavailable"] * 2)
+    sent.answers = {"MATCH": refusals}
+    with bolt.open() as store:
+        assert next(refusals, None) is None
+        assert store.list_trees() == []
+
+
 def test_reads_outlast_dropped_connections_and_transient_errors(bolt, relay, sent):
     with nxy.open_store(relay.url, **bolt.options) as store:
         store.save_rankings("poll", ROW)

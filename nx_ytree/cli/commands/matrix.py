@@ -113,7 +113,7 @@ def _run(args: argparse.Namespace) -> None:
             if args.json:
                 files.print_json(matrix, sys.stdout, more)
             else:
-                files.print_table(matrix, sys.stdout)
+                files.print_table(matrix)
         return
     is_npy = suffix_of(args.output) == ".npy"
     if is_npy:

@@ -16,6 +16,7 @@ from nx_ytree._numbers import readable
 from nx_ytree.model.partial import PartialRanking
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_CONTROL_IN_A_DOCUMENT = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # Not tabs or newlines.
 
 
 def report(args: argparse.Namespace, result: object, lines: Iterable[str]) -> None:
@@ -26,6 +27,17 @@ def report(args: argparse.Namespace, result: object, lines: Iterable[str]) -> No
         else:
             for line in lines:
                 print(printable(line))
+
+
+def print_document(pieces: Iterable[str]) -> None:
+    """Print what could be a file. Even a pipe may end at a terminal, so it too gets escapes."""
+    escapes = 0
+    for piece in pieces:
+        text, count = _CONTROL_IN_A_DOCUMENT.subn(_escaped, piece)
+        escapes += count
+        sys.stdout.write(text)
+    if escapes:
+        note("Control characters in labels are shown as escapes. A file from -o keeps them.")
 
 
 @contextmanager
@@ -59,7 +71,11 @@ def note(message: str) -> None:
 
 def printable(text: str) -> str:
     """Text on one line, with nothing in it that a terminal would obey."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+    return _CONTROL.sub(_escaped, text)
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return repr(match[0])[1:-1]
 
 
 def in_full(value: object) -> str:

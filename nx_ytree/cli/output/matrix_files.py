@@ -4,6 +4,7 @@ import errno
 import math
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.cli.output.console import as_json, measure_name, note, printable
+from nx_ytree.cli.output.console import as_json, measure_name, note, print_document, printable
 from nx_ytree.cli.output.progress import progress_bar
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.readwrite.text.output import atomic_path
@@ -91,9 +92,9 @@ def write_table(matrix: Matrix, path: str, delimiter: str) -> None:
                     progress(done, len(matrix.rows))
 
 
-def print_table(matrix: Matrix, stream: TextIO) -> None:
-    text = (lambda name: printable(str(name))) if stream.isatty() else str
-    stream.writelines(_table(matrix, *matrix.compute(None), ",", text))
+def print_table(matrix: Matrix) -> None:
+    text = (lambda name: printable(str(name))) if sys.stdout.isatty() else str
+    print_document(_table(matrix, *matrix.compute(None), ",", text))
 
 
 def print_json(matrix: Matrix, stream: TextIO, more: Mapping[str, object]) -> None:

@@ -4,17 +4,23 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import neo4j
-from neo4j.exceptions import Neo4jError
+from neo4j.exceptions import DriverError, Neo4jError
 
 from nx_ytree._messages import warn
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.exceptions import QueryError, StoreConnectionError, StoreError, UncertainWriteError
-from nx_ytree.store.engines.bolt.server import UNREACHABLE, Occupied, Server, has_code
+from nx_ytree.exceptions import (
+    QueryError,
+    StoreBusyError,
+    StoreConnectionError,
+    StoreError,
+    UncertainWriteError,
+)
+from nx_ytree.store.engines.bolt.server import UNREACHABLE, Occupied, Server, has_code, is_busy
 from nx_ytree.store.engines.bolt.statements import schema_statements
 from nx_ytree.store.engines.bolt.turns import State, read_state, transact
 from nx_ytree.store.engines.bolt.values import plain, sendable
 from nx_ytree.store.engines.bolt.writer import Writer
-from nx_ytree.store.engines.cypher import only_reads
+from nx_ytree.store.engines.cypher import commits_in_batches, only_reads
 from nx_ytree.store.engines.protocol import Change, not_written
 from nx_ytree.store.schema.catalogue import Row, Run, read_version
 
@@ -31,7 +37,7 @@ class BoltEngine:
         self._has_schema = False
         try:
             with server.errors(StoreConnectionError):
-                read_version(self._read, self.location)
+                server.persist(lambda: read_version(self._read, self.location))
         except BaseException:
             self.close()
             raise
@@ -67,13 +73,41 @@ class BoltEngine:
             if self._read_only or only_reads(cypher):
                 return self._server.persist(read)
             self._server.persist(self._settled_state)
-            try:
-                return self._run_users(cypher, parameters)
-            except UNREACHABLE:
+            return self._write_users(cypher, parameters)
+
+    def _write_users(
+        self, cypher: str, parameters: Mapping[str, object]
+    ) -> tuple[list[str], list[Row]]:
+        """It is sent once, since it leaves no receipt."""
+        try:
+            return self._run_users(cypher, parameters)
+        except UNREACHABLE:
+            raise UncertainWriteError(
+                f"Contact with {self.location} was lost during the statement, so it may or "
+                "may not have taken effect. Look before you run it again."
+            ) from None
+        except Neo4jError as error:
+            reason = self._server.reason(error)
+            if commits_in_batches(cypher) and not self._is_refused_unrun(cypher, error):
                 raise UncertainWriteError(
-                    f"Contact with {self.location} was lost during the statement, so it may or "
-                    "may not have taken effect. Look before you run it again."
+                    "The statement failed, but any batches that it had committed remain. "
+                    f"Look before you run it again. {self.location}: {reason}."
                 ) from None
+            if is_busy(error):
+                cause = "to end a deadlock" if has_code(error, "Deadlock") else "for now"
+                raise StoreBusyError(
+                    f"{self.location} gave the statement up {cause}: {reason}. "
+                    "Nothing was written. Run it again."
+                ) from None
+            raise
+
+    def _is_refused_unrun(self, cypher: str, error: Neo4jError) -> bool:
+        """The code does not tell: a date that is malformed in the last row is a SyntaxError too."""
+        try:
+            self._read(f"EXPLAIN {cypher}", {})
+        except (*UNREACHABLE, Neo4jError, DriverError) as refusal:
+            return has_code(error, "SyntaxError") and has_code(refusal, "SyntaxError")
+        return has_code(error, "ParameterMissing")
 
     def _read(self, cypher: str, parameters: Mapping[str, object]) -> Sequence[Row]:
         with self._server.session(neo4j.READ_ACCESS) as session:

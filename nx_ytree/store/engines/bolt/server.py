@@ -35,6 +35,11 @@ def is_out_of_memory(error: BaseException) -> bool:
     return has_code(error, "OutOfMemory", "MemoryLimit")
 
 
+def is_busy(error: Exception) -> bool:
+    """Whether the fault is the moment's, rather than the statement's."""
+    return _may_pass(error) and not has_code(error, "Constraint", "AlreadyExists", "NotFound")
+
+
 def _may_pass(error: Exception) -> bool:
     if isinstance(error, YTreeError):  # Some are OSErrors too.
         return False
@@ -104,10 +109,13 @@ class Server:
         except (Occupied, OSError, errors.Neo4jError, errors.DriverError) as error:
             raise self._explained(error, failure) from None
 
-    def _explained(self, error: Exception, failure: type[StoreError]) -> StoreError:
+    def reason(self, error: Exception) -> str:
+        """What the server or the driver said, without the password."""
         said = str(getattr(error, "message", None) or error).strip().rstrip(".")
-        if self._auth and self._auth[1]:
-            said = said.replace(self._auth[1], "***")
+        return said.replace(self._auth[1], "***") if self._auth and self._auth[1] else said
+
+    def _explained(self, error: Exception, failure: type[StoreError]) -> StoreError:
+        said = self.reason(error)
         if isinstance(error, errors.AuthError):
             return StoreConnectionError(
                 f"{self.location} refused the login. Check the user name and the password."
@@ -127,7 +135,7 @@ class Server:
                 "address is right, and that the scheme ends in +s or +ssc if and only if the "
                 f"server uses TLS. The driver said: {said}."
             )
-        if _may_pass(error) and not has_code(error, "Constraint", "AlreadyExists", "NotFound"):
+        if is_busy(error):
             return StoreBusyError(
                 f"{self.location} was still busy after {self.timeout:g} s: {said}. Try again "
                 "later or with a longer timeout."

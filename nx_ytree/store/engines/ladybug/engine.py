@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from nx_ytree._messages import warn
+from nx_ytree._messages import listed, warn
 from nx_ytree.exceptions import QueryError, StoreError, UncertainWriteError
 from nx_ytree.store.engines.ladybug import queries
 from nx_ytree.store.engines.ladybug.copying import copy_relationships, copy_rows
@@ -20,6 +20,7 @@ from nx_ytree.store.schema.spans import garbage_text
 from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE
 
 _READS_CACHED = 5
+_UNKNOWN = "The statement may or may not have taken effect, and a table that it made may be empty."
 
 
 class EmbeddedEngine:
@@ -135,35 +136,43 @@ class EmbeddedEngine:
     def _write_users(
         self, cypher: str, parameters: Mapping[str, object]
     ) -> tuple[list[str], list[Row]]:
-        database, result = self._database, None
-        sizes: object = None
+        database, result, after = self._database, None, None
         with ExitStack() as room:
             try:
                 room.enter_context(database.room_to_fail())
+                before = queries.extent(database) if queries.is_bulk_load(cypher) else None
             except StoreError as error:
                 raise not_written(error) from None
             try:
                 result = queries.run(database, cypher, parameters, read_only=False)
-                sizes = queries.sizes_if_unlogged(database, cypher)
+                after = None if before is None else queries.extent(database)
                 database.checkpoint()
                 return result
             except StoreError as error:
+                if result is None and lacks_room(error):
+                    # Closing may have completed its record in the log.
+                    raise _uncertain(error, _UNKNOWN) from None
+                is_kept = before is None or self._is_loaded(error, before, after)
                 if result is None:
-                    if lacks_room(error):  # Closing may have completed its record in the log.
-                        raise self._uncertain(error) from None
                     raise
-                self._recover(error, lambda: self._has_lasted(cypher, sizes))
+                self._recover(error, lambda: is_kept)
                 return result
 
-    def _has_lasted(self, cypher: str, sizes: object) -> bool:
-        """For a statement that ran, and whose checkpoint then failed."""
+    def _is_loaded(
+        self, error: StoreError, before: queries.Extent, after: queries.Extent | None
+    ) -> bool:
+        """Whether the file has all of a user's bulk load, or none. Anything else is an error."""
+        self._database.shut()
         try:
-            return queries.sizes_if_unlogged(self._database, cypher) == sizes
-        except StoreError as error:
-            # Opening discards these pages unless their checkpoint was logged, and so will last.
-            if lacks_room(error) and Path(f"{self._database.path}.shadow").exists():
-                return True
-            raise
+            now = queries.extent(self._database)
+        except StoreError:
+            raise _uncertain(error, _UNKNOWN) from None
+        if now in (before, after):
+            return now == after
+        outcome = "The statement took effect in part."
+        if left := sorted(now.tables - before.tables):
+            outcome += f" It left new tables, which may lack their rows: {listed(left)}."
+        raise _uncertain(error, outcome) from None
 
     def _recover(self, error: BaseException, is_made: Callable[[], bool]) -> None:
         """Ask the file whether the change was made, and return only if it was."""
@@ -171,7 +180,7 @@ class EmbeddedEngine:
         try:
             was_made = is_made()
         except StoreError:
-            raise self._uncertain(error) from None
+            raise _uncertain(error, "The change was made whole or not at all.") from None
         if not was_made:
             with suppress(StoreError):  # In the room that was held for this.
                 sweep(self._database)
@@ -184,12 +193,6 @@ class EmbeddedEngine:
         except BaseException as interruption:
             interruption.add_note(SAVED_NOTE)
             raise
-
-    def _uncertain(self, error: BaseException) -> UncertainWriteError:
-        return UncertainWriteError(
-            "The change was made whole or not at all. Mend the cause, open the store again, and "
-            f"look before you repeat it. {error}"
-        )
 
     def _sweep(self) -> None:
         if not self._is_swept and garbage(self._database):
@@ -209,6 +212,12 @@ class EmbeddedEngine:
         except StoreError as error:
             if beside := ", ".join(file.name for file in recovery_files(database.path)):
                 warn(f"{error} Until that is mended, move the store only with {beside}.")
+
+
+def _uncertain(error: BaseException, outcome: str) -> UncertainWriteError:
+    return UncertainWriteError(
+        f"{outcome} Mend the cause, open the store again, and look before you repeat it. {error}"
+    )
 
 
 class _Outcome:

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.exceptions import QueryError
@@ -84,11 +84,23 @@ def run(
         return [names[i] for i in shown_at], rows
 
 
-def sizes_if_unlogged(database: Database, cypher: str) -> object:
-    """For a statement whose rows last only once there is a checkpoint, a value that shows them."""
-    if not _UNLOGGED.match(without_text(cypher)):
-        return None
-    return [database.run(f"MATCH {found} RETURN count(x)") for found in ("(x)", "()-[x]->()")]
+class Extent(NamedTuple):
+    """Enough of a database to show how much of a bulk load it holds."""
+
+    tables: set[str]
+    nodes: int
+    relationships: int
+
+
+def is_bulk_load(cypher: str) -> bool:
+    """Its rows last only once there is a checkpoint, while the tables that it makes are logged."""
+    return _UNLOGGED.match(without_text(cypher)) is not None
+
+
+def extent(database: Database) -> Extent:
+    [[nodes]] = database.run("MATCH (x) RETURN count(x)")
+    [[relationships]] = database.run("MATCH ()-[x]->() RETURN count(x)")
+    return Extent(database.tables(), nodes, relationships)
 
 
 def _sendable(name: str, value: object) -> object:
