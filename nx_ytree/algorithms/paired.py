@@ -91,6 +91,7 @@ def paired_distances(
     array
         In the order of `rankings`, and of the same type as from `pairwise_distances`. Its
         attribute ``labels`` has the rows' labels, or None; and ``bound`` is `bound`.
+        Indexing and copies keep the labels; sorting or shuffling in place sets them to None.
 
     Raises
     ------

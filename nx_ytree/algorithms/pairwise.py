@@ -18,7 +18,7 @@ from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Array, Bound, FloatArray, Node, On, Progress, Weight
 
 if TYPE_CHECKING:
-    from nx_ytree.engine.bound_array import BoundArray
+    from nx_ytree.engine.labelled_array import LabelledArray
 
 __all__ = ["pairwise_distances"]
 
@@ -40,7 +40,7 @@ def pairwise_distances(
     fallback: None = None,
     on: Literal["items"] = "items",
     **options: Unpack[_Options[Node]],
-) -> BoundArray: ...
+) -> LabelledArray: ...
 @overload
 def pairwise_distances(
     G: Tree[Node],
@@ -51,7 +51,7 @@ def pairwise_distances(
     fallback: None = None,
     on: On,
     **options: Unpack[_Options[Node]],
-) -> BoundArray: ...
+) -> LabelledArray: ...
 @overload
 def pairwise_distances(
     G: Tree[Node],
@@ -62,7 +62,7 @@ def pairwise_distances(
     fallback: Bound,
     on: Literal["items"] = "items",
     **options: Unpack[_Options[Node]],
-) -> BoundArray: ...
+) -> LabelledArray: ...
 @overload
 def pairwise_distances(
     G: Tree[Node],
@@ -73,7 +73,7 @@ def pairwise_distances(
     fallback: Bound,
     on: On,
     **options: Unpack[_Options[Node]],
-) -> BoundArray: ...
+) -> LabelledArray: ...
 @overload
 def pairwise_distances(
     G: Tree[Node],
@@ -133,7 +133,8 @@ def pairwise_distances(
         The result's attribute ``bound`` then says which it is.
     fallback : "lower" or "upper", optional
         For swaps: where the search gives up, put that bound instead of raising. The result's
-        attribute ``is_exact`` is then an array that is False there.
+        attribute ``is_exact`` is then an array that is False there. Near the search's limit, which
+        pairs are found can differ between a small matrix and a large one.
     effort : float
         For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
     out : array, optional

@@ -10,8 +10,8 @@ import numpy as np
 
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.engine.bound_array import labelled
 from nx_ytree.engine.kernel import Comparison, Values
+from nx_ytree.engine.labelled_array import with_labels
 from nx_ytree.engine.measure import Measure
 from nx_ytree.engine.memory import check_room
 from nx_ytree.engine.options import check_progress
@@ -73,8 +73,8 @@ def fill_matrix(
         matrix.fill_on(executor, _IN_FLIGHT if workers is None else threads)
     if fallback is not None:
         is_exact = np.True_ if matrix.is_exact is None else matrix.is_exact.reshape(shape)
-        return labelled(out, fallback, np.broadcast_to(is_exact, shape))
-    return out if measure.bound is None else labelled(out, measure.bound)
+        return with_labels(out, None, fallback, np.broadcast_to(is_exact, shape))
+    return out if measure.bound is None else with_labels(out, None, measure.bound)
 
 
 def _check_room(cells: int, cell_bytes: int) -> None:
