@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
+from operator import is_
 from typing import Any, TypeVar
 
 from nx_ytree._messages import shown
@@ -45,10 +46,20 @@ def as_items(items: Iterable[Item]) -> Items[Item]:
     if not isinstance(source, list | tuple | frozenset | range):
         source = list(source)
     for known_source, known in tuple(_recent):
-        if source is known_source or source == known_source:
+        is_same_range = isinstance(source, range) and source == known_source
+        if source is known_source or is_same_range or _is_same(source, known):
             return known
     checked: Items[Any] = Items(source)
     distinct(checked, "items")
     if len(checked) >= _LARGE:
-        _recent.append((source.copy() if isinstance(source, list) else source, checked))
+        _recent.append((None if isinstance(source, list) else source, checked))
     return checked
+
+
+def _is_same(source: Collection[object], known: Items[Any]) -> bool:
+    """Being equal is not enough: 1 equals 1.0 and True, and the caller must get back its own."""
+    if len(source) != len(known):
+        return False
+    if all(map(is_, source, known)):
+        return True
+    return tuple(source) == known and {*map(type, source), *map(type, known)} in ({int}, {str})
