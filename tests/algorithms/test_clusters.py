@@ -130,3 +130,10 @@ def test_real_elections(real_data, name, suffix, most):
     profile = nxy.read_rankings(real_data / f"{name}.{suffix}", incomplete="keep")
     for seed in range(2):
         assert nxy.k_medoids(tree, profile, 3, seed=seed).cost <= most + 0.001
+
+
+@pytest.mark.parametrize("metric", ["swaps", "footrule"])
+def test_a_medoid_is_a_row_that_has_voters(metric):
+    rows = [[0, 1, 2], [0, 1, 2], [2, 1, 0]]
+    blocs = nxy.k_medoids(nx.path_graph(3), rows, 2, metric=metric, counts=[0, 5, 1])
+    assert (blocs.medoids, blocs.sizes, blocs.labels.tolist()) == ((1, 2), (5, 1), [0, 0, 1])

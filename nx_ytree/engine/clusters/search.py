@@ -75,11 +75,13 @@ def find_clusters(
     else:
         is_exact, score = sample is everyone, silhouette(distances, sample, counts, bloc, matrix)
     report(steps, steps)
-    labels = bloc[np.frombuffer(kinds, np.int64)]
+    kind_of_row = np.frombuffer(kinds, np.int64)
+    has_voters = np.array(profile.counts, np.bool_)
+    labels = bloc[kind_of_row]
     labels.flags.writeable = False
     return Clusters(
         labels=labels,
-        medoids=tuple(kinds.index(medoid) for medoid in medoids.tolist()),
+        medoids=tuple(int((has_voters & (kind_of_row == kind)).argmax()) for kind in medoids),
         sizes=sizes,
         cost=cost,
         silhouette=score,
