@@ -69,7 +69,7 @@ def small_tile(
             for node in range(count):
                 goal[node] = node
             for place in range(rows.shape[1]):
-                u, v = number[rows[i, place]], number[others[j, place]]
+                u, v = int(number[rows[i, place]]), int(number[others[j, place]])
                 goal[u] = v
                 half += depth[u] - depth[meet[u * count + v]]
             may_be_cut = wanted != EXCESS and sink.cutoffs[i] < np.inf
