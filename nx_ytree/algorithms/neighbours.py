@@ -68,7 +68,8 @@ def nearest(
 ) -> Neighbours:
     """The `k` rankings nearest to `query`, as a list of ``(row, distance)``, nearest first.
 
-    Ties go to the earlier row. Needs the ``fast`` extra.
+    Equal distances go to the earlier row. Floats are compared as returned, so rounding can part
+    two distances that are equal in exact arithmetic. Needs the ``fast`` extra.
 
     Parameters
     ----------
@@ -141,9 +142,9 @@ def similarity_graph(
 ) -> Graph[int]:
     """The graph that joins each ranking to the `k` others nearest to it.
 
-    Ties go to the earlier row. Equal rows are compared once, but each is a node, and they are each
-    other's nearest: for a graph of distinct ballots, pass ``profile.merged()``. Needs the ``fast``
-    extra.
+    Ties are broken as in `nearest`. Equal rows are compared once, but each is a node, and they are
+    each other's nearest: for a graph of distinct ballots, pass ``profile.merged()``. Needs the
+    ``fast`` extra.
 
     Parameters
     ----------

@@ -201,9 +201,15 @@ def test_neighbours_are_the_least_of_the_matrix(metric, route):
     rows = ballots(rng, list(G), 20)
     matrix = nxy.pairwise_distances(G, rows, rows, metric=metric)
     found = nxy.nearest(G, rows[0], rows, k=5, metric=metric)
-    assert [near.distance for near in found] == sorted(matrix[0])[:5]
+    by_distance = sorted((distance, row) for row, distance in enumerate(matrix[0]))
+    assert [(near.distance, near.row) for near in found] == by_distance[:5]
     graph = nxy.similarity_graph(G, rows, k=2, metric=metric)
-    assert graph.number_of_edges() >= 20
+    expected = {
+        frozenset((i, j)): matrix[i, j]
+        for i in range(20)
+        for j in [j for j in matrix[i].argsort(kind="stable").tolist() if j != i][:2]
+    }
+    assert {frozenset((i, j)): d for i, j, d in graph.edges(data="distance")} == expected
 
 
 def test_no_rows_and_no_items(route):
