@@ -152,9 +152,10 @@ class StoreConnectionError(StoreError, ConnectionError):
 
 
 class UncertainWriteError(StoreConnectionError):
-    """Contact was lost during a commit, so the change was made whole or not at all.
+    """It is not known whether a write happened, as when contact is lost during a commit.
 
-    Any other error means that it was not made.
+    A save is then made whole or not at all, but a statement of your own may be made in part. Any
+    other error means that nothing was written.
     """
 
 

@@ -6,7 +6,7 @@ require_extra("sklearn", "nx_ytree.sklearn")
 
 from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -100,9 +100,12 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         lengths = np.diff(profile.starts)
         extremes = profile.take([int(lengths.argmin()), int(lengths.argmax())])
         rows = tuple(extremes.items), extremes.codes, extremes.starts
-        self._fitted = tree, self.metric, rows, extremes.item_source
+        source = extremes.item_source
+        if source == "mentioned" and measure.footrule is None:
+            source = "declared"  # So that later ballots may have other lengths.
+        self._fit = tree, self.metric, rows, source
         self.__dict__.pop("_embedding", None)
-        self.items_ = tuple(profile.items) if self._embedding.has_items else None
+        self.items_ = None if self._embedding.known is None else tuple(profile.items)
         return self
 
     def transform(self, X: AnyRankings[Hashable]) -> FloatArray | SparseArray:
@@ -133,6 +136,13 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         state = super().__getstate__()
         return {name: value for name, value in state.items() if name != "_embedding"}
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if "_fitted" in state:  # Release 0.2.0 took any set of items that it had as declared.
+            state = dict(state)
+            *fit, source = cast(tuple[object, ...], state.pop("_fitted"))
+            state["_fit"] = (*fit, source if state["items_"] is None else "declared")
+        super().__setstate__(state)
+
     def __sklearn_tags__(self) -> object:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.string = True
@@ -140,7 +150,7 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     @cached_property
     def _embedding(self) -> Embedding:
-        tree, metric, rows, item_source = self._fitted
+        tree, metric, rows, item_source = self._fit
         measure = cut_measure(as_tree(tree), metric, "items")
         return Embedding.of(measure, CodedProfile(*rows, item_source=item_source))
 

@@ -36,9 +36,9 @@ def embed(
     """A vector for each ranking, such that their cityblock (Manhattan) distances are the metric.
 
     There is a column for each place and each way in which an edge splits the items. So columns
-    depend on the tree, the metric and the set of items, and separate calls can be compared. Only
-    with hundreds of items and no depth do they end where the longest ranking does. Needs the
-    ``fast`` extra.
+    depend on the tree, the metric and the set of items, and separate calls can be compared. Top-k
+    lists with no declared items get columns for all of the tree's nodes. Only with hundreds of
+    items and no depth do the columns end where the longest ranking does. Needs the ``fast`` extra.
 
     Parameters
     ----------

@@ -49,8 +49,8 @@ def footrule_distance(
         Ignore everything below this many places.
     normalized : bool
         Give a result from 0 to 1: divide by the sum of ``p(k) * min(k, n - k)``, times the largest
-        distance between two of the n items. For top-k lists with no `items`, take k and the
-        tree's diameter.
+        distance between two of the n items. With a `depth`, and no items declared here or by a
+        ranking, take k and the tree's diameter.
     weight : str, callable or None
         As in NetworkX.
     backend : str, optional

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, get_args
 
 import attrs
 import numpy as np
@@ -17,6 +17,7 @@ from nx_ytree.model.orderings import check_headers, mismatch
 
 _Coded = CodedProfile[Hashable]
 _CODES_AT_A_TIME = 2**14
+_PRECEDENCE = get_args(ItemSource)
 
 
 def codes_of(profile: _Coded) -> NDArray[Any]:
@@ -51,18 +52,16 @@ def _shared_items(
 ) -> tuple[Items[Hashable], ItemSource]:
     sources = {left.item_source, right.item_source}
     if left.items.has_same(right.items):
-        if "declared" in sources:
-            return left.items, "declared"
-        return left.items, "unknown" if "unknown" in sources else "implied"
-    for own, other in ((left, right), (right, left)):
-        is_lender = own.item_source == "declared" != other.item_source
-        if is_lender and all(item in own.items.codes for item in other.items):
-            return own.items, "declared"
+        return left.items, min(sources, key=_PRECEDENCE.index)
+    first, second = sorted((left, right), key=lambda side: _PRECEDENCE.index(side.item_source))
+    is_named = first.item_source in ("declared", "mentioned") and len(sources) == 2
+    if is_named and all(item in first.items.codes for item in second.items):
+        return first.items, first.item_source
     if not may_be_short and "unknown" not in sources and left.is_strict and right.is_strict:
-        first, second = (
+        a, b = (
             CheckedRanking(side.row_name(0), side.items, set(side.items)) for side in (left, right)
         )
-        check_same_items(first, second, tree, way_out)
+        check_same_items(a, b, tree, way_out)
     return Items(dict.fromkeys([*left.items, *right.items])), "unknown"
 
 

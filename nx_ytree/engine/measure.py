@@ -49,6 +49,13 @@ class Measure(ABC):
     def read_in_chunks(self, rankings: AnyRankings[Hashable]) -> Iterator[tuple[int, Coded]]:
         return profile_chunks(rankings, "rankings", **self._demands)
 
+    def with_items_of(self, query: Coded, chunk: Coded) -> Coded:
+        """The query, with any set of items that this chunk declares, which later ones may not."""
+        if chunk.item_source != "declared" or query.item_source == "declared":
+            return query
+        lent, _ = aligned(query, chunk, **self._demands)
+        return lent if lent.item_source == "declared" else query
+
     def compare(
         self,
         left: Coded,

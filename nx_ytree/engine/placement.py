@@ -7,7 +7,7 @@ from nx_ytree._messages import did_you_mean, listed
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.engine.options import check_on
 from nx_ytree.exceptions import RankingError, UnknownNodeError
-from nx_ytree.model.gate import as_ranking, check_same_items, numbered_lists
+from nx_ytree.model.gate import as_ranking, check_same_items, numbered_lists, warn_if_ranks
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import unknown_items
 from nx_ytree.model.partial import AnyRanking
@@ -70,6 +70,7 @@ def numbered_pair(
                 raise not_strict(ranking.name)
     check_same_items(first, second, tree if on == "items" else None, SHORT_LISTS)
     if on == "items":
+        warn_if_ranks(first, tree)
         return source, list(map(tree.index.__getitem__, second.listed))
     node_in_b = dict(zip(second.listed, source, strict=True))
     return source, list(map(node_in_b.__getitem__, first.listed))

@@ -30,6 +30,7 @@ def closest_to_query(
     left = as_single_row(query, "query")
     closest = None
     for start, chunk in measure.read_in_chunks(rankings):
+        left = measure.with_items_of(left, chunk)
         as_floats = closest is not None and closest.has_floats
         comparison = measure.compare(left, chunk, start + len(chunk), as_floats=as_floats)
         closest = closest or _Closest(comparison, k)

@@ -9,13 +9,23 @@ from typing import Generic, Literal, TypeAlias
 
 import attrs
 
-from nx_ytree.model.items import Items, as_items
-from nx_ytree.model.partial import PartialRanking, tie_groups
+from nx_ytree.model.items import Items, MentionedItems, as_items, declared_items
+from nx_ytree.model.partial import PartialRanking, partial_row, tie_groups
 from nx_ytree.model.types import Item
 
-ItemSource: TypeAlias = Literal["declared", "implied", "unknown"]
-"""Where the set of items is from: a profile, a `PartialRanking` or ``items=``; plain lists that
-all have the same; or nowhere, and `items` is only what happens to be listed."""
+ItemSource: TypeAlias = Literal["declared", "mentioned", "unknown", "implied"]
+"""Where a set of items is from. Where two sources give the same set, the earlier here holds.
+
+- "declared": ``items=``, or a file that lists its candidates.
+- "mentioned": a profile with no such list, whose items are those that its rows mention.
+- "unknown": nowhere. It is only what some short lists happen to hold.
+- "implied": plain lists that all have the same items.
+"""
+
+
+def source_of(items: Items[Hashable]) -> ItemSource:
+    """The source of the set that a `Profile` or a `PartialRanking` carries."""
+    return "mentioned" if isinstance(items, MentionedItems) else "declared"
 
 
 def code_array(items: int, codes: Iterable[int] = ()) -> array[int]:
@@ -55,8 +65,12 @@ class CodedProfile(Generic[Item]):
         headers: tuple[Hashable, ...] | None = None,
         row_name: Callable[[int], str] = "rankings[{}]".format,
     ) -> None:
+        if item_source != "mentioned":
+            items = declared_items(items)
+        elif not isinstance(items, MentionedItems):
+            items = MentionedItems(as_items(items))
         self.__attrs_init__(  # type: ignore[attr-defined,unused-ignore]
-            as_items(items),
+            items,
             codes,
             starts,
             bytes(tied) if 1 in tied else b"",
@@ -83,7 +97,7 @@ class CodedProfile(Generic[Item]):
         tied = self.tied[begin:end]
         if len(ranked) == len(self.items) and 1 not in tied:
             return ranked
-        return PartialRanking(tie_groups(ranked, tied), self.items)
+        return partial_row(tie_groups(ranked, tied), self.items)
 
     def first_partial(self) -> int | None:
         """The first row that has a tie or a gap."""

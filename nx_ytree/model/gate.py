@@ -15,8 +15,15 @@ from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Message, message_of
 from nx_ytree.exceptions import RankingError, WrongTypeError
-from nx_ytree.model.coded import CodedProfile, HoldsCodes, ItemSource, code_array, row_starts
-from nx_ytree.model.items import Items, as_items
+from nx_ytree.model.coded import (
+    CodedProfile,
+    HoldsCodes,
+    ItemSource,
+    code_array,
+    row_starts,
+    source_of,
+)
+from nx_ytree.model.items import Items, MentionedItems, as_items, declared_items
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import (
     check_headers,
@@ -24,6 +31,7 @@ from nx_ytree.model.orderings import (
     headers_of,
     is_missing,
     items_of,
+    looks_numeric,
     mismatch,
     unknown_items,
 )
@@ -130,6 +138,18 @@ def check_same_items(
         raise mismatch(first.listed, first.name, other.listed, other.name, way_out=way_out)
 
 
+def warn_if_ranks(ranking: CheckedRanking[Any], tree: NumberedTree[Any]) -> None:
+    """Warn about a mapping from place to item that could as well be one from node to rank."""
+    if ranking.places is None or len(ranking.listed) < 2 or not looks_numeric(ranking.listed):
+        return
+    if all(key in tree for key in chain(ranking.places, ranking.listed)):
+        warn(
+            f"{ranking.name} is read as a mapping from place to item, but its keys are nodes and "
+            "its values could be ranks. If they are, convert it with from_ranks. If not, pass its "
+            "items as a list, best first."
+        )
+
+
 def as_profile(
     rankings: AnyRankings[Item],
     name: str = "rankings",
@@ -147,7 +167,9 @@ def as_profile(
     """
     if isinstance(rankings, HoldsCodes) and items is None:
         return attrs.evolve(rankings._coded, row_name=f"{name}[{{}}]".format)
-    reader = _Reader(name, None if items is None else as_items(items), may_be_short, tree, way_out)
+    reader = _Reader(
+        name, None if items is None else declared_items(items), may_be_short, tree, way_out
+    )
     if isinstance(rankings, HoldsCodes):
         coded = rankings._coded
         recoded = reader.coded(list(map(coded.ranking, range(len(coded)))))
@@ -162,9 +184,9 @@ def as_single_row(ranking: AnyRanking[Item], name: str) -> CodedProfile[Item]:
     """One ranking, as a profile."""
     checked = as_ranking(ranking, name)
     items = Items(checked.listed) if checked.items is None else checked.items
-    source: ItemSource = "declared"
-    if checked.items is None:
-        source = "unknown" if checked.is_partial else "implied"
+    source: ItemSource = "unknown" if checked.is_partial else "implied"
+    if checked.items is not None:
+        source = source_of(checked.items)
     return CodedProfile(
         items,
         code_array(len(items), map(items.codes.__getitem__, checked.listed)),
@@ -269,16 +291,19 @@ class _Reader(Generic[Item]):
     def coded(self, rows: list[Any]) -> CodedProfile[Item]:
         self._refuse_text(rows)
         first = self._checked(rows[0], 0) if rows else CheckedRanking("", (), set())
+        if self.tree is not None and not self.start:
+            warn_if_ranks(first, self.tree)
         items, has_partial, tied = self.items, False, b""
+        source: ItemSource = "implied" if items is None else "declared"
         if not set(map(type, rows)) <= set(_PLAIN):
             checked = [first, *(self._checked(rows[i], i, first) for i in range(1, len(rows)))]
             rows = [ranking.listed for ranking in checked]
             has_partial = any(ranking.is_partial for ranking in checked)
-            items = _declared_items(checked, items)
+            if items is None and (items := carried_items(checked)) is not None:
+                source = source_of(items)
             if any(ranking.tied for ranking in checked):
                 tied = b"".join(ranking.tied or bytes(len(ranking.listed)) for ranking in checked)
         may_be_short = self.may_be_short or has_partial
-        source: ItemSource = "implied" if items is None else "declared"
         starts = row_starts(map(len, rows))
         try:
             if items is None:
@@ -348,19 +373,30 @@ class _Reader(Generic[Item]):
         raise AssertionError("Rankings that failed together passed one by one.")
 
 
-def _declared_items(
-    rankings: Iterable[CheckedRanking[Item]], items: Items[Item] | None
+def carried_items(
+    rankings: Sequence[CheckedRanking[Item]], declared: Items[Item] | None = None
 ) -> Items[Item] | None:
-    """`items`, or else the set that the partial rankings carry, which must be one."""
-    if items is not None:
-        return items
-    name, agreed = "", None
+    """The set of items that some rankings carry, or None if they have no common one.
+
+    Declared sets must all be equal. Failing those, a set that a profile's rows mention counts if
+    it is the only one and every ranking is within it.
+    """
+    name, mentioned = "items", list[Items[Item]]()
+    previous = None
     for ranking in rankings:
-        if ranking.items is None or ranking.items is agreed:
+        if ranking.items is None or ranking.items is previous:
             continue
-        if items is None:
-            name, items = f"the items of {ranking.name}", ranking.items
-        elif not items.has_same(ranking.items):
-            raise mismatch(items, name, ranking.items, f"the items of {ranking.name}")
-        agreed = ranking.items
-    return items
+        previous = ranking.items
+        if isinstance(previous, MentionedItems):
+            mentioned.append(previous)
+        elif declared is None:
+            name, declared = f"the items of {ranking.name}", previous
+        elif not declared.has_same(previous):
+            raise mismatch(declared, name, previous, f"the items of {ranking.name}")
+    if declared is not None or not mentioned:
+        return declared
+    first = mentioned[0]
+    is_common = all(map(first.has_same, mentioned)) and all(
+        first.codes.keys() >= ranking.item_set for ranking in rankings if ranking.items is None
+    )
+    return first if is_common else None

@@ -28,7 +28,25 @@ class Items(tuple[_Item_co, ...]):
         return self is other or self == other or self.codes.keys() == other.codes.keys()
 
     def __reduce__(self) -> tuple[type[Items[_Item_co]], tuple[tuple[_Item_co, ...]]]:
-        return Items, (tuple(self),)
+        return type(self), (tuple(self),)
+
+
+class MentionedItems(Items[_Item_co]):
+    """Items that nobody declared: they are only those that a profile's rows mention.
+
+    The mark is on the set itself, so that it follows a row that is taken out of its profile.
+    """
+
+    @cached_property
+    def declared(self) -> Items[_Item_co]:
+        """The same items without the mark."""
+        return Items(self)
+
+
+def declared_items(items: Iterable[Item]) -> Items[Item]:
+    """The value of an ``items=`` argument, checked. To pass a set there is to declare it."""
+    checked = as_items(items)
+    return checked.declared if isinstance(checked, MentionedItems) else checked
 
 
 # A large set is often passed again with every short list, and must not be checked each time.

@@ -10,7 +10,7 @@ import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import RankingError, WrongTypeError
-from nx_ytree.model.items import Items, as_items
+from nx_ytree.model.items import Items, as_items, declared_items
 from nx_ytree.model.orderings import distinct
 from nx_ytree.model.types import Frame, Item, Ranking
 
@@ -54,7 +54,7 @@ class PartialRanking(Generic[_Item_co]):
         own_groups = tuple(map(_as_group, groups))
         ranked = list(chain.from_iterable(own_groups))
         distinct(ranked, "The ranking")
-        own_items = None if items is None else as_items(items)
+        own_items = None if items is None else declared_items(items)
         if own_items is not None:
             check_among(own_items, ranked, "The ranking")
         self.__attrs_init__(own_groups, own_items)  # type: ignore[attr-defined,unused-ignore]
@@ -96,6 +96,13 @@ class PartialRanking(Generic[_Item_co]):
 
 AnyRanking: TypeAlias = Ranking[Item] | PartialRanking[Item]
 AnyRankings: TypeAlias = Iterable[AnyRanking[Item]] | Frame
+
+
+def partial_row(groups: Iterable[Sequence[Item]], items: Items[Item]) -> PartialRanking[Item]:
+    """A row of a profile, which is checked already. It keeps the profile's own `items`."""
+    row: PartialRanking[Item] = PartialRanking.__new__(PartialRanking)
+    row.__attrs_init__(tuple(map(tuple, groups)), items)  # type: ignore[attr-defined,unused-ignore]
+    return row
 
 
 def _as_group(group: Iterable[Item]) -> tuple[Item, ...]:

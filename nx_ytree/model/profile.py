@@ -17,6 +17,7 @@ from nx_ytree.exceptions import RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes
 from nx_ytree.model.frame_options import FrameOptions, Incomplete, Layout
 from nx_ytree.model.gate import as_profile
+from nx_ytree.model.items import MentionedItems
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.tree import Tree
@@ -85,6 +86,8 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         filled: Tally = _NONE,
     ) -> None:
         coded = _coded(rankings, counts, labels, items, may_be_short=False)
+        if isinstance(items, MentionedItems):  # As from `attrs.evolve`.
+            coded = attrs.evolve(coded, item_source="mentioned")
         vars(self).update(_coded=coded, _tallies=(dropped, filled))
 
     @overload
@@ -336,8 +339,9 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
     def __getstate__(self) -> dict[str, object]:
         """Built-in values only, so that a pickle outlives any change to the codes' classes."""
         coded = self._coded
-        parts = (tuple(coded.items), coded.codes, coded.starts, coded.tied)
-        return {"coded": (*parts, coded.counts, coded.labels), "tallies": self._tallies}
+        parts: tuple[object, ...] = (tuple(coded.items), coded.codes, coded.starts, coded.tied)
+        parts += (coded.counts, coded.labels, coded.item_source)
+        return {"coded": parts, "tallies": self._tallies}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "rankings" in state:  # From release 0.1.0.
@@ -368,7 +372,13 @@ def profile_of(
     coded: CodedProfile[_Item], dropped: Tally = _NONE, filled: Tally = _NONE
 ) -> Profile[_Item, Any]:
     """Wrap codes that are known to be sound. Nothing is checked or copied."""
-    return _holding(Profile, attrs.evolve(coded, item_source="declared"), dropped, filled)
+    return _holding(Profile, _with_items(coded), dropped, filled)
+
+
+def _with_items(coded: CodedProfile[_Item]) -> CodedProfile[_Item]:
+    """A profile always has a set of items. If none was declared, it is what the rows mention."""
+    is_declared = coded.item_source == "declared"
+    return coded if is_declared else attrs.evolve(coded, item_source="mentioned")
 
 
 def _coded(
@@ -394,7 +404,7 @@ def _coded(
     if names is not None and len(names) != len(coded):
         raise RankingError(f"There are {len(names):,} labels for {len(coded):,} rankings.")
     coded = with_counts(coded, counts)
-    return attrs.evolve(coded, labels=names, item_source="declared")
+    return _with_items(attrs.evolve(coded, labels=names))
 
 
 def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> CodedProfile[_Item]:

@@ -97,7 +97,7 @@ class Draft:
             may_lack = is_short or more.item_source == "unknown"
             if not (set(more.items) <= set(items) if may_lack else set(more.items) == set(items)):
                 raise mismatch(items, f"the profile {shown(name)}", more.items, "the new batch")
-            rows = rows.with_items(items)
+            rows = rows.with_items_of(head)
         if head.size and head.labelled != (more.labels is not None):
             raise RankingError(
                 Message(

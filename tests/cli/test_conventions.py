@@ -160,6 +160,19 @@ def test_no_command_lets_stored_text_drive_a_terminal(shell, monkeypatch, is_ter
         assert not re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", text + as_json), line
 
 
+def test_a_printed_tree_and_an_export_hold_no_control_characters(shell):
+    G = nx.path_graph(["a\x9b2J", "b"])
+    nxy.write_tree(G, "odd.json")
+    for form in ("csv", "newick", "json"):
+        assert "\x9b" not in shell.run(f"tree odd.json --to {form}")[1]
+    Path("again.json").write_text(shell.run("tree odd.json --to json")[1])
+    assert set(nxy.read_tree("again.json")) == set(G)
+    with nxy.open_store("s.db") as store:
+        store.save_tree("t", G)
+        store.export_to("all.jsonl")
+    assert r"a\u009b2J" in Path("all.jsonl").read_text()
+
+
 def without(modules, line):
     code = (
         f"import sys; sys.modules.update(dict.fromkeys({modules.split()}))\n"

@@ -197,7 +197,13 @@ def _made_comparable(
         f"Below each list, the rest of the two files' {len(items):,} items count as tied. "
         "--items names another set."
     )
-    return loading.among(items, a, args.rankings), loading.among(items, b, args.others)
+    return _mentioning(items, a, args.rankings), _mentioning(items, b, args.others)
+
+
+def _mentioning(items: Sequence[Hashable], profile: Rankings, name: str) -> Rankings:
+    """`among`, for items that the files only mention, so that they do not change the divisor."""
+    coded = as_profile(loading.among(items, profile, name))
+    return profile_of(attrs.evolve(coded, item_source="mentioned"))
 
 
 def _unnamed(profile: Rankings) -> Rankings:

@@ -94,7 +94,9 @@ def _search(
                 yield from islice(rows, _ROWS_A_TICK)
 
         rows = rankings if isinstance(rankings, nxy.Profile) else ticking()
-        neighbours = nxy.nearest(tree, query, rows, k=k, **arguments)
+        is_partial = options.takes_partial(args)
+        target = picking.with_items(query, rankings.items) if is_partial else query
+        neighbours = nxy.nearest(tree, target, rows, k=k, **arguments)
     others = [neighbour for neighbour in neighbours if neighbour.row != own_row][: args.k]
     labels, counts = rankings.labels, rankings.counts
     return query, [

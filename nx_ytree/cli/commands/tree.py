@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import sys
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -17,7 +16,7 @@ from nx_ytree.algorithms import builders
 from nx_ytree.algorithms.builders.arguments import Shape, check_shape
 from nx_ytree.cli.flags import Flag, FlagGroup, given, refuse
 from nx_ytree.cli.inputs import rankings_file, tree_file, tree_material
-from nx_ytree.cli.output.console import counted, note, number, report
+from nx_ytree.cli.output.console import counted, note, number, print_document, report
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.cli.wording import worded_with
 from nx_ytree.exceptions import OptionError
@@ -95,7 +94,7 @@ def _run(args: argparse.Namespace) -> None:
         nxy.write_tree(G, args.output, format=args.to)
         report(args, result, [*summary, f"Wrote it to {args.output}."])
     elif args.to is not None and not args.json:
-        sys.stdout.writelines(tree_lines(G, args.to))
+        print_document(tree_lines(G, args.to))
         note(" ".join(summary))
     else:
         report(args, result | {"edges": list(G.edges(data="weight"))}, [*_outline(G), "", *summary])

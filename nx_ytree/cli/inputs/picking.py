@@ -16,9 +16,9 @@ from nx_ytree.cli.inputs import loading, tree_file
 from nx_ytree.cli.inputs.typed_rankings import Groups, flattened, typed_groups
 from nx_ytree.cli.output.console import counted
 from nx_ytree.exceptions import OptionError, RankingError
-from nx_ytree.model.items import as_items
+from nx_ytree.model.items import MentionedItems, as_items
 from nx_ytree.model.orderings import mismatch
-from nx_ytree.model.partial import PartialRanking, check_among
+from nx_ytree.model.partial import PartialRanking, check_among, partial_row
 from nx_ytree.readwrite.rankings.request import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
@@ -87,7 +87,15 @@ def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
             f"{operands[0]} holds {counted(len(profile), 'ranking')}. "
             "Say which two to compare, by adding their numbers, such as 1 2."
         )
+    if may_be_partial:
+        a, b = with_items(a, profile.items), with_items(b, profile.items)
     return loading.fitted(args, G, profile.items), a, b
+
+
+def with_items(row: Row, items: Items) -> PartialRanking[Hashable]:
+    """A row that carries its profile's items, as a complete one otherwise does not."""
+    groups = row.groups if isinstance(row, PartialRanking) else [[item] for item in row]
+    return partial_row(groups, as_items(items))
 
 
 def load_strict_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Items, Items]:
@@ -109,7 +117,7 @@ def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashabl
     in_a, in_b = flattened(a), flattened(b)
     items = loading.given_items(args, G)
     if items is None and set(in_a) == set(in_b):
-        items = in_a
+        items = MentionedItems(in_a)
     elif not may_be_partial:
         raise mismatch(in_a, "A", in_b, "B", way_out=f" {_MEASURE_IT}")
     elif items is None and args.depth is None and not isinstance(args.discount, list):
@@ -118,7 +126,10 @@ def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashabl
             "or compare only their tops, with --depth."
         )
         raise mismatch(in_a, "A", in_b, "B", way_out=way_out)
-    return loading.fitted(args, G, items or ()), _row(a, items, "A"), _row(b, items, "B")
+    first, second = _row(a, items, "A"), _row(b, items, "B")
+    if may_be_partial and items is not None:
+        first, second = with_items(first, items), with_items(second, items)
+    return loading.fitted(args, G, items or ()), first, second
 
 
 def _row(groups: Groups, items: Items | None, name: str) -> Row:
@@ -126,7 +137,7 @@ def _row(groups: Groups, items: Items | None, name: str) -> Row:
     if items is None:
         return PartialRanking(groups)
     check_among(as_items(items), flattened(groups), name)
-    return flattened(groups) if len(groups) == len(items) else PartialRanking(groups, items)
+    return flattened(groups) if len(groups) == len(items) else partial_row(groups, as_items(items))
 
 
 def row_names(profile: Rankings) -> list[Hashable]:

@@ -12,7 +12,7 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli.flags import Flag, FlagGroup
-from nx_ytree.cli.output.console import note
+from nx_ytree.cli.output.console import note, printable
 from nx_ytree.cli.wording import worded_with
 from nx_ytree.exceptions import OptionError
 
@@ -79,7 +79,7 @@ def _password(user: str) -> str:
         raise OptionError(f"--user needs a password: set the variable {_PASSWORD_VARIABLE}.")
     from getpass import getpass
 
-    return getpass(f"Password for {user}: ")
+    return getpass(f"Password for {printable(user)}: ")
 
 
 def _refuse_password(_: str) -> NoReturn:

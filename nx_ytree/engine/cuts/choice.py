@@ -16,6 +16,7 @@ from nx_ytree.engine.cuts.ground import Ground, ground_of
 from nx_ytree.engine.cuts.kernels import CompleteDisplacement, PairByPair, ShortLists, digit_tree
 from nx_ytree.engine.cuts.setting import Setting
 from nx_ytree.engine.cuts.sides import Grid
+from nx_ytree.engine.cuts.universe import Universe
 from nx_ytree.engine.cuts.vectors import ByItem, ByPlace, BySortedPlaces, CityblockKernel, Encoding
 from nx_ytree.engine.kernel import Kernel
 from nx_ytree.kernels.compiled.short_lists import DigitTree, Weighing
@@ -138,7 +139,7 @@ def _divisor(setting: Setting) -> Fraction:
     divisor = Fraction(setting.weights.denominator, _place_unit(setting))
     if not setting.footrule.normalized:
         return divisor * setting.tree.scale.denominator
-    return divisor * setting.weights.ceiling * setting.ground.diameter or Fraction(1)
+    return divisor * setting.universe.divisor(setting.footrule, setting.last) or Fraction(1)
 
 
 def _ceiling(setting: Setting) -> float:
@@ -215,15 +216,15 @@ def _pair_by_pair(setting: Setting, dtype: type) -> Kernel:
     denominator = (
         None if dtype is not np.float64 else 1 if is_ratio else setting.tree.scale.denominator
     )
-    distance = partial(_one_pair, setting.ground, setting.footrule, setting.on, denominator)
+    distance = partial(_one_pair, setting.universe, setting.footrule, setting.on, denominator)
     nodes = setting.nodes if setting.on == "items" else range(setting.items)
     return PairByPair(distance, nodes, dtype, _plain_pair_work(setting))
 
 
 def _one_pair(
-    ground: Ground, footrule: Footrule | None, on: On, denominator: int | None, a: Row, b: Row
+    universe: Universe, footrule: Footrule | None, on: On, denominator: int | None, a: Row, b: Row
 ) -> float:
-    value = exact_value(ground, a, b, footrule, on)
+    value = exact_value(universe, a, b, footrule, on)
     if denominator is None:
         return int(value)
     return Scale("float", value.denominator * denominator).number(value.numerator)

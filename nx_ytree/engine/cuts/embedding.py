@@ -11,23 +11,25 @@ from scipy import sparse
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.engine.alignment import aligned
-from nx_ytree.engine.cuts.ground import Ground
+from nx_ytree.engine.cuts.ground import Ground, ground_of
 from nx_ytree.engine.cuts.lists import Lists, ranges
 from nx_ytree.engine.cuts.measure import CutMeasure
 from nx_ytree.engine.cuts.setting import Setting, ground_sides
 from nx_ytree.engine.cuts.sides import Grid, position_amounts
+from nx_ytree.engine.cuts.universe import is_top_k
 from nx_ytree.engine.measure import Coded
 from nx_ytree.engine.memory import check_room
 from nx_ytree.engine.metrics import as_measure
 from nx_ytree.exceptions import OptionError, RankingError
-from nx_ytree.kernels.place_weights import place_weights
+from nx_ytree.kernels.place_weights import last_weighted, place_weights
 from nx_ytree.model.coded import code_array, row_starts
 from nx_ytree.model.gate import as_profile
+from nx_ytree.model.items import Items
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import unknown_items
-from nx_ytree.model.partial import AnyRankings
+from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import FloatArray, On
 
 _ALWAYS_DENSE = 2**12  # Columns.
@@ -44,7 +46,8 @@ class Embedding:
 
     measure: CutMeasure
     like: Coded  # It has the items and the places. With no set of items, they are the tree's nodes.
-    has_items: bool
+    known: Items[Hashable] | None  # The set of items, if there is one.
+    has_items: bool  # Whether the columns are for that set, and not for any of the tree's nodes.
     grid: Grid
     is_cut_short: bool  # Whether the grid ends before the metric does.
     weights: FloatArray  # By cut and column.
@@ -64,12 +67,18 @@ class Embedding:
     @classmethod
     def of(cls, measure: CutMeasure, profile: Coded) -> Self:
         setting = measure.setting(profile)
-        has_items, sides = setting.ground.nodes is not None, setting.ground.derived(ground_sides)
+        known = None if setting.ground.nodes is None else profile.items
+        has_items = known is not None and not _are_top_lists(setting)
+        ground = setting.ground if has_items else ground_of(setting.tree, None, "")
+        sides = ground.derived(ground_sides)
         items: Iterable[Hashable] = profile.items if has_items else setting.tree.labels
         if setting.on == "positions":
             items = _in_order(items)
-        places = full = setting.reach if setting.reach is not None else setting.items
-        if not has_items or (places > _FEW_PLACES and places * len(sides.lengths) > _MOST_IN_FULL):
+        reach = last_weighted(setting.footrule, ground.count) if setting.footrule else None
+        places = full = setting.items if reach is None else reach
+        if not has_items:
+            places = setting.longest if reach is None else reach if len(profile) else 0
+        elif places > _FEW_PLACES and places * len(sides.lengths) > _MOST_IN_FULL:
             places = setting.last if setting.on == "items" else places
         grid = Grid(sides, places, setting.footrule is not None)
         first_row = list(range(len(profile.items) if profile.places else 0))
@@ -84,7 +93,8 @@ class Embedding:
             row_name="the first ranking".format,
         )
         is_cut_short = places < full and (has_items or setting.footrule is None)
-        return cls(measure, like, has_items, grid, is_cut_short, _weights(setting, grid))
+        weights = _weights(setting, ground, grid)
+        return cls(measure, like, known, has_items, grid, is_cut_short, weights)
 
     @property
     def width(self) -> int:
@@ -135,6 +145,8 @@ class Embedding:
     def _checked(self, profile: Coded) -> Lists:
         """The rows, coded as the columns expect."""
         like, places = self.like, self.grid.places
+        if not self.has_items and self.known is not None:
+            profile = _with_unranked_listed(profile, self.known, places)
         if strays := [item for item in profile.items if item not in like.items.codes]:
             if not self.has_items:
                 raise unknown_items(self.measure.tree, strays, "rankings")
@@ -207,7 +219,32 @@ def read_with_items(
 ) -> Coded:
     if items is None:
         return measure.read(rankings)
-    return as_profile(rankings, items=items, may_be_short=True)
+    tree = measure.tree if measure.on == "items" else None
+    return as_profile(rankings, items=items, may_be_short=True, tree=tree)
+
+
+def _are_top_lists(setting: Setting) -> bool:
+    """Whether another call might hold other items, and must still get the same columns."""
+    source = setting.profiles[0].item_source
+    if setting.footrule is not None:
+        return is_top_k(setting.footrule, source, setting.items)
+    are_equally_short = setting.shortest == setting.longest < setting.items
+    return setting.on == "items" and source != "declared" and are_equally_short
+
+
+def _with_unranked_listed(profile: Coded, items: Items[Hashable], places: int) -> Coded:
+    """The same rankings, where each that stops before `places` lists the rest as its last group."""
+    lengths = np.diff(profile.starts).tolist()
+    if min(lengths, default=places) >= places:
+        return profile
+    rows: list[PartialRanking[Hashable]] = []
+    for row, length in enumerate(lengths):
+        ranking = profile.ranking(row)
+        groups = list(ranking.groups if isinstance(ranking, PartialRanking) else zip(ranking))
+        if length < places:
+            groups.append(PartialRanking(groups, items).unranked)
+        rows.append(PartialRanking(groups))
+    return as_profile(rows)
 
 
 def _in_order(items: Iterable[Any]) -> list[Hashable]:
@@ -217,14 +254,14 @@ def _in_order(items: Iterable[Any]) -> list[Hashable]:
         return sorted(items, key=repr)
 
 
-def _weights(setting: Setting, grid: Grid) -> FloatArray:
-    ground: Ground = setting.ground
+def _weights(setting: Setting, ground: Ground, grid: Grid) -> FloatArray:
     footrule, unit = setting.footrule, setting.tree.scale.denominator
     by_place = [1.0] * grid.width
     if footrule is not None:
-        values, denominator, ceiling = place_weights(footrule, ground.count, grid.places)
+        values, denominator, _ = place_weights(footrule, ground.count, grid.places)
         divisor = Fraction(denominator)
         if footrule.normalized:
-            unit, divisor = ground.diameter or 1, divisor * (ceiling or 1)
+            unit = setting.universe.reference.diameter or 1
+            divisor *= setting.universe.divisor(footrule, grid.places) / unit or 1
         by_place = [float(value / divisor) for value in values]
     return np.outer(list(map(Scale("float", unit).number, grid.sides.lengths)), by_place)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nx_ytree._extras import has_extra
 from nx_ytree.engine.cuts.ground import Ground
+from nx_ytree.engine.cuts.universe import Universe
 from nx_ytree.kernels.cuts import edge_lengths, joining
 from nx_ytree.kernels.displacement import (
     Groups,
@@ -47,12 +48,23 @@ class Row(NamedTuple):
 
 
 def exact_value(
-    ground: Ground, a: Row, b: Row, footrule: Footrule | None, on: On
+    universe: Universe, a: Row, b: Row, footrule: Footrule | None, on: On
 ) -> Fraction | int:
-    """The footrule; or, for None, the displacement."""
-    if footrule is not None:
-        return footrule_value(ground, a, b, footrule)
-    return (displacement_length if on == "items" else position_displacement)(ground, a, b)
+    """The footrule; or, for None, the displacement. It is a length, unless it is normalized."""
+    ground = universe.ground
+    if footrule is None:
+        return (displacement_length if on == "items" else position_displacement)(ground, a, b)
+    length = footrule_value(ground, a, b, footrule)
+    if not footrule.normalized:
+        return length
+    divisor = universe.divisor(footrule, _last_place(ground, a, b, footrule))
+    return length / divisor if divisor else Fraction()
+
+
+def _last_place(ground: Ground, a: Row, b: Row, footrule: Footrule) -> int:
+    """The last place that has a weight and that either row lists."""
+    last, reach = max(len(a.listed), len(b.listed)), last_weighted(footrule, ground.count)
+    return last if reach is None else min(last, reach)
 
 
 def displacement_length(ground: Ground, a: Row, b: Row) -> Fraction | int:
@@ -100,12 +112,11 @@ def position_displacement(ground: Ground, a: Row, b: Row) -> Fraction | int:
 
 
 def footrule_value(ground: Ground, a: Row, b: Row, footrule: Footrule) -> Fraction | int:
-    """A length; or, if normalized, a plain number. An integer only if nothing was divided.
+    """The footrule as a length, before any normalization. An integer only if nothing was divided.
 
     Unless the ground has its items, both rows must reach the footrule's depth, or list the same.
     """
-    last, reach = max(len(a.listed), len(b.listed)), last_weighted(footrule, ground.count)
-    last = last if reach is None else min(last, reach)
+    last, reach = _last_place(ground, a, b, footrule), last_weighted(footrule, ground.count)
     weights = place_weights(footrule, ground.count, last)
     total: Fraction | int
     if a.is_strict_to(last) and b.is_strict_to(last):
@@ -118,9 +129,6 @@ def footrule_value(ground: Ground, a: Row, b: Row, footrule: Footrule) -> Fracti
         sized, tops = ground.sized, (a.top(last), b.top(last))
         first, second = (Row(sized.renumbered(row.listed), row.tied).groups() for row in tops)
         total = footrule_length(sized.rooted, sized, first, second, weights.values)
-    if footrule.normalized:
-        ceiling = weights.ceiling * ground.diameter * weights.denominator
-        return total / ceiling if ceiling else Fraction()
     is_short = last != reach and ground.count is not None
     return Fraction(total, weights.denominator) if weights.denominator > 1 or is_short else total
 

@@ -1,15 +1,12 @@
 """One pair of rankings, from labels to an exact number."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, cast
 
 from nx_ytree._remedies import Message, Option, message_of
-from nx_ytree.engine.cuts.exact import (
-    Row,
-    displacement_length,
-    footrule_value,
-    position_displacement,
-)
+from nx_ytree.engine.cuts.exact import Row, exact_value
 from nx_ytree.engine.cuts.ground import (
     Ground,
     check_footrule_applies,
@@ -18,10 +15,18 @@ from nx_ytree.engine.cuts.ground import (
     item_nodes,
     items_needed,
 )
+from nx_ytree.engine.cuts.universe import Listing, Universe, choose_universe
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.kernels.place_weights import has_whole_weights
-from nx_ytree.model.gate import CheckedRanking, as_ranking, check_same_items
-from nx_ytree.model.items import Items, as_items
+from nx_ytree.model.coded import source_of
+from nx_ytree.model.gate import (
+    CheckedRanking,
+    as_ranking,
+    carried_items,
+    check_same_items,
+    warn_if_ranks,
+)
+from nx_ytree.model.items import Items, declared_items
 from nx_ytree.model.metrics import Footrule, reach_of
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import mismatch
@@ -30,6 +35,7 @@ from nx_ytree.model.types import On
 
 _Tree = NumberedTree[Any]
 _Checked = CheckedRanking[Hashable]
+_DIFFERENT_ITEMS = "a and b list different items"
 
 
 def pair_displacement(
@@ -43,21 +49,13 @@ def pair_displacement(
     is_same = first.item_set == second.item_set
     if known is None and not is_same:
         _check_gaps_are_meant(first, second, tree if on == "items" else None, may_cut=False)
-        if on == "positions":
-            raise items_needed("a and b list different items")
-        if len(first.listed) != len(second.listed):
-            raise items_needed("a and b have different lengths")
     if on == "items":
+        warn_if_ranks(first, tree)
         rows = _row(tree, first), _row(tree, second)
-        ground = Ground(tree.rooted, rows[0].listed) if is_same else ground_of(tree, None, "")
-        ground = ground if known is None else ground_of(tree, known, "items")
-        length = displacement_length(ground, *rows)
+        universe = _universe(tree, None, first, second, known, rows[0])
+        length = exact_value(universe, *rows, None, on)
     else:
-        if first.places is not None and not is_same:
-            raise mismatch(first.listed, "a", second.listed, "b")
-        places = first.places or range(len(first.listed if is_same or not known else known))
-        rows = (Row(ranking.listed, ranking.tied) for ranking in (first, second))  # type: ignore[arg-type,assignment]
-        length = position_displacement(ground_of(tree, places, "a", on), *rows)
+        length = _position_displacement(tree, first, second, known)
     return exact_number(length, tree.scale, None, is_whole=type(length) is int)
 
 
@@ -69,25 +67,65 @@ def pair_footrule(
     footrule: Footrule,
 ) -> float:
     first, second, known = _checked_pair(a, b, items)
+    warn_if_ranks(first, tree)
     check_footrule_applies("items", first.places, "a")
     rows = _row(tree, first), _row(tree, second)
-    reach, shortest = reach_of(footrule), min(len(first.listed), len(second.listed))
-    is_within = reach is not None and reach <= shortest
-    if known is not None:
-        ground = ground_of(tree, known, "items")
-    elif first.item_set != second.item_set:
-        if reach is None:
-            _check_gaps_are_meant(first, second, tree, may_cut=True)
-        if not is_within:
-            raise items_needed("a and b list different items", shortest)
-        ground = ground_of(tree, None, "")
-    elif is_within and (reach == shortest or (first.is_partial and second.is_partial)):
-        ground = ground_of(tree, None, "")  # Top-k lists, whose items only happen to agree.
-    else:
-        ground = Ground(tree.rooted, rows[0].listed)
-    value = footrule_value(ground, *rows, footrule)
+    if known is None and reach_of(footrule) is None:
+        _check_gaps_are_meant(first, second, tree, may_cut=True)
+    universe = _universe(tree, footrule, first, second, known, rows[0])
+    value = exact_value(universe, *rows, footrule, "items")
     is_whole = type(value) is int and has_whole_weights(footrule)
     return exact_number(value, tree.scale, footrule, is_whole=is_whole)
+
+
+def _listing(a: _Checked, b: _Checked, known: Items[Hashable] | None) -> Listing:
+    shortest, longest = sorted((len(a.listed), len(b.listed)))
+    if known is not None:
+        return Listing(source_of(known), len(known), shortest, longest)
+    size = len(a.item_set | b.item_set)
+    is_implied = size == shortest and not (a.is_partial or b.is_partial)
+    return Listing("implied" if is_implied else "unknown", size, shortest, longest)
+
+
+def _universe(
+    tree: _Tree,
+    footrule: Footrule | None,
+    a: _Checked,
+    b: _Checked,
+    known: Items[Hashable] | None,
+    nodes_of_a: Row,
+) -> Universe:
+    """The universe of a pair on a tree of items."""
+    listing = _listing(a, b, known)
+
+    def ground() -> Ground:
+        if known is None:
+            return Ground(tree.rooted, nodes_of_a.listed)
+        return ground_of(tree, known, "items")
+
+    def error() -> RankingError:
+        if footrule is None:
+            return items_needed("a and b have different lengths")
+        return items_needed(_DIFFERENT_ITEMS, listing.shortest)
+
+    return choose_universe(tree, footrule, "items", listing, ground, error)
+
+
+def _position_displacement(
+    tree: _Tree, a: _Checked, b: _Checked, known: Items[Hashable] | None
+) -> Fraction | int:
+    listing, is_same = _listing(a, b, known), a.item_set == b.item_set
+
+    def ground() -> Ground:
+        if a.places is not None and not is_same:
+            raise mismatch(a.listed, "a", b.listed, "b")
+        places = a.places or range(len(a.listed) if is_same else listing.size)
+        return ground_of(tree, places, "a", "positions")
+
+    error = partial(items_needed, _DIFFERENT_ITEMS)
+    universe = choose_universe(tree, None, "positions", listing, ground, error)
+    first, second = (Row(cast(Sequence[int], own.listed), own.tied) for own in (a, b))
+    return exact_value(universe, first, second, None, "positions")
 
 
 def _checked_pair(
@@ -96,14 +134,9 @@ def _checked_pair(
     """Both rankings, and the set of items that they or the caller name."""
     first = as_ranking(a, "a")
     second = as_ranking(b, "b", first)
-    known, name = None if items is None else as_items(items), "items"
+    known = carried_items((first, second), None if items is None else declared_items(items))
     for ranking in (first, second):
-        if known is None:
-            known, name = ranking.items, f"the items of {ranking.name}"
-        elif ranking.items is not None and not known.has_same(ranking.items):
-            raise mismatch(known, name, ranking.items, f"the items of {ranking.name}")
-    for ranking in (first, second):
-        if known is not None and ranking.items is None:
+        if known is not None and ranking.items is not known:
             check_among(known, ranking.listed, ranking.name)
     return first, second, known
 

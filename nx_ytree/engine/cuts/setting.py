@@ -10,11 +10,12 @@ from nx_ytree._remedies import Advice
 from nx_ytree.engine.cuts.ground import Ground, check_footrule_applies, ground_of, items_needed
 from nx_ytree.engine.cuts.lists import Lists
 from nx_ytree.engine.cuts.sides import Sides, sides_of
+from nx_ytree.engine.cuts.universe import Listing, choose_universe
 from nx_ytree.engine.measure import Coded
 from nx_ytree.engine.placement import ranked_nodes
-from nx_ytree.exceptions import UnknownNodeError
+from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.kernels.place_weights import PlaceWeights, last_weighted, place_weights
-from nx_ytree.model.metrics import Footrule, reach_of
+from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.types import On
 
@@ -39,7 +40,11 @@ class Setting:
             check_footrule_applies(on, like.places, like.row_name(0))
         # `listed` is of whatever is listed. `ground` is the same only if those are all the items.
         self.listed = self._listed_ground()
-        self.ground = self.listed if self._has_items() else ground_of(tree, None, "")
+        listing = Listing(like.item_source, self.items, self.shortest, self.longest)
+        self.universe = choose_universe(
+            tree, footrule, on, listing, lambda: self.listed, self._items_needed
+        )
+        self.ground = self.universe.ground
         self.reach = last_weighted(footrule, self.ground.count) if footrule else None
         self.last = self.longest if self.reach is None else min(self.longest, self.reach)
 
@@ -77,26 +82,14 @@ class Setting:
                 ranked_nodes(self.tree, listed, like.places, profile.row_name(row), self.on)
         raise fault
 
-    def _has_items(self) -> bool:
-        """Refuses rankings whose distances depend on items that nobody has named."""
-        source = self.profiles[0].item_source
-        reach = reach_of(self.footrule) if self.footrule else None
-        is_within = reach is not None and reach <= self.shortest
-        if source == "declared":
-            return True
-        if self.shortest == self.items:
-            # Lists that just reach the depth are top-k lists, whose items only happen to agree.
-            return not (is_within and (reach == self.shortest or source == "unknown"))
-        is_displacement = self.footrule is None and self.on == "items"
-        if is_within or (is_displacement and self.shortest == self.longest):
-            return False
+    def _items_needed(self) -> RankingError:
         name = next(
             profile.row_name(int(row))
             for profile, lists in zip(self.profiles, self.lists, strict=True)
             for row in np.flatnonzero(lists.lengths == self.shortest)
         )
         why = f"{name} lists {self.shortest:,} of the {self.items:,} items that appear"
-        raise items_needed(why, self.shortest if self.footrule else None, WITH_ITEMS)
+        return items_needed(why, self.shortest if self.footrule else None, WITH_ITEMS)
 
 
 def ground_sides(ground: Ground) -> Sides:

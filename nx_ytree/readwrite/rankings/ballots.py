@@ -26,6 +26,7 @@ class Ballots:
         self.notes: list[Message] = []
         self.items: list[Hashable] = []
         self.declares_items = False
+        self.names_are_unique = False  # Each is written once, so none can be a misspelling.
         self.codes, self.starts, self.tied = array("i"), array("q", [0]), bytearray()
         self.lines: list[int] | Sequence[int] = []
         self.counts: list[int] = []
@@ -61,7 +62,7 @@ class Ballots:
         return UNKNOWN
 
     def _new_code(self, name: Hashable, line: int | None) -> int:
-        if self.declares_items:
+        if self.declares_items or self.names_are_unique:
             if self.asked.unknown == "skip":
                 return self.skip(name, line)
             raise self.source.error(

@@ -72,6 +72,7 @@ def _coded(ballots: Ballots) -> CodedProfile[Hashable]:
         bytes(ballots.tied),
         ballots.counts,
         ballots.labels or None,
+        "declared" if ballots.declares_items else "mentioned",
     )
 
 
@@ -131,9 +132,13 @@ def _incomplete_error(
     )
 
 
+def _are_names_sure(ballots: Ballots) -> bool:
+    return ballots.declares_items or ballots.names_are_unique or ballots.asked.nodes is not None
+
+
 def _misspelling(ballots: Ballots) -> str:
     """A misspelt name counts as one more item, which makes every ballot incomplete."""
-    if ballots.declares_items or ballots.asked.nodes is not None or len(ballots) > _ROWS_SEARCHED:
+    if _are_names_sure(ballots) or len(ballots) > _ROWS_SEARCHED:
         return ""
     rows = [ballots.codes[begin:end] for begin, end in pairwise(ballots.starts)]
     if max(map(len, rows)) == len(ballots.items):
@@ -155,7 +160,7 @@ def _misspelling(ballots: Ballots) -> str:
 
 def _lookalikes(ballots: Ballots) -> list[Message]:
     """A note on names that differ only in case, width or a last full stop."""
-    if ballots.declares_items or ballots.asked.nodes is not None:
+    if _are_names_sure(ballots):
         return []
     first: dict[str, str] = {}
     for item in ballots.items:

@@ -1,6 +1,7 @@
 """JSON text as values, and values as labels."""
 
 import json
+import re
 from collections import Counter
 
 from nx_ytree._messages import shown
@@ -53,4 +54,9 @@ def name_text(source: Source, place: int | None, value: object) -> str:
 
 
 def dumped(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return without_controls(json.dumps(value, ensure_ascii=False))
+
+
+def without_controls(text: str) -> str:
+    """JSON text, with escapes for the control characters that JSON allows but a terminal obeys."""
+    return re.sub("[\x7f-\x9f]", lambda match: f"\\u{ord(match[0]):04x}", text)

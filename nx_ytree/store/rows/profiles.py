@@ -12,7 +12,7 @@ from nx_ytree._remedies import Advice, Message
 from nx_ytree.exceptions import UnstorableError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, code_array, row_starts
 from nx_ytree.model.gate import as_profile
-from nx_ytree.model.items import Items, as_items
+from nx_ytree.model.items import Items, MentionedItems, as_items
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import Item
 from nx_ytree.store.engines.protocol import Columns, Members, Ranks, Rows, Step
@@ -21,7 +21,7 @@ from nx_ytree.store.rows.voters import VoterAttributes, voter_records
 from nx_ytree.store.schema import properties
 from nx_ytree.store.schema.catalogue import Mismatch, Run
 from nx_ytree.store.schema.format_2 import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
-from nx_ytree.store.schema.heads import ProfileHead, TreeHead
+from nx_ytree.store.schema.heads import UNDECLARED, ProfileHead, TreeHead
 from nx_ytree.store.schema.spans import Span
 from nx_ytree.store.schema.values import decode_all, encode_all, encode_labels
 
@@ -38,13 +38,13 @@ class EncodedProfile:
     of_rows: Columns  # The labels, names and attributes, where there are any.
     plain: properties.Columns
 
-    def with_items(self, items: Sequence[Hashable]) -> "EncodedProfile":
-        """The same rankings, coded by `items`, which include theirs."""
-        stored = as_items(items)
+    def with_items_of(self, head: ProfileHead) -> "EncodedProfile":
+        """The same rankings, coded by the items of a stored profile, which include theirs."""
+        stored = as_items(head.items)
         new_code = [stored.codes[item] for item in self.coded.items]
         codes = code_array(len(stored), map(new_code.__getitem__, self.coded.codes))
-        coded = attrs.evolve(self.coded, items=stored, codes=codes)
-        return EncodedProfile(coded, *_encode_items(stored), self.of_rows, self.plain)
+        coded = attrs.evolve(self.coded, items=stored, codes=codes, item_source=head.item_source)
+        return EncodedProfile(coded, *_encode_items(coded), self.of_rows, self.plain)
 
     def steps(self, head: ProfileHead, start: int = 0) -> list[Step]:
         """Those that add the rankings to `head`, from its row `start`."""
@@ -134,12 +134,18 @@ def encode_profile(
     if any(records):
         of_rows["attributes"] = encode_all(records, lambda row: f"the attributes of row {row}")
     plain = properties.plain_columns(records)
-    return EncodedProfile(coded, *_encode_items(coded.items), of_rows, plain)
+    return EncodedProfile(coded, *_encode_items(coded), of_rows, plain)
 
 
-def _encode_items(items: Sequence[Hashable]) -> tuple[str, list[str]]:
-    labels, names = encode_labels(items, "item")
-    return f"[{','.join(labels)}]", names
+def _encode_items(coded: CodedProfile[Item]) -> tuple[str, list[str]]:
+    labels, names = encode_labels(coded.items, "item")
+    mark = "" if coded.item_source == "declared" else UNDECLARED
+    return f"[{','.join(labels)}]{mark}", names
+
+
+def _stored_items(head: ProfileHead) -> Items[Hashable]:
+    items = as_items(head.items)
+    return items if head.item_source == "declared" else MentionedItems(items)
 
 
 def _load_rows(
@@ -164,13 +170,14 @@ def _load_rows(
             tied += bytes(len(listed))
         for values, name in zip(others, more, strict=True):
             values += found[name]
-    return CodedProfile(items, codes, row_starts(lengths), bytes(tied)), others
+    starts = row_starts(lengths)
+    return CodedProfile(items, codes, starts, bytes(tied), item_source=head.item_source), others
 
 
 def load_profile(run: Run, head: ProfileHead) -> CodedProfile[Hashable]:
     with decoding("profile", head.name):
         more = ["count", "label"] if head.labelled else ["count"]
-        coded, (counts, *labels) = _load_rows(run, head, as_items(head.items), head.span, *more)
+        coded, (counts, *labels) = _load_rows(run, head, _stored_items(head), head.span, *more)
         if min(counts, default=0) < 0:
             raise Mismatch("a count is negative")
         return attrs.evolve(coded, counts=counts, labels=decode_all(*labels) if labels else None)
@@ -211,7 +218,7 @@ class StoredRankings:
 
     def __init__(self, run: Run, head: ProfileHead) -> None:
         self._run, self._head = run, head
-        self._items = as_items(head.items)
+        self._items = _stored_items(head)
         self.tree = head.tree
         self.items: tuple[Hashable, ...] = self._items
         self.counts = _Column(run, head, "count")

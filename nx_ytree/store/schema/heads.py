@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 import attrs
 
 from nx_ytree._messages import check_choice
+from nx_ytree.model.coded import ItemSource
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.store.listing import ClusterInfo, LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store.schema.format_2 import CLUSTER, ITEM, NODE, RANKING
@@ -14,6 +15,10 @@ from nx_ytree.store.schema.spans import Span
 from nx_ytree.store.schema.values import decode, encode
 
 Info = TypeVar("Info", LinkInfo, ClusterInfo)
+
+# Ends `item_labels` if nobody declared the items. Format 2 has no property for that, and every
+# reader of JSON, in any release, ignores a last space.
+UNDECLARED = " "
 
 
 def info_fields(info: LinkInfo | ClusterInfo) -> dict[str, object]:
@@ -117,6 +122,10 @@ class ProfileHead:
     @property
     def items(self) -> list[Hashable]:
         return list(decode(self.item_labels))
+
+    @property
+    def item_source(self) -> ItemSource:
+        return "mentioned" if self.item_labels.endswith(UNDECLARED) else "declared"
 
     @property
     def span(self) -> Span:

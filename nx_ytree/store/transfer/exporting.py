@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from nx_ytree.readwrite.text.json_values import without_controls
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath
 from nx_ytree.store.access import Access
@@ -19,7 +20,11 @@ from nx_ytree.store.schema.versions import EXPORT_MARK, FORMAT
 
 def write_export(access: Access, path: FilePath) -> None:
     name = export_path(path)
-    access.read(lambda run, heads: write_text(name, _lines(run, heads, access.location)))
+
+    def write(run: Run, heads: Catalogue) -> None:
+        write_text(name, map(without_controls, _lines(run, heads, access.location)))
+
+    access.read(write)
 
 
 def _lines(run: Run, catalogue: Catalogue, location: str) -> Iterator[str]:
@@ -58,6 +63,7 @@ def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
         labelled=head.labelled,
         links=head.links and info_fields(head.links.info),
         clusters=clusters and info_fields(clusters.info),
+        **({} if head.item_source == "declared" else {"items_declared": False}),
     )
     for row, (begin, end) in enumerate(pairwise(coded.starts)):
         record: dict[str, object] = {"ordering": coded.codes[begin:end].tolist()}

@@ -15,7 +15,7 @@ from nx_ytree._messages import shown, whole_number
 from nx_ytree._remedies import Advice, Message
 from nx_ytree.engine.options import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
-from nx_ytree.model.coded import CodedProfile, code_array, row_starts
+from nx_ytree.model.coded import CodedProfile, ItemSource, code_array, row_starts
 from nx_ytree.readwrite.text.paths import FilePath, access_error
 from nx_ytree.store.listing import ClusterInfo, LinkInfo
 from nx_ytree.store.locations import export_path
@@ -30,7 +30,14 @@ from nx_ytree.store.schema.versions import EXPORT_MARK, check_format
 from nx_ytree.store.transfer.contents import Contents, ProfileContents
 
 # For the fields that format 1 lacks, or that a line may leave out.
-_DEFAULTS = {"directed": False, "root": None, "clusters": None, "places": None, "metric": "swaps"}
+_DEFAULTS = {
+    "items_declared": True,
+    "directed": False,
+    "root": None,
+    "clusters": None,
+    "places": None,
+    "metric": "swaps",
+}
 
 
 def read_export(path: FilePath) -> Contents:
@@ -89,10 +96,11 @@ class _Reader:
             _check_new("tree", checked_name("tree", name), contents.trees)
             contents.trees[name] = self._tree(*facts)
         for _ in range(profiles):
-            name, tree, items, size, labelled, links, clusters = self._next(
+            name, tree, items, is_declared, size, labelled, links, clusters = self._next(
                 profile=str,
                 tree=str | None,
                 items=list,
+                items_declared=bool,
                 rankings=int,
                 labelled=bool,
                 links=dict | None,
@@ -101,7 +109,7 @@ class _Reader:
             _check_new("profile", checked_name("profile", name), contents.profiles)
             if tree not in contents.trees and (tree, links) != (None, None):
                 raise ValueError(f"the file has no tree named {shown(tree)}")
-            rows, blocs = self._profile(items, size, labelled, clusters is not None)
+            rows, blocs = self._profile(items, is_declared, size, labelled, clusters is not None)
             contents.profiles[name] = ProfileContents(
                 rows,
                 tree,
@@ -131,7 +139,7 @@ class _Reader:
         return encode_tree(G, None if root is None else nodes[_indices([root], size, 1)[0]])
 
     def _profile(
-        self, items: list[Any], size: int, labelled: bool, clustered: bool
+        self, items: list[Any], is_declared: bool, size: int, labelled: bool, clustered: bool
     ) -> tuple[EncodedProfile, list[int]]:
         """The rankings, and the cluster of each."""
         codes, lengths, tied = code_array(len(items)), [], bytearray()
@@ -148,8 +156,9 @@ class _Reader:
             blocs += _fields(record, cluster=int) if clustered else ()
             records += _fields({"attributes": {}, **record}, attributes=dict)
         starts = row_starts(lengths)
+        source: ItemSource = "declared" if is_declared else "mentioned"
         coded = CodedProfile(
-            items, codes, starts, bytes(tied), counts, labels if labelled else None
+            items, codes, starts, bytes(tied), counts, labels if labelled else None, source
         )
         return encode_profile(coded, records), blocs
 

@@ -37,9 +37,9 @@ class Costs:
         unit = math.lcm(*sizes)
         self.denominator, weights = unit * setting.tree.scale.denominator, [1] * self.grid.width
         if footrule is not None:
-            *_, ceiling = own = place_weights(footrule, setting.ground.count, self.places)
+            own = place_weights(footrule, setting.ground.count, self.places)
             weights, self.denominator = list(own.values), self.denominator * own.denominator
-            self.ceiling = ceiling * setting.ground.diameter
+            self.ceiling = setting.universe.divisor(footrule, self.places)
         largest = 8 * sum(counts) * unit * (self.items + 1) * (self.places + 1)
         self.fits = (
             largest * (sum(sides.lengths) + 1) * (sum(weights) + self.grid.width + 1) < 2**63

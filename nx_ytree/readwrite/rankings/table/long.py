@@ -240,7 +240,8 @@ def _add(
         raise sheet.source.error(line, "the item is missing. Fill it in on every row.")
     named = zip(item.names, item.first_rows, strict=True)
     codes = list(item.spread([ballots.code(name, lines[row]) for name, row in named]))
-    ballots.declares_items = len(lists[0].rows) == len(codes)
+    ballots.names_are_unique = len(lists[0].rows) == len(codes)
+    ballots.declares_items = ballots.names_are_unique and len(lists) > 1  # A row for each item.
     for rows, column, label, count in lists:
         if sheet.asked.repeats is None and len({item.codes[row] for row in rows}) < len(rows):
             first: dict[int, int] = {}
