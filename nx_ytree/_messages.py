@@ -1,12 +1,16 @@
-"""Pieces of error messages."""
+"""Pieces of error messages.
+
+Numbers for people to read.
+"""
 
 import sys
 import warnings
 from collections.abc import Collection, Iterable
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from fractions import Fraction
 from itertools import islice
 
-from nx_ytree._remedies import Argument, Message
-from nx_ytree.exceptions import DataWarning, OptionError
+from nx_ytree.exceptions import DataWarning
 
 _MOST_LISTED = 8
 _MOST_COMPARED = 20_000
@@ -49,18 +53,18 @@ def warn(message: str) -> None:
     warnings.warn(DataWarning(message), stacklevel=level)
 
 
-def bad_option(name: str, wanted: str, value: object) -> OptionError:
-    return OptionError(Message(Argument(name), f" must be {wanted}, not {shown(value)}."))
+_TOO_LONG = 10**30
 
 
-def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
-    """Refuse an option that is not one of its choices."""
-    if value not in choices:
-        raise bad_option(name, f"one of {listed(choices)}", value)
+def readable(value: object) -> str:
+    """A value as text. Unlike `str`, it takes a fraction or an integer of any length.
 
-
-def whole_number(name: str, value: object, least: int) -> int:
-    """An option as an int, which must be at least `least`."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise bad_option(name, f"a whole number of {least} or more", value)
-    return int(value.__index__())
+    >>> readable(Fraction(5, 6)), readable(0.1 + 0.2), readable(Fraction(10**5000 + 1, 3))
+    ('5/6', '0.3', 'about 3.33333333333333e+4999')
+    """
+    if isinstance(value, int | Fraction) and (
+        max(abs(value.numerator), value.denominator) > _TOO_LONG
+    ):
+        rounding = Context(prec=15, Emax=MAX_EMAX, Emin=MIN_EMIN)
+        return f"about {rounding.divide(value.numerator, value.denominator):g}"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)

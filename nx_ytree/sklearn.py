@@ -12,20 +12,21 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from nx_ytree._messages import check_choice, listed
+from nx_ytree._messages import listed
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, message_of
 from nx_ytree.algorithms.embedding import SparseArray
 from nx_ytree.algorithms.orderings import from_ranks, from_scores
-from nx_ytree.engine.cuts.embedding import Embedding, cut_measure, read_with_items
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.arrays import cells_and_headers
 from nx_ytree.model.coded import CodedProfile
-from nx_ytree.model.gate import is_frame
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.orderings import distinct
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, TreeMetric, as_tree
 from nx_ytree.model.types import Array, FloatArray, Node, Weight
+from nx_ytree.model.validation import is_frame
+from nx_ytree.transport.embedding import Embedding, read_with_items, transport_measure
 
 __all__ = ["RankingEmbedder"]
 
@@ -92,7 +93,7 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """
         tree = TreeMetric.from_graph(self.G, self.weight)
         rankings, self._columns = self._read(X)
-        measure = cut_measure(as_tree(tree), self.metric, "items")
+        measure = transport_measure(as_tree(tree), self.metric, "items")
         profile = read_with_items(measure, rankings, self.items)
         if not len(profile):
             raise RankingError("X has no rankings to fit.")
@@ -151,7 +152,7 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     @cached_property
     def _embedding(self) -> Embedding:
         tree, metric, rows, item_source = self._fit
-        measure = cut_measure(as_tree(tree), metric, "items")
+        measure = transport_measure(as_tree(tree), metric, "items")
         return Embedding.of(measure, CodedProfile(*rows, item_source=item_source))
 
     def _read(self, X: Any) -> tuple[AnyRankings[Hashable], Collection[Hashable]]:

@@ -9,6 +9,7 @@ import typing
 from importlib import import_module
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from released.interface import MODULES
 
@@ -23,8 +24,10 @@ LAYERS = [
     {"store"},
     {"readwrite", "drawing", "backend"},
     {"algorithms"},
-    {"engine"},
-    {"kernels"},
+    {"swaps", "transport", "engine"},
+    {"pairwise"},
+    {"_trees"},
+    {"_jit"},
     {"model"},
 ]
 UPWARD = {("model.profile", "readwrite.rankings.frames")}  # `Profile.from_frame`, when called.
@@ -52,6 +55,16 @@ def test_imports_point_one_way():
         if other < own or (other == own < len(LAYERS) and own_top != other_top):
             upward.add((importer, name.rpartition(".")[0]))
     assert upward == UPWARD
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    files = PACKAGE.rglob("*.py")
+    modules = {".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in files}
+    G = nx.DiGraph()
+    for importer, name in imports():
+        G.add_edge(importer, name if name in modules else name.rpartition(".")[0])
+    G.remove_edges_from(UPWARD)
+    assert [part for part in nx.strongly_connected_components(G) if len(part) > 1] == []
 
 
 def test_an_underscore_is_private_to_its_package():

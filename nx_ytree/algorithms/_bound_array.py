@@ -1,3 +1,3 @@
 """Pickles of release 0.1.0 name this module."""
 
-from nx_ytree.engine.bound_array import labelled as labelled
+from nx_ytree.engine import labelled as labelled

@@ -6,11 +6,10 @@ from collections.abc import Hashable
 from typing import Literal, overload
 
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.placement import numbered_pair
-from nx_ytree.engine.swaps.pair import length_bounds
 from nx_ytree.model.results import Bounds
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Ranking, Weight
+from nx_ytree.swaps.pair import length_bounds, numbered_pair
 
 __all__ = ["distance_bounds"]
 

@@ -6,10 +6,8 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import whole_number
-from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.options import WorkOptions
-from nx_ytree.engine.options import check_progress
+from nx_ytree._options import check_progress, whole_number
+from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.profile import with_counts
@@ -107,9 +105,9 @@ def k_medoids(
     ([0, 0, 1], (0, 2), (6, 3), 1)
     """
     require_extra("fast", "k_medoids")
-    from nx_ytree.engine.clusters.search import find_clusters
-    from nx_ytree.engine.metrics import as_measure
-    from nx_ytree.engine.threads import thread_count
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.pairwise.k_medoids import find_clusters
+    from nx_ytree.pairwise.threads import thread_count
 
     check_progress(progress)
     k, seed = whole_number("k", k, 1), whole_number("seed", seed, 0)

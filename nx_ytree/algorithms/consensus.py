@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.options import WorkOptions
-from nx_ytree.engine.options import check_progress
-from nx_ytree.exceptions import RankingError
+from nx_ytree._messages import shown
+from nx_ytree._options import check_progress
+from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
+from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.profile import with_counts
@@ -140,7 +140,7 @@ def consensus(
     (('a2', 'a1', 'b1'), 6, True)
     """
     require_extra("fast", "consensus")
-    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.algorithms.metrics import as_measure, metric_info
 
     check_progress(progress)
     measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
@@ -148,4 +148,6 @@ def consensus(
     if not any(profile.counts):
         fault = "every count is 0" if len(profile) else "there are no rankings"
         raise RankingError(f"A consensus needs at least one voter, but {fault}.")
-    return measure.consensus(profile, progress)
+    if (find_consensus := metric_info(metric).consensus) is None:
+        raise OptionError(f"There is no consensus for the metric {shown(metric)}.")
+    return find_consensus(measure, profile, progress)

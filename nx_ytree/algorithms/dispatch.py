@@ -1,13 +1,17 @@
-"""Registers the public functions with NetworkX's dispatcher: the only use of its private API."""
+"""Registers the public functions with NetworkX's dispatcher: the only use of its private API.
+
+Keywords that overloads pass over, since no result's type depends on them.
+"""
 
 import functools
 import inspect
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Generic, TypedDict, TypeVar, cast
 
 import networkx as nx
 
 from nx_ytree.model.tree import TreeMetric
+from nx_ytree.model.types import Node, Progress, Weight
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -50,3 +54,13 @@ def dispatched(function: _Function) -> _Function:
         return dispatchable(G, *args, backend=backend, **kwargs)
 
     return cast(_Function, public)
+
+
+class TreeOptions(TypedDict, Generic[Node], total=False):
+    weight: Weight[Node]
+    backend: str | None
+
+
+class WorkOptions(TreeOptions[Node], total=False):
+    effort: float
+    progress: Progress | None

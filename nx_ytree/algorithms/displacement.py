@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterable
 from typing import Literal, overload
 
+from nx_ytree._options import check_on
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.cuts.pair import pair_displacement
-from nx_ytree.engine.options import check_on
-from nx_ytree.engine.swaps.long_route import compiled_lengths
 from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Weight
+from nx_ytree.swaps.pair import compiled_lengths
+from nx_ytree.transport.pair import pair_displacement
 
 __all__ = ["displacement"]
 

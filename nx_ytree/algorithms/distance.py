@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Literal, overload
 
+from nx_ytree._options import checked_effort
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.options import checked_effort
-from nx_ytree.engine.placement import numbered_pair
-from nx_ytree.engine.swaps.long_route import compiled_lengths
-from nx_ytree.engine.swaps.pair import exact_length
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, On, Ranking, Weight
+from nx_ytree.swaps.pair import compiled_lengths, exact_length, numbered_pair
 
 __all__ = ["similarity_distance"]
 

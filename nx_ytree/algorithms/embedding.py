@@ -76,8 +76,8 @@ def embed(
     2.0
     """
     require_extra("fast", "embed")
-    from nx_ytree.engine.cuts.embedding import Embedding, cut_measure, read_with_items
+    from nx_ytree.transport.embedding import Embedding, read_with_items, transport_measure
 
-    measure = cut_measure(as_tree(G, weight), metric, on)
+    measure = transport_measure(as_tree(G, weight), metric, on)
     profile = read_with_items(measure, rankings, items)
     return Embedding.of(measure, profile).of_profile(profile)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.engine.cuts.pair import pair_footrule
 from nx_ytree.model.metrics import Discount, Footrule
 from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, Weight
+from nx_ytree.transport.pair import pair_footrule
 
 __all__ = ["footrule_distance"]
 

@@ -9,9 +9,8 @@ from typing import Literal, Unpack, overload
 import networkx as nx
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import whole_number
-from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.options import TreeOptions
+from nx_ytree._options import whole_number
+from nx_ytree.algorithms.dispatch import TreeOptions, dispatched
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRanking, AnyRankings
 from nx_ytree.model.profile import Profile
@@ -102,11 +101,11 @@ def nearest(
     [Neighbour(row=2, distance=0), Neighbour(row=1, distance=2)]
     """
     require_extra("fast", "nearest")
-    from nx_ytree.engine.metrics import as_measure
-    from nx_ytree.engine.top_k import closest_to_query
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.pairwise.neighbours import nearest_to_query
 
     measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
-    return Neighbours(closest_to_query(measure, query, rankings, whole_number("k", k, 1)), bound)
+    return Neighbours(nearest_to_query(measure, query, rankings, whole_number("k", k, 1)), bound)
 
 
 @overload
@@ -186,12 +185,12 @@ def similarity_graph(
     [(0, 1, 2), (1, 2, 2)]
     """
     require_extra("fast", "similarity_graph")
-    from nx_ytree.engine.metrics import as_measure
-    from nx_ytree.engine.top_k import closest_to_each
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.pairwise.neighbours import nearest_to_each
 
     measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
     profile = measure.read(rankings)
-    found = closest_to_each(measure, profile, whole_number("k", k, 1), workers, progress)
+    found = nearest_to_each(measure, profile, whole_number("k", k, 1), workers, progress)
     graph: Graph[int] = nx.Graph(bound=bound)
     graph.add_nodes_from(range(len(profile)))
     if isinstance(rankings, Profile):

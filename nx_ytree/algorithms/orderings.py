@@ -8,7 +8,8 @@ from itertools import groupby
 from numbers import Real
 from typing import Any, Literal, SupportsFloat, TypeAlias, overload
 
-from nx_ytree._messages import check_choice, listed, shown
+from nx_ytree._messages import listed, shown
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import as_items

@@ -6,15 +6,14 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Bound, FloatArray, Node, On, Progress, Weight
 
 if TYPE_CHECKING:
-    from nx_ytree.engine.labelled_array import LabelledArray
+    from nx_ytree.pairwise.labelled_array import LabelledArray
 
 __all__ = ["paired_distances"]
 
@@ -107,9 +106,9 @@ def paired_distances(
     (('q1', 'q2'), [0, 2])
     """
     require_extra("fast", "paired_distances")
-    from nx_ytree.engine.labelled_array import with_labels
-    from nx_ytree.engine.metrics import as_measure
-    from nx_ytree.engine.paired import fill_pairs
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.pairwise.labelled_array import with_labels
+    from nx_ytree.pairwise.paired import fill_pairs
 
     measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
     left, right = measure.read(rankings), measure.read(others, "others")

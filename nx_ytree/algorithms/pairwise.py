@@ -7,10 +7,9 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
-from nx_ytree.algorithms.dispatch import dispatched
-from nx_ytree.algorithms.options import WorkOptions
+from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings
@@ -18,7 +17,7 @@ from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Array, Bound, FloatArray, Node, On, Progress, Weight
 
 if TYPE_CHECKING:
-    from nx_ytree.engine.labelled_array import LabelledArray
+    from nx_ytree.pairwise.labelled_array import LabelledArray
 
 __all__ = ["pairwise_distances"]
 
@@ -177,8 +176,8 @@ def pairwise_distances(
     [2, 4, 2]
     """
     require_extra("fast", "pairwise_distances")
-    from nx_ytree.engine.matrix import fill_matrix
-    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.pairwise.matrix import fill_matrix
 
     measure = as_measure(as_tree(G, weight), metric, on, bound, effort)
     check_choice("fallback", fallback, (None, "lower", "upper"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import networkx as nx
 
-from nx_ytree._messages import whole_number
+from nx_ytree._options import whole_number
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.exceptions import NotATreeError, OptionError
 from nx_ytree.model.lengths import checked_weight

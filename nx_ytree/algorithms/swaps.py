@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import Literal, TypeAlias, get_args, overload
 
-from nx_ytree._messages import check_choice
+from nx_ytree._options import check_choice, checked_effort
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.paper.arguments import numbered_moves
 from nx_ytree.algorithms.paper.cycles import decompose_by_cycles
-from nx_ytree.engine.options import checked_effort
-from nx_ytree.engine.placement import numbered_pair
-from nx_ytree.engine.swaps.pair import all_images, lower_length, searched_swaps, upper_swaps
-from nx_ytree.engine.swaps.search import Swaps
-from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.tree_faults import not_a_y_tree
 from nx_ytree.model.types import Node, On, Ranking, Weight
+from nx_ytree.swaps.pair import (
+    all_images,
+    lower_length,
+    numbered_pair,
+    searched_swaps,
+    to_transform,
+    upper_swaps,
+)
+from nx_ytree.swaps.pair_search import Swaps
 
 __all__ = ["decompose", "swap_sequence"]
 

@@ -17,8 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
 from matplotlib.text import Annotation, Text
 
-from nx_ytree._messages import shown
-from nx_ytree._numbers import readable
+from nx_ytree._messages import readable, shown
 from nx_ytree.exceptions import WrongTypeError
 
 GREY = "#707070"

@@ -6,17 +6,21 @@ from functools import cached_property
 from itertools import cycle
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
-from nx_ytree.drawing import _arcs, _canvas, _tree_layout
+from nx_ytree.drawing import _canvas, _tree_layout
 from nx_ytree.drawing._canvas import GREY, paper
-from nx_ytree.drawing._label_placement import Label, Placer, frame
-from nx_ytree.drawing._tree_part import SMALL
-from nx_ytree.model.rooted import RootedTree
+from nx_ytree.drawing._label_placement import Label, Placer, Points, frame
+from nx_ytree.drawing._tree_layout import (
+    SMALL,
+    free_side,
+)
+from nx_ytree.model.rooted import RootedTree, common_ancestor
 
 _TOO_SHORT, _STUB = 1 / 200, 1 / 20  # As shares of the picture's width.
 _LONGEST_INNER_NAME = 14
@@ -117,12 +121,12 @@ class TreePicture:
 
     def _bend(self, u: int, v: int) -> float:
         points = self._points
-        natural = _arcs.natural_bend(self._tree, points, u, v, self._width / 16)
+        natural = _tree_layout.natural_bend(self._tree, points, u, v, self._width / 16)
         if len(points) > _MOST_DOTTED:
             return natural
         others = [point for node, point in enumerate(points) if node not in (u, v)]
         lines = [*self._lines, *self._under_tip_names]
-        return _arcs.clear_bend(
+        return _tree_layout.clear_bend(
             (points[u], points[v]), natural, others, lines, self._width, self._is_path
         )
 
@@ -204,7 +208,7 @@ class TreePicture:
 
     def _trace(self, start: complex, stop: complex, rad: float) -> None:
         steps = 4 + round(70 * abs(stop - start) / self._width)
-        self._lines += _arcs.along_arc(start, stop, rad, steps).tolist()
+        self._lines += _tree_layout.along_arc(start, stop, rad, steps).tolist()
 
     def _measure(self, text: str, point: complex) -> Annotation:
         annotation = _canvas.floating_text(self.ax, text, point, 0.8 * _canvas.font_size())
@@ -219,3 +223,59 @@ def _xy(point: complex) -> tuple[float, float]:
 def _extent(points: Sequence[complex]) -> float:
     xs, ys = [point.real for point in points], [point.imag for point in points]
     return max(max(xs) - min(xs), max(ys) - min(ys))
+
+
+_BENDS = np.linspace(-1, 1, 51)
+# As shares of the picture's width: how far to keep from a node, and from a line.
+_NODE_ROOM, _LINE_ROOM = 1 / 22, 1 / 60
+
+
+def natural_bend(
+    tree: RootedTree, points: Sequence[complex], u: int, v: int, least: float
+) -> float:
+    """Matplotlib's `rad` for the arc from u to v, which bows away from their path in the tree.
+
+    The two directions differ, so that both arcs of a transposition show. `least` is the smallest
+    height of an arc that runs along the tree.
+    """
+    chord = points[v] - points[u]
+    if not chord:
+        return 0.0
+    turning = points[common_ancestor(tree.parent, tree.head, u, v)]
+    to_left = ((turning - points[u]) / chord).imag
+    if abs(to_left) > 0.05:
+        return math.copysign(0.25 if u < v else 0.1, to_left)
+    height = max(0.5, 2 * least / abs(chord)) * (1 if u < v else 0.5)
+    return math.copysign(height, (free_side(chord / abs(chord)) / chord).imag)
+
+
+def clear_bend(
+    ends: tuple[complex, complex],
+    natural: float,
+    nodes: Sequence[complex],
+    lines: Sequence[complex],
+    width: float,
+    keep_side: bool,
+) -> float:
+    """The bend nearest to `natural` that keeps off `nodes`, and if it can, not along `lines`."""
+    bends = np.append(natural, _BENDS * max(1, 2 * abs(natural)))
+    if keep_side:
+        bends = bends[bends * natural >= 0]
+    arcs = along_arc(*ends, bends[:, None], 64)
+    to_nodes = abs(arcs[..., None] - np.array(nodes, complex)).min(axis=1) / (_NODE_ROOM * width)
+    cost = abs(bends - natural) / max(1, 2 * abs(natural))
+    cost += 30 * (np.clip(1 - to_nodes, 0, 1) ** 4).sum(axis=1)
+    beside_a_line = np.isin(_cells(arcs, width), _cells(np.array(lines, complex), width))
+    cost += 1.2 * beside_a_line.mean(axis=1)
+    return float(bends[cost.argmin()])
+
+
+def _cells(points: Points, width: float) -> Points:
+    return np.round(points / (2 * _LINE_ROOM * width))
+
+
+def along_arc(start: complex, stop: complex, rad: float | np.ndarray, steps: int) -> Points:
+    """Points on Matplotlib's "arc3" curve, or with `rad` 0 on a straight line."""
+    control = (start + stop) / 2 - 1j * rad * (stop - start)
+    t = np.linspace(0, 1, steps + 1)
+    return np.asarray((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * stop)

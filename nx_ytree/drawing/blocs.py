@@ -3,15 +3,15 @@
 from collections.abc import Hashable, Iterable
 
 from nx_ytree._extras import require_extra
+from nx_ytree._options import check_on
 from nx_ytree.drawing._branches import Branches
-from nx_ytree.engine.options import check_on
-from nx_ytree.model.gate import as_profile
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.orderings import unknown_items
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.results import Clusters
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Axes, Bound, Figure, Node, On, Weight
+from nx_ytree.model.validation import as_profile
 
 __all__ = ["draw_blocs", "draw_map", "draw_places"]
 
@@ -85,12 +85,12 @@ def draw_map(
     ['Bloc 1: 75%', '1. tea\\n2. coffee', 'Bloc 2: 25%', '1. cola']
     """
     require_extra("plot", "Drawing")
-    from nx_ytree.drawing import _ballot_map, _map_picture, _voters
-    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.drawing import _map_layout, _map_picture, _voters
 
     measure = as_measure(as_tree(G, weight), _metric_of(blocs, metric), on, bound, effort)
     voters = _voters.as_voters(measure.read(rankings), blocs, counts)
-    return _map_picture.draw(_ballot_map.ballot_map(voters, measure, seed), ax)
+    return _map_picture.draw(_map_layout.ballot_map(voters, measure, seed), ax)
 
 
 def draw_places(
@@ -211,20 +211,20 @@ def draw_blocs(
     >>> nxy.draw_blocs(G, ballots, nxy.k_medoids(G, ballots, 2)).savefig("blocs.png")
     """
     require_extra("plot", "Drawing")
+    from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.drawing import (
-        _ballot_map,
         _canvas,
+        _map_layout,
         _map_picture,
         _place_table,
         _places_picture,
         _voters,
     )
-    from nx_ytree.engine.metrics import as_measure
 
     tree = as_tree(G, weight)
     measure = as_measure(tree, _metric_of(blocs, metric), on, bound, effort)
     voters = _voters.as_voters(measure.read(rankings), blocs, counts)
-    ballot_map = _ballot_map.ballot_map(voters, measure, seed)
+    ballot_map = _map_layout.ballot_map(voters, measure, seed)
     table = _place_table.place_table(voters, Branches(tree, G) if on == "items" else None)
     figure, (upper, lower) = _canvas.stacked(
         _map_picture.inches(ballot_map), _places_picture.inches(table)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import SupportsFloat
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, TooLargeError
 from nx_ytree.model.metrics import Footrule, Metric

@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable, Iterator
 
-from nx_ytree.model.gate import as_ranking
 from nx_ytree.model.partial import AnyRanking
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.types import Item, Node
+from nx_ytree.model.validation import as_ranking
 
 
 class Replay:

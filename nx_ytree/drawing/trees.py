@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree.drawing._branches import Branches
-from nx_ytree.drawing._tree_part import SMALL, default_names, part_joining
+from nx_ytree.drawing._tree_layout import SMALL, default_names, part_joining
 from nx_ytree.exceptions import ResultOverflowError, WrongTypeError
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation

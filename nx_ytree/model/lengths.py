@@ -13,7 +13,8 @@ from typing import Literal, cast
 
 import attrs
 
-from nx_ytree._messages import bad_option, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import bad_option
 from nx_ytree.exceptions import ResultOverflowError, TooLargeError, WeightError
 
 _MOST_BITS = 2**32  # Of all the lengths together, over their common denominator.

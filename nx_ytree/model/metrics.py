@@ -9,7 +9,7 @@ from typing import Literal, SupportsFloat, TypeAlias, cast
 
 import attrs
 
-from nx_ytree._messages import bad_option, whole_number
+from nx_ytree._options import bad_option, whole_number
 
 __all__ = ["Footrule"]
 
@@ -88,7 +88,7 @@ class Footrule:
 Metric: TypeAlias = Literal["swaps", "displacement", "footrule"] | Footrule
 
 
-def reach_of(footrule: Footrule) -> int | None:
+def effective_depth(footrule: Footrule) -> int | None:
     """The last place that has a weight, or None if they all have."""
     if not isinstance(footrule.discount, tuple):
         return footrule.depth

@@ -11,17 +11,17 @@ from typing import Any, Generic, Literal, NamedTuple, Self, SupportsIndex, Unpac
 import attrs
 from typing_extensions import TypeVar
 
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes
-from nx_ytree.model.frame_options import FrameOptions, Incomplete, Layout
-from nx_ytree.model.gate import as_profile
 from nx_ytree.model.items import MentionedItems
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.tree import Tree
-from nx_ytree.model.types import Frame, Ordering
+from nx_ytree.model.types import Frame, FrameOptions, Incomplete, Layout, Ordering
+from nx_ytree.model.validation import as_profile
 
 __all__ = ["Profile"]
 

@@ -1,7 +1,10 @@
-"""Types that the public signatures share. All exist at run time, for `typing.get_type_hints`."""
+"""Types that the public signatures share. All exist at run time, for `typing.get_type_hints`.
+
+The options that `read_rankings` and `Profile.from_frame` share, for their signatures.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Literal, Protocol, SupportsFloat, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Literal, Protocol, SupportsFloat, TypeAlias, TypedDict, TypeVar
 
 import networkx as nx
 from typing_extensions import TypeAliasType
@@ -59,3 +62,27 @@ Bound: TypeAlias = Literal["lower", "upper"]
 Weight: TypeAlias = str | Callable[[Node, Node, Mapping[str, float]], SupportsFloat | None] | None
 Rankings: TypeAlias = Iterable[Ranking[Item]]
 Progress: TypeAlias = Callable[[int, int], object]
+
+Layout: TypeAlias = Literal["orderings", "ranks", "scores", "long"]
+Incomplete: TypeAlias = Literal["error", "keep", "drop", "fill"]
+Unknown: TypeAlias = Literal["error", "skip", "keep"]
+Best: TypeAlias = Literal["highest", "lowest"]
+Skipped: TypeAlias = Literal["pass", "stop", "stop-at-two", "error"]
+Overvotes: TypeAlias = Literal["stop", "pass", "tie", "error"]
+Repeats: TypeAlias = Literal["first", "stop", "error"]
+OneOrMore: TypeAlias = str | float | Iterable[Hashable]
+
+
+class FrameOptions(TypedDict, total=False):
+    columns: OneOrMore | None
+    voter: Hashable
+    count: Hashable
+    ignore: OneOrMore
+    missing: OneOrMore
+    unknown: Unknown
+    transpose: bool | None
+    best: Best | None
+    skipped: Skipped
+    overvotes: Overvotes | None
+    repeats: Repeats | None
+    decimal: Literal[".", ","] | None

@@ -6,7 +6,8 @@ from numbers import Real
 from pathlib import Path
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import bad_option, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import bad_option
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.store.access import Access

@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import bad_option, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import bad_option
 from nx_ytree.exceptions import NameNotFoundError, RankingError, StoreBusyError, WrongTypeError
 from nx_ytree.model.profile import Profile, profile_of
 from nx_ytree.model.results import Clusters

@@ -10,7 +10,7 @@ from sklearn.metrics import silhouette_score
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.engine.clusters import search
+from nx_ytree.pairwise import k_medoids
 
 G = weighted(nxy.y_tree(2, 2, 2), 3)
 ITEMS = list(G)[1:]
@@ -63,14 +63,14 @@ def test_a_sample_is_improved_on_all_voters_and_an_estimate_is_marked(monkeypatc
     profile = ballots(300, 0)
     square = squareform(nxy.pairwise_distances(G, profile, metric="footrule"))
     whole = nxy.k_medoids(G, profile, 3)
-    monkeypatch.setattr(search, "_LARGEST_SAMPLE", 60)
-    monkeypatch.setattr("nx_ytree.engine.clusters.silhouette._STRIP", 50)
+    monkeypatch.setattr(k_medoids, "_LARGEST_SAMPLE", 60)
+    monkeypatch.setattr("nx_ytree.pairwise.k_medoids._STRIP", 50)
     blocs = nxy.k_medoids(G, profile, 3, workers=1)
     check_consistent(blocs, square, profile.counts)
     assert blocs.cost <= 1.01 * whole.cost
     assert blocs == nxy.k_medoids(G, profile, 3, workers=3)
     assert blocs.silhouette == pytest.approx(silhouette_of_voters(blocs, square, profile.counts))
-    monkeypatch.setattr(search, "_LARGEST_EXACT_SILHOUETTE", 0)
+    monkeypatch.setattr(k_medoids, "_LARGEST_EXACT_SILHOUETTE", 0)
     estimated = nxy.k_medoids(G, profile, 3)
     assert (blocs.silhouette_is_exact, estimated.silhouette_is_exact) == (True, False)
     assert estimated.silhouette == pytest.approx(blocs.silhouette, abs=0.05)

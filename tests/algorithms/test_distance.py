@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.engine.swaps import long_pair as _long
-from nx_ytree.engine.swaps import long_route
 from nx_ytree.model.tree import as_tree
+from nx_ytree.swaps import long_pair as _long
+from nx_ytree.swaps import pair
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
     for _ in range(5):
         b = [number[node] for node in layered(G, rng).values()]
         with monkeypatch.context() as patch:
-            patch.setattr(long_route, "_LONG", 10**9)
+            patch.setattr(pair, "_LONG", 10**9)
             plain = nxy.similarity_distance(T, a, b, on=on), nxy.displacement(T, a, b, on=on)
         for form in (list, np.array):
             half, excess = _long.long_lengths(as_tree(T), form(a), form(b), on)
@@ -144,7 +144,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
                 as_tree(T).scale.number(half + excess),
                 as_tree(T).scale.number(2 * half),
             ) == plain
-            monkeypatch.setattr(long_route, "_LONG", 100)
+            monkeypatch.setattr(pair, "_LONG", 100)
             assert nxy.similarity_distance(T, form(a), form(b), on=on) == plain[0]
 
 
@@ -155,7 +155,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
     [([0], "b repeats 0"), ([200], "b has 200"), ([-1], "b has -1"), ([], "only a has 199")],
 )
 def test_long_rankings_are_checked_too(on, form, last, message, monkeypatch):
-    monkeypatch.setattr(long_route, "_LONG", 100)
+    monkeypatch.setattr(pair, "_LONG", 100)
     with pytest.raises(errors.RankingError, match=message):
         nxy.similarity_distance(
             nx.path_graph(200), form(range(200)), form([*range(199), *last]), on=on

@@ -71,11 +71,11 @@ def test_the_quick_upper_bound_of_leaves_is_the_general_one(seed, compiled_route
 
 
 def test_symmetric_pairs_share_one_search(monkeypatch):
-    from nx_ytree.engine.swaps import tree_tiles
+    from nx_ytree.swaps import tree_matrix
 
-    memories, new_memory = [], tree_tiles.new_memory
+    memories, new_memory = [], tree_matrix.new_memory
     monkeypatch.setattr(
-        tree_tiles, "new_memory", lambda *args: memories.append(new_memory(*args)) or memories[-1]
+        tree_matrix, "new_memory", lambda *args: memories.append(new_memory(*args)) or memories[-1]
     )
     G = groups(2, 2, 2, 1, 1)
     nxy.pairwise_distances(G, [range(8)], list(permutations(range(8))), workers=1)
@@ -184,7 +184,7 @@ def test_a_few_hard_pairs_are_compiled_once_they_prove_long(monkeypatch, caplog)
     rng = random.Random(0)
     rows = [rng.sample(range(12), 12) for _ in range(6)]
     expected = nxy.pairwise_distances(G, rows)
-    monkeypatch.setattr("nx_ytree.engine.swaps.tree_kernel._PLAIN_NODE_WORK", 10**10)
+    monkeypatch.setattr("nx_ytree.swaps.tree_matrix._PLAIN_NODE_WORK", 10**10)
     with caplog.at_level("DEBUG", "nx_ytree"):
         assert nxy.pairwise_distances(G, rows).tolist() == expected.tolist()
     assert "Swaps on a tree: plain" in caplog.text and "A search: compiled" in caplog.text

@@ -6,12 +6,12 @@ from cases import H_SHAPE, WEIGHTS, layered_rankings, shuffles, weighted
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.model import gate
+from nx_ytree.model import validation
 
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(gate, "_CHUNK_ITEMS", 300)
+    monkeypatch.setattr(validation, "_CHUNK_ITEMS", 300)
 
 
 def least(distances, k, without=None):

@@ -15,7 +15,7 @@ from scipy.spatial.distance import squareform
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.engine import matrix as _matrix
+from nx_ytree.pairwise import matrix as _matrix
 
 pytestmark = pytest.mark.usefixtures("compiled_route")
 

@@ -20,9 +20,9 @@ import pytest
 
 import nx_ytree as nxy
 from nx_ytree._remedies import Advice, Argument, Message, Option
+from nx_ytree.cli.flags import worded
 from nx_ytree.cli.inputs import rankings_file, tree_file
 from nx_ytree.cli.parser import COMMANDS, build_parser
-from nx_ytree.cli.wording import worded
 from nx_ytree.exceptions import YTreeError
 
 PROGRAM = [sys.executable, "-m", "nx_ytree"]
@@ -314,7 +314,7 @@ def test_a_lack_of_memory_is_reported_with_none_left(shell):
 
 
 def test_progress_shows_on_a_terminal_only(shell, monkeypatch):
-    monkeypatch.setattr("nx_ytree.cli.output.progress._SECONDS_WITHOUT_A_BAR", 0)
+    monkeypatch.setattr("nx_ytree.cli.output.console._SECONDS_WITHOUT_A_BAR", 0)
     line = "matrix tree.csv ballots.csv -o m.npy"
     assert shell.run(line).err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

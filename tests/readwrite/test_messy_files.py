@@ -10,7 +10,7 @@ import pytest
 
 import nx_ytree as nxy
 from nx_ytree.exceptions import DataWarning, FileAccessError, FormatError, OptionError
-from nx_ytree.readwrite.text.limits import MOST
+from nx_ytree.readwrite.text.source import MOST
 
 NAMES = ["Zoë", "Smith, J.", "a: b", "NA", 1]
 TREE = nx.Graph((u, v, {"weight": 1.5}) for u, v in nx.utils.pairwise(NAMES))

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,13 @@ def test_names_parameters_and_base_classes(release):
         assert set(facts.get("bases", ())) <= set(now[name].get("bases", ())), name
         if "parameters" in facts:
             assert not list(broken_calls(facts["parameters"], now[name]["parameters"])), name
+
+
+def test_functions_and_classes_are_where_pickles_look_for_them():
+    """A pickle names a function's module, as when a distance is a scikit-learn model's metric."""
+    for public, module in json.loads((FOLDERS[1] / "modules.json").read_text()).items():
+        package, _, name = public.rpartition(".")
+        assert getattr(import_module(module), name) is getattr(import_module(package), name)
 
 
 def test_flags_and_their_choices(release):

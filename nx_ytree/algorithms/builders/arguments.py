@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, TypeAlias, get_args
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree.exceptions import OptionError, WrongTypeError
 
 Shape: TypeAlias = Literal["tree", "y", "path"]

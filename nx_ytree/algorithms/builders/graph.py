@@ -8,7 +8,8 @@ from typing import Literal, TypeAlias, cast
 
 import networkx as nx
 
-from nx_ytree._messages import check_choice, did_you_mean, listed, shown, warn
+from nx_ytree._messages import did_you_mean, listed, shown, warn
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.arguments import Shape, check_shape
 from nx_ytree.exceptions import (
@@ -84,14 +85,14 @@ def tree_from_graph(
     check_shape(shape, "spanning")
     if not G:
         raise EmptyTreeError("The graph has no nodes to build a tree from.")
-    from nx_ytree.algorithms.builders.fitting import shortest_paths
+    from nx_ytree.algorithms.builders.fitting import fit
 
     lengths = _graph_of_lengths(G, _weighted_edges(G, weight), weights_are)
     _connect(lengths, weights_are == "similarities")
     is_tree = lengths.number_of_edges() == len(lengths) - 1
     if shape == "spanning" or (shape == "tree" and (is_tree or len(G) > _MOST_FITTED)):
-        return cast("Graph[Node | str]", shortest_paths.spanning_tree(lengths, len(G)))
-    return cast("Graph[Node | str]", shortest_paths.fitted_to_paths(lengths, len(G), shape))
+        return cast("Graph[Node | str]", fit.spanning_tree(lengths, len(G)))
+    return cast("Graph[Node | str]", fit.fitted_to_paths(lengths, len(G), shape))
 
 
 def _weighted_edges(G: Graph[Node], weight: Weight[Node]) -> list[tuple[Node, Node, float]]:

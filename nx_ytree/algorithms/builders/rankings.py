@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import cast
 
 from nx_ytree.algorithms.builders.arguments import Shape, check_shape
-from nx_ytree.model.gate import as_profile
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.types import Graph, Item
+from nx_ytree.model.validation import as_profile
 
 __all__ = ["tree_from_rankings"]
 

@@ -12,12 +12,12 @@ from nx_ytree.algorithms.paper.cycles import (
     least_cost,
     path_pieces,
 )
-from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.exceptions import CycleKindError
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Node, Weight
+from nx_ytree.swaps.pair import to_transform
 
 __all__ = ["adjacent_cycles", "balanced_td", "central_td", "cycle_cost", "path_td", "unbalanced_td"]
 

@@ -1,22 +1,24 @@
-"""The distance and the displacement of Section 2, on any connected graph."""
+"""The distance and the displacement of Section 2, on any connected graph.
+
+Best-first search for the cheapest swaps among a few nodes, under any metric. Never compiled.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
+from itertools import combinations
 from typing import Generic
 
 import networkx as nx
 
-from nx_ytree._messages import did_you_mean, listed, shown, warn
-from nx_ytree._numbers import readable
+from nx_ytree._messages import did_you_mean, listed, readable, shown, warn
+from nx_ytree._options import checked_effort
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.paper.arguments import PermutationLike, as_permutation, numbered_moves
-from nx_ytree.engine.options import checked_effort
-from nx_ytree.engine.swaps.pair import exact_length
-from nx_ytree.engine.swaps.search import ALWAYS_SEARCHED
 from nx_ytree.exceptions import (
     NotATreeError,
     OptionError,
@@ -24,11 +26,12 @@ from nx_ytree.exceptions import (
     UnknownNodeError,
     WrongTypeError,
 )
-from nx_ytree.kernels.metric_search import cycle_numbers, fewest_swaps, least_cost
 from nx_ytree.model.lengths import checked_weight, to_lengths
 from nx_ytree.model.tree import Tree, TreeMetric, as_tree
 from nx_ytree.model.tree_faults import as_undirected
 from nx_ytree.model.types import Node, Weight
+from nx_ytree.swaps.pair import exact_length
+from nx_ytree.swaps.pair_search import ALWAYS_SEARCHED
 
 __all__ = ["permutation_displacement", "transposition_distance"]
 
@@ -242,3 +245,76 @@ def _bounds(
     limit = math.inf if len(usable) <= ALWAYS_SEARCHED else most_swaps
     found, upper = least_cost(between, images, upper, limit)
     return max(lower, found), upper
+
+
+Metric = Sequence[Sequence[int]]
+
+
+def cycle_numbers(images: Sequence[int]) -> list[int]:
+    """For each node, the least node of its cycle."""
+    cycle = [-1] * len(images)
+    for start in range(len(images)):
+        node = start
+        while cycle[node] < 0:
+            cycle[node], node = start, images[node]
+    return cycle
+
+
+def fewest_swaps(images: Sequence[int]) -> int:
+    """Cayley's distance."""
+    return len(images) - len(set(cycle_numbers(images)))
+
+
+def least_cost(
+    between: Metric, images: Sequence[int], upper: int, most_swaps: float
+) -> tuple[int, int]:
+    """Bounds on the least cost, which meet unless more than `most_swaps` must be tried.
+
+    Two lower bounds guide it. One is D/2. For the other, each swap costs the least of all prices,
+    and a surcharge: so Cayley's distance counts the first, and D/2 of the surcharges the second.
+    Bounds are doubled, to stay whole.
+    """
+    swaps = [(u, v, between[u][v]) for u, v in combinations(range(len(images)), 2)]
+    base = min(price for _, _, price in swaps)
+    extra = _shortest([[max(length - base, 0) for length in row] for row in between])
+    cheapest: dict[tuple[int, ...], int] = {}
+    # A state is made only when it is reached, from the one before and a swap.
+    queue = [(0, 0, tuple(images), 0, 0)]
+    tried = 0
+    while queue and queue[0][0] < 2 * upper - 1:
+        bound, saved, before, u, v = heappop(queue)
+        after = list(before)
+        after[u], after[v] = after[v], after[u]
+        state, cost = tuple(after), -saved
+        if cheapest.get(state, upper) <= cost:
+            continue
+        cheapest[state] = cost
+        cycle = cycle_numbers(state)
+        to_split = len(state) - len(set(cycle))
+        if to_split == 0:
+            return cost, cost
+        if tried > most_swaps:
+            return (bound + 1) // 2, upper
+        tried += len(swaps)
+        whole = sum(between[node][goal] for node, goal in enumerate(state))
+        surcharges = sum(extra[node][goal] for node, goal in enumerate(state))
+        for u, v, price in swaps:
+            p, q = state[u], state[v]
+            if p == u and q == v:  # By the paper's Lemma 9, such a swap can always wait.
+                continue
+            left = whole + between[u][q] + between[v][p] - between[u][p] - between[v][q]
+            counted = 2 * base * (to_split + (-1 if cycle[u] == cycle[v] else 1))
+            counted += surcharges + extra[u][q] + extra[v][p] - extra[u][p] - extra[v][q]
+            total = max(bound, 2 * (cost + price) + max(left, counted))
+            if total < 2 * upper - 1:
+                # Among equals, the state that has spent most is nearest the end.
+                heappush(queue, (total, -cost - price, state, u, v))
+    return upper, upper
+
+
+def _shortest(lengths: list[list[int]]) -> Metric:
+    """Floyd and Warshall's closure, on exact integers."""
+    for via, onward in enumerate(lengths):
+        for row in lengths:
+            row[:] = map(min, row, [row[via] + length for length in onward])
+    return lengths

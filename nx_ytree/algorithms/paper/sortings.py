@@ -8,13 +8,12 @@ from heapq import heapify, heappop, heappush
 from nx_ytree._messages import shown
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.paper.arguments import numbered_swap
-from nx_ytree.engine.swaps.pair import lower_length
-from nx_ytree.engine.swaps.transforms import to_transform
 from nx_ytree.exceptions import WrongTypeError
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.transform import Swap, Transform
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Node, Weight
+from nx_ytree.swaps.pair import lower_length, to_transform
 
 __all__ = ["fix_sorting"]
 

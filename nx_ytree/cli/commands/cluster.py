@@ -12,11 +12,10 @@ from nx_ytree.cli import options
 from nx_ytree.cli.flags import from_one, given
 from nx_ytree.cli.inputs import loading
 from nx_ytree.cli.inputs.loading import Rankings
-from nx_ytree.cli.output import pictures
-from nx_ytree.cli.output.console import counted, paragraph, report, rounded, table
-from nx_ytree.cli.output.destination import TABLE_SUFFIXES, check_output, write_rows
-from nx_ytree.cli.output.places_table import groups_of, places_table
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output import files
+from nx_ytree.cli.output.console import counted, paragraph, progress_bar, report, rounded, table
+from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, write_rows
+from nx_ytree.cli.output.narration import groups_of, places_table
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import RankingError
 from nx_ytree.model.results import Clusters
@@ -48,7 +47,7 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--plot", metavar="FILE", help="draw the blocs in a .png, .svg, .pdf or .jpg file"
     )
-    pictures.add_dpi_option(parser)
+    files.add_dpi_option(parser)
     options.add_distance_options(parser, "footrule")
     loading.add_options(parser)
 
@@ -72,16 +71,14 @@ def _run(args: argparse.Namespace) -> None:
     loading.settle_operands(args)
     check_output(args, args.output, TABLE_SUFFIXES, [args.rankings])
     if args.plot is not None:
-        pictures.check_picture(args, args.plot, [args.rankings])
+        files.check_picture(args, args.plot, [args.rankings])
     G, [profile] = loading.load(args, args.rankings)
     tree = loading.fitted(args, G, profile.items)
     tried = [find_blocs(args, tree, profile, k) for k in _numbers_to_try(args, profile)]
     blocs = max(tried, key=lambda one: one.silhouette)
     if args.plot is not None:
         how = {"on": args.on, "bound": args.bound, "seed": args.seed, **given(args, "effort")}
-        pictures.save_picture(
-            lambda: nxy.draw_blocs(tree, profile, blocs, **how), args.plot, args.dpi
-        )
+        files.save_picture(lambda: nxy.draw_blocs(tree, profile, blocs, **how), args.plot, args.dpi)
     if args.output is not None:
         write_rows(args.output, _rows(profile, blocs))
     groups = groups_of(G, profile.items, args.on)

@@ -19,12 +19,12 @@ from nx_ytree.cli.inputs import loading, tree_file
 from nx_ytree.cli.inputs.loading import Rankings
 from nx_ytree.cli.inputs.picking import row_names
 from nx_ytree.cli.output.console import measure_name, note, report, rounded, shown_ranking, table
-from nx_ytree.cli.output.destination import TABLE_SUFFIXES, check_output, write_rows
+from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, write_rows
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import RankingError
-from nx_ytree.model.gate import as_profile
-from nx_ytree.model.metrics import Footrule, reach_of
+from nx_ytree.model.metrics import Footrule, effective_depth
 from nx_ytree.model.profile import profile_of
+from nx_ytree.model.validation import as_profile
 
 _MOST_ITEMS = 10
 
@@ -184,7 +184,7 @@ def _made_comparable(
     starts = (as_profile(profile).starts for profile in (a, b))
     lengths = {end - begin for rows in starts for begin, end in pairwise(rows)}
     shortest = min(lengths)
-    depth = reach_of(metric) if isinstance(metric, Footrule) else None
+    depth = effective_depth(metric) if isinstance(metric, Footrule) else None
     if depth is None and len(lengths) == 1 and shortest and args.on == "items":
         if metric != "displacement":
             args.depth = shortest

@@ -12,9 +12,15 @@ import nx_ytree as nxy
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import given
 from nx_ytree.cli.inputs import loading
-from nx_ytree.cli.output.console import counted, number, report, rounded, shown_ranking
-from nx_ytree.cli.output.places_table import groups_of, places_table
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output.console import (
+    counted,
+    number,
+    progress_bar,
+    report,
+    rounded,
+    shown_ranking,
+)
+from nx_ytree.cli.output.narration import groups_of, places_table
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.results import Consensus

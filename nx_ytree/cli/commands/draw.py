@@ -15,10 +15,9 @@ from nx_ytree.cli import options
 from nx_ytree.cli.commands.cluster import add_bloc_options, find_blocs
 from nx_ytree.cli.flags import given
 from nx_ytree.cli.inputs import loading, picking
-from nx_ytree.cli.inputs.places import from_one
-from nx_ytree.cli.output import pictures
-from nx_ytree.cli.output.console import note, report
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.inputs.tree_file import place_from_one
+from nx_ytree.cli.output import files
+from nx_ytree.cli.output.console import note, progress_bar, report
 from nx_ytree.cli.parser import Parser, Subparsers, add_command, add_family
 from nx_ytree.model.results import Clusters
 
@@ -143,15 +142,15 @@ def _add_picture(
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg, .pdf or .jpg file"
     )
-    pictures.add_dpi_option(parser)
+    files.add_dpi_option(parser)
     return parser
 
 
 def _save(draw: _Draw, args: argparse.Namespace) -> None:
     if "pair" not in args:
         loading.settle_operands(args)
-    pictures.check_picture(args, args.output, args.pair[:1] if "pair" in args else [args.rankings])
-    pictures.save_picture(lambda: draw(args).figure, args.output, args.dpi)
+    files.check_picture(args, args.output, args.pair[:1] if "pair" in args else [args.rankings])
+    files.save_picture(lambda: draw(args).figure, args.output, args.dpi)
     report(args, {"output": args.output}, [f"Wrote {args.output}."])
 
 
@@ -160,14 +159,14 @@ def _tree(args: argparse.Namespace) -> Axes:
     if not args.pair:
         G = loading.fitted(args, loading.load(args)[0])
         if args.on == "positions" and 0 in G and args.first_place != 1:
-            G = nx.relabel_nodes(G, from_one)
+            G = nx.relabel_nodes(G, place_from_one)
         return nxy.draw_tree(G, **shown)
     tree, a, b = picking.load_strict_pair(args)
     if args.on == "items":
         return nxy.draw_tree(tree, dict(zip(a, b, strict=True)), items=a, **shown)
     in_b = {item: place for place, item in enumerate(b, start=1)}
     moves: dict[Hashable, Hashable] = {place: in_b[item] for place, item in enumerate(a, start=1)}
-    return nxy.draw_tree(nx.relabel_nodes(tree, from_one), moves, **shown)
+    return nxy.draw_tree(nx.relabel_nodes(tree, place_from_one), moves, **shown)
 
 
 def _swaps(args: argparse.Namespace) -> Axes:

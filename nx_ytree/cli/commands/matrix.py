@@ -11,9 +11,15 @@ from nx_ytree._extras import require_extra
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import given
 from nx_ytree.cli.inputs import loading, picking
-from nx_ytree.cli.output.console import counted, every_digit, measure_name, note, report
-from nx_ytree.cli.output.destination import TABLE_SUFFIXES, check_output, delimiter_of, suffix_of
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output.console import (
+    counted,
+    every_digit,
+    measure_name,
+    note,
+    progress_bar,
+    report,
+)
+from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, delimiter_of, suffix_of
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.cli.scheduler import executor_at
 from nx_ytree.model.tree import as_tree
@@ -62,9 +68,9 @@ def register(subparsers: Subparsers) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     require_extra("fast", "A matrix")
+    from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.cli.output import matrix_files as files
-    from nx_ytree.engine.matrix import matrix_dtype
-    from nx_ytree.engine.metrics import as_measure
+    from nx_ytree.pairwise.matrix import matrix_dtype
 
     loading.settle_operands(args)
     arguments = options.distance_arguments(args) | given(args, "fallback")

@@ -14,8 +14,15 @@ from nx_ytree.cli import options
 from nx_ytree.cli.flags import from_one
 from nx_ytree.cli.inputs import loading, picking, store
 from nx_ytree.cli.inputs.picking import Rankings, Row
-from nx_ytree.cli.output.console import measure_name, number, report, rounded, shown_ranking, table
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output.console import (
+    measure_name,
+    number,
+    progress_bar,
+    report,
+    rounded,
+    shown_ranking,
+    table,
+)
 from nx_ytree.cli.parser import Subparsers, add_command
 
 _ROWS_A_TICK = 2_000

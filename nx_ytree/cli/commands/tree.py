@@ -14,11 +14,10 @@ import networkx as nx
 import nx_ytree as nxy
 from nx_ytree.algorithms import builders
 from nx_ytree.algorithms.builders.arguments import Shape, check_shape
-from nx_ytree.cli.flags import Flag, FlagGroup, given, refuse
-from nx_ytree.cli.inputs import rankings_file, tree_file, tree_material
+from nx_ytree.cli.flags import Flag, FlagGroup, given, refuse, worded_with
+from nx_ytree.cli.inputs import matrices, rankings_file, tree_file
 from nx_ytree.cli.output.console import counted, note, number, print_document, report
 from nx_ytree.cli.parser import Subparsers, add_command
-from nx_ytree.cli.wording import worded_with
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.names import Label, is_made_up
 from nx_ytree.model.types import FloatArray
@@ -123,9 +122,9 @@ def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
                 f"Say what {args.file} holds: --from distances, similarities or vectors."
             )
         _refuse_others(args, content)
-        return content, _fitted(args, content, tree_material.array(args.file), None)
+        return content, _fitted(args, content, matrices.array(args.file), None)
     with worded_with(tree_file.FLAGS):
-        source, options = tree_material.opened(args)
+        source, options = matrices.opened(args)
         if content in (None, "tree"):
             try:
                 G = tree_in(source, options)
@@ -138,12 +137,12 @@ def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
                 return "tree", G if args.shape in (None, "tree") else _reshaped(G, args.shape)
         _refuse_others(args, content)
         if content == "graph":
-            G, has_similarities = tree_material.graph(source, options)
+            G, has_similarities = matrices.graph(source, options)
             chosen = given(args, "weights_are", "shape")
             if has_similarities:
                 chosen.setdefault("weights_are", "similarities")
             return content, builders.tree_from_graph(G, **chosen)
-        return content, _fitted(args, content, *tree_material.numbers(source, options, content))
+        return content, _fitted(args, content, *matrices.numbers(source, options, content))
 
 
 def _fitted(
@@ -151,10 +150,10 @@ def _fitted(
 ) -> nx.Graph[Hashable]:
     labels: list[Hashable] | None = None if names is None else list(names)
     if args.names is not None:
-        labels = list(tree_material.names(args.names))
+        labels = list(matrices.names(args.names))
     if content == "vectors":
         return builders.tree_from_vectors(values, labels, **given(args, "shape", "metric"))
-    distances = tree_material.as_distances(values, content)
+    distances = matrices.as_distances(values, content)
     return builders.tree_from_distances(distances, labels, **given(args, "shape"))
 
 
@@ -163,7 +162,7 @@ def _reshaped(G: nx.Graph[Hashable], shape: Shape) -> nx.Graph[Hashable]:
     is_hierarchy = "root" in G.graph
     items = [node for node in G if not is_made_up(node) and (len(G[node]) < 2 or not is_hierarchy)]
     check_shape(shape)
-    from nx_ytree.algorithms.builders.fitting.shortest_paths import fitted_to_paths
+    from nx_ytree.algorithms.builders.fitting.fit import fitted_to_paths
 
     ordered: nx.Graph[Hashable] = nx.Graph()
     ordered.add_nodes_from(items)

@@ -11,18 +11,17 @@ import networkx as nx
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message, Option, message_of
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import refuse
+from nx_ytree.cli.flags import refuse, worded_with
 from nx_ytree.cli.inputs import rankings_file, store, tree_file
-from nx_ytree.cli.inputs.places import places_from_zero
+from nx_ytree.cli.inputs.tree_file import places_from_zero
 from nx_ytree.cli.inputs.typed_rankings import flattened, typed_groups
-from nx_ytree.cli.wording import worded_with
 from nx_ytree.exceptions import IncompleteRankingError, OptionError, UnknownNodeError, WeightError
-from nx_ytree.model.gate import as_profile
 from nx_ytree.model.items import as_items
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.partial import PartialRanking, check_among
 from nx_ytree.model.profile import Profile, profile_of
 from nx_ytree.model.tree import TreeMetric
+from nx_ytree.model.validation import as_profile
 from nx_ytree.readwrite.rankings.blt import is_blt
 from nx_ytree.readwrite.text.decoding import read_source
 

@@ -19,7 +19,7 @@ from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import MentionedItems, as_items
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.partial import PartialRanking, check_among, partial_row
-from nx_ytree.readwrite.rankings.request import Nodes
+from nx_ytree.readwrite.rankings.options import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Items = tuple[Hashable, ...]

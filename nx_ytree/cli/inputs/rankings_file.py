@@ -6,9 +6,8 @@ import argparse
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, get_args
 
-from nx_ytree.cli.flags import Flag, FlagGroup, text_file_flags
-from nx_ytree.cli.wording import worded_with
-from nx_ytree.model import frame_options as choices
+from nx_ytree.cli.flags import Flag, FlagGroup, text_file_flags, worded_with
+from nx_ytree.model import types as choices
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite.rankings.files import RankingFormat, load_rankings
 from nx_ytree.readwrite.rankings.incomplete import Reading

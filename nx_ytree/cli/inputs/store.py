@@ -11,9 +11,8 @@ from typing import NoReturn
 import networkx as nx
 
 import nx_ytree as nxy
-from nx_ytree.cli.flags import Flag, FlagGroup
+from nx_ytree.cli.flags import Flag, FlagGroup, worded_with
 from nx_ytree.cli.output.console import note, printable
-from nx_ytree.cli.wording import worded_with
 from nx_ytree.exceptions import OptionError
 
 _PASSWORD_VARIABLE = "NX_YTREE_PASSWORD"

@@ -7,7 +7,7 @@ from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct
-from nx_ytree.readwrite.rankings.request import Nodes
+from nx_ytree.readwrite.rankings.options import Nodes
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Groups = list[list[Hashable]]

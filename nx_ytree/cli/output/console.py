@@ -1,7 +1,11 @@
-"""Results on stdout, as text or JSON; notes on stderr."""
+"""Results on stdout, as text or JSON; notes on stderr.
+
+Tells someone at a terminal what a long wait is for.
+"""
 
 import argparse
 import json
+import logging
 import re
 import sys
 import textwrap
@@ -9,10 +13,11 @@ import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from importlib.util import find_spec
 from numbers import Real
 from typing import Any
 
-from nx_ytree._numbers import readable
+from nx_ytree._messages import readable
 from nx_ytree.model.partial import PartialRanking
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -157,3 +162,47 @@ def _width(text: str) -> int:
         return len(text)
     spacing = [letter for letter in text if not unicodedata.combining(letter)]
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
+
+
+_SECONDS_WITHOUT_A_BAR = 0.5
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A value for `progress=`: None unless stderr is a terminal and tqdm is installed."""
+    if not (sys.stderr.isatty() and find_spec("tqdm")):
+        yield None
+        return
+    from tqdm import tqdm
+
+    delay = _SECONDS_WITHOUT_A_BAR
+    with tqdm(unit=f" {unit}", unit_scale=True, delay=delay, leave=False) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        sys.stderr.write("\r")  # Over a progress bar, which is then drawn again below.
+        note(record.getMessage())
+
+
+@contextmanager
+def compilation_note() -> Iterator[None]:
+    """On a terminal, show the record that the library logs when it really compiles code."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    logger, handler = logging.getLogger("nx_ytree"), _Notes()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -15,8 +15,14 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree.cli.output.console import as_json, measure_name, note, print_document, printable
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output.console import (
+    as_json,
+    measure_name,
+    note,
+    print_document,
+    printable,
+    progress_bar,
+)
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.readwrite.text.output import atomic_path
 from nx_ytree.readwrite.text.tables import table_lines

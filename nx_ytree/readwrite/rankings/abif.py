@@ -5,10 +5,9 @@ import re
 from nx_ytree._messages import shown
 from nx_ytree.model.names import tidy, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.request import Request
-from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.numbers import parse_plain_number
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_size
 
 _NAME = r'\[[^\]]*+\]|"[^"]*+"|[^\[\]"#>=,/*:]++'
 _DECLARATION = re.compile(rf"=\s*+({_NAME})\s*+:\s*+({_NAME})\s*+(?:#.*)?")
@@ -29,7 +28,7 @@ def is_abif(text: str) -> bool:
     )
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     asked.check_no_columns(source.name, "an ABIF file, which holds orderings", "orderings")
     check_size(source.name, sum(map(source.text.count, ">=,")), "cells")
     ballots = Ballots(source, asked)

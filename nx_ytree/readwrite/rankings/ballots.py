@@ -1,15 +1,19 @@
-"""The ballots of a file, gathered as codes, with what is to be said about them."""
+"""The ballots of a file, gathered as codes, with what is to be said about them.
 
+The numbers by which PrefLib and BLT ballots refer to the items.
+"""
+
+import re
 from array import array
 from bisect import bisect_right
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from operator import eq, itemgetter
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.exceptions import FormatError, UnknownNodeError
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN, Refused, Rules
 from nx_ytree.readwrite.text.source import Source
 
@@ -20,7 +24,7 @@ _WAYS_OUT = {"skipped": "pass", "overvotes": "stop", "repeats": "first"}
 class Ballots:
     """Every format's reader fills one: it asks for the `code` of each name, and adds rows."""
 
-    def __init__(self, source: Source, asked: Request) -> None:
+    def __init__(self, source: Source, asked: ReadOptions) -> None:
         self.source, self.asked, self.rules = source, asked, Rules(asked)
         self.reading = ""  # How the file was understood, in words.
         self.notes: list[Message] = []
@@ -178,3 +182,34 @@ def _with_skipped_places(pairs: list[tuple[float, int]]) -> list[tuple[float, in
             width = 1
         places.append(pair)
     return places
+
+
+class Numbering:
+    """`codes` maps each number to its item's code, or lists the codes of 1, 2 and so on."""
+
+    def __init__(self, source: Source, codes: Mapping[int, int] | Sequence[int], what: str) -> None:
+        self._source, self._codes, self._what = source, codes, what
+        self.known: dict[str, int] = {}
+
+    def codes(self, line: int, texts: Sequence[str]) -> list[int]:
+        try:
+            return list(map(self.known.__getitem__, texts))
+        except KeyError:
+            for text in texts:
+                if text not in self.known:
+                    self.known[text] = self._code(line, text.strip())
+            return list(map(self.known.__getitem__, texts))
+
+    def _code(self, line: int, text: str) -> int:
+        codes = self._codes
+        number = int(text) if re.fullmatch("[0-9]{1,100}", text) else -1
+        if isinstance(codes, Mapping):
+            if number in codes:
+                return codes[number]
+        elif 1 <= number <= len(codes):
+            return codes[number - 1]
+        raise self._source.error(
+            line,
+            f"{shown(text)} is not the number of one of the {len(codes):,} {self._what} that the "
+            "header declares.",
+        )

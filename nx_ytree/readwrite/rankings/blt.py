@@ -1,17 +1,20 @@
-"""BLT, the ballot file of single transferable vote counts, and its CSV form."""
+"""BLT, the ballot file of single transferable vote counts, and its CSV form.
 
+The names and parties at the end of a BLT file, as Scottish councils and others write them.
+"""
+
+import csv
 import re
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
-from nx_ytree.model.names import Label, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.candidates import Candidate, read_candidates
-from nx_ytree.readwrite.rankings.numbering import Numbering
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.model.names import Label, tidy, to_label
+from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN
-from nx_ytree.readwrite.text.limits import check_size
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_size
 
 _GAP = r'[ \t,;"]'
 _HEADER = re.compile(rf"^{_GAP}*+([0-9]{{1,9}}){_GAP}++[0-9]{{1,9}}{_GAP}*+(?:#.*)?$", re.MULTILINE)
@@ -23,6 +26,13 @@ _COUNT = re.compile(r"([0-9]{1,100})(?:\.0*)?")
 _NO_PART = re.compile(r'(?<![,;"])#.*|#(?![A-Z]).*|\([^()\n]*\)')
 _SPACED = str.maketrans(',;"', "   ")
 _LONGEST_TITLE = 2000
+
+
+class Candidate(NamedTuple):
+    name: str
+    party: str | None  # None if the file names no parties.
+    line: int
+    entry: str  # The name with whatever follows it in brackets.
 
 
 class _Parts(NamedTuple):
@@ -57,7 +67,7 @@ def parties(source: Source) -> dict[Label, str]:
     return {to_label(candidate.name): str(candidate.party) for candidate in candidates}
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     asked.check_no_columns(source.name, "a BLT file, which holds orderings", "orderings")
     parts, ballots = _parts(source), Ballots(source, asked)
     ballots.reading = "BLT ballots, first preference first, each with its count"
@@ -127,3 +137,79 @@ def _parts(source: Source) -> _Parts:
         _NO_PART.sub("", text[header.end() : last.start()]).translate(_SPACED).split("\n"),
         read_candidates(source, entries, int(header[1])),
     )
+
+
+_NUMBERED = re.compile(r'"? *Candidate [0-9]+[ "]*([,;\t])', re.IGNORECASE)
+_PREFLIB = re.compile(r"#\s*ALTERNATIVE NAME [0-9]+:")
+_QUOTED = re.compile(r'"([^"]*)"|([^"\s]+)')
+_IN_BRACKETS = re.compile(r"(.*\S)\s*\(([^()]*)\)")
+_INDEPENDENT = re.compile(
+    r"(ind|indnk|indep|indepen[a-z]*t|no party|no description|non-?party|none|unaffiliated|n/a|-)?"
+    r"\.?( candidate)?\s*(\((ind|indep|i)\.?\))?",
+    re.IGNORECASE,
+)
+_PARTY_WORD = re.compile(
+    r"\b(party|SNP|Lab|Labour|Con|Conservative|LD|Liberal|Grn|Greens|Ind|Independent|UKIP)\b"
+)
+
+
+def read_candidates(source: Source, lines: Sequence[tuple[int, str]], size: int) -> list[Candidate]:
+    """The first `size` entries of the lines after the ballots. A title may follow."""
+    if len(lines) < size:  # The original format allows several names on a line.
+        found = ((line, m) for line, text in lines for m in _QUOTED.finditer(text))
+        lines = [(line, f'"{match[1] or match[2] or ""}"') for line, match in found]
+    if len(lines) < size:
+        raise source.error(
+            source.line_of(len(source.text.rstrip())),
+            f"the file declares {size:,} candidates, but ends after {len(lines):,} names.",
+        )
+    entries = [_fields(source, line, text) for line, text in lines[:size]]
+    names, parties = _names_and_parties(entries)
+    repeated = {name for name, times in Counter(names).items() if times > 1}
+    same_party = Counter(zip(names, parties, strict=True))
+    candidates = []
+    for number, (name, party) in enumerate(zip(names, parties, strict=True), 1):
+        if name in repeated:
+            name += f" ({party if party and same_party[name, party] == 1 else number})"
+        if party is not None and _INDEPENDENT.fullmatch(party):
+            party = f"Independent {number}"
+        line, entry = lines[number - 1][0], entries[number - 1][0]
+        candidates.append(Candidate(name or str(number), party, line, entry))
+    return candidates
+
+
+def _fields(source: Source, line: int, text: str) -> list[str]:
+    """A name, and its party if that stands in a field of its own."""
+    if numbered := _NUMBERED.match(text):
+        try:
+            cells = next(csv.reader([text], delimiter=numbered[1], skipinitialspace=True))
+        except csv.Error as error:
+            raise source.error(line, f"cannot read {shown(text)}: {error}.") from None
+        fields = cells[1:3]
+    else:
+        text = _PREFLIB.sub("", text).strip(" ,;\t")
+        if text.count('"') >= 2:
+            text = re.sub(r'(?<=")\s+#[^"]*$', "", text)
+        fields = [part for part in text.split('"') if part.strip(" ,;\t")]
+        is_nickname = len(fields) > 2 and not text.endswith('""')
+        if is_nickname:
+            fields = [text.removeprefix('"').removesuffix('"').replace('""', '"')]
+    return [" ".join(tidy(field).split()) for field in fields] or [""]
+
+
+def _names_and_parties(entries: Sequence[list[str]]) -> tuple[list[str], Sequence[str | None]]:
+    names = [fields[0] for fields in entries]
+    parties = [fields[1] if len(fields) > 1 else "" for fields in entries]
+    if any(parties):
+        if all(parties) and _party_words(names) > max(1, _party_words(parties)):
+            return parties, names
+        return names, parties
+    matches = list(map(_IN_BRACKETS.fullmatch, names))
+    if 2 * sum(map(bool, matches)) < len(names):
+        return names, [None] * len(names)
+    names = [match[1] if match else name for match, name in zip(matches, names, strict=True)]
+    return names, [match[2].strip() if match else "" for match in matches]
+
+
+def _party_words(texts: Sequence[str]) -> int:
+    return sum(_PARTY_WORD.search(text) is not None for text in texts)

@@ -8,25 +8,27 @@ from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import attrs
 
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
-from nx_ytree.model.frame_options import (
+from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.profile import Profile
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import (
     Best,
     FrameOptions,
     Incomplete,
+    Item,
     Layout,
+    Node,
     OneOrMore,
     Overvotes,
     Repeats,
     Skipped,
     Unknown,
 )
-from nx_ytree.model.gate import as_profile
-from nx_ytree.model.partial import AnyRankings, PartialRanking
-from nx_ytree.model.profile import Profile
-from nx_ytree.model.tree import Tree
-from nx_ytree.model.types import Item, Node
+from nx_ytree.model.validation import as_profile
 from nx_ytree.readwrite.rankings.formats import (
     FORMATS,
     READ_BY_SUFFIX,
@@ -34,8 +36,8 @@ from nx_ytree.readwrite.rankings.formats import (
     format_of,
 )
 from nx_ytree.readwrite.rankings.incomplete import Reading, finish
+from nx_ytree.readwrite.rankings.options import request_of
 from nx_ytree.readwrite.rankings.outgoing import outgoing
-from nx_ytree.readwrite.rankings.request import request_of
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import (

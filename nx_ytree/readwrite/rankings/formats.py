@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
 from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.outgoing import Outgoing
-from nx_ytree.readwrite.rankings.request import Request
 from nx_ytree.readwrite.rankings.table import reader, writer
 from nx_ytree.readwrite.text.source import Source
 
 
 class Format(NamedTuple):
     suffixes: tuple[str, ...]
-    read: Callable[[Source, Request], Ballots]
+    read: Callable[[Source, ReadOptions], Ballots]
     recognise: Callable[[str], bool] | None = None
     lines: Callable[[Outgoing], Iterable[str]] | None = None
 

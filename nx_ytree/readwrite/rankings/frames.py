@@ -7,13 +7,14 @@ from typing import Any, Unpack
 import attrs
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree.exceptions import WrongTypeError
-from nx_ytree.model.frame_options import FrameOptions, Incomplete, Layout
 from nx_ytree.model.names import tidy
 from nx_ytree.model.profile import Profile
+from nx_ytree.model.types import FrameOptions, Incomplete, Layout
 from nx_ytree.readwrite.rankings.incomplete import finish
-from nx_ytree.readwrite.rankings.request import request_of
+from nx_ytree.readwrite.rankings.options import request_of
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid, encoded, packed
 from nx_ytree.readwrite.rankings.table.layout import read_grid
 from nx_ytree.readwrite.text.source import Source

@@ -18,7 +18,7 @@ from nx_ytree.model.names import likeness
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.profile import Profile, Tally, profile_of
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.text.limits import MOST, check_size
+from nx_ytree.readwrite.text.source import MOST, check_size
 
 _MOST_GROWTH = 100  # Filling may make a large result only of a file that has much of it.
 _ROWS_SEARCHED = 20_000

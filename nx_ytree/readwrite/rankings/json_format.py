@@ -11,15 +11,14 @@ from nx_ytree.model.names import to_label
 from nx_ytree.model.partial import tie_flags
 from nx_ytree.readwrite.rankings import headings as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.outgoing import Outgoing
-from nx_ytree.readwrite.rankings.request import Request
 from nx_ytree.readwrite.rankings.rules import BLANK
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
 from nx_ytree.readwrite.rankings.table.layout import read_grid
-from nx_ytree.readwrite.text.json_values import dumped, field, load, name_text
-from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.labels import dumped, field, load, name_text
 from nx_ytree.readwrite.text.paths import suffix_of
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import TableOptions, heading
 
 _Record = dict[str, object]
@@ -35,7 +34,7 @@ def is_json(text: str) -> bool:
     return re.match(r'\s*(\{\s*"|\[\s*[\[{"])', text) is not None and not is_abif
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     data = _load(source)
     source = attrs.evolve(source, unit="entry")
     fields = data if isinstance(data, dict) else {}
@@ -112,7 +111,7 @@ def _items(source: Source, value: object) -> list[str] | None:
     return names
 
 
-def _ordering_key(record: _Record, asked: Request) -> str | None:
+def _ordering_key(record: _Record, asked: ReadOptions) -> str | None:
     """The field with the list: one that was asked for, has a usual name, or is the only list."""
     keys = [k for k, value in record.items() if isinstance(value, list) and k not in asked.ignore]
     if named := [key for key in keys if key in asked.columns or key.casefold() in _LISTS]:
@@ -122,7 +121,7 @@ def _ordering_key(record: _Record, asked: Request) -> str | None:
 
 
 def _from_orderings(
-    source: Source, entries: list[object], items: list[str] | None, asked: Request
+    source: Source, entries: list[object], items: list[str] | None, asked: ReadOptions
 ) -> Ballots:
     ballots = Ballots(source, asked)
     ballots.reading = "orderings, best first, one a list"
@@ -166,7 +165,7 @@ def _label(source: Source, place: int, value: object) -> Hashable:
 
 
 def _parts(
-    source: Source, place: int, record: _Record, asked: Request, others: dict[str, None]
+    source: Source, place: int, record: _Record, asked: ReadOptions, others: dict[str, None]
 ) -> tuple[object, object, int]:
     """A record's list, voter and count. The names of its other fields go to `others`."""
     ordering = _ordering_key(record, asked)
@@ -191,7 +190,7 @@ def _parts(
     return record[ordering] if ordering else None, record[voters[0]] if voters else None, count
 
 
-def _check_not_numbers(source: Source, entries: list[object], asked: Request) -> None:
+def _check_not_numbers(source: Source, entries: list[object], asked: ReadOptions) -> None:
     """Lists of small whole numbers could be ranks, and lists of other numbers are no items."""
     found = (e.get(_ordering_key(e, asked) or "") if isinstance(e, dict) else e for e in entries)
     lists = [ordering for ordering in found if isinstance(ordering, list)]
@@ -220,7 +219,7 @@ def _check_not_numbers(source: Source, entries: list[object], asked: Request) ->
 def _from_records(
     source: Source,
     records: list[_Record],
-    asked: Request,
+    asked: ReadOptions,
     items: list[str] | None,
     *,
     has_labels: bool,
@@ -243,7 +242,7 @@ def _from_records(
 
 
 def _from_cells(
-    source: Source, entries: list[object], items: list[str] | None, asked: Request
+    source: Source, entries: list[object], items: list[str] | None, asked: ReadOptions
 ) -> Ballots:
     cells = []
     for place, entry in enumerate(entries, 1):
@@ -261,7 +260,7 @@ def _from_table(
     source: Source,
     header: list[str] | None,
     rows: Sequence[Sequence[object]],
-    asked: Request,
+    asked: ReadOptions,
     places: Sequence[int] = (),
 ) -> Ballots:
     places = places or range(1, len(rows) + 1)

@@ -7,13 +7,11 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import tidy, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.numbering import Numbering
+from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.outgoing import Outgoing
-from nx_ytree.readwrite.rankings.request import Request
-from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.paths import suffix_of
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_size
 
 _WHOLE = "[0-9]{1,100}"
 _NAME = re.compile(rf"ALTERNATIVE NAME ?({_WHOLE})")
@@ -90,7 +88,7 @@ def _order(source: Source, numbering: Numbering, line: int, order: str) -> tuple
     return codes, tied
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     asked.check_no_columns(source.name, "a PrefLib file, which holds orderings", "orderings")
     numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
     lines = [(line, text) for line, text in numbered if text]

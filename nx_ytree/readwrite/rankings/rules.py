@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from nx_ytree._remedies import Message, Option
 from nx_ytree.model.partial import tie_groups
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 
 # Beside the codes of items, a ballot may hold these.
 BLANK, OVERVOTE, UNKNOWN = -1, -2, -3
@@ -30,7 +30,7 @@ class Refused(Exception):
 class Rules:
     """Applies the caller's rules to one ballot after another, and counts the voters concerned."""
 
-    def __init__(self, asked: Request) -> None:
+    def __init__(self, asked: ReadOptions) -> None:
         self.rule = {
             "skipped": asked.skipped,
             "overvotes": asked.overvotes or "stop",

@@ -8,7 +8,7 @@ from nx_ytree._remedies import Option
 from nx_ytree.model.names import tidy, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.cells import score_of
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.source import Source
 
 _LINE = re.compile(r"\S+[ \t]+([Qq]0)[ \t]+\S.*?[ \t][0-9]+[ \t]+[-+.0-9]\S*[ \t]+\S+")
@@ -21,7 +21,7 @@ def is_trec(text: str) -> bool:
     return bool(_LINE.fullmatch(first) or _LINE_WITH_ZERO.fullmatch(first))
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     """As in trec_eval, the score decides, and the rank column is not looked at."""
     asked.check_no_columns(source.name, "a TREC run, which holds scores", "scores", "long")
     ballots = Ballots(source, asked)

@@ -8,7 +8,6 @@ import re
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import FileAccessError, FormatError, OptionError
-from nx_ytree.readwrite.text.limits import MOST, check_size
 from nx_ytree.readwrite.text.paths import (
     FileSource,
     OpenFile,
@@ -16,7 +15,7 @@ from nx_ytree.readwrite.text.paths import (
     file_name,
     is_open_file,
 )
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import MOST, Source, check_size
 
 __all__ = ["Source", "read_source"]
 

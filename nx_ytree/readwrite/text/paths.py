@@ -6,7 +6,8 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 from typing_extensions import TypeIs
 
-from nx_ytree._messages import check_choice, shown
+from nx_ytree._messages import shown
+from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FileAccessError, MissingFileError, OptionError, WrongTypeError
 from nx_ytree.readwrite.text.source import either

@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import attrs
 
-from nx_ytree._messages import bad_option, did_you_mean, listed, shown
+from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._options import bad_option
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.labels import tidy
-from nx_ytree.readwrite.text.limits import MOST, check_size
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell
 from nx_ytree.readwrite.text.paths import suffix_of
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import MOST, Source, check_size
 
 _SAMPLE = 200  # The rows that decide the delimiter and the title.
 _LONGEST_TITLE = 30

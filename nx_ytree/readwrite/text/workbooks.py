@@ -7,11 +7,11 @@ import zipfile
 import zlib
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import bad_option, did_you_mean, listed, shown
+from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._options import bad_option
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.text.limits import check_size
-from nx_ytree.readwrite.text.source import Source, either
+from nx_ytree.readwrite.text.source import Source, check_size, either
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
 _MOST_OFFERED = 8

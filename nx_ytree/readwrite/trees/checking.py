@@ -7,8 +7,7 @@ from collections.abc import Hashable, Sequence
 
 import networkx as nx
 
-from nx_ytree._messages import did_you_mean, listed, shown, warn
-from nx_ytree._numbers import readable
+from nx_ytree._messages import did_you_mean, listed, readable, shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import FormatError, NotATreeError, WeightError
 from nx_ytree.model.lengths import checked_weight

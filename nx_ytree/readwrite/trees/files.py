@@ -8,7 +8,7 @@ from typing import Literal, cast
 
 import networkx as nx
 
-from nx_ytree._messages import check_choice
+from nx_ytree._options import check_choice
 from nx_ytree.exceptions import FormatError, TooLargeError
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Graph, Node, Weight

@@ -13,9 +13,8 @@ from networkx.readwrite.graphml import GraphMLReader
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import tidy, to_label
-from nx_ytree.readwrite.text.limits import check_nodes
 from nx_ytree.readwrite.text.numbers import plain_length
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.checking import checked_tree
 from nx_ytree.readwrite.trees.lengths import attributed_edges
 from nx_ytree.readwrite.trees.listing import Listing, Nodes, chosen_tree, relabelled

@@ -7,9 +7,8 @@ from collections.abc import Hashable
 import attrs
 import networkx as nx
 
-from nx_ytree.readwrite.text.json_values import load, name_text
-from nx_ytree.readwrite.text.limits import check_nodes, check_size
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.labels import load, name_text
+from nx_ytree.readwrite.text.source import Source, check_nodes, check_size
 from nx_ytree.readwrite.text.tables import Row, Table
 from nx_ytree.readwrite.trees import nested, node_link
 from nx_ytree.readwrite.trees.checking import checked_tree

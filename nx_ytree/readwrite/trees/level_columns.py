@@ -10,8 +10,8 @@ from typing import NamedTuple
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.text.limits import check_size
 from nx_ytree.readwrite.text.numbers import is_number
+from nx_ytree.readwrite.text.source import check_size
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading
 from nx_ytree.readwrite.trees import vocabulary as words
 from nx_ytree.readwrite.trees.options import TreeOptions

@@ -10,8 +10,7 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import NotATreeError
 from nx_ytree.model.names import Label, likeness, to_label
-from nx_ytree.readwrite.text.limits import check_size
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading
 from nx_ytree.readwrite.trees import level_columns
 from nx_ytree.readwrite.trees import vocabulary as words

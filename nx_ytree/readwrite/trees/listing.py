@@ -11,10 +11,9 @@ from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import FormatError, OptionError
 from nx_ytree.model.names import Label, tidy, to_label, unused_name
-from nx_ytree.readwrite.text.json_values import name_text
-from nx_ytree.readwrite.text.limits import check_nodes
+from nx_ytree.readwrite.text.labels import name_text
 from nx_ytree.readwrite.text.numbers import parse_plain_number
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 
 Nodes: TypeAlias = dict[Hashable, dict[str, object]]  # With their attributes.
 _Tree = TypeVar("_Tree")

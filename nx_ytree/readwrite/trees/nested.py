@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
-from nx_ytree.readwrite.text.json_values import field
+from nx_ytree.readwrite.text.labels import field
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import heading
 from nx_ytree.readwrite.trees.lengths import length_attribute

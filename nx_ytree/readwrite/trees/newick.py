@@ -17,8 +17,8 @@ from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import Label, is_made_up, tidy, to_label
 from nx_ytree.readwrite.text.decoding import Source
-from nx_ytree.readwrite.text.limits import check_nodes
 from nx_ytree.readwrite.text.numbers import parse_plain_number, plain_length
+from nx_ytree.readwrite.text.source import check_nodes
 from nx_ytree.readwrite.trees.checking import checked_tree
 from nx_ytree.readwrite.trees.listing import Edge, Listing, Nodes, chosen_tree
 from nx_ytree.readwrite.trees.newick_text import Token, count_nodes, tokens, unwrapped

@@ -12,10 +12,9 @@ import networkx as nx
 
 from nx_ytree._messages import did_you_mean, shown
 from nx_ytree.model.names import Label, to_label
-from nx_ytree.readwrite.text.json_values import dumped, field, name_text
-from nx_ytree.readwrite.text.limits import check_nodes
+from nx_ytree.readwrite.text.labels import dumped, field, name_text
 from nx_ytree.readwrite.text.numbers import plain_length
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.lengths import attributed_edges
 from nx_ytree.readwrite.trees.listing import Listing, Nodes
 from nx_ytree.readwrite.trees.options import TreeOptions

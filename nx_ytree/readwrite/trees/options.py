@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import attrs
 
-from nx_ytree._messages import bad_option, check_choice, shown, whole_number
+from nx_ytree._messages import shown
+from nx_ytree._options import bad_option, check_choice, whole_number
 from nx_ytree._remedies import Argument, Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model.lengths import checked_length

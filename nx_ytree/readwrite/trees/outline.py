@@ -12,9 +12,8 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
 from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
 from nx_ytree.model.names import tidy, to_label
-from nx_ytree.readwrite.text.limits import check_nodes
 from nx_ytree.readwrite.text.paths import suffix_of
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.checking import checked_tree
 from nx_ytree.readwrite.trees.listing import hierarchy_listing
 from nx_ytree.readwrite.trees.options import TreeOptions

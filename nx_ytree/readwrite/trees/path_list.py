@@ -9,8 +9,7 @@ import attrs
 import networkx as nx
 
 from nx_ytree.model.names import tidy
-from nx_ytree.readwrite.text.limits import check_nodes
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row
 from nx_ytree.readwrite.trees import level_table, table
 from nx_ytree.readwrite.trees.checking import checked_tree

@@ -10,9 +10,8 @@ import networkx as nx
 
 from nx_ytree._remedies import Message, Option, message_of
 from nx_ytree.exceptions import FormatError, NotATreeError, WeightError
-from nx_ytree.readwrite.text.limits import check_nodes
 from nx_ytree.readwrite.text.numbers import is_number
-from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, read_table, without_title
 from nx_ytree.readwrite.trees import edge_list, level_columns, level_table, parent_table
 from nx_ytree.readwrite.trees.checking import checked_tree

@@ -11,10 +11,10 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Advice, Message
 from nx_ytree.exceptions import UnstorableError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, code_array, row_starts
-from nx_ytree.model.gate import as_profile
 from nx_ytree.model.items import Items, MentionedItems, as_items
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import Item
+from nx_ytree.model.validation import as_profile
 from nx_ytree.store.engines.protocol import Columns, Members, Ranks, Rows, Step
 from nx_ytree.store.rows.scanning import chunks, decoding, scan
 from nx_ytree.store.rows.voters import VoterAttributes, voter_records

@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import attrs
 
-from nx_ytree._messages import check_choice
+from nx_ytree._options import check_choice
 from nx_ytree.model.coded import ItemSource
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.store.listing import ClusterInfo, LinkInfo, ProfileInfo, TreeInfo

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from nx_ytree.readwrite.text.json_values import without_controls
+from nx_ytree.readwrite.text.labels import without_controls
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath
 from nx_ytree.store.access import Access

@@ -11,9 +11,9 @@ from typing import Any
 
 import networkx as nx
 
-from nx_ytree._messages import shown, whole_number
+from nx_ytree._messages import shown
+from nx_ytree._options import check_bound, check_on, whole_number
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.engine.options import check_bound, check_on
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
 from nx_ytree.model.coded import CodedProfile, ItemSource, code_array, row_starts
 from nx_ytree.readwrite.text.paths import FilePath, access_error

@@ -1,7 +1,7 @@
 """`nx-ytree db`: keep trees and rankings in a graph database."""
 
-from nx_ytree.cli.commands.db import linking, listing, query, saving, upkeep
-from nx_ytree.cli.commands.db.family import IMPORT_EXAMPLE, QUERY_EXAMPLE
+from nx_ytree.cli.commands.db import common, linking, query, saving, upkeep
+from nx_ytree.cli.commands.db.common import IMPORT_EXAMPLE, QUERY_EXAMPLE
 from nx_ytree.cli.inputs.store import add_options
 from nx_ytree.cli.parser import Subparsers, add_family
 
@@ -21,7 +21,7 @@ def register(subparsers: Subparsers) -> None:
     for add in (
         saving.add_import,
         saving.add_append,
-        listing.add_list,
+        common.add_list,
         query.add_query,
         linking.add_link,
         linking.add_cluster,

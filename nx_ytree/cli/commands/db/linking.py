@@ -6,12 +6,10 @@ import argparse
 from typing import Any
 
 from nx_ytree.cli import options
-from nx_ytree.cli.commands.db.family import IMPORT_EXAMPLE, add_store_command
-from nx_ytree.cli.commands.db.listing import described
+from nx_ytree.cli.commands.db.common import IMPORT_EXAMPLE, add_store_command, described
 from nx_ytree.cli.flags import from_one, given
 from nx_ytree.cli.inputs.store import opened
-from nx_ytree.cli.output.console import counted, note, report
-from nx_ytree.cli.output.progress import progress_bar
+from nx_ytree.cli.output.console import counted, note, progress_bar, report
 from nx_ytree.cli.parser import Parser, Subparsers
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from nx_ytree.cli.commands.db.family import IMPORT_EXAMPLE, QUERY_EXAMPLE, add_store_command
+from nx_ytree.cli.commands.db.common import IMPORT_EXAMPLE, QUERY_EXAMPLE, add_store_command
 from nx_ytree.cli.inputs.store import opened
 from nx_ytree.cli.output.console import note, report, table
 from nx_ytree.cli.parser import Parser, Subparsers

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import networkx as nx
 
 from nx_ytree._remedies import Message, message_of
-from nx_ytree.cli.commands.db.family import IMPORT_EXAMPLE, add_store_command
-from nx_ytree.cli.commands.db.listing import report_saved
+from nx_ytree.cli.commands.db.common import IMPORT_EXAMPLE, add_store_command, report_saved
 from nx_ytree.cli.flags import flag_for, given
 from nx_ytree.cli.inputs import attributes_file, rankings_file, tree_file
 from nx_ytree.cli.inputs.store import opened

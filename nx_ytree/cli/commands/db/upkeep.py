@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from nx_ytree.cli.commands.db.family import IMPORT_EXAMPLE, add_store_command
-from nx_ytree.cli.commands.db.listing import described
+from nx_ytree.cli.commands.db.common import IMPORT_EXAMPLE, add_store_command, described
 from nx_ytree.cli.inputs.store import opened
 from nx_ytree.cli.output.console import counted, report
 from nx_ytree.cli.parser import Parser, Subparsers

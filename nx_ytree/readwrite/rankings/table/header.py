@@ -11,7 +11,7 @@ from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.rankings import headings as known
 from nx_ytree.readwrite.rankings.cells import is_no_value, is_numeric, unpacked
 from nx_ytree.readwrite.rankings.headings import ordinal_place, place_of, places
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.source import either
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading, without_title
@@ -31,7 +31,7 @@ class Header(NamedTuple):
     groups: Sequence[str] = ()  # The headings in a row above the titles.
 
 
-def find_header(table: Table, asked: Request) -> Header:
+def find_header(table: Table, asked: ReadOptions) -> Header:
     if asked.table.header is not False and (stacked := _stacked_header(table.rows)):
         return stacked
     for at, (first, after) in enumerate(pairwise(table.rows[:_HIGHEST_HEADER])):
@@ -131,7 +131,7 @@ def _spans_columns(upper: Row, lower: Row, after: Row) -> bool:
     return has_room and (bool(upper.cells[0]) or len(set(upper.cells)) > 2)
 
 
-def _without_title(table: Table, asked: Request) -> list[Row]:
+def _without_title(table: Table, asked: ReadOptions) -> list[Row]:
     below = {row.line: after for row, after in pairwise(table.rows[:51])}
 
     def is_header(row: Row) -> bool:
@@ -154,7 +154,7 @@ def _heads_numbers(row: Row, after: Row) -> bool:
     return not any(map(is_number, row.cells)) and 2 * numbers >= len(after.cells)
 
 
-def _starts_with_header(table: Table, rows: Sequence[Row], asked: Request) -> bool:
+def _starts_with_header(table: Table, rows: Sequence[Row], asked: ReadOptions) -> bool:
     first, rest = rows[0], rows[1:]
     if asked.voter is not None or asked.count is not None or asked.ignore or asked.columns:
         return True
@@ -230,7 +230,7 @@ def _are_unlike(first: Row, rest: Sequence[Row]) -> bool:
     return False
 
 
-def _heads_one_column(table: Table, first: Row, rest: Sequence[Row], asked: Request) -> bool:
+def _heads_one_column(table: Table, first: Row, rest: Sequence[Row], asked: ReadOptions) -> bool:
     (cell,) = first.cells
     if asked.is_node(cell):
         return False
@@ -268,7 +268,7 @@ def _are_numbers_below(first: Row, rest: Sequence[Row]) -> bool:
     )
 
 
-def _numbers_are_header(table: Table, first: Row, rest: Sequence[Row], asked: Request) -> bool:
+def _numbers_are_header(table: Table, first: Row, rest: Sequence[Row], asked: ReadOptions) -> bool:
     if not first.cells[0] and all(row.cells[0] for row in rest) and len(first.cells) > 1:
         return True  # As pandas writes an array.
     own = set(filter(None, first.cells))

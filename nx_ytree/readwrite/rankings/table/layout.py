@@ -10,7 +10,7 @@ from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.rankings import headings as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.cells import any_number
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table import blocks, long, orderings, wide
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
 from nx_ytree.readwrite.rankings.table.item_column import item_column, numbers_in, way_question
@@ -22,7 +22,9 @@ from nx_ytree.readwrite.rankings.table.sheet import Sheet
 from nx_ytree.readwrite.text.tables import heading
 
 
-def read_grid(grid: Grid, asked: Request, declared: tuple[int, list[str]] | None = None) -> Ballots:
+def read_grid(
+    grid: Grid, asked: ReadOptions, declared: tuple[int, list[str]] | None = None
+) -> Ballots:
     """`declared` is the line that lists the items, and their names."""
     if not grid or not grid.columns:
         raise grid.source.error(None, "the table has no rankings.")

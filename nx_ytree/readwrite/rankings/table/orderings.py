@@ -19,7 +19,7 @@ from nx_ytree.readwrite.rankings.table import bulk
 from nx_ytree.readwrite.rankings.table.grid import Column, column_of
 from nx_ytree.readwrite.rankings.table.header import MARKED_PLACE
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
-from nx_ytree.readwrite.text.limits import check_size
+from nx_ytree.readwrite.text.source import check_size
 
 Mark = int | tuple[int, ...]  # An item's code, one of those of `rules`, or a tie.
 

@@ -11,7 +11,7 @@ from nx_ytree.model.names import tidy
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.cells import is_numeric
 from nx_ytree.readwrite.rankings.headings import ITEMS_LINE, places
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
 from nx_ytree.readwrite.rankings.table.header import Header, find_header
 from nx_ytree.readwrite.rankings.table.layout import read_grid
@@ -25,7 +25,7 @@ _RULE = re.compile(r":?-{3,}:?")  # Under a Markdown table's header.
 _LIST_MARK = re.compile(r"(?m)^[ \t]*(?:([0-9]{1,9})[.)]|[-*\u2022]) +(?=\S)")
 
 
-def read(source: Source, asked: Request) -> Ballots:
+def read(source: Source, asked: ReadOptions) -> Ballots:
     table = _top_of_table(source, asked)
     first, declared = table.rows[0], None
     for at, (row, after) in enumerate(pairwise(table.rows[:_LONGEST_TITLE])):
@@ -54,7 +54,7 @@ def _is_rule(row: Row) -> bool:
     return len(row.cells) > 1 and all(map(_RULE.fullmatch, row.cells))
 
 
-def _top_of_table(source: Source, asked: Request) -> Table:
+def _top_of_table(source: Source, asked: ReadOptions) -> Table:
     most = min(_TOP_ROWS, max(50, source.text.count("\n", 0, _TOP_CHARACTERS) + 1))
     if asked.table.delimiter is None and (plain := _without_list_marks(source.text)):
         source = attrs.evolve(source, text=plain)
@@ -78,7 +78,7 @@ def _without_list_marks(text: str) -> str | None:
     return plain if is_list and not any(is_numeric(line.split()[0]) for line in lines) else None
 
 
-def _is_one_list(table: Table, asked: Request) -> bool:
+def _is_one_list(table: Table, asked: ReadOptions) -> bool:
     """Whether each line is one name, which has spaces, rather than several."""
     rows = table.rows
     lines = [" ".join(row.cells) for row in rows]

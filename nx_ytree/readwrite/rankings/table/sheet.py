@@ -10,7 +10,7 @@ from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.rankings import headings as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.cells import any_number, is_no_value, is_numeric, is_overvote
-from nx_ytree.readwrite.rankings.request import Request
+from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
 from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
 from nx_ytree.readwrite.text.source import either
@@ -23,7 +23,7 @@ _SUMMARY_ROWS = 10
 class Sheet:
     """Each step takes the columns that it uses out of `rest`. What remains gets a note."""
 
-    def __init__(self, grid: Grid, asked: Request, *, is_literal: bool = False) -> None:
+    def __init__(self, grid: Grid, asked: ReadOptions, *, is_literal: bool = False) -> None:
         self.source, self.asked = grid.source, asked
         self.ballots = Ballots(grid.source, asked)
         # What we write ourselves has no summaries, and no words that stand for no choice.

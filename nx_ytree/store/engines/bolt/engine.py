@@ -1,9 +1,17 @@
-"""A store on a server."""
+"""A store on a server.
 
+Built-in values to the driver's, and back.
+"""
+
+import datetime
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from functools import partial
+from uuid import UUID
 
 import neo4j
+import neo4j.graph
+import neo4j.time
 from neo4j.exceptions import DriverError, Neo4jError
 
 from nx_ytree._messages import warn
@@ -17,8 +25,7 @@ from nx_ytree.exceptions import (
 )
 from nx_ytree.store.engines.bolt.server import UNREACHABLE, Occupied, Server, has_code, is_busy
 from nx_ytree.store.engines.bolt.statements import schema_statements
-from nx_ytree.store.engines.bolt.turns import State, read_state, transact
-from nx_ytree.store.engines.bolt.values import plain, sendable
+from nx_ytree.store.engines.bolt.transactions import State, read_state, transact
 from nx_ytree.store.engines.bolt.writer import Writer
 from nx_ytree.store.engines.cypher import commits_in_batches, only_reads
 from nx_ytree.store.engines.protocol import Change, not_written
@@ -178,3 +185,30 @@ class BoltEngine:
 
 def _run_alone(cypher: str, run: Run) -> None:
     run(cypher, {})
+
+
+def sendable(value: object) -> object:
+    """Cypher has no decimals, and keeps a UUID as text."""
+    if isinstance(value, dict):
+        return {key: sendable(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return list(map(sendable, value))
+    if isinstance(value, Decimal):
+        return float(value)
+    return str(value) if isinstance(value, UUID) else value
+
+
+def plain(value: object) -> object:
+    if isinstance(value, neo4j.graph.Path):
+        return {
+            "nodes": list(map(plain, value.nodes)),
+            "relationships": list(map(plain, value.relationships)),
+        }
+    if isinstance(value, dict | neo4j.graph.Entity):
+        return {key: plain(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return list(map(plain, value))
+    if isinstance(value, neo4j.time.Duration):  # A month is 30 days, as in LadybugDB.
+        days = 30 * value.months + value.days
+        return datetime.timedelta(days, value.seconds, value.nanoseconds / 1000)
+    return value.to_native() if hasattr(value, "to_native") else value

@@ -22,7 +22,7 @@ from nx_ytree.exceptions import (
 )
 from nx_ytree.store.engines.bolt import statements
 from nx_ytree.store.engines.bolt.server import Occupied, Server, is_out_of_memory
-from nx_ytree.store.engines.bolt.turns import State, in_turn
+from nx_ytree.store.engines.bolt.transactions import State, in_turn
 from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Statement, Step, not_written
 from nx_ytree.store.schema.catalogue import Run
 from nx_ytree.store.schema.spans import NO_GARBAGE, Span, garbage_spans, garbage_text

@@ -12,8 +12,7 @@ from nx_ytree.store.engines.ladybug import queries
 from nx_ytree.store.engines.ladybug.copying import copy_relationships, copy_rows
 from nx_ytree.store.engines.ladybug.database import NOT_A_READ, Database, lacks_room, recovery_files
 from nx_ytree.store.engines.ladybug.files import claimed, copy_with_access, replacement
-from nx_ytree.store.engines.ladybug.sweeping import garbage, sweep
-from nx_ytree.store.engines.ladybug.tables import Columns, declare_all
+from nx_ytree.store.engines.ladybug.tables import Columns, declare_all, garbage, sweep
 from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Rows, not_written
 from nx_ytree.store.schema.catalogue import Row, Run, read_version
 from nx_ytree.store.schema.spans import garbage_text

@@ -13,8 +13,7 @@ from nx_ytree._remedies import Advice, Message
 from nx_ytree.exceptions import FileAccessError, MissingFileError, StoreError, StoreFormatError
 from nx_ytree.store.engines.ladybug.database import Database, recovery_files
 from nx_ytree.store.engines.ladybug.locking import Lock, lock_file
-from nx_ytree.store.engines.ladybug.sweeping import garbage, sweep
-from nx_ytree.store.engines.ladybug.tables import declare_all
+from nx_ytree.store.engines.ladybug.tables import declare_all, garbage, sweep
 from nx_ytree.store.locations import is_database, is_export
 from nx_ytree.store.schema.format_2 import STORE
 from nx_ytree.store.schema.spans import NO_GARBAGE

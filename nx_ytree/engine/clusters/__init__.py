@@ -1,1 +1,0 @@
-"""Weighted k-medoids, and the silhouette. Needs the `fast` extra."""

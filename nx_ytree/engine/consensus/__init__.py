@@ -1,1 +1,0 @@
-"""Finds a consensus, and tries to prove it optimal. Needs the `fast` extra."""

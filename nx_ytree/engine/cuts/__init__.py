@@ -1,1 +1,0 @@
-"""The displacement and the footrule, which both sum over the cuts that edges make."""

@@ -1,1 +1,0 @@
-"""The consensus under the displacement or the footrule."""

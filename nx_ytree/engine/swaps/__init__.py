@@ -1,1 +1,0 @@
-"""The swap distance: for one pair, and as a `Measure` of many."""

@@ -1,1 +1,0 @@
-"""Kernels that Numba compiles. Importing any module here needs the `fast` extra."""

@@ -1,0 +1,1 @@
+"""The footrule and the displacement, which are both sums of tree Wasserstein distances."""
