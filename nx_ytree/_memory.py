@@ -1,4 +1,4 @@
-"""Refuses work that would not fit in memory, before the system ends the process for it."""
+"""Raises an error for work that would not fit in memory, before the system ends the process."""
 
 import os
 import re
@@ -8,20 +8,26 @@ from pathlib import Path
 from nx_ytree._remedies import Message
 from nx_ytree.exceptions import TooLargeError
 
-_ALWAYS_FITS = 2**27
+# Smaller requests are not checked, because reading the system's limits takes time.
+_MAX_UNCHECKED_BYTES = 2**27
+_ADDRESS_SPACE_BYTES = 2**47  # The limit if the system reports no other.
 
 
-def check_memory(size: int, what: str, way_out: str) -> None:
-    if size > _ALWAYS_FITS and size > (room := _free_bytes()):
-        raise TooLargeError(
-            Message(
-                f"{what} needs {_amount(size)} of memory, and {_amount(room)} is free. ", way_out
-            )
-        )
+def check_memory(size: int, what: str, hint: str) -> None:
+    """Raise `TooLargeError` if `size` bytes are not free.
+
+    `what` is the subject of the message, such as "A matrix of 10 distances". `hint` says what the
+    user can do instead.
+    """
+    if size > _MAX_UNCHECKED_BYTES and size > (free := _free_bytes()):
+        needed, available = _format_bytes(size), _format_bytes(free)
+        problem = f"{what} needs {needed} of memory, and {available} is free. "
+        raise TooLargeError(Message(problem, hint))
 
 
 def _free_bytes() -> int:
-    limits = [2**47]
+    """Return the lowest memory limit that can be read from the system, container or process."""
+    limits = [_ADDRESS_SPACE_BYTES]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(OSError):
@@ -37,6 +43,6 @@ def _free_bytes() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
-def _amount(size: int) -> str:
+def _format_bytes(size: int) -> str:
     unit, scale = ("TB", 10**12) if size >= 10**12 else ("GB", 10**9)
     return f"{size / scale:,.1f} {unit}"

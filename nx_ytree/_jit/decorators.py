@@ -1,7 +1,8 @@
-"""Marks functions for Numba, which is imported when one of them is first called.
+"""Decorators that tell Numba how to compile an inner function, and the compiler's exceptions.
 
-An entry point may call any function of this package that keeps to Numba's subset of Python. Such
-functions are found by name, so they need no registering.
+An entry point may call any function of this package that uses only Numba's subset of Python. The
+compiler finds such functions by name, so a decorator is optional. These decorators only record the
+function and return it unchanged. They do not import Numba.
 """
 
 from collections.abc import Callable
@@ -9,35 +10,41 @@ from typing import TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-OPTIONS: dict[object, dict[str, bool]] = {}
-MACHINE_CODED: dict[object, str] = {}
+NUMBA_OPTIONS: dict[object, dict[str, bool]] = {}  # For each decorated function.
+INTRINSICS: dict[object, str] = {}  # For each intrinsic, the module that implements it.
+
+
+def inlined(function: _Function) -> _Function:
+    """Inline a function into its compiled callers, without reference counting.
+
+    Use this in hot loops. The function must not allocate or return an array.
+    """
+    NUMBA_OPTIONS[function] = {"forceinline": True, "_nrt": False}
+    return function
+
+
+def always_inlined(function: _Function) -> _Function:
+    """Inline a function into its compiled callers. Unlike with `inlined`, it may take lists."""
+    NUMBA_OPTIONS[function] = {"forceinline": True}
+    return function
+
+
+def intrinsic(module: str) -> Callable[[_Function], _Function]:
+    """Mark a function whose compiled form is LLVM code, written in the given module of `llvm/`.
+
+    Numba never sees the function's Python body.
+    """
+
+    def mark(function: _Function) -> _Function:
+        INTRINSICS[function] = f"{__package__}.llvm.{module}"
+        return function
+
+    return mark
 
 
 class CompilerWarning(RuntimeWarning):
     """Code could not be compiled or cached. Only speed is affected."""
 
 
-def inlined(function: _Function) -> _Function:
-    """Mark part of a hot loop. It counts no references, so it may not make or return an array."""
-    OPTIONS[function] = {"forceinline": True, "_nrt": False}
-    return function
-
-
-def always_inlined(function: _Function) -> _Function:
-    """Mark a short function that is not worth a call, and that may be given lists."""
-    OPTIONS[function] = {"forceinline": True}
-    return function
-
-
-def machine_coded(module: str) -> Callable[[_Function], _Function]:
-    """Mark a function whose compiled form is written by hand, in that module of `llvm/`."""
-
-    def mark(function: _Function) -> _Function:
-        MACHINE_CODED[function] = f"{__package__}.llvm.{module}"
-        return function
-
-    return mark
-
-
 class CompileError(Exception):
-    """Numba failed, for the reason that is this error's cause, and nothing has run."""
+    """Numba failed to compile an entry point, which has not run. `__cause__` is Numba's error."""

@@ -1,7 +1,6 @@
-"""Marks functions for Numba, which is imported when one of them is first called.
+"""Entry points: functions that Python calls, and that Numba compiles on first use.
 
-An entry point may call any function of this package that keeps to Numba's subset of Python. Such
-functions are found by name, so they need no registering.
+Numba is not imported until an entry point is called.
 """
 
 import threading
@@ -10,22 +9,19 @@ from collections.abc import Callable
 from functools import update_wrapper
 from typing import Generic, ParamSpec, TypeVar
 
-from nx_ytree._jit.decorators import (
-    CompileError,
-    CompilerWarning,
-)
+from nx_ytree._jit.decorators import CompileError, CompilerWarning
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_setting_up = threading.RLock()
+_setup_lock = threading.RLock()
 
 
 class EntryPoint(Generic[_Arguments, _Result]):
-    """Compiles on first use, to run without the interpreter lock, and keeps the code on disk.
+    """A function that is compiled on first use, cached on disk, and run without the GIL.
 
-    If Numba is switched off or fails, the fallback runs. That is the function itself, as plain
-    Python, unless another is given. So beware of NumPy's scalars, with which `True + True` is
-    `True` and `int16` overflows.
+    If Numba is switched off or fails, `fallback` runs instead. By default that is `function`
+    itself, as plain Python. The function must therefore also be correct with NumPy's scalars, for
+    which `True + True` is `True` and `int16` overflows.
     """
 
     def __init__(
@@ -46,20 +42,22 @@ class EntryPoint(Generic[_Arguments, _Result]):
         return self.fallback(*args, **kwargs)
 
     def _set_up(self) -> Callable[_Arguments, _Result]:
-        with _setting_up:
+        """Choose what calls will run, the compiled function or the fallback, and return it."""
+        with _setup_lock:
             if self._run is None:
                 try:
-                    from nx_ytree._jit.compiler import compiled
+                    from nx_ytree._jit.compiler import compile_entry_point
 
-                    self._run = compiled(self.function) or self.fallback
-                except Warning:  # The caller has made warnings errors.
+                    self._run = compile_entry_point(self.function) or self.fallback
+                except Warning:  # The caller has turned warnings into errors.
                     raise
                 except Exception as error:  # A release of Numba can break in any way.
                     self._fall_back(error)
             return self._run or self.fallback
 
     def _fall_back(self, error: BaseException | None) -> None:
-        with _setting_up:
+        """Use the fallback from now on, and warn once."""
+        with _setup_lock:
             if self._run is self.fallback:
                 return
             route = "simpler compiled code" if isinstance(self.fallback, EntryPoint) else "Python"
@@ -75,12 +73,12 @@ class EntryPoint(Generic[_Arguments, _Result]):
 
 
 def entry_point(function: Callable[_Arguments, _Result]) -> EntryPoint[_Arguments, _Result]:
-    """Make a function that Python calls, with positional arguments, an `EntryPoint`."""
+    """Make a function an `EntryPoint`. It must be called with positional arguments."""
     return EntryPoint(function)
 
 
 def entry_point_or(
     fallback: Callable[_Arguments, _Result],
 ) -> Callable[[Callable[_Arguments, _Result]], EntryPoint[_Arguments, _Result]]:
-    """The same, for a function that cannot run as plain Python."""
+    """Make a function that cannot run as plain Python an `EntryPoint`, with the given fallback."""
     return lambda function: EntryPoint(function, fallback)

@@ -1,6 +1,8 @@
-"""Integers of several machine words for Numba, so that compiled sums of lengths stay exact.
+"""Fixed-width multiple-precision integers, which keep sums of lengths exact in compiled code.
 
-They add, subtract and compare. In plain Python, and to type checkers, they are `int`.
+Such a *wide integer* is stored as a row of 64-bit *limbs*. In compiled code it supports `+`, `-`,
+comparisons, `min`, `max` and the functions here, which `llvm/limbs.py` implements. In plain Python,
+and for type checkers, it is an ordinary `int`.
 """
 
 import math
@@ -9,51 +11,57 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree._jit.decorators import inlined, machine_coded
+from nx_ytree._jit.decorators import inlined, intrinsic
 
-Limbs = NDArray[np.int64]  # A row for each integer, least significant word first.
-Width = tuple[int, ...]  # As long as such a row, which makes the length part of a type.
+Limbs = NDArray[np.int64]  # A row for each integer, least significant limb first.
+# A tuple with one zero for each limb. A tuple's length is part of its Numba type, so this makes the
+# number of limbs known at compile time.
+Width = tuple[int, ...]
 
 
 def to_limbs(numbers: Sequence[int], width: int) -> Limbs:
-    """Python integers, none negative, as rows of words."""
+    """Convert non-negative Python integers to an array of shape (len(numbers), width)."""
     data = b"".join([number.to_bytes(8 * width, "little") for number in numbers])
     return np.frombuffer(data, "<i8").astype(np.int64).reshape(-1, width)
 
 
-def from_limbs(words: Limbs) -> list[int]:
-    """The reverse of `to_limbs`."""
-    data, size = words.astype("<i8").tobytes(), 8 * words.shape[-1]
+def from_limbs(limbs: Limbs) -> list[int]:
+    """Convert an array whose last axis holds limbs to a flat list of Python integers."""
+    data, size = limbs.astype("<i8").tobytes(), 8 * limbs.shape[-1]
     return [int.from_bytes(data[i : i + size], "little") for i in range(0, len(data), size)]
 
 
-@machine_coded("limbs")
-def widened(words: Limbs, width: Width) -> list[int]:
-    """Rows of words as integers. Compiled, it is a view: keep `words` alive."""
-    return from_limbs(words)
+@intrinsic("limbs")
+def widened(limbs: Limbs, width: Width) -> list[int]:
+    """Return rows of limbs as a sequence of wide integers.
+
+    In compiled code the result is a view that does not own its memory, so keep `limbs` alive.
+    """
+    return from_limbs(limbs)
 
 
-@machine_coded("limbs")
+@intrinsic("limbs")
 def bits_from(value: int, start: int) -> int:
-    """64 bits of an integer, from bit `start` up, as a signed word."""
+    """Return the 64 bits of `value` from bit `start` upwards, as a signed 64-bit integer."""
     return ((value >> start) + 2**63) % 2**64 - 2**63
 
 
-@machine_coded("limbs")
-def plus_shifted(value: int, word: int | np.int64, shift: int) -> int:
-    return value + (int(word) << shift)
+@intrinsic("limbs")
+def plus_shifted(value: int, limb: int | np.int64, shift: int) -> int:
+    """Return `value + (limb << shift)`, where `limb` is a signed 64-bit integer."""
+    return value + (int(limb) << shift)
 
 
-@machine_coded("limbs")
+@intrinsic("limbs")
 def bit_length(value: int) -> int:
     return value.bit_length()
 
 
 @inlined
 def rounded(value: int, exponent: int) -> float:
-    """The float nearest to `value * 2**exponent`, as Python's division gives it."""
+    """Return `value * 2**exponent` as a correctly rounded float, as Python's division would."""
     shift = max(bit_length(value) - 62, 0)
     top = bits_from(value, shift)
-    # A set lowest bit stands for whatever was cut off, so that a near tie is not taken for one.
+    # The sticky bit: it is set if any bit was dropped, so that a near tie is not rounded as a tie.
     top |= bit_length(plus_shifted(value, -top, shift)) > 0
     return math.ldexp(float(top), shift + exponent)

@@ -1,8 +1,11 @@
-"""Vectors of numbers for Numba, with one lane for each of several pairs of rankings.
+"""SIMD vectors for Numba. The kernels give each lane of a vector to one pair of rankings.
 
-LLVM fits them to the machine's registers. Its own vectoriser does not keep values there across a
-loop, and Numba would widen every 16-bit number to 64 bits. These are declarations: only compiled
-code can call them, so a kernel that does needs a fallback. Importing this module imports Numba.
+A vector has `LANES` lanes of any number type, and LLVM splits it over the machine's registers.
+Automatic vectorisation is not enough here: LLVM's vectoriser does not keep values in registers
+across a loop, and Numba would widen every 16-bit number to 64 bits.
+
+The intrinsics here are only declarations, which `llvm/simd.py` implements. Plain Python cannot call
+them, so an entry point that uses them needs a fallback. Importing this module imports Numba.
 """
 
 import math
@@ -11,11 +14,14 @@ from typing import Protocol, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree._jit.decorators import inlined, machine_coded
+from nx_ytree._jit.decorators import inlined, intrinsic
+
+_Number = TypeVar("_Number", bound=np.generic)
+_CACHE_LINE_BYTES = 64
 
 
 def _lane_count() -> int:
-    """Without AVX-512's mask registers, LLVM makes slow code of 64."""
+    """Return 64 with AVX-512, or else 32: without mask registers, 64 lanes compile to slow code."""
     try:
         from numba.core import codegen, config
 
@@ -38,7 +44,10 @@ class Mask(Protocol):
 
 
 class Vector(Protocol):
-    """A number on the right goes to every lane. Integers compare as signed."""
+    """A number in each lane. Operators work lane by lane.
+
+    A scalar on the right of an operator is broadcast to every lane. Integers compare as signed.
+    """
 
     def __add__(self, other: Self | float, /) -> Self: ...
     def __sub__(self, other: Self | float, /) -> Self: ...
@@ -46,7 +55,7 @@ class Vector(Protocol):
     def __and__(self, other: Self | int, /) -> Self: ...
     def __or__(self, other: Self | int, /) -> Self: ...
     def __lshift__(self, other: int, /) -> Self: ...
-    def __rshift__(self, other: int, /) -> Self: ...  # As unsigned.
+    def __rshift__(self, other: int, /) -> Self: ...  # A logical shift.
     def __lt__(self, other: Self | float, /) -> Mask: ...
     def __le__(self, other: Self | float, /) -> Mask: ...
     def __gt__(self, other: Self | float, /) -> Mask: ...
@@ -55,99 +64,101 @@ class Vector(Protocol):
     def __ne__(self, other: Self | float, /) -> Mask: ...  # type: ignore[override]
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def load(array: NDArray[np.generic], start: int) -> Vector:
-    """`array.flat[start : start + LANES]`, unchecked."""
+    """Return `array.flat[start : start + LANES]`, with no bounds check."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def gather(array: NDArray[np.generic], indices: NDArray[np.int64]) -> Vector:
-    """`array[indices[:LANES]]`, unchecked."""
+    """Return `array[indices[:LANES]]`, with no bounds check."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def store(array: NDArray[np.generic], start: int, value: Vector) -> None:
+    """Write `value` to `array.flat[start : start + LANES]`, with no bounds check."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def filled(array: NDArray[np.generic], value: float) -> Vector:
-    """One value in every lane, in the number type of an array."""
+@intrinsic("simd")
+def broadcast(array: NDArray[np.generic], value: float) -> Vector:
+    """Return a vector with `value` in every lane. `array` only supplies the number type."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def where(mask: Mask, chosen: Vector, otherwise: Vector | float) -> Vector:
+    """Return `chosen` in the lanes where `mask` is true, and `otherwise` in the rest."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def minimum(a: Vector, b: Vector | float) -> Vector:
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def maximum(a: Vector, b: Vector | float) -> Vector:
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def unsigned_maximum(a: Vector, b: Vector) -> Vector:
     raise NotImplementedError
 
 
-@machine_coded("simd")
+@intrinsic("simd")
 def unsigned_less(a: Vector, b: int) -> Mask:
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def least(value: Vector) -> int:
-    """The least of the lanes' integers, none of which is negative."""
+@intrinsic("simd")
+def reduce_min(value: Vector) -> int:
+    """Return the minimum over the lanes, which must hold non-negative integers."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def count_bits(value: Vector) -> Vector:
+@intrinsic("simd")
+def popcount_lanes(value: Vector) -> Vector:
+    """Return the number of set bits in each lane."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def bits_of(mask: Mask) -> int:
-    """A bit for each lane."""
+@intrinsic("simd")
+def mask_to_bits(mask: Mask) -> int:
+    """Return an integer whose bit i is set if lane i of `mask` is true."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def mask_of(bits: int) -> Mask:
+@intrinsic("simd")
+def bits_to_mask(bits: int) -> Mask:
+    """Return a mask whose lane i is true if bit i of `bits` is set."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def lowest_bit(bits: int) -> int:
-    """Its position."""
+@intrinsic("simd")
+def trailing_zeros(bits: int) -> int:
+    """Return the position of the lowest set bit."""
     raise NotImplementedError
 
 
-@machine_coded("simd")
-def bit_count(bits: int) -> int:
+@intrinsic("simd")
+def popcount(bits: int) -> int:
+    """Return the number of set bits."""
     raise NotImplementedError
 
 
 @inlined
 def first_lanes(count: int) -> Mask:
-    """So many lanes, from the first on. The count may be negative, or more than there are."""
-    return mask_of(-1 if count >= LANES else (1 << max(count, 0)) - 1)
-
-
-_Number = TypeVar("_Number", bound=np.generic)
+    """Return a mask of the first `count` lanes. `count` may be negative, or more than `LANES`."""
+    return bits_to_mask(-1 if count >= LANES else (1 << max(count, 0)) - 1)
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type[_Number]) -> NDArray[_Number]:
-    """Zeros that start on a cache line."""
+    """Return an array of zeros that starts at the beginning of a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    room = np.zeros(size + 64, np.uint8)
-    start = -room.ctypes.data % 64
-    return room[start : start + size].view(dtype).reshape(shape)
+    buffer = np.zeros(size + _CACHE_LINE_BYTES, np.uint8)
+    start = -buffer.ctypes.data % _CACHE_LINE_BYTES
+    return buffer[start : start + size].view(dtype).reshape(shape)

@@ -1,6 +1,7 @@
-"""The arguments that compiled kernels share: a tree as arrays, and where results go.
+"""What the swap kernels share: base classes, the units of results, and arrays for compiled code.
 
-What a swap kernel computes, and how it writes that down.
+A kernel for the swap distance subclasses `PlainKernel` and implements `length`, or subclasses
+`CompiledKernel` and implements `run`. The base classes turn those into `Kernel.fill`.
 """
 
 from abc import abstractmethod
@@ -22,92 +23,115 @@ Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Nodes: TypeAlias = NDArray[np.int16] | NDArray[np.int32]  # A row of node numbers for each ranking.
 
-always_inlined(common_ancestor)  # The model knows nothing of compiling.
+# What a kernel computes: the distance, a bound on it, or the excess. Here the excess is the lower
+# bound minus half the displacement (D/2).
+Quantity = Literal["exact", "lower", "upper", "excess"]
+
+_MIN_WIDTH = 2  # In 64-bit limbs. This is enough for nearly every tree.
+_MAX_FLOAT_RESULT = 2**1000  # Safely below the largest float, which is nearly 2**1024.
+
+always_inlined(common_ancestor)  # Marked here, because `model` may not import `_jit`.
+
+
+def longest(tree: NumberedTree[Any]) -> int:
+    """Return a length that no distance or bound on this tree exceeds."""
+    return 2 * sum(tree.rooted.depth)
+
+
+class Units(NamedTuple):
+    """How a kernel represents a length in its results.
+
+    With a `dtype` of int64 or object, it is the exact integer length. With float64, it is that
+    integer times `2**exponent`, correctly rounded.
+    """
+
+    dtype: np.dtype[Any]
+    exponent: int = 0
+
+    def value(self, length: int) -> float:
+        """Return an exact length in these units."""
+        return Scale("float", 2**-self.exponent).number(length) if self.dtype == float else length
+
+
+def exact_units(tree: NumberedTree[Any]) -> Units:
+    """Return int64 units if every length on this tree fits, and otherwise Python integers."""
+    return Units(np.dtype(np.int64 if tree.derived(longest) < 2**63 else object))
+
+
+def result_units(tree: NumberedTree[Any], as_floats: bool) -> Units:
+    """Return float units if floats are wanted and a kernel can round them, or else exact units.
+
+    A kernel can only divide by a power of two, which rules out weights that are fractions. Lengths
+    that might overflow a float are also left exact, so that `Scale` can raise an error for them.
+    """
+    kind, denominator = tree.scale.kind, tree.scale.denominator
+    wants_floats = kind == "float" or (as_floats and kind == "int")
+    if wants_floats and tree.derived(longest) // denominator < _MAX_FLOAT_RESULT:
+        return Units(np.dtype(np.float64), 1 - denominator.bit_length())
+    return exact_units(tree)
 
 
 class PackedTree(NamedTuple):
+    """The arrays of a `RootedTree`, in a form that compiled code can take."""
+
     parent: Ints
     head: Ints
     depth: Limbs
-    width: Width  # Enough words for any distance, and a sign.
+    width: Width  # Enough limbs for any distance, and a sign bit.
     starts: Starts
 
 
 def packed(
     parent: Sequence[int], head: Sequence[int], depth: Sequence[int], starts: Starts
 ) -> PackedTree:
-    # Each width is compiled separately, so there are few. Two words serve nearly every tree.
-    width = 2
+    """Return a tree's lists as a `PackedTree`, with enough limbs for any distance on it."""
+    # Each width is compiled separately, so only powers of two are used.
+    width = _MIN_WIDTH
     while (2 * sum(depth)).bit_length() >= 64 * width:
         width *= 2
     arrays = np.array(parent, np.int64), np.array(head, np.int64)
     return PackedTree(*arrays, to_limbs(depth, width), (0,) * width, starts)
 
 
-class TileOutput(NamedTuple):
-    """Where a tile's results go. Row i against other j is cell `offsets[i] + j`."""
-
-    words: Ints
-    floats: Floats  # The same memory.
-    offsets: Ints
-    firsts: Ints  # For each row, the first other that is wanted.
-    cutoffs: Floats  # For each row. Where D/2 is more than this, D/2 will do as the result.
-    cell_words: int  # Exact results of so many words; or 0, for floats.
-    exponent: int  # A float is the exact result times 2**exponent.
-
-
-@inlined
-def put(sink: TileOutput, cell: int, value: int) -> None:
-    if sink.cell_words == 0:
-        sink.floats[cell] = rounded(value, sink.exponent)
-    for word in range(sink.cell_words):
-        sink.words[cell * sink.cell_words + word] = bits_from(value, 64 * word)
-
-
-Quantity = Literal["exact", "lower", "upper", "excess"]  # "excess" is the lower bound less D/2.
-
-
-def longest(tree: NumberedTree[Any]) -> int:
-    """A length that no distance or bound exceeds."""
-    return 2 * sum(tree.rooted.depth)
-
-
 def packed_tree(tree: NumberedTree[Any]) -> PackedTree:
+    """Return the whole of `tree` as a `PackedTree`."""
     rooted = tree.rooted
     return packed(rooted.parent, rooted.head, rooted.depth, rooted.starts or (0, 0, 0, 0))
 
 
-class Units(NamedTuple):
-    """Exact lengths as int64 or Python integers; or floats, of the length times 2**exponent."""
+class TileOutput(NamedTuple):
+    """The output arguments of `Kernel.fill`, in a form that compiled code can take.
 
-    dtype: np.dtype[Any]
-    exponent: int = 0
+    The result for row i and other j goes in cell `offsets[i] + j`.
+    """
 
-    def value(self, length: int) -> float:
-        return Scale("float", 2**-self.exponent).number(length) if self.dtype == float else length
+    words: Ints  # The cells as 64-bit integers, for exact results.
+    floats: Floats  # The same memory, for float results.
+    offsets: Ints
+    firsts: Ints  # For each row, the first other that is needed.
+    cutoffs: Floats  # For each row. If D/2 is above this, D/2 may be written as the result.
+    cell_words: int  # The number of limbs in an exact result, or 0 if the results are floats.
+    exponent: int  # A float result is the exact result times 2**exponent.
 
 
-def exact_units(tree: NumberedTree[Any]) -> Units:
-    return Units(np.dtype(np.int64 if tree.derived(longest) < 2**63 else object))
-
-
-def result_units(tree: NumberedTree[Any], as_floats: bool) -> Units:
-    """Finished floats, if they are wanted and a kernel can round them; or else exact lengths."""
-    kind, denominator = tree.scale.kind, tree.scale.denominator
-    is_wanted = kind == "float" or (as_floats and kind == "int")
-    if is_wanted and tree.derived(longest) // denominator < 2**1000:
-        return Units(np.dtype(np.float64), 1 - denominator.bit_length())
-    return exact_units(tree)
+@inlined
+def put(output: TileOutput, cell: int, value: int) -> None:
+    """Write the exact length `value` to one cell, as a float or as limbs."""
+    if output.cell_words == 0:
+        output.floats[cell] = rounded(value, output.exponent)
+    for limb in range(output.cell_words):
+        output.words[cell * output.cell_words + limb] = bits_from(value, 64 * limb)
 
 
 class PlainKernel(Kernel):
-    """One pair at a time, in Python."""
+    """A kernel that compares one pair at a time, in Python."""
 
     def __init__(self, units: Units, pair_work: int) -> None:
         self.units, self.dtype, self.pair_work = units, units.dtype, pair_work
 
     @abstractmethod
-    def length(self, source: Sequence[int], target: Sequence[int]) -> int: ...
+    def length(self, source: Sequence[int], target: Sequence[int]) -> int:
+        """Return the exact result for two rankings, each given as a row of nodes."""
 
     def fill(
         self,
@@ -125,14 +149,18 @@ class PlainKernel(Kernel):
 
 
 class CompiledKernel(Kernel):
-    """A tile at a time, written to machine words. `width` is how many a length can take."""
+    """A kernel that fills a whole tile in compiled code.
+
+    `width` is the number of 64-bit limbs that a length may need.
+    """
 
     def __init__(self, units: Units, pair_work: int, width: int) -> None:
         self.units, self.dtype, self.pair_work = units, units.dtype, pair_work
         self.cell_words = width if units.dtype == object else int(units.dtype == np.int64)
 
     @abstractmethod
-    def run(self, rows: Nodes, others: Nodes, sink: TileOutput) -> None: ...
+    def run(self, rows: Nodes, others: Nodes, output: TileOutput, /) -> None:
+        """Write the result for each row and each other to `output`."""
 
     def fill(
         self,
@@ -146,26 +174,28 @@ class CompiledKernel(Kernel):
         if self.dtype != object:
             self._write(cells.view(np.int64), rows, others, offsets, firsts, cutoffs)
             return
-        words = np.zeros((len(rows), len(others), self.cell_words), np.int64)
-        own_offsets = np.arange(len(rows)) * len(others)
-        self._write(words.reshape(-1), rows, others, own_offsets, firsts, None)
-        for row, offset, first in zip(words, offsets, firsts, strict=True):
+        # Compiled code cannot write Python integers, so it writes limbs, which are converted here.
+        limbs = np.zeros((len(rows), len(others), self.cell_words), np.int64)
+        block_offsets = np.arange(len(rows)) * len(others)
+        self._write(limbs.reshape(-1), rows, others, block_offsets, firsts, None)
+        for row, offset, first in zip(limbs, offsets, firsts, strict=True):
             cells[offset + first : offset + len(others)] = from_limbs(row[first:])
 
     def _write(
         self,
-        words: Ints,
+        limbs: Ints,
         rows: Nodes,
         others: Nodes,
         offsets: Ints,
         firsts: Ints,
         cutoffs: Floats | None,
     ) -> None:
+        """Call `run`, with a `TileOutput` that writes to the flat array `limbs`."""
         limits = np.full(len(rows), np.inf) if cutoffs is None else cutoffs
-        floats = words.view(np.float64)
-        # Numba compiles again for arrays that are read-only, as those off a network can be.
+        floats = limbs.view(np.float64)
+        # Arrays received over a network can be read-only, and Numba would compile again for those.
         rows, others = (np.require(array, requirements=["C", "W"]) for array in (rows, others))
-        sink = TileOutput(
-            words, floats, offsets, firsts, limits, self.cell_words, self.units.exponent
+        output = TileOutput(
+            limbs, floats, offsets, firsts, limits, self.cell_words, self.units.exponent
         )
-        self.run(rows, others, sink)
+        self.run(rows, others, output)

@@ -8,9 +8,9 @@ import os
 import numba
 import pytest
 
+from nx_ytree._jit.compiler import source_files
 from nx_ytree._jit.decorators import CompilerWarning
 from nx_ytree._jit.entry_point import EntryPoint
-from nx_ytree._jit.sources import source_files
 from nx_ytree.swaps.simd.tiles import y_memo_tile
 
 SOURCE = """
@@ -67,7 +67,7 @@ def test_read_only_cache_folders_cost_only_a_warning(fresh, monkeypatch):
         raise OSError(errno.EROFS, "Read-only file system")
 
     monkeypatch.setattr(os, "makedirs", refuse)
-    with pytest.warns(CompilerWarning, match="no folder for it can be written to"):
+    with pytest.warns(CompilerWarning, match="no cache folder is writable"):
         assert fresh()(8) == 4
 
 

@@ -1,4 +1,5 @@
-"""Machine code written by hand. Only this package leans on Numba's internals.
+"""The LLVM code of the intrinsics. This is the only package that depends on Numba's internals.
 
-It is imported when a kernel that needs it is first called, so a failure here can be survived.
+A module here is imported when an entry point that needs it is first called. If a release of Numba
+breaks it, that entry point uses its fallback.
 """

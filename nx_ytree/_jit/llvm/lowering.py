@@ -1,4 +1,4 @@
-"""Ties a declared function to the instructions that stand for it."""
+"""Registers the lowering of an intrinsic: the LLVM instructions that replace a call to it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,11 +12,14 @@ COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "
 
 
 def lowers(declaration: object) -> Callable[[_Lowering], _Lowering]:
-    """Decorate a function from the arguments' types to what is `Lowered`."""
+    """Register the decorated function as the lowering of the intrinsic `declaration`.
+
+    The decorated function takes the Numba types of the arguments, and returns a `Lowered`.
+    """
 
     def register(lowering: _Lowering) -> _Lowering:
-        def typer(*kinds: Any) -> Any:
-            return lowering(*map(types.unliteral, kinds))[0]
+        def typer(*argument_types: Any) -> Any:
+            return lowering(*map(types.unliteral, argument_types))[0]
 
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return lowering(*signature.args)[1](context, builder, args)

@@ -1,4 +1,4 @@
-"""The vectors of `compiled/lanes.py`, as LLVM's own."""
+"""Implements the SIMD vectors of `_jit/simd.py` as LLVM vectors, such as `<32 x i16>`."""
 
 import operator
 from collections.abc import Callable
@@ -13,10 +13,12 @@ from nx_ytree._jit.llvm.lowering import COMPARISONS, Lowered, lowers
 from nx_ytree._jit.simd import LANES
 
 _Emit = Callable[[Any, Any, Any], Any]
-_WORD = ir.IntType(64)
+_INT64 = ir.IntType(64)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
+    """The Numba type of a vector of `dtype`. A mask is a vector of booleans."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(f"Lanes({dtype})")
@@ -32,32 +34,37 @@ extending.register_model(Lanes)(_LanesModel)
 _MASK = Lanes(types.boolean)
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
-    """A number, or a vector of narrower integers, as a vector of this type."""
-    if isinstance(kind, Lanes):
+def _as_vector(context: Any, builder: Any, value: Any, value_type: Any, lanes: Lanes) -> Any:
+    """Convert `value`, a scalar or a vector of narrower integers, to the vector type `lanes`."""
+    if isinstance(value_type, Lanes):
         return builder.zext(value, context.get_value_type(lanes))
-    number = context.cast(builder, value, kind, lanes.dtype)
+    number = context.cast(builder, value, value_type, lanes.dtype)
     empty = context.get_value_type(lanes)(ir.Undefined)
     first = builder.insert_element(empty, number, cgutils.int32_t(0))
     return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, LANES)(None))
 
 
-def _define(function: object, emit: _Emit, result: Lanes | None = None) -> None:
-    """A function of a vector and a second operand, lane by lane."""
+def _define_binary(function: object, emit: _Emit, result: Lanes | None = None) -> None:
+    """Define `function`, lane by lane, for a vector and a second vector or scalar.
+
+    Its result has the first operand's type, unless `result` is set.
+    """
 
     def typer(_context: object) -> Callable[[object, object], object]:
         return lambda a, b: (result or a) if isinstance(a, Lanes) else None
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes, kind = signature.args
-        return emit(builder, args[0], _spread(context, builder, args[1], kind, lanes))
+        lanes, operand_type = signature.args
+        return emit(builder, args[0], _as_vector(context, builder, args[1], operand_type, lanes))
 
     extending.type_callable(function)(typer)
-    for kind in (Lanes, types.Number):
-        extending.lower_builtin(function, Lanes, kind)(lower)
+    for operand_type in (Lanes, types.Number):
+        extending.lower_builtin(function, Lanes, operand_type)(lower)
 
 
 def _by_type(on_integers: _Emit, on_floats: _Emit) -> _Emit:
+    """Combine the instruction for integer lanes with the one for float lanes."""
+
     def emit(builder: Any, a: Any, b: Any) -> Any:
         return (on_integers if isinstance(a.type.element, ir.IntType) else on_floats)(builder, a, b)
 
@@ -75,7 +82,8 @@ def _unsigned(symbol: str) -> _Emit:
     return lambda builder, a, b: builder.icmp_unsigned(symbol, a, b)
 
 
-def _choice(is_first: _Emit) -> _Emit:
+def _select(is_first: _Emit) -> _Emit:
+    """Return an emitter that takes the first operand where `is_first` holds, or else the second."""
     return lambda builder, a, b: builder.select(is_first(builder, a, b), a, b)
 
 
@@ -88,20 +96,23 @@ for _name, _emit in {
     "lshift": ir.IRBuilder.shl,
     "rshift": ir.IRBuilder.lshr,
 }.items():
-    _define(getattr(operator, f"__{_name}__"), _emit)
-    _define(getattr(operator, f"__i{_name}__"), _emit)
+    _define_binary(getattr(operator, f"__{_name}__"), _emit)
+    _define_binary(getattr(operator, f"__i{_name}__"), _emit)
 for _name, _symbol in COMPARISONS.items():
-    _define(getattr(operator, _name), _comparison(_symbol), _MASK)
-_define(declared.minimum, _choice(_comparison("<")))
-_define(declared.maximum, _choice(_comparison(">")))
-_define(declared.unsigned_maximum, _choice(_unsigned(">")))
-_define(declared.unsigned_less, _unsigned("<"), _MASK)
+    _define_binary(getattr(operator, _name), _comparison(_symbol), _MASK)
+_define_binary(declared.minimum, _select(_comparison("<")))
+_define_binary(declared.maximum, _select(_comparison(">")))
+_define_binary(declared.unsigned_maximum, _select(_unsigned(">")))
+_define_binary(declared.unsigned_less, _unsigned("<"), _MASK)
 extending.type_callable(operator.invert)(lambda _context: lambda a: a if a == _MASK else None)
 extending.lower_builtin(operator.invert, Lanes)(lambda _c, builder, _s, args: builder.not_(*args))
 
 
 class _VolatileStore(ir.StoreInstr):  # type: ignore[misc]
-    """LLVM would merge `where` into a masked store, which stalls the load that follows."""
+    """A store that LLVM must leave as it is.
+
+    Otherwise LLVM merges a `where` and a store into a masked store, which stalls the next load.
+    """
 
     def descr(self, text: list[str]) -> None:
         super().descr(text)
@@ -109,16 +120,19 @@ class _VolatileStore(ir.StoreInstr):  # type: ignore[misc]
 
 
 def _pointer(context: Any, builder: Any, array: Any, args: Any) -> Any:
+    """Return a pointer to the vector that starts at index `args[1]` of the array `args[0]`."""
     data = context.make_array(array)(context, builder, args[0]).data
     vector = context.get_value_type(Lanes(array.dtype))
     return builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
 
 
-def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
-    """One of LLVM's own functions of a vector."""
-    kind = ir.FunctionType(result, [vector.type])
+def _call_llvm(builder: Any, name: str, result: Any, vector: Any) -> Any:
+    """Call the built-in function `llvm.<name>` on a vector. `result` is its return type."""
+    function_type = ir.FunctionType(result, [vector.type])
     full_name = f"llvm.{name}.v{LANES}{vector.type.element}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [vector])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function_type, full_name), [vector]
+    )
 
 
 @lowers(declared.load)
@@ -153,12 +167,12 @@ def _store(array: Any, start: Any, value: Any) -> Lowered:
     return types.none(array, types.intp, Lanes(array.dtype)), emit
 
 
-@lowers(declared.filled)
-def _filled(array: Any, value: Any) -> Lowered:
+@lowers(declared.broadcast)
+def _broadcast(array: Any, value: Any) -> Lowered:
     lanes = Lanes(array.dtype)
 
     def emit(context: Any, builder: Any, args: Any) -> Any:
-        return _spread(context, builder, args[1], value, lanes)
+        return _as_vector(context, builder, args[1], value, lanes)
 
     return lanes(array, value), emit
 
@@ -166,36 +180,38 @@ def _filled(array: Any, value: Any) -> Lowered:
 @lowers(declared.where)
 def _where(mask: Any, chosen: Any, otherwise: Any) -> Lowered:
     def emit(context: Any, builder: Any, args: Any) -> Any:
-        second = _spread(context, builder, args[2], otherwise, chosen)
+        second = _as_vector(context, builder, args[2], otherwise, chosen)
         return builder.select(args[0], args[1], second)
 
     return chosen(_MASK, chosen, otherwise), emit
 
 
-@lowers(declared.least)
-def _least(value: Any) -> Lowered:
+@lowers(declared.reduce_min)
+def _reduce_min(value: Any) -> Lowered:
     def emit(_context: object, builder: Any, args: Any) -> Any:
-        lane = _call(builder, "vector.reduce.umin", args[0].type.element, args[0])
-        return builder.zext(lane, _WORD)
+        lane = _call_llvm(builder, "vector.reduce.umin", args[0].type.element, args[0])
+        return builder.zext(lane, _INT64)
 
     return types.int64(value), emit
 
 
-@lowers(declared.count_bits)
-def _count_bits(value: Any) -> Lowered:
-    return value(value), lambda _, builder, args: _call(builder, "ctpop", args[0].type, args[0])
+@lowers(declared.popcount_lanes)
+def _popcount_lanes(value: Any) -> Lowered:
+    return value(value), lambda _, builder, args: _call_llvm(
+        builder, "ctpop", args[0].type, args[0]
+    )
 
 
-@lowers(declared.bits_of)
-def _bits_of(mask: Any) -> Lowered:
+@lowers(declared.mask_to_bits)
+def _mask_to_bits(mask: Any) -> Lowered:
     def emit(_context: object, builder: Any, args: Any) -> Any:
-        return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), _WORD)
+        return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), _INT64)
 
     return types.int64(_MASK), emit
 
 
-@lowers(declared.mask_of)
-def _mask_of(bits: Any) -> Lowered:
+@lowers(declared.bits_to_mask)
+def _bits_to_mask(bits: Any) -> Lowered:
     def emit(context: Any, builder: Any, args: Any) -> Any:
         narrow = builder.trunc(args[0], ir.IntType(LANES))
         return builder.bitcast(narrow, context.get_value_type(_MASK))
@@ -203,11 +219,11 @@ def _mask_of(bits: Any) -> Lowered:
     return _MASK(types.int64), emit
 
 
-@lowers(declared.lowest_bit)
-def _lowest_bit(bits: Any) -> Lowered:
+@lowers(declared.trailing_zeros)
+def _trailing_zeros(bits: Any) -> Lowered:
     return types.int64(types.int64), lambda _, builder, args: builder.cttz(*args, cgutils.false_bit)
 
 
-@lowers(declared.bit_count)
-def _bit_count(bits: Any) -> Lowered:
+@lowers(declared.popcount)
+def _popcount(bits: Any) -> Lowered:
     return types.int64(types.int64), lambda _, builder, args: builder.ctpop(*args)

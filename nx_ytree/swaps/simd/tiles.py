@@ -1,7 +1,7 @@
-"""Distances between many rankings on a path or a Y-tree.
+"""The entry points that compute a tile of swap distances on a path or a Y-tree.
 
-Each kernel gives the distance, or only its excess, from each row to each other. A tree needs only
-one of them, so only that one is compiled.
+There are three kernels with the same arguments and results: one that uses the memo, one that uses
+the SIMD sweep, and a scalar one. A given tree needs only one of them, so only that one is compiled.
 """
 
 from typing import Any, NamedTuple
@@ -11,36 +11,52 @@ import numpy as np
 from nx_ytree._jit.entry_point import entry_point, entry_point_or
 from nx_ytree._jit.limbs import widened
 from nx_ytree.swaps.kernel import Nodes, TileOutput, put
-from nx_ytree.swaps.simd.memo import Memo, add_recalled, find_place_sets, new_memo, suits_memo
-from nx_ytree.swaps.simd.sums import Sums, new_sums, put_sums, start_sums, wanted_rows
-from nx_ytree.swaps.simd.sweep import Moved, Wave, add_swept, new_moved, new_wave
+from nx_ytree.swaps.simd.memo import (
+    Memo,
+    add_memoised_excess,
+    find_place_sets,
+    new_memo,
+    suits_memo,
+)
+from nx_ytree.swaps.simd.sums import Sums, count_wanted_rows, initialise_sums, new_sums, write_sums
+from nx_ytree.swaps.simd.sweep import (
+    MovedNodes,
+    SweepState,
+    add_swept_excess,
+    new_moved_nodes,
+    new_sweep_state,
+)
 from nx_ytree.swaps.simd.tables import BLOCK, YTables
 from nx_ytree.swaps.y_tree import y_lengths
 
+_MAX_SIMD_WIDTH = 4  # In 64-bit limbs. With wider lengths, SIMD is no faster than scalar code.
 
-class _ForMemo(NamedTuple):
+
+class _MemoScratch(NamedTuple):
     sums: Sums
     memo: Memo
 
 
-class _ForSweeps(NamedTuple):
+class _SweepScratch(NamedTuple):
     sums: Sums
-    wave: Wave
-    moved: Moved
+    sweep: SweepState
+    moved: MovedNodes
 
 
-Scratch = _ForMemo | _ForSweeps | None
-_MOST_WORDS = 4  # Longer lengths have so many limbs that vectors gain nothing.
+Scratch = _MemoScratch | _SweepScratch | None
 
 
 def y_scratch(tables: YTables, rows: Nodes) -> Scratch:
-    """One thread's working memory, for as many rows as these at a time."""
-    if len(tables.tree.width) > _MOST_WORDS:
+    """Allocate one thread's working memory, for tiles with up to `len(rows)` rows.
+
+    This also chooses the kernel, because `y_tile` goes by the type of the result.
+    """
+    if len(tables.tree.width) > _MAX_SIMD_WIDTH:
         return None
     sums = new_sums(tables, len(rows))
     if suits_memo(tables):
-        return _ForMemo(sums, new_memo(tables))
-    return _ForSweeps(sums, new_wave(tables, rows), new_moved(tables, rows))
+        return _MemoScratch(sums, new_memo(tables))
+    return _SweepScratch(sums, new_sweep_state(tables, rows), new_moved_nodes(tables, rows))
 
 
 def y_tile(
@@ -48,67 +64,73 @@ def y_tile(
     scratch: Scratch,
     rows: Nodes,
     others: Nodes,
-    sink: TileOutput,
+    output: TileOutput,
     only_excess: bool,
 ) -> None:
+    """Write the distance from each row to each other, or only its excess, to `output`.
+
+    `rows` and `others` have shape (rankings, places), and there are at most `ROWS` rows.
+    """
     if scratch is None:
-        y_plain_tile(tables, scratch, rows, others, sink, only_excess)
-    elif isinstance(scratch, _ForMemo):
-        y_memo_tile(tables, scratch, rows, others, sink, only_excess)
+        y_plain_tile(tables, scratch, rows, others, output, only_excess)
+    elif isinstance(scratch, _MemoScratch):
+        y_memo_tile(tables, scratch, rows, others, output, only_excess)
     else:
-        y_sweep_tile(tables, scratch, rows, others, sink, only_excess)
+        y_sweep_tile(tables, scratch, rows, others, output, only_excess)
 
 
 @entry_point
 def y_plain_tile(
-    tables: YTables, scratch: Any, rows: Nodes, others: Nodes, sink: TileOutput, only_excess: bool
+    tables: YTables, scratch: Any, rows: Nodes, others: Nodes, output: TileOutput, only_excess: bool
 ) -> None:
-    """One pair at a time. It is also the fallback, if the vectors do not compile."""
+    """`y_tile` for one pair at a time. It is also the fallback if SIMD code does not compile."""
     tree = tables.tree
     depth = widened(tree.depth, tree.width)
     images = np.arange(len(depth))
     for i in range(len(rows)):
-        for j in range(max(sink.firsts[i], 0), len(others)):
+        for j in range(max(output.firsts[i], 0), len(others)):
             half, excess = y_lengths(tree.starts, depth, rows[i], others[j], images)
-            put(sink, sink.offsets[i] + j, excess if only_excess else half + excess)
+            put(output, output.offsets[i] + j, excess if only_excess else half + excess)
 
 
 @entry_point_or(y_plain_tile)
 def y_memo_tile(
     tables: YTables,
-    scratch: _ForMemo,
+    scratch: _MemoScratch,
     rows: Nodes,
     others: Nodes,
-    sink: TileOutput,
+    output: TileOutput,
     only_excess: bool,
 ) -> None:
+    """`y_tile` for a path, or for a Y-tree that is small enough for the memo."""
     sums, memo = scratch
     is_path = len(memo.keys) == 0
     if not is_path:
         find_place_sets(tables, rows, memo.row_sets)
     for start in range(0, len(others), BLOCK):
         block = others[start : start + BLOCK]
-        wanted = rows[: wanted_rows(sink, start + len(block))]
-        start_sums(tables, sums, wanted, block, only_excess)
+        wanted = rows[: count_wanted_rows(output, start + len(block))]
+        initialise_sums(tables, sums, wanted, block, only_excess)
         if not is_path:
             find_place_sets(tables, block, memo.other_sets)
-            add_recalled(tables, memo, sums, wanted, block)
-        put_sums(tables, sums, len(wanted), start, len(block), sink)
+            add_memoised_excess(tables, memo, sums, wanted, block)
+        write_sums(tables, sums, len(wanted), start, len(block), output)
 
 
 @entry_point_or(y_plain_tile)
 def y_sweep_tile(
     tables: YTables,
-    scratch: _ForSweeps,
+    scratch: _SweepScratch,
     rows: Nodes,
     others: Nodes,
-    sink: TileOutput,
+    output: TileOutput,
     only_excess: bool,
 ) -> None:
-    sums, wave, moved = scratch
+    """`y_tile` for a Y-tree of any size."""
+    sums, sweep, moved = scratch
     for start in range(0, len(others), BLOCK):
         block = others[start : start + BLOCK]
-        wanted = rows[: wanted_rows(sink, start + len(block))]
-        start_sums(tables, sums, wanted, block, only_excess)
-        add_swept(tables, wave, moved, sums, wanted, block, sink, start)
-        put_sums(tables, sums, len(wanted), start, len(block), sink)
+        wanted = rows[: count_wanted_rows(output, start + len(block))]
+        initialise_sums(tables, sums, wanted, block, only_excess)
+        add_swept_excess(tables, sweep, moved, sums, wanted, block, output, start)
+        write_sums(tables, sums, len(wanted), start, len(block), output)
