@@ -1,9 +1,7 @@
-"""Distinct rankings with their weights, compared a block at a time."""
-
-from __future__ import annotations
+"""Computes distances between subsets of one profile, block by block, without storing a matrix."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,28 +10,12 @@ from nx_ytree.pairwise.kernel import Comparison, Values
 from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads
 
 _Result = TypeVar("_Result")
-_MOST_CELLS = 2**19  # In one block.
-
-
-class WeightedRows(NamedTuple):
-    """Some distinct rankings, and how many voters each stands for."""
-
-    rows: IntArray
-    weights: FloatArray
-
-    def sample(self, size: int, rng: np.random.Generator) -> WeightedRows:
-        """A priority sample: common rankings keep their weight, and totals are unbiased."""
-        if len(self.rows) <= size:
-            return self
-        priorities = self.weights / (1 - rng.random(len(self.rows)))
-        order = np.argpartition(-priorities, size)
-        kept = np.sort(order[:size])
-        return WeightedRows(
-            self.rows[kept], np.maximum(self.weights[kept], priorities[order[size]])
-        )
+_MAX_BLOCK_CELLS = 2**19  # Bounds the memory for each thread's block: 4 MB of 64-bit values.
 
 
 class BlockDistances:
+    """Distances within `comparison.rows`. Methods select rankings by arrays of their indices."""
+
     def __init__(self, comparison: Comparison, threads: int) -> None:
         self.comparison, self.threads = comparison, threads
         self.pair_work = comparison.kernel.pair_work
@@ -42,28 +24,36 @@ class BlockDistances:
     def each_block(
         self, rows: IntArray, others: IntArray, use: Callable[[slice, Values], _Result]
     ) -> list[_Result]:
-        """`use` of each part of `others`, and the kernel's values from all `rows` to that part."""
-        encoded, _, kernel = self.comparison[:3]
-        own = encoded[rows]
-        cells = min(_MOST_CELLS, JOB_WORK // self.pair_work)
+        """Compare `rows` with `others` in blocks, and return `use(part, values)` for each block.
+
+        `part` is a slice of `others`, and `values` holds the kernel's values, with shape
+        (len(rows), len(others[part])). `use` runs in the worker threads. The results are in order.
+        """
+        encoded, kernel = self.comparison.rows, self.comparison.kernel
+        encoded_rows = encoded[rows]
+        cells = min(_MAX_BLOCK_CELLS, JOB_WORK // self.pair_work)
         width = max(cells // max(len(rows), 1), 1)
         results: dict[int, _Result] = {}
 
-        def work(left: int) -> _Result:
-            part = slice(left, left + width)
-            return use(part, kernel.block(own, encoded[others[part]]))
+        def work(start: int) -> _Result:
+            part = slice(start, start + width)
+            return use(part, kernel.block(encoded_rows, encoded[others[part]]))
 
-        lefts = range(0, len(others), width)
-        run_in_threads(work, lefts, min(self.threads, len(lefts)), results.__setitem__)
-        return [results[left] for left in lefts]
+        starts = range(0, len(others), width)
+        run_in_threads(work, starts, min(self.threads, len(starts)), results.__setitem__)
+        return [results[start] for start in starts]
 
     def floats(self, values: Values) -> FloatArray:
-        """Floats in proportion to the distances. They guide the search, and are never reported."""
+        """Return a kernel's values as floats that are proportional to the distances.
+
+        They can guide a search, but must not be reported as distances.
+        """
         if values.dtype.hasobject:
             return self.comparison.finished(values, np.dtype(np.float64))
         return values.astype(np.float64, copy=False)
 
     def matrix(self, rows: IntArray) -> FloatArray:
+        """Return the square matrix of `floats` between the given rankings."""
         out = np.empty((len(rows), len(rows)))
 
         def keep(part: slice, values: Values) -> None:

@@ -1,13 +1,23 @@
-"""What exchanging a medoid for another ranking would change, and a search by such exchanges.
+"""k-medoids clustering of rankings, by PAM (Partitioning Around Medoids) on a sample.
 
-Finds medoids on a sample, from many starts, and then improves the best on all the voters.
+Equal rankings are merged into one, weighted by its number of voters. The cost of a set of medoids
+is the total distance from each voter to the nearest medoid.
 
-Work is counted, never timed, so that a seed always gives the same result.
+1. As in CLARA, a large input is sampled, and only the sample's distance matrix is stored. The
+   sample is drawn by priority sampling.
+2. From several starts, each chosen by k-means++ seeding, PAM's swap step runs on that matrix until
+   no swap lowers the cost. As in FastPAM, one pass evaluates a candidate against all k medoids.
+3. The best results are refined by further swaps, which are evaluated on all voters.
 
-The voters' mean silhouette, as if each had a row of their own.
+In this module a *swap* replaces a medoid with another ranking; it is unrelated to the swap
+distance. Work is estimated, never timed, so that a seed always gives the same result.
+
+FastPAM is from Schubert and Rousseeuw, "Faster k-Medoids Clustering: Improving the PAM, CLARA, and
+CLARANS Algorithms" (SISAP 2019).
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
 from operator import mul
 from typing import NamedTuple
@@ -19,144 +29,112 @@ from nx_ytree._remedies import Argument, Message
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.results import Clusters
 from nx_ytree.model.types import FloatArray, IntArray, Progress
-from nx_ytree.pairwise.blocks import BlockDistances, WeightedRows
+from nx_ytree.pairwise.blocks import BlockDistances
 from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
 
-_CANDIDATES_AT_A_TIME = 64
-LEAST_GAIN = 1e-12  # As a share of the cost. Anything less could be rounding, and could loop.
+# The sample is as large as these two limits allow. The first bounds the memory for its matrix. The
+# second bounds the time to compute that, in nanoseconds as kernels estimate them.
+_MAX_SAMPLE_SIZE = 2000
+_SAMPLE_WORK = 10**10
+# But it always has at least 40 + 2k rankings, so that there are candidates for every medoid.
+_MIN_SAMPLE_SIZE = 40
+_MIN_SAMPLE_PER_MEDOID = 2
+
+# More starts, finalists or rounds take longer, and make a poor local optimum less likely.
+_STARTS = 16
+_FINALISTS = 3  # The number of the sample's best results that may be refined.
+_MAX_ROUNDS = 12  # For refining one finalist.
+
+# A round of refining evaluates as many candidates as fit in `_ROUND_WORK` nanoseconds, within the
+# two limits. Each pair costs the kernel's work and that of `_swap_deltas`.
+_ROUND_WORK = 5 * 10**8
+_DELTA_WORK_PER_PAIR = 5
+_MIN_SHORTLIST_SIZE = 12
+_MAX_SHORTLIST_SIZE = 256
+
+_CANDIDATES_PER_BATCH = 64  # Smaller batches make swaps sooner, but need more NumPy calls.
+# A swap must save this fraction of the cost. Less could be rounding error, and could cause a loop.
+_MIN_RELATIVE_GAIN = 1e-12
+
+# The exact silhouette needs all pairs. Above either limit, it is estimated from the sample.
+_MAX_EXACT_SILHOUETTE_SIZE = 15_000
+_SILHOUETTE_WORK = 2 * 10**10
+_STRIP_HEIGHT = 256  # Taller strips need fewer calls, but compute more pairs twice.
+
+
+class WeightedRows(NamedTuple):
+    """The indices of some distinct rankings, and the number of voters that each represents."""
+
+    rows: IntArray
+    weights: FloatArray
+
+    def sample(self, size: int, rng: np.random.Generator) -> "WeightedRows":
+        """Draw `size` rankings by priority sampling, or return `self` if it is no larger.
+
+        A ranking's priority is its weight divided by a uniform random number, and the highest
+        priorities are kept. Weights below the first rejected priority are raised to it. So common
+        rankings keep their weight, and weighted totals are unbiased.
+        """
+        if len(self.rows) <= size:
+            return self
+        priorities = self.weights / (1 - rng.random(len(self.rows)))
+        order = np.argpartition(-priorities, size)
+        kept = np.sort(order[:size])
+        return WeightedRows(
+            self.rows[kept], np.maximum(self.weights[kept], priorities[order[size]])
+        )
 
 
 class Assignment(NamedTuple):
-    """For each ranking: its nearest medoid, the distance to that, and the distance to the next."""
+    """For each ranking, its cluster and its distances to the two nearest medoids."""
 
-    bloc: IntArray
-    first: FloatArray
-    second: FloatArray
+    cluster: IntArray
+    nearest: FloatArray
+    second_nearest: FloatArray
 
     def part(self, part: slice) -> "Assignment":
-        return Assignment(self.bloc[part], self.first[part], self.second[part])
-
-
-def assignment(from_medoids: FloatArray) -> Assignment:
-    bloc, columns = from_medoids.argmin(axis=0), np.arange(from_medoids.shape[1])
-    others = from_medoids.copy()
-    others[bloc, columns] = np.inf
-    return Assignment(bloc, from_medoids[bloc, columns], others.min(axis=0))
-
-
-def by_bloc(bloc: IntArray, weights: FloatArray, k: int) -> FloatArray:
-    """Each ranking's weight, in the column of its bloc."""
-    table = np.zeros((len(bloc), k))
-    table[np.arange(len(bloc)), bloc] = weights
-    return table
-
-
-def changes(
-    from_candidates: FloatArray, now: Assignment, weights: FloatArray, k: int
-) -> FloatArray:
-    """By candidate and medoid, what the cost would gain if the one replaced the other."""
-    kept = np.minimum(from_candidates, now.first)
-    orphaned = np.minimum(from_candidates, now.second)
-    orphaned -= kept
-    kept -= now.first
-    return (kept @ weights)[:, None] + orphaned @ by_bloc(now.bloc, weights, k)
-
-
-def local_optimum(
-    matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
-) -> tuple[float, tuple[int, ...]]:
-    """From a random start, medoids that no single exchange improves, after their cost."""
-    medoids = _spread_out(matrix, weights, k, rng)
-    now = assignment(matrix[medoids])
-    tops = range(0, len(matrix), _CANDIDATES_AT_A_TIME)
-    turn = quiet_turns = 0
-    while quiet_turns < len(tops):
-        top = tops[turn % len(tops)]
-        change = changes(matrix[top : top + _CANDIDATES_AT_A_TIME], now, weights, k)
-        candidate, replaced = divmod(int(change.argmin()), k)
-        is_better = change[candidate, replaced] < -LEAST_GAIN * (now.first @ weights)
-        if is_better:
-            medoids[replaced] = top + candidate
-            now = assignment(matrix[medoids])
-        quiet_turns = 0 if is_better else quiet_turns + 1
-        turn += not is_better
-    return float(now.first @ weights), tuple(sorted(medoids))
-
-
-def _spread_out(
-    matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
-) -> list[int]:
-    """Draw each medoid in proportion to what its voters cost so far."""
-    medoids: list[int] = []
-    nearest = np.ones(len(matrix))
-    for _ in range(k):
-        odds = weights * nearest
-        if not odds.any():  # Different rankings can be 0 apart.
-            odds = weights.copy()
-            odds[medoids] = 0
-        medoids.append(int(rng.choice(len(odds), p=odds / odds.sum())))
-        nearest = np.minimum(nearest, matrix[medoids[-1]]) if medoids[1:] else matrix[medoids[0]]
-    return medoids
-
-
-_LARGEST_SAMPLE = 2000
-_LARGEST_EXACT_SILHOUETTE = 15_000
-_STARTS, _FINALISTS, _MOST_ROUNDS = 16, 3, 12
-_MOST_SHORTLISTED = 256
-# In nanoseconds, as kernels estimate them.
-_SAMPLE_WORK, _ROUND_WORK, _SILHOUETTE_WORK = 10**10, 5 * 10**8, 2 * 10**10
+        return Assignment(self.cluster[part], self.nearest[part], self.second_nearest[part])
 
 
 def find_clusters(
     measure: Measure, profile: Coded, k: int, seed: int, threads: int, progress: Progress | None
 ) -> Clusters:
-    distinct, kinds = profile.merged()
+    """Cluster the rows of `profile` around `k` medoids. The options are those of `k_medoids`."""
+    distinct, distinct_indices = profile.merged()
     counts = np.array(distinct.counts, np.float64)
     everyone = WeightedRows(np.flatnonzero(counts), counts[counts > 0])
     if k > len(everyone.rows):
-        fault = f" is {k}, but the voters gave only {len(everyone.rows):,} distinct rankings."
-        raise OptionError(Message(Argument("k"), fault))
+        problem = f" is {k}, but the voters gave only {len(everyone.rows):,} distinct rankings."
+        raise OptionError(Message(Argument("k"), problem))
     distances = BlockDistances(measure.compare(distinct, None, len(distinct) ** 2), threads)
     rng = np.random.default_rng(seed)
-    size = max(min(math.isqrt(_SAMPLE_WORK // distances.pair_work), _LARGEST_SAMPLE), 40 + 2 * k)
-    sample = everyone.sample(size, rng)
-    check_memory(8 * len(sample.rows) ** 2, f"Finding {k:,} blocs", "Ask for fewer.")
+    sample = everyone.sample(_sample_size(k, distances.pair_work), rng)
+    check_memory(8 * len(sample.rows) ** 2, f"Finding {k:,} clusters", "Ask for fewer clusters.")
     matrix = distances.matrix(sample.rows)
     steps = _STARTS + _FINALISTS + 1
     report = progress or (lambda _done, _total: None)
 
-    optima = set()
-    for start in range(_STARTS):
-        optima.add(local_optimum(matrix, sample.weights, k, rng))
-        report(start + 1, steps)
-    finalists = [sample.rows[list(medoids)] for _, medoids in sorted(optima)[:_FINALISTS]]
-    medoids = finalists[0]
-    if sample is not everyone:
-        improver = _Improver(distances, everyone, sample)
-        # Beside a large electorate, the sample's best is as good a start as its second best.
-        wanted = _FINALISTS if improver.shortlisted == _MOST_SHORTLISTED else 1
-        improved = []
-        for finalist in finalists[:wanted]:
-            improved.append(improver.improved(finalist))
-            report(_STARTS + len(improved), steps)
-        medoids = min(improved, key=lambda result: result[0])[1]
-
-    medoids, bloc, sizes, cost = _blocs(distances, medoids, distinct.counts)
-    rankings = len(everyone.rows)
-    is_affordable = rankings**2 * distances.pair_work <= _SILHOUETTE_WORK
-    if sample is not everyone and is_affordable and rankings <= _LARGEST_EXACT_SILHOUETTE:
-        is_exact, score = True, silhouette(distances, everyone, counts, bloc)
+    medoids = _search(distances, everyone, sample, matrix, k, rng, lambda done: report(done, steps))
+    medoids, cluster, sizes, cost = _final_clusters(distances, medoids, distinct.counts)
+    if sample is not everyone and _can_afford_silhouette(len(everyone.rows), distances.pair_work):
+        is_exact, score = True, _silhouette(distances, everyone, counts, cluster)
     else:
-        is_exact, score = sample is everyone, silhouette(distances, sample, counts, bloc, matrix)
+        is_exact, score = (
+            sample is everyone,
+            _silhouette(distances, sample, counts, cluster, matrix),
+        )
     report(steps, steps)
-    kind_of_row = np.frombuffer(kinds, np.int64)
-    has_voters = np.array(profile.counts, np.bool_)
-    labels = bloc[kind_of_row]
+
+    distinct_of_row = np.frombuffer(distinct_indices, np.int64)
+    labels = cluster[distinct_of_row]
     labels.flags.writeable = False
+    # Each medoid is reported as the first row that holds its ranking and has voters.
+    has_voters = np.array(profile.counts, np.bool_)
+    medoid_rows = [int((has_voters & (distinct_of_row == medoid)).argmax()) for medoid in medoids]
     return Clusters(
         labels=labels,
-        medoids=tuple(int((has_voters & (kind_of_row == kind)).argmax()) for kind in medoids),
+        medoids=tuple(medoid_rows),
         sizes=sizes,
         cost=cost,
         silhouette=score,
@@ -165,127 +143,294 @@ def find_clusters(
     )
 
 
-class _Improver:
-    """The sample shortlists candidates near the medoids, and all the voters decide among them."""
+def _sample_size(k: int, pair_work: int) -> int:
+    affordable = min(math.isqrt(_SAMPLE_WORK // pair_work), _MAX_SAMPLE_SIZE)
+    return max(affordable, _MIN_SAMPLE_SIZE + _MIN_SAMPLE_PER_MEDOID * k)
+
+
+def _search(
+    distances: BlockDistances,
+    everyone: WeightedRows,
+    sample: WeightedRows,
+    matrix: FloatArray,
+    k: int,
+    rng: np.random.Generator,
+    report: Callable[[int], object],
+) -> IntArray:
+    """Return the best medoids found, as indices of distinct rankings.
+
+    `matrix` is the sample's distance matrix. `report` is called with the number of steps done.
+    """
+    optima = set()
+    for start in range(_STARTS):
+        optima.add(_pam(matrix, sample.weights, k, rng))
+        report(start + 1)
+    finalists = [sample.rows[list(medoids)] for _, medoids in sorted(optima)[:_FINALISTS]]
+    if sample is everyone:
+        return finalists[0]
+    refiner = _Refiner(distances, everyone, sample)
+    if refiner.shortlist_size < _MAX_SHORTLIST_SIZE:
+        # The input is so large that refining is expensive, so refine only the best result.
+        finalists = finalists[:1]
+    refined = []
+    for finalist in finalists:
+        refined.append(refiner.refine(finalist))
+        report(_STARTS + len(refined))
+    return min(refined, key=lambda result: result[0])[1]
+
+
+def _pam(
+    matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
+) -> tuple[float, tuple[int, ...]]:
+    """Run PAM's swap step from a random start, until no single swap lowers the cost.
+
+    `matrix` has shape (n, n), and `weights` has shape (n,). Candidates are examined in batches, and
+    the best swap in a batch is made at once. Returns the cost and the medoids' sorted indices.
+    """
+    medoids = _kmeans_plusplus(matrix, weights, k, rng)
+    current = _assign(matrix[medoids])
+    starts = range(0, len(matrix), _CANDIDATES_PER_BATCH)
+    batch = batches_without_gain = 0
+    while batches_without_gain < len(starts):
+        start = starts[batch % len(starts)]
+        deltas = _swap_deltas(matrix[start : start + _CANDIDATES_PER_BATCH], current, weights, k)
+        candidate, replaced = divmod(int(deltas.argmin()), k)
+        if deltas[candidate, replaced] < -_MIN_RELATIVE_GAIN * (current.nearest @ weights):
+            medoids[replaced] = start + candidate
+            current = _assign(matrix[medoids])
+            batches_without_gain = 0
+        else:
+            batches_without_gain += 1
+            batch += 1
+    return float(current.nearest @ weights), tuple(sorted(medoids))
+
+
+def _kmeans_plusplus(
+    matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
+) -> list[int]:
+    """Choose `k` initial medoids by k-means++ seeding, and return their indices in `matrix`.
+
+    Each is drawn with probability proportional to its weight times its distance to the nearest
+    medoid so far. The distance is not squared, because the cost is a sum of plain distances.
+    """
+    medoids: list[int] = []
+    nearest = np.ones(len(matrix))
+    for _ in range(k):
+        scores = weights * nearest
+        if not scores.any():  # Distinct rankings can be at distance 0.
+            scores = weights.copy()
+            scores[medoids] = 0
+        medoids.append(int(rng.choice(len(scores), p=scores / scores.sum())))
+        from_newest = matrix[medoids[-1]]
+        nearest = from_newest if len(medoids) == 1 else np.minimum(nearest, from_newest)
+    return medoids
+
+
+def _assign(from_medoids: FloatArray) -> Assignment:
+    """Assign each ranking to its nearest medoid. `from_medoids` has shape (k, rankings)."""
+    cluster, columns = from_medoids.argmin(axis=0), np.arange(from_medoids.shape[1])
+    others = from_medoids.copy()
+    others[cluster, columns] = np.inf
+    return Assignment(cluster, from_medoids[cluster, columns], others.min(axis=0))
+
+
+def _swap_deltas(
+    from_candidates: FloatArray, current: Assignment, weights: FloatArray, k: int
+) -> FloatArray:
+    """Return the change in cost for each swap, with shape (candidates, k). Negative is better.
+
+    `from_candidates` has shape (candidates, rankings). As in FastPAM, the change has two parts. Any
+    ranking may move to the candidate, whichever medoid is removed. The rankings of the removed
+    medoid must also move, to the candidate or to their second nearest medoid.
+    """
+    if_kept = np.minimum(from_candidates, current.nearest)
+    if_removed = np.minimum(from_candidates, current.second_nearest)
+    # Turn these distances into changes, in place, since the arrays are large.
+    if_removed -= if_kept
+    if_kept -= current.nearest
+    return (if_kept @ weights)[:, None] + if_removed @ _weights_by_cluster(
+        current.cluster, weights, k
+    )
+
+
+def _weights_by_cluster(cluster: IntArray, weights: FloatArray, k: int) -> FloatArray:
+    """Return an array of shape (rankings, k) with each ranking's weight in its cluster's column."""
+    table = np.zeros((len(cluster), k))
+    table[np.arange(len(cluster)), cluster] = weights
+    return table
+
+
+class _Refiner:
+    """Improves medoids that were found on the sample, by swaps that are evaluated on all voters.
+
+    Evaluating every candidate on all voters would take quadratic time. So each round uses the
+    sample to choose a shortlist of candidates.
+    """
 
     def __init__(
         self, distances: BlockDistances, everyone: WeightedRows, sample: WeightedRows
     ) -> None:
         self.distances, self.everyone, self.sample = distances, everyone, sample
-        affordable = _ROUND_WORK // (len(everyone.rows) * (distances.pair_work + 5))
-        self.shortlisted = min(max(affordable, 12), _MOST_SHORTLISTED)
+        affordable = _ROUND_WORK // (
+            len(everyone.rows) * (distances.pair_work + _DELTA_WORK_PER_PAIR)
+        )
+        self.shortlist_size = min(max(affordable, _MIN_SHORTLIST_SIZE), _MAX_SHORTLIST_SIZE)
 
-    def improved(self, medoids: IntArray) -> tuple[float, IntArray]:
-        """Better medoids, after their cost."""
-        cost, now = self._assigned(medoids, self.everyone)
-        for _ in range(_MOST_ROUNDS):
-            candidates = self._shortlist(medoids, now)
-            change = self._changes(candidates, len(medoids), now, self.everyone)
-            best, gains = candidates[change.argmin(axis=0)], -change.min(axis=0)
-            if gains.max() <= LEAST_GAIN * cost:
+    def refine(self, medoids: IntArray) -> tuple[float, IntArray]:
+        """Return the cost and the medoids after the swaps. The cost never increases."""
+        cost, current = self._evaluate(medoids, self.everyone)
+        for _ in range(_MAX_ROUNDS):
+            candidates = self._shortlist(medoids, current)
+            deltas = self._deltas(candidates, len(medoids), current, self.everyone)
+            best, gains = candidates[deltas.argmin(axis=0)], -deltas.min(axis=0)
+            if gains.max() <= _MIN_RELATIVE_GAIN * cost:
                 break
-            # Exchanges in different blocs seldom interfere, so first try them all at once.
+            # Swaps in different clusters seldom interfere, so first try every medoid's best swap at
+            # once. If that saves too little, make only the best swap.
             for is_replaced in (gains > 0, np.arange(len(gains)) == gains.argmax()):
                 trial = np.where(is_replaced, best, medoids)
-                trial_cost, after = self._assigned(trial, self.everyone)
+                trial_cost, trial_assignment = self._evaluate(trial, self.everyone)
                 if trial_cost < cost - gains.max() / 2 and len(set(trial)) == len(trial):
-                    medoids, cost, now = trial, trial_cost, after
+                    medoids, cost, current = trial, trial_cost, trial_assignment
                     break
         return cost, medoids
 
-    def _assigned(self, medoids: IntArray, group: WeightedRows) -> tuple[float, Assignment]:
+    def _evaluate(self, medoids: IntArray, group: WeightedRows) -> tuple[float, Assignment]:
+        """Return the cost of `medoids` for the rankings in `group`, and their assignment."""
         parts = self.distances.each_block(
-            medoids, group.rows, lambda _, values: assignment(self.distances.floats(values))
+            medoids, group.rows, lambda _, values: _assign(self.distances.floats(values))
         )
-        now = Assignment(*map(np.concatenate, zip(*parts, strict=True)))
-        return float(now.first @ group.weights), now
+        current = Assignment(*map(np.concatenate, zip(*parts, strict=True)))
+        return float(current.nearest @ group.weights), current
 
-    def _shortlist(self, medoids: IntArray, now: Assignment) -> IntArray:
+    def _shortlist(self, medoids: IntArray, current: Assignment) -> IntArray:
+        """Return the candidates whose swaps look best on the sample, some for each medoid.
+
+        They are chosen from the sample and from the rankings nearest to each medoid.
+        """
         k, rows = len(medoids), self.everyone.rows
         nearby = []
-        for bloc in range(k):
-            members = np.flatnonzero(now.bloc == bloc)
-            nearest = now.first[members].argsort(kind="stable")[: len(self.sample.rows) // k + 1]
+        for cluster in range(k):
+            members = np.flatnonzero(current.cluster == cluster)
+            nearest = current.nearest[members].argsort(kind="stable")[
+                : len(self.sample.rows) // k + 1
+            ]
             nearby.append(rows[members[nearest]])
         pool = np.setdiff1d(np.concatenate([self.sample.rows, *nearby]), medoids)
-        change = self._changes(pool, k, self._assigned(medoids, self.sample)[1], self.sample)
-        return np.unique(pool[change.argsort(axis=0, kind="stable")[: self.shortlisted // k + 1]])
+        deltas = self._deltas(pool, k, self._evaluate(medoids, self.sample)[1], self.sample)
+        return np.unique(
+            pool[deltas.argsort(axis=0, kind="stable")[: self.shortlist_size // k + 1]]
+        )
 
-    def _changes(
-        self, candidates: IntArray, k: int, now: Assignment, group: WeightedRows
+    def _deltas(
+        self, candidates: IntArray, k: int, current: Assignment, group: WeightedRows
     ) -> FloatArray:
+        """Return `_swap_deltas` for the rankings in `group`, computed block by block."""
+
         def of_part(part: slice, values: Values) -> FloatArray:
-            return changes(self.distances.floats(values), now.part(part), group.weights[part], k)
+            return _swap_deltas(
+                self.distances.floats(values), current.part(part), group.weights[part], k
+            )
 
         total: FloatArray = np.sum(self.distances.each_block(candidates, group.rows, of_part), 0)
         return total
 
 
-def _blocs(
+def _final_clusters(
     distances: BlockDistances, medoids: IntArray, counts: tuple[int, ...]
 ) -> tuple[IntArray, IntArray, tuple[int, ...], float]:
-    """The medoids, largest bloc first; each distinct ranking's bloc; the sizes; and the cost."""
+    """Assign every distinct ranking to its nearest medoid, by the kernel's own values.
+
+    Returns the medoids, each distinct ranking's cluster, the clusters' sizes in voters, and the
+    cost in the tree's units. Clusters are numbered from the largest.
+    """
     parts = distances.each_block(
         medoids, np.arange(len(counts)), lambda _, values: (values.argmin(0), values.min(0))
     )
-    bloc, nearest = map(np.concatenate, zip(*parts, strict=True))
-    bloc[medoids] = np.arange(len(medoids))  # Even if another medoid is 0 away.
+    cluster, nearest = map(np.concatenate, zip(*parts, strict=True))
+    cluster[medoids] = np.arange(len(medoids))  # Even if another medoid is at distance 0.
     sizes = [0] * len(medoids)
-    for own, count in zip(bloc.tolist(), counts, strict=True):
-        sizes[own] += count
-    order = sorted(range(len(sizes)), key=lambda own: (-sizes[own], medoids[own]))
+    for label, count in zip(cluster.tolist(), counts, strict=True):
+        sizes[label] += count
+    order = sorted(range(len(sizes)), key=lambda label: (-sizes[label], medoids[label]))
     costs = map(mul, nearest.tolist(), counts)
     is_rounded = nearest.dtype == np.float64
     cost = math.fsum(costs) if is_rounded else distances.comparison.scale.number(sum(costs))
-    return medoids[order], np.argsort(order)[bloc], tuple(sizes[own] for own in order), cost
+    return medoids[order], np.argsort(order)[cluster], tuple(sizes[label] for label in order), cost
 
 
-_STRIP = 256
+def _can_afford_silhouette(rankings: int, pair_work: int) -> bool:
+    return rankings <= _MAX_EXACT_SILHOUETTE_SIZE and rankings**2 * pair_work <= _SILHOUETTE_WORK
 
 
-def silhouette(
+def _silhouette(
     distances: BlockDistances,
     group: WeightedRows,
     counts: FloatArray,
-    bloc: IntArray,
+    cluster: IntArray,
     matrix: FloatArray | None = None,
 ) -> float:
-    """`counts` and `bloc` are by distinct ranking. `matrix` is the group's, if it is at hand."""
-    own = bloc[group.rows]
-    k = int(own.max()) + 1
-    members = by_bloc(own, group.weights, k)
+    """Return the mean silhouette coefficient of the voters in `group`.
+
+    A voter's coefficient is (b - a) / max(a, b), where a is the mean distance to the other voters
+    in its cluster, and b is the least mean distance to another cluster. It is 0 for a voter who is
+    alone. The result is an estimate if `group` is a sample.
+
+    `counts` and `cluster` have an entry for every distinct ranking. `matrix` is the distance matrix
+    of `group`, if that is already computed.
+    """
+    labels = cluster[group.rows]
+    k = int(labels.max()) + 1
+    members = _weights_by_cluster(labels, group.weights, k)
     sizes = members.sum(axis=0)
     if np.count_nonzero(sizes) < 2:
         return 0.0
 
-    totals = _totals(distances, group.rows, members) if matrix is None else matrix @ members
-    each = np.arange(len(own))
-    # In a sample a ranking also stands for others, and those are not 0 away from it.
-    fellows = sizes[own] - group.weights + counts[group.rows] - 1
-    inside = np.divide(totals[each, own], fellows, out=np.zeros(len(own)), where=fellows > 0)
+    totals = (
+        _distances_to_clusters(distances, group.rows, members)
+        if matrix is None
+        else matrix @ members
+    )
+    indices = np.arange(len(labels))
+    # The number of other voters in a voter's cluster. In a sample, a ranking's weight includes
+    # different rankings that it represents. Their distance from it is unknown, so they are omitted.
+    peers = sizes[labels] - group.weights + counts[group.rows] - 1
+    within = np.divide(totals[indices, labels], peers, out=np.zeros(len(labels)), where=peers > 0)
     means = np.divide(totals, sizes, out=np.full(totals.shape, np.inf), where=sizes > 0)
-    means[each, own] = np.inf
-    outside = means.min(axis=1)
-    larger = np.maximum(inside, outside)
-    is_defined = (fellows > 0) & (larger > 0)
-    scores = np.divide(outside - inside, larger, out=np.zeros(len(own)), where=is_defined)
+    means[indices, labels] = np.inf
+    between = means.min(axis=1)
+    larger = np.maximum(within, between)
+    is_defined = (peers > 0) & (larger > 0)
+    scores = np.divide(between - within, larger, out=np.zeros(len(labels)), where=is_defined)
     return float(np.average(scores, weights=group.weights))
 
 
-def _totals(distances: BlockDistances, rows: IntArray, members: FloatArray) -> FloatArray:
-    """The matrix times `members`, from the strips on and above its diagonal."""
+def _distances_to_clusters(
+    distances: BlockDistances, rows: IntArray, members: FloatArray
+) -> FloatArray:
+    """Return `matrix @ members` for the distance matrix of `rows`, without storing that matrix.
+
+    It is symmetric, so only the strips on and above its diagonal are computed.
+    """
     totals = np.zeros(members.shape)
-    for top in range(0, len(rows), _STRIP):
-        strip = slice(top, top + _STRIP)
-        add = partial(_both_ways, distances, members[strip], members[top:])
-        across, down = zip(*distances.each_block(rows[strip], rows[top:], add), strict=True)
-        totals[strip] += sum(across)
-        totals[top + _STRIP :] += np.concatenate(down)[_STRIP:]
+    for top in range(0, len(rows), _STRIP_HEIGHT):
+        strip = slice(top, top + _STRIP_HEIGHT)
+        products = partial(_block_products, distances, members[strip], members[top:])
+        row_totals, column_totals = zip(
+            *distances.each_block(rows[strip], rows[top:], products), strict=True
+        )
+        totals[strip] += sum(row_totals)
+        totals[top + _STRIP_HEIGHT :] += np.concatenate(column_totals)[_STRIP_HEIGHT:]
     return totals
 
 
-def _both_ways(
-    distances: BlockDistances, strip: FloatArray, others: FloatArray, part: slice, values: Values
+def _block_products(
+    distances: BlockDistances,
+    row_members: FloatArray,
+    column_members: FloatArray,
+    part: slice,
+    values: Values,
 ) -> tuple[FloatArray, FloatArray]:
+    """Return a block's contributions to the totals of its rows, and to those of its columns."""
     block = distances.floats(values)
-    return block @ others[part], block.T @ strip
+    return block @ column_members[part], block.T @ row_members

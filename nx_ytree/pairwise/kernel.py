@@ -1,6 +1,16 @@
-"""What a metric gives the engine: encoded rows, and a kernel that compares them.
+"""The interface between a metric and the code that runs it on many pairs.
 
-What a matrix needs of a kernel that may give up on a pair.
+A metric's `Measure.prepare` returns a `Comparison`, which holds:
+
+- the rankings, encoded in any form that has the two methods of `Rows`, such as a NumPy array;
+- a `Kernel`, which must set `dtype` and `pair_work` and implement `fill`.
+
+Everything else is optional. `SearchingKernel` and `Comparison.bounds` are only for a metric that
+may be too slow for some pairs, as the swap distance is on a general tree.
+
+Throughout, *rows* are the rankings on one side of a comparison, and *others* are those on the other
+side. *Work* is an estimate of time, in nanoseconds. It is computed, never measured, so that every
+decision based on it is repeatable.
 """
 
 from abc import ABC, abstractmethod
@@ -13,34 +23,51 @@ from numpy.typing import NDArray
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.types import FloatArray, IntArray
 
-Values = NDArray[Any]  # Of a kernel's `dtype`.
+Values = NDArray[Any]  # An array of a kernel's `dtype`.
+
+UNKNOWN = -1  # The value of a pair whose search was abandoned.
+
+# If a pair takes less work than this, the overhead of a call outweighs a thousand pairs. Then
+# `Kernel.paired` computes square blocks of the following size, and keeps only their diagonals.
+_CHEAP_PAIR_WORK = 100
+_DIAGONAL_BLOCK_SIZE = 32
 
 
 class Rows(Protocol):
-    """Rankings as a kernel takes them. A part of them is cheap to cut out, and to pickle."""
+    """A batch of encoded rankings. Taking a subset must be cheap, and the subset must pickle."""
 
     def __len__(self) -> int: ...
     def __getitem__(self, rows: slice | IntArray, /) -> Self: ...
 
 
 class Kernel(ABC):
-    """Distances between encoded rows. Threads share one, and executors are sent it.
+    """Computes distances between encoded rankings.
 
-    With a `dtype` of float64 its values are finished distances. With int64 or object they are
-    exact integers, which the `Comparison`'s scale turns into distances.
+    Several threads may call one kernel at once, and it is pickled to be sent to an executor.
+
+    Attributes
+    ----------
+    dtype : numpy.dtype
+        The type of its values. With float64, they are the distances themselves. With int64 or
+        object, they are exact integers, which `Comparison.finished` converts to distances.
+    pair_work : int
+        The estimated nanoseconds for one pair, at least 1. It determines the size of tiles.
     """
 
     dtype: np.dtype[Any]
-    pair_work: int  # About how many nanoseconds a pair takes. It sets the size of tiles.
+    pair_work: int
 
     @property
     def usual_pair_work(self) -> int:
-        """The same for a usual pair, without `search_work`. It prices the consensus."""
+        """The estimated nanoseconds for a typical pair, without `search_work`.
+
+        The consensus search charges this to its budget. `pair_work` may allow for harder pairs.
+        """
         return self.pair_work
 
     @property
     def search_work(self) -> int:
-        """About how many nanoseconds its searches have taken so far, counted by their steps."""
+        """The nanoseconds that its searches have taken so far, estimated from their steps."""
         return 0
 
     @abstractmethod
@@ -53,9 +80,23 @@ class Kernel(ABC):
         firsts: IntArray,
         cutoffs: FloatArray | None = None,
     ) -> None:
-        """Put row i against other j in `cells[offsets[i] + j]`, for each j from `firsts[i]` on.
+        """Write the value for `rows[i]` and `others[j]` to `cells[offsets[i] + j]`.
 
-        `firsts` does not decrease. Where a value is over `cutoffs[i]`, any other such will do.
+        A kernel that computes a whole block at once can write it with `scatter`.
+
+        Parameters
+        ----------
+        cells : one-dimensional array of `dtype`
+            The output. Other threads may be writing to its other cells.
+        rows, others : Rows
+            Subsets of the encoded rankings. Either may be empty.
+        offsets : array of shape (len(rows),)
+            For each row, the index in `cells` that corresponds to `others[0]`.
+        firsts : array of shape (len(rows),), not decreasing
+            For each row, the first j to write. This selects the triangle of a condensed matrix.
+        cutoffs : array of shape (len(rows),), optional
+            If a value is above `cutoffs[i]`, the kernel may write any value above that cutoff
+            instead. A kernel is free to ignore this.
         """
 
     def block(
@@ -65,7 +106,10 @@ class Kernel(ABC):
         firsts: IntArray | None = None,
         cutoffs: FloatArray | None = None,
     ) -> Values:
-        """Values by row and other. Those before `firsts` are 0."""
+        """Return the values as a new array of shape (len(rows), len(others)).
+
+        The arguments are those of `fill`. The cells before `firsts[i]` in row i are 0.
+        """
         values = np.zeros((len(rows), len(others)), self.dtype)
         offsets = np.arange(len(rows), dtype=np.int64) * len(others)
         firsts = np.zeros(len(rows), np.int64) if firsts is None else firsts
@@ -73,39 +117,38 @@ class Kernel(ABC):
         return values
 
     def paired(self, rows: Rows, others: Rows) -> Values:
-        """Each row against the other with its number."""
-        # Where a call costs more than a thousand pairs, a diagonal is cheaper than its cells.
-        step = 32 if self.pair_work < 100 else 1
+        """Return the value for `rows[i]` and `others[i]`, for each i."""
+        step = _DIAGONAL_BLOCK_SIZE if self.pair_work < _CHEAP_PAIR_WORK else 1
         values = np.empty(len(rows), self.dtype)
-        for top in range(0, len(rows), step):
-            part = slice(top, top + step)
+        for start in range(0, len(rows), step):
+            part = slice(start, start + step)
             values[part] = self.block(rows[part], others[part]).diagonal()
         return values
 
     def compile(self, rows: Rows) -> None:
-        """Compile in this thread, where Ctrl-C can stop it, before other threads need the code."""
+        """Compile the kernel's code now, in this thread, where Ctrl-C can interrupt it."""
         self.block(rows[:1], rows[:0])
 
 
 class Comparison(NamedTuple):
-    """Two lots of rankings, ready to be compared."""
+    """Two batches of encoded rankings, and the kernel that compares them."""
 
     rows: Rows
     others: Rows
     kernel: Kernel
-    scale: Scale
-    # Where `kernel` may be slow or give up: quick lower and upper bounds, in the same units.
+    scale: Scale  # Converts exact integers to the units of the tree's weights.
+    # If `kernel` may be slow or give up: fast kernels for a lower and an upper bound, in its units.
     bounds: tuple[Kernel, Kernel] | None = None
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """The type of an array of the finished distances."""
+        """The dtype of the distances that the user receives."""
         if self.kernel.dtype == np.float64 or self.scale.kind == "float":
             return np.dtype(np.float64)
         return self.kernel.dtype if self.scale.kind == "int" else np.dtype(object)
 
     def finished(self, values: Values, dtype: np.dtype[Any] | None = None) -> Values:
-        """A kernel's values as distances, of this comparison's `dtype` or else float64."""
+        """Convert the kernel's values to distances, of `self.dtype` or else of float64."""
         dtype = self.dtype if dtype is None else dtype
         if values.dtype == np.float64 or dtype == np.int64:
             return values
@@ -116,35 +159,36 @@ class Comparison(NamedTuple):
 def scatter(
     cells: Values, block: Values, offsets: IntArray, firsts: Sequence[int] | IntArray
 ) -> None:
-    """Copy a block to where `Kernel.fill` is to put it."""
+    """Copy a block of shape (rows, others) to the cells that `Kernel.fill` must write."""
     for values, offset, first in zip(block, offsets, firsts, strict=True):
         first = min(max(first, 0), len(values))
         cells[offset + first : offset + len(values)] = values[first:]
 
 
-UNKNOWN = -1
-
-
 class SearchingKernel(Kernel):
-    """It raises `SearchLimitError` for a pair that is past its limit."""
+    """A kernel that searches, and raises `SearchLimitError` if a pair exceeds its search limit."""
 
     @abstractmethod
     def for_a_matrix(self, patience: int, *, marks_unknown: bool) -> "SearchingKernel":
-        """The same with `patience` times the limit, and maybe writing `UNKNOWN` past that."""
+        """Return a copy whose search limit is multiplied by `patience`.
+
+        With `marks_unknown`, the copy writes `UNKNOWN` for a pair that exceeds the limit, instead
+        of raising an error.
+        """
 
     def probe(self, rows: Rows, others: Rows) -> None:
-        """Raise, as soon as can be, if some row is out of reach of the other with its number."""
+        """Raise `SearchLimitError` early if any pair `rows[i]`, `others[i]` exceeds the limit."""
         self.paired(rows, others)
 
 
 class WithFallback(NamedTuple):
-    """A kernel that writes `UNKNOWN`, and another for the bound to put there."""
+    """An exact kernel that may write `UNKNOWN`, and a kernel for the bound that replaces it."""
 
     exact: Kernel
     bound: Kernel
 
     def block(self, rows: Rows, others: Rows, firsts: IntArray) -> tuple[Values, Values]:
-        """As `Kernel.block`, and which of its values are exact."""
+        """Return the values, as `Kernel.block` does, and a mask of those that are exact."""
         values = self.exact.block(rows, others, firsts)
         is_exact = values != UNKNOWN
         for i in np.flatnonzero(~is_exact.all(axis=1)).tolist():

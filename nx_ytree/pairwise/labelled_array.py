@@ -1,4 +1,4 @@
-"""An array of distances that knows whose they are, and which of them are only bounds."""
+"""A NumPy array of distances that carries their labels, and records which are only bounds."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -9,13 +9,18 @@ from numpy.typing import NDArray
 from nx_ytree.model.types import Array, Bound
 
 
-class _Notes(dict[str, Any]):
-    """What is known of each value. It holds until the memory that they lie in is reordered."""
+class _Metadata(dict[str, Any]):
+    """The `labels` and `is_exact` of one array, which are valid until its memory is reordered.
+
+    All views of the same memory share `reorderings`, a counter in a list of one element. Reordering
+    any view therefore invalidates the metadata of all of them.
+    """
 
     def __init__(self, reorderings: list[int]) -> None:
-        self.reorderings, self.seen = reorderings, reorderings[0]  # One count for all the views.
+        self.reorderings, self.seen = reorderings, reorderings[0]
 
     def current(self) -> dict[str, Any]:
+        """Return this dict, emptied first if the memory has been reordered since its last use."""
         if self.seen != self.reorderings[0]:
             self.seen = self.reorderings[0]
             self.clear()
@@ -23,11 +28,9 @@ class _Notes(dict[str, Any]):
 
 
 class LabelledArray(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):
-    """Distances, or bounds on them. Arithmetic gives a plain array.
+    """An array of distances, or of bounds on them, with the labels of their rankings.
 
-    Indexing, copies and pickles keep `labels` and `is_exact`. Both become None when this array or
-    a view of it is sorted, shuffled or assigned anything but a constant. Writes that bypass its
-    methods, as through `numpy.asarray` or ``out=``, cannot be noticed.
+    Indexing, copying and pickling keep `labels` and `is_exact`. Arithmetic gives a plain array.
 
     Attributes
     ----------
@@ -37,33 +40,43 @@ class LabelledArray(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):
         Which bound these are, if they are not exact.
     is_exact : array of bool, or None
         After ``fallback=``, which values are the distances themselves.
+
+    See Also
+    --------
+    paired_distances, pairwise_distances
+
+    Notes
+    -----
+    `labels` and `is_exact` become None when this array or a view of it is sorted, shuffled, or
+    assigned anything but a constant, because they might no longer match the values. A write that
+    bypasses the array's methods, such as through `numpy.asarray` or ``out=``, is not detected.
     """
 
     bound: Bound | None
-    _notes: _Notes
+    _metadata: _Metadata
 
     def __array_finalize__(self, source: object) -> None:
         self.bound = getattr(source, "bound", None)
         if isinstance(source, LabelledArray) and np.may_share_memory(self, source):
-            self._notes = _Notes(source._notes.reorderings)
+            self._metadata = _Metadata(source._metadata.reorderings)
         else:
-            self._notes = _Notes([0])
+            self._metadata = _Metadata([0])
 
     @property
     def labels(self) -> tuple[Hashable, ...] | None:
-        return self._notes.current().get("labels")
+        return self._metadata.current().get("labels")
 
     @labels.setter
     def labels(self, labels: tuple[Hashable, ...] | None) -> None:
-        self._notes.current()["labels"] = labels
+        self._metadata.current()["labels"] = labels
 
     @property
     def is_exact(self) -> NDArray[np.bool_] | None:
-        return self._notes.current().get("is_exact")
+        return self._metadata.current().get("is_exact")
 
     @is_exact.setter
     def is_exact(self, is_exact: NDArray[np.bool_] | None) -> None:
-        self._notes.current()["is_exact"] = is_exact
+        self._metadata.current()["is_exact"] = is_exact
 
     def __array_wrap__(  # type: ignore[override]
         self, array: Array, context: object = None, return_scalar: bool = False
@@ -82,9 +95,10 @@ class LabelledArray(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):
 
     def __setitem__(self, index: Any, value: Any) -> None:
         super().__setitem__(index, value)
-        # Shuffles assign values read from the array. Only an array of objects holds plain numbers.
-        could_be_own = self.dtype.hasobject and not isinstance(index, np.ndarray)
-        if could_be_own or type(value) not in (int, float):
+        # A shuffle assigns values that it read from the array. Those are NumPy scalars, so a plain
+        # int or float is a constant, except in an array of objects.
+        may_come_from_array = self.dtype.hasobject and not isinstance(index, np.ndarray)
+        if may_come_from_array or type(value) not in (int, float):
             self._note_reordering()
 
     def sort(self, *args: Any, **options: Any) -> None:
@@ -100,7 +114,7 @@ class LabelledArray(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):
         self._note_reordering()
 
     def _note_reordering(self) -> None:
-        self._notes.reorderings[0] += 1
+        self._metadata.reorderings[0] += 1
 
     def copy(self, order: Any = "C") -> "LabelledArray":
         return with_labels(np.asarray(self).copy(order), self.labels, self.bound, self.is_exact)
@@ -128,7 +142,7 @@ def with_labels(
     bound: Bound | None,
     is_exact: NDArray[np.bool_] | None = None,
 ) -> LabelledArray:
-    """Pickles name this function."""
+    """Return a view of `array` as a `LabelledArray`. Pickles refer to this function by name."""
     view = array.view(LabelledArray)
     view.labels, view.bound, view.is_exact = labels, bound, is_exact
     return view

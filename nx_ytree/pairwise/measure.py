@@ -1,4 +1,14 @@
-"""A metric on a tree: the one object that encodes rankings and chooses their kernel."""
+"""`Measure`, the base class of every metric.
+
+To add a metric:
+
+1. Subclass `Measure`, and implement `prepare` and `advice_for_short_lists`.
+2. Subclass `Kernel`, from `pairwise/kernel.py`, for `prepare` to return.
+3. Add a row to `METRICS` in `algorithms/metrics.py`, and the name to the type `Metric`.
+
+Matrices, paired distances, neighbours and k-medoids then work with it. `SwapMeasure` is a short
+example.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
@@ -20,36 +30,60 @@ Coded = CodedProfile[Hashable]
 
 @attrs.define(eq=False, slots=False)
 class Measure(ABC):
-    """A new metric is a subclass of this, and a row in the table in `algorithms/metrics.py`."""
+    """A metric on one tree, with the user's options. It encodes rankings and chooses a kernel.
+
+    Callers use `read` to validate rankings, and then `compare` to get a `Comparison`.
+    """
 
     tree: NumberedTree[Any]
     metric: Metric
-    on: On
-    bound: Bound | None
-    effort: float
+    on: On  # Whether the tree's nodes are the items or the positions.
+    bound: Bound | None  # The bound to compute instead of the distance, if any.
+    effort: float  # Multiplies the limit of any search.
 
     @property
     @abstractmethod
     def advice_for_short_lists(self) -> str:
-        """What to tell a caller whose plain lists have different items."""
+        """The hint that ends the error message if plain lists do not have the same items."""
 
     @abstractmethod
     def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
-        """`compare`, for profiles that share their `items`, `item_source` and places."""
+        """Encode two profiles, and choose the kernel that compares them.
+
+        The profiles are valid and have the same `items`, `item_source` and `places`. If a profile
+        is compared with itself, `right is left`. Raise `RankingError` for rankings that the metric
+        does not support, such as those with ties. See `compare` for `pairs` and `as_floats`.
+        """
 
     def read(self, rankings: AnyRankings[Hashable], name: str = "rankings") -> Coded:
-        """A caller's rankings, through the gate."""
-        return as_profile(rankings, name, **self._demands)
+        """Validate a user's rankings and return them as item codes. Errors call them `name`."""
+        return as_profile(
+            rankings,
+            name,
+            may_be_short=self._allows_short_lists,
+            tree=self._item_tree,
+            way_out=self.advice_for_short_lists,
+        )
 
     def read_in_chunks(self, rankings: AnyRankings[Hashable]) -> Iterator[tuple[int, Coded]]:
-        return profile_chunks(rankings, "rankings", **self._demands)
+        """Like `read`, but yield one chunk at a time, as (index of its first row, chunk)."""
+        return profile_chunks(
+            rankings,
+            "rankings",
+            may_be_short=self._allows_short_lists,
+            tree=self._item_tree,
+            way_out=self.advice_for_short_lists,
+        )
 
     def with_items_of(self, query: Coded, chunk: Coded) -> Coded:
-        """The query, with any set of items that this chunk declares, which later ones may not."""
+        """Return `query` with the item universe that `chunk` declares, if it declares one.
+
+        Later chunks of the same stream may not declare it, so the query carries it to them.
+        """
         if chunk.item_source != "declared" or query.item_source == "declared":
             return query
-        lent, _ = aligned(query, chunk, **self._demands)
-        return lent if lent.item_source == "declared" else query
+        aligned_query, _ = self._align(query, chunk)
+        return aligned_query if aligned_query.item_source == "declared" else query
 
     def compare(
         self,
@@ -59,20 +93,26 @@ class Measure(ABC):
         *,
         as_floats: bool = False,
     ) -> Comparison:
-        """Encode two profiles, or one against itself, for work on about so many pairs.
+        """Align and encode two profiles. If `right` is None, compare `left` with itself.
 
-        With `as_floats` the caller will round the distances, so the kernel may do that for it.
+        `pairs` is about how many pairs the caller will compute, which decides whether compiling is
+        worthwhile. `as_floats` says that the caller will round the distances to floats, so the
+        kernel may do that itself.
         """
         if right is not None:
-            left, right = aligned(left, right, **self._demands)
+            left, right = self._align(left, right)
         return self.prepare(left, left if right is None else right, pairs, as_floats)
 
+    def _align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
+        hint = self.advice_for_short_lists
+        return aligned(left, right, self._allows_short_lists, self._item_tree, hint)
+
     @property
-    def _demands(self) -> dict[str, Any]:
-        """A depth shows that plain lists of different items are meant."""
-        return {
-            "may_be_short": isinstance(self.metric, Footrule)
-            and effective_depth(self.metric) is not None,
-            "tree": self.tree if self.on == "items" else None,
-            "way_out": self.advice_for_short_lists,
-        }
+    def _allows_short_lists(self) -> bool:
+        """Whether plain lists may have different items. A footrule with a depth says they may."""
+        return isinstance(self.metric, Footrule) and effective_depth(self.metric) is not None
+
+    @property
+    def _item_tree(self) -> NumberedTree[Any] | None:
+        """The tree if its nodes are the items, and None if they are the positions."""
+        return self.tree if self.on == "items" else None

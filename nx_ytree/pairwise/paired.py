@@ -1,4 +1,4 @@
-"""Distances from each ranking to its partner. Needs the `fast` extra."""
+"""Computes `paired_distances`: each ranking against one partner. Needs the `fast` extra."""
 
 from collections.abc import Hashable
 from itertools import pairwise
@@ -14,58 +14,65 @@ from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
 from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads, thread_count
 
-_MOST_PAIRS_IN_A_JOB = 2**12
+# Smaller jobs spread over more threads and report progress more often, but have more overhead.
+_MAX_PAIRS_PER_JOB = 2**12
 
 
 def fill_pairs(
     measure: Measure, left: Coded, right: Coded, workers: int | None, progress: Progress | None
 ) -> tuple[Values, tuple[Hashable, ...] | None]:
-    """The distances, in the order of `left`, and their labels."""
+    """Return the distance from each row of `left` to its partner in `right`, and their labels."""
     check_progress(progress)
     threads = thread_count(workers)
     labels = right.labels if left.labels is None else left.labels
     comparison = measure.compare(left, _partners(left, right), len(left))
-    rows, others, kernel = comparison[:3]
+    rows, others, kernel = comparison.rows, comparison.others, comparison.kernel
     out = np.empty(len(left), comparison.dtype)
-    step = min(JOB_WORK // kernel.pair_work + 1, _MOST_PAIRS_IN_A_JOB)
+    step = min(JOB_WORK // kernel.pair_work + 1, _MAX_PAIRS_PER_JOB)
     done = 0
 
-    def work(top: int) -> Values:
-        return kernel.paired(rows[top : top + step], others[top : top + step])
+    def work(start: int) -> Values:
+        return kernel.paired(rows[start : start + step], others[start : start + step])
 
-    def finish(top: int, values: Values) -> None:
+    def finish(start: int, values: Values) -> None:
         nonlocal done
-        out[top : top + step] = comparison.finished(values)
+        out[start : start + step] = comparison.finished(values)
         done += len(values)
         if progress is not None:
             progress(done, len(out))
 
-    tops = range(0, len(out), step)
-    if tops:  # In this thread, where Ctrl-C can stop any compiling.
+    starts = range(0, len(out), step)
+    if starts:  # The first job may compile, so it runs in this thread, where Ctrl-C can stop it.
         finish(0, work(0))
-    run_in_threads(work, tops[1:], min(threads, max(len(tops) - 1, 1)), finish)
+    run_in_threads(work, starts[1:], min(threads, max(len(starts) - 1, 1)), finish)
     return out, labels
 
 
 def _partners(left: Coded, right: Coded) -> Coded:
-    """`right`, in the order of `left`: by label if both have labels, or else as they stand."""
+    """Return `right`, reordered so that its row i is the partner of row i of `left`.
+
+    Rows are paired by label if both profiles have labels, and otherwise by position.
+    """
     if left.labels is None or right.labels is None or left.labels == right.labels:
         if len(left) != len(right):
             raise RankingError(
                 f"There are {len(left):,} rankings and {len(right):,} others, but each needs one "
-                "partner. To compare all with all, use pairwise_distances."
+                "partner. To compare every ranking with every other, use pairwise_distances."
             )
         return right
     row_of = {label: row for row, label in enumerate(right.labels)}
-    way_out = " Keep the rows that both have, with Profile.take; or, to pair by order, pass lists."
+    hint = (
+        " Use Profile.take to keep only the rows that both have, "
+        "or pass lists to pair the rows by order."
+    )
     if row_of.keys() != set(left.labels):
-        raise mismatch(left.labels, "rankings", right.labels, "others", "labels", way_out)
+        raise mismatch(left.labels, "rankings", right.labels, "others", "labels", hint)
     for labels in (left.labels, right.labels):
         if len(labels) > len(row_of):
             ordered = sorted(labels, key=row_of.__getitem__)
             repeated = dict.fromkeys(a for a, b in pairwise(ordered) if a == b)
             raise RankingError(
-                f"The rows cannot be paired by label, since {listed(repeated)} names several. "
-                "To pair them by order, pass lists."
+                "The rows cannot be paired by label, because more than one row is labelled "
+                f"{listed(repeated)}. To pair them by order, pass lists."
             )
     return right.take([row_of[label] for label in left.labels])

@@ -1,4 +1,4 @@
-"""Runs jobs in this thread, in a pool of threads or on a caller's executor."""
+"""Runs jobs in the calling thread, in a pool of threads, or on the user's executor."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -8,13 +8,17 @@ from typing import TypeVar
 
 from nx_ytree._options import whole_number
 
-JOB_WORK = 2**26  # In nanoseconds: hundredths of a second, so that Ctrl-C is prompt.
+# The target size of a job, in nanoseconds. It is under a tenth of a second, so that Ctrl-C takes
+# effect promptly.
+JOB_WORK = 2**26
+_JOBS_PER_THREAD = 2  # One running and one queued, so that a thread need not wait for the caller.
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 
 
 def thread_count(workers: int | None) -> int:
+    """Return the validated `workers`, or by default the number of CPUs available."""
     if workers is not None:
         return whole_number("workers", workers, 1)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -26,13 +30,17 @@ def run_in_threads(
     threads: int,
     finish: Callable[[_Job, _Result], None],
 ) -> None:
-    """The pool lives for this call only, so concurrent calls and forks share nothing."""
+    """Call `work(job)` for each job in a thread, and `finish(job, result)` in the calling thread.
+
+    Jobs may finish in any order. The pool exists only during this call, so concurrent calls and
+    forked processes share nothing.
+    """
     if threads == 1:
         for job in jobs:
             finish(job, work(job))
         return
     with ThreadPoolExecutor(threads, "nx_ytree") as pool:
-        run_bounded(lambda job: pool.submit(work, job), jobs, 2 * threads, finish)
+        run_bounded(lambda job: pool.submit(work, job), jobs, _JOBS_PER_THREAD * threads, finish)
 
 
 def run_bounded(
@@ -41,7 +49,10 @@ def run_bounded(
     in_flight: int,
     finish: Callable[[_Job, _Result], None],
 ) -> None:
-    """Keep at most `in_flight` jobs submitted. After any error, cancel those not yet started."""
+    """Submit every job, at most `in_flight` at a time, and call `finish(job, result)` for each.
+
+    After any error, the jobs that have not started are cancelled.
+    """
     remaining = iter(jobs)
     pending: dict[Future[_Result], _Job] = {}
     try:

@@ -1,142 +1,284 @@
-"""The assignment that minimises the total D/2, solved exactly. Needs the `fast` extra.
+"""The consensus (median) ranking under the swap distance, by branch and bound.
 
-Lists the assignments that cost little more than the best one.
+A ranking's *cost* is its total distance to the voters. A distance is half the displacement (D/2)
+plus a non-negative excess, so the total D/2 is a lower bound on the cost.
 
-Costs are reduced: none is negative, and the diagonal, which is the best assignment, is 0. Any
-other assignment is a set of disjoint cycles, and costs the sum of their arcs.
+1. The total D/2 is a sum over (place, item) pairs, so a linear assignment minimises it. That
+   ranking is the first *incumbent*: the best ranking found so far. Any other ranking's total D/2 is
+   the minimum plus its *reduced cost* in the assignment problem.
+2. Local search improves the incumbent.
+3. Every ranking whose total D/2 is at most the incumbent's cost is enumerated and evaluated,
+   cheapest first. If that finishes within the budget, the incumbent is optimal. Otherwise the least
+   total D/2 that was not evaluated is a lower bound.
 
-Scores candidates for the consensus, and keeps the best. Needs the `fast` extra.
-
-Finds a consensus and tries to prove it optimal. Needs the `fast` extra.
+The budget counts estimated nanoseconds of work and is never timed, so that results are repeatable.
+Needs the `fast` extra.
 """
+
+from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from operator import mul
-from typing import NamedTuple
 
 import numpy as np
 
-from nx_ytree._jit.entry_point import entry_point
 from nx_ytree._memory import check_memory
 from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.model.results import Consensus
 from nx_ytree.model.types import Progress
 from nx_ytree.pairwise.kernel import Kernel, Values
-from nx_ytree.pairwise.linear_assignment import cheapest_assignment
+from nx_ytree.pairwise.linear_assignment import (
+    cheapest_assignment,
+    list_assignments,
+    shortest_paths,
+)
 from nx_ytree.pairwise.measure import Coded
 from nx_ytree.swaps.kernel import Ints, Nodes, Quantity, Units, exact_units, longest
 from nx_ytree.swaps.matrix import SwapMeasure, SwapSpace
 
+_MAX_TIES = 20  # Reporting more would mean evaluating more rankings that cannot win.
 
-class Assignment(NamedTuple):
-    cost: int
-    nodes: Nodes  # For each column.
-    extra: Ints  # What giving column i the node of column j adds at least. May hold Python ints.
+# The budget, and estimates of the work that is charged to it, in nanoseconds.
+_WORK_PER_EFFORT = 2 * 10**9
+_MAX_EFFORT = 1e9  # Makes an infinite effort a finite budget.
+_KERNEL_CALL_WORK = 50_000
+_EXACT_WORK_PER_ROW = 100  # For summing exact lengths in Python.
+_EXACT_WORK_PER_ITEM = 5
+_WORK_PER_EXCHANGE = 10  # For the reduced cost of one exchange in the local search.
+_WORK_PER_ENUMERATION_STEP = 64
+_EXPECTED_CANDIDATES = 200  # A guess, used for the first choice between plain and compiled kernels.
+
+# The assignment costs are int64 if their sums stay below this limit, and otherwise Python integers.
+# The sizes estimate the peak memory for one entry, with its temporary copies.
+_MAX_INT64_TOTAL = 2**60
+_INT64_ENTRY_BYTES = 64
+_OBJECT_ENTRY_BYTES = 256
+_REDUCED_COST_BITS = 40  # Reduced costs are rounded down to this size, so their sums fit in int64.
+
+# A round of local search tries the exchanges with the least reduced costs. Trying more of them
+# finds more improvements, but leaves less of the budget for the proof.
+_COMMON_RANKINGS_TRIED = 8
+_MIN_EXCHANGES = 64
+_EXCHANGES_PER_COLUMN = 4
+_MAX_EXCHANGES = 1024
+
+# These bound the memory for enumerated candidates, which grows with the effort within this range.
+_ENUMERATED_CELLS_PER_EFFORT = 2**22
+_MIN_MEMORY_EFFORT = 0.01
+_MAX_MEMORY_EFFORT = 16
+_MAX_ATTEMPTS = 12  # Each failed enumeration halves the limit. After this many, the limit is 0.
+# For a small profile, which may need no other compiled code, enumeration is first tried in Python.
+_MAX_PLAIN_RANKINGS = 1000
+_MAX_PLAIN_STEPS = 100_000
+
+# Batches start small and grow. A small batch profits sooner from a better incumbent or from an
+# early exit, and a large one needs fewer calls to a kernel.
+_FIRST_BATCH_SIZE = 16
+_BATCH_GROWTH = 4
+_MAX_BATCH_SIZE = 512
+_MAX_SEARCHES_PER_CALL = 32
+_VOTER_BLOCK_SIZE = 128
+
+# Screening must never rule out a useful candidate because of float arithmetic.
+_ROUNDING_MARGIN = 1 - 1e-6  # Far more than the relative error of a sum of positive floats.
+_UNDERFLOW_MARGIN = 1e-300
+_MAX_FLOAT_BITS = 900  # Longer lengths are scaled down to this size, so that they cannot overflow.
 
 
-def best_assignment(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Assignment:
-    cost, choice, extra = cheapest_assignment(_half_displacements(space, rows, counts))
-    return Assignment(cost, space.nodes[choice], extra)
-
-
-def _half_displacements(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Ints:
-    """By column and node, how far that node is from the rankings' nodes there, going up only."""
-    span, size, voters = space.span, space.size, sum(counts)
-    fits = voters * (space.tree.derived(longest) + 1) * (size + 1) < 2**60
-    dtype = np.dtype(np.int64 if fits else object)
-    check_memory(
-        size * len(span.parent) * (64 if fits else 256),
-        f"A consensus of {size:,} items",
-        "It takes a table of every item against every place, so rank fewer items.",
+def swap_consensus(
+    measure: SwapMeasure, profile: Coded, progress: Progress | None
+) -> Consensus[Hashable, object]:
+    """Return the best ranking found for `profile`, with its cost and what is proved about it."""
+    space = measure.space_of(profile)
+    rows, counts, effort = space.encoded(profile), profile.counts, measure.effort
+    # The most common rankings come first, because they rule a candidate out soonest.
+    order = sorted(
+        filter(counts.__getitem__, range(len(counts))), key=counts.__getitem__, reverse=True
     )
-    in_span = np.arange(len(span.parent))
+    incumbent = _Incumbent(space, rows[order], [counts[row] for row in order], effort, progress)
+    search = _BranchAndBound(incumbent, effort)
+    search.local_search()
+    rivals_bound = search.prove()
+    incumbent.spend(incumbent.budget)  # Reports that the progress is complete.
+
+    assert incumbent.cost is not None
+    if incumbent.rival_lower_bound is not None:
+        rivals_bound = min(rivals_bound, incumbent.rival_lower_bound)
+    lower = min(rivals_bound, incumbent.lower_bound)
+    return Consensus(
+        space.decoded(incumbent.best),
+        space.tree.scale.number(incumbent.cost),
+        space.tree.scale.number(lower),
+        lower == incumbent.cost,
+        cost_is_exact=incumbent.cost_is_exact,
+        ties=tuple(space.decoded(tie) for tie in incumbent.ties),
+        is_unique=rivals_bound > incumbent.cost and not incumbent.ties,
+    )
+
+
+def _half_displacement_costs(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Ints:
+    """Return the assignment costs whose sum, for any ranking, is its total D/2 to the voters.
+
+    Entry (column, i) is for putting `space.nodes[i]` in that column. It is the sum, over the
+    voters, of the upward part of the path from that node to the voter's node in the column. The
+    paths of a permutation go up as far as they go down, so their upward parts add up to D/2.
+    """
+    subtree, size, voters = space.span, space.size, sum(counts)
+    fits_int64 = voters * (space.tree.derived(longest) + 1) * (size + 1) < _MAX_INT64_TOTAL
+    dtype = np.dtype(np.int64 if fits_int64 else object)
+    check_memory(
+        size * len(subtree.parent) * (_INT64_ENTRY_BYTES if fits_int64 else _OBJECT_ENTRY_BYTES),
+        f"A consensus of {size:,} items",
+        "It needs a table with a cost for every item in every place. Rank fewer items.",
+    )
+    # For each node number that the rows use, its number in the induced subtree.
+    in_subtree = np.arange(len(subtree.parent))
     if not space.is_y:
-        in_span = np.zeros(len(space.tree), np.int64)
-        in_span[span.origin] = np.arange(len(span.parent))
-    below = np.zeros((size, len(span.parent)), np.int64 if voters < 2**63 else object)
+        in_subtree = np.zeros(len(space.tree), np.int64)
+        in_subtree[subtree.origin] = np.arange(len(subtree.parent))
+    # For each node and column, the number of voters whose node there is at or below that node.
+    below = np.zeros((size, len(subtree.parent)), np.int64 if voters < 2**63 else object)
     weights = np.array(counts, below.dtype)
     for column in range(size):
-        np.add.at(below[column], in_span[rows[:, column]], weights)
+        np.add.at(below[column], in_subtree[rows[:, column]], weights)
     below = below.T.copy()
     for node in range(len(below) - 1, 0, -1):
-        below[span.parent[node]] += below[node]
+        below[subtree.parent[node]] += below[node]
+    # A path from a node goes up an edge above it if the voter's node is not below that edge.
     costs = np.zeros(below.shape, dtype)
     for node in range(1, len(below)):
-        up = span.parent[node]
-        edge = span.depth[node] - span.depth[up]
-        costs[node] = costs[up] + (voters - below[node]).astype(dtype) * edge
-    return costs[in_span[space.nodes]].T.copy()
+        above = subtree.parent[node]
+        edge = subtree.depth[node] - subtree.depth[above]
+        costs[node] = costs[above] + (voters - below[node]).astype(dtype) * edge
+    return costs[in_subtree[space.nodes]].T.copy()
 
 
-def shortest_paths(costs: Ints, limit: int) -> Ints:
-    """The cheapest way from each i to each j, or round to i again; exact up to `limit`."""
-    paths = costs.copy()
-    np.fill_diagonal(paths, limit + 1)
-    for via in range(len(paths)):
-        near = np.flatnonzero(paths[:, via] <= limit)
-        paths[near] = np.minimum(paths[near], paths[near, via, None] + paths[via])
-    return paths
+class _BranchAndBound:
+    """Generates candidate rankings, and passes them to the incumbent.
 
+    A candidate is held as a permutation `choice` of the optimal assignment `nodes`: the ranking is
+    `nodes[choice]`. Its total D/2 is at least `base + (reduced << shift)`, where `reduced` is the
+    sum of `reduced_costs[i, choice[i]]`.
+    """
 
-@entry_point
-def list_assignments(
-    costs: Ints, paths: Ints, limit: int, steps: int, found: Ints, totals: Ints
-) -> tuple[int, bool]:
-    """Fill `found` with those that cost at most `limit`. Returns how many, and if that is all."""
-    size = len(costs)
-    chosen, is_used = np.arange(size), np.zeros(size, np.bool_)
-    # A frame extends the cycle that began at `start` from `at`; or, if `at` is -1, begins a cycle.
-    # Each cycle begins at its least element, after that of the cycle before.
-    frames = np.zeros((2 * size + 2, 4), np.int64)
-    frames[0, 0], top = -1, 0
-    found[0], totals[0], count = chosen, 0, 1
-    while top >= 0:
-        at, start, spent, j = frames[top, 0], frames[top, 1], frames[top, 2], frames[top, 3]
-        while j < size:
-            steps -= 1
-            if at < 0:
-                if not is_used[j] and spent + paths[j, j] <= limit:
-                    break
-            elif j == start:
-                if at != start and spent + costs[at, j] <= limit:
-                    break
-            elif not is_used[j] and spent + costs[at, j] + paths[j, start] <= limit:
+    def __init__(self, incumbent: _Incumbent, effort: float) -> None:
+        self.incumbent, self.effort = incumbent, effort
+        self.tries_plain_first = len(incumbent.rows) <= _MAX_PLAIN_RANKINGS
+        solution = cheapest_assignment(
+            _half_displacement_costs(incumbent.space, incumbent.rows, incumbent.counts)
+        )
+        self.base = solution.cost
+        self.nodes: Nodes = incumbent.space.nodes[solution.choice]
+        incumbent.evaluate(self.nodes)
+        # Round the reduced costs down, which keeps every bound valid, and cap them above the slack.
+        slack = self.slack
+        self.shift = max(slack.bit_length() - _REDUCED_COST_BITS, 0)
+        ceiling = (slack >> self.shift) + 1
+        capped = np.minimum(solution.reduced_costs >> self.shift, ceiling)
+        self.reduced_costs: Ints = capped.astype(np.int64, order="C")
+        self.column_of = np.zeros(int(self.nodes.max(initial=0)) + 1, np.int64)
+        self.column_of[self.nodes] = self.columns = np.arange(len(self.nodes))
+
+    @property
+    def slack(self) -> int:
+        """The largest reduced cost that a useful candidate can have, before the shift."""
+        return self.incumbent.max_useful_cost - self.base
+
+    def _consider(self, choices: Ints, reduced_costs: Ints) -> int | None:
+        """Pass candidates to the incumbent, in order of reduced cost.
+
+        Returns a lower bound on the cost of those that the budget did not cover, or None if it
+        covered all.
+        """
+        order = reduced_costs.argsort(kind="stable")
+        done = self.incumbent.consider(
+            self.nodes[choices[order]], reduced_costs[order], self.shift, self.base
+        )
+        if done == len(order):
+            return None
+        return self.base + (int(reduced_costs[order[done]]) << self.shift)
+
+    def local_search(self) -> None:
+        """Try the most common rankings, and then exchange two columns for as long as that helps.
+
+        This stops when half the budget is spent, to leave the rest for `prove`.
+        """
+        incumbent = self.incumbent
+        choices = self.column_of[incumbent.rows[:_COMMON_RANKINGS_TRIED]]
+        self._consider(choices, self.reduced_costs[self.columns, choices].sum(axis=1))
+        cost = None
+        while cost != incumbent.cost and self.slack > 0 and 2 * incumbent.spent < incumbent.budget:
+            cost = incumbent.cost
+            choices, totals = self._cheapest_exchanges(self.column_of[incumbent.best])
+            incumbent.spend(_WORK_PER_EXCHANGE * self.reduced_costs.size)
+            self._consider(choices, totals)
+
+    def _cheapest_exchanges(self, choice: Ints) -> tuple[Ints, Ints]:
+        """Return the most promising candidates that exchange two columns of `choice`.
+
+        The result is the candidates, with shape (candidates, columns), and their reduced costs.
+        """
+        current = self.reduced_costs[self.columns, choice]
+        change = self.reduced_costs[:, choice] - current[:, None]
+        totals = current.sum() + change + change.T  # After exchanging columns i and j.
+        i, j = np.nonzero(np.triu(totals <= self.slack >> self.shift, 1))
+        count = min(_MIN_EXCHANGES + _EXCHANGES_PER_COLUMN * len(choice), _MAX_EXCHANGES)
+        cheapest = totals[i, j].argsort(kind="stable")[:count]
+        i, j = i[cheapest], j[cheapest]
+        choices, rows = np.tile(choice, (len(cheapest), 1)), np.arange(len(cheapest))
+        choices[rows, i], choices[rows, j] = choice[j], choice[i]
+        return choices, totals[i, j]
+
+    def prove(self) -> int:
+        """Evaluate all candidates up to the highest reduced cost that can be enumerated.
+
+        Returns a lower bound on the cost of every ranking that was not evaluated or ruled out.
+        """
+        incumbent, slack = self.incumbent, self.slack
+        if slack < 0 or not incumbent.has_budget:
+            return self.base
+        size = len(self.nodes)
+        memory_effort = min(max(self.effort, _MIN_MEMORY_EFFORT), _MAX_MEMORY_EFFORT)
+        capacity = int(_ENUMERATED_CELLS_PER_EFFORT * memory_effort) // (size + 1) + 2
+        steps = min(incumbent.budget // _WORK_PER_ENUMERATION_STEP, 2**62)  # It must fit in int64.
+        found, totals = np.empty((capacity, size), np.int64), np.empty(capacity, np.int64)
+        paths = shortest_paths(self.reduced_costs, slack >> self.shift)
+        limits = {slack >> self.shift >> attempt for attempt in range(_MAX_ATTEMPTS)}
+        for limit in sorted({*limits, 0}, reverse=True):
+            count, is_complete = self._enumerate(paths, limit, steps, found, totals)
+            if is_complete:
                 break
-            j += 1
-        if j == size:
-            top -= 1
-            if at >= 0:
-                chosen[at], is_used[at] = at, False
-            continue
-        frames[top, 3] = j + 1
-        top += 1
-        closes = at >= 0 and j == start
-        if at >= 0:
-            chosen[at] = j
-            spent += costs[at, j]
-        else:
-            start = j
-        is_used[j] = True
-        frames[top, 0], frames[top, 1] = -1 if closes else j, start
-        frames[top, 2], frames[top, 3] = spent, start + closes
-        if steps < 0 or (closes and count == len(found)):
-            return count, False
-        if closes:
-            found[count], totals[count] = chosen, spent
-            count += 1
-    return count, True
+        remaining_bound = self._consider(found[:count], totals[:count])
+        if not is_complete:
+            return self.base
+        if remaining_bound is not None:
+            return remaining_bound
+        return self.base + ((limit + 1) << self.shift)
+
+    def _enumerate(
+        self, paths: Ints, limit: int, steps: int, found: Ints, totals: Ints
+    ) -> tuple[int, bool]:
+        """Run `list_assignments`, first in plain Python, in case that avoids compiling."""
+        if self.tries_plain_first:
+            plain_steps = min(steps, _MAX_PLAIN_STEPS)
+            count, is_complete = list_assignments.function(
+                self.reduced_costs, paths, limit, plain_steps, found, totals
+            )
+            if is_complete or plain_steps == steps:
+                return count, is_complete
+            self.tries_plain_first = False
+        return list_assignments(self.reduced_costs, paths, limit, steps, found, totals)
 
 
-MOST_TIES = 20
-_BATCH, _MOST_SEARCHED_AT_ONCE = 512, 32
-_CANDIDATES_EXPECTED = 200
-# Work is counted, never timed, so that results repeat. The unit is about a nanosecond.
-_WORK_FOR_EFFORT, _CALL_WORK = 2 * 10**9, 50_000
-_MARGIN = 1 - 1e-6  # Far more than a float sum of positive terms can be out by.
+class _Incumbent:
+    """The best ranking so far, with its ties. It evaluates candidates and tracks the budget.
 
+    Candidates are first screened with floats, which can only rule them out. Any candidate that
+    could win or tie is then evaluated with exact integers. On a general tree, a search may reach
+    its limit, so that only bounds on a candidate's cost are known.
 
-class Incumbent:
-    """Floats only rule candidates out. Whatever could win or tie is scored in exact integers."""
+    `rows` holds the voters' rankings, with shape (rankings, columns), and `counts` their voters.
+    """
 
     def __init__(
         self,
@@ -147,105 +289,139 @@ class Incumbent:
         progress: Progress | None,
     ) -> None:
         self.space, self.rows, self.counts, self.progress = space, rows, counts, progress
-        self.budget, self.spent = int(min(effort, 1e9) * _WORK_FOR_EFFORT), 0
+        self.budget = int(min(effort, _MAX_EFFORT) * _WORK_PER_EFFORT)
+        self.spent = 0
         self.voters = sum(counts)
         self.shares = np.array([count / self.voters for count in counts])
-        self.shift = max(space.tree.derived(longest).bit_length() - 900, 0)
-        self.pairs = len(rows) * min(len(rows), _CANDIDATES_EXPECTED)
-        self.kernels: dict[Quantity, tuple[Kernel, int]] = {}  # With the pairs it was chosen for.
-        self.screening_work, self.screened = 0, 1
+        self.float_shift = max(space.tree.derived(longest).bit_length() - _MAX_FLOAT_BITS, 0)
+        self.pairs = len(rows) * min(len(rows), _EXPECTED_CANDIDATES)
+        # Each kernel, and the number of pairs that it was chosen for.
+        self.kernels: dict[Quantity, tuple[Kernel, int]] = {}
+        self.screening_work, self.screened_pairs = 0, 1
         self.may_search = True
         self.seen: set[bytes] = set()
+
         self.best = rows[0]
-        self.cost: int | None = None
+        self.cost: int | None = None  # An upper bound on the cost of `best`.
+        self.lower_bound = 0  # A lower bound on the cost of `best`.
         self.ties: list[Nodes] = []
-        self.floor: int | None = None  # The least lower bound of a rival whose cost is not known.
-        self.own_floor = 0
+        # The least lower bound of a rival whose exact cost is not known.
+        self.rival_lower_bound: int | None = None
 
     @property
     def cost_is_exact(self) -> bool:
-        return self.own_floor == self.cost
+        return self.lower_bound == self.cost
 
     @property
     def has_budget(self) -> bool:
         return self.spent < self.budget
 
     def spend(self, work: int) -> None:
+        """Charge `work` to the budget, and report progress."""
         self.spent += work
         if self.progress is not None:
             self.progress(min(self.spent, self.budget), self.budget)
 
-    def consider(self, candidates: Nodes, extras: Ints, shift: int, base: int) -> int:
-        """Judge candidates in order, while the budget lasts. Returns how many were judged.
+    def consider(self, candidates: Nodes, reduced_costs: Ints, shift: int, base: int) -> int:
+        """Screen and evaluate candidates in order while the budget lasts, and return how many.
 
-        Each one's total D/2 is at least `base + (extra << shift)`, and `extras` must not decrease.
+        Candidate i has a total D/2 of at least `base + (reduced_costs[i] << shift)`, and
+        `reduced_costs` must not decrease. Candidates that this bound rules out count as done.
         """
         unit = self._mean(1 << shift)
-        done, size = 0, 16
+        done, batch_size = 0, _FIRST_BATCH_SIZE
         while done < len(candidates):
-            if base + (int(extras[done]) << shift) > self.worst_wanted:
+            if base + (int(reduced_costs[done]) << shift) > self.max_useful_cost:
                 return len(candidates)
             if not self.has_budget:
                 break
-            pair_work = self.screening_work // self.screened
+            pair_work = self.screening_work // self.screened_pairs
             affordable = (self.budget - self.spent) // (pair_work * len(self.rows) + 1) + 1
-            alive = np.arange(done, min(done + min(size, affordable), len(candidates)))
-            done, size = done + len(alive), min(4 * size, _BATCH)
-            totals, start = extras[alive] * unit, 0
-            while start < len(self.rows) and len(alive):
-                block = slice(start, start + max(128, start // 256 * 128))
-                before = self.spent
-                excess = self._block("excess", candidates[alive], self.rows[block])
-                self.screening_work += self.spent - before
-                self.screened += excess.size
-                totals += excess @ self.shares[block]
-                may_win = totals * _MARGIN <= self._most_extra(base)
-                alive, totals, start = alive[may_win], totals[may_win], block.stop
-            for at in totals.argsort(kind="stable"):
-                if totals[at] * _MARGIN <= self._most_extra(base):
-                    self.score(candidates[alive[at]])
+            stop = min(done + min(batch_size, affordable), len(candidates))
+            survivors, means = self._screen(
+                candidates[done:stop], reduced_costs[done:stop] * unit, base
+            )
+            for i in means.argsort(kind="stable"):
+                # The incumbent may have improved since the batch was screened.
+                if means[i] * _ROUNDING_MARGIN <= self._max_mean_above(base):
+                    self.evaluate(survivors[i])
+            done, batch_size = stop, min(_BATCH_GROWTH * batch_size, _MAX_BATCH_SIZE)
         return done
 
-    @property
-    def worst_wanted(self) -> int:
-        assert self.cost is not None
-        return self.cost - (len(self.ties) >= MOST_TIES)
+    def _screen(self, candidates: Nodes, means: Values, base: int) -> tuple[Nodes, Values]:
+        """Add the excess to `means`, a block of voters at a time, and drop hopeless candidates.
 
-    def _most_extra(self, base: int) -> float:
-        return self._mean(self.worst_wanted - base) + 1e-300  # In case the mean underflows.
+        `means[i]` is a lower bound on how far candidate i's mean distance is above
+        `base / voters`. Returns the candidates that could still be useful, and their new bounds.
+        """
+        start = 0
+        while start < len(self.rows) and len(candidates):
+            # A block is about half of the voters so far, in multiples of the smallest block.
+            size = _VOTER_BLOCK_SIZE * max(1, start // (2 * _VOTER_BLOCK_SIZE))
+            block = slice(start, start + size)
+            before = self.spent
+            excess = self._block("excess", candidates, self.rows[block])
+            self.screening_work += self.spent - before
+            self.screened_pairs += excess.size
+            means += excess @ self.shares[block]
+            may_win = means * _ROUNDING_MARGIN <= self._max_mean_above(base)
+            candidates, means, start = candidates[may_win], means[may_win], block.stop
+        return candidates, means
+
+    @property
+    def max_useful_cost(self) -> int:
+        """The highest cost that would change the result. A tie does, until the list is full."""
+        assert self.cost is not None
+        return self.cost - (len(self.ties) >= _MAX_TIES)
+
+    def _max_mean_above(self, base: int) -> float:
+        """Return how far a useful candidate's mean distance can be above `base / voters`."""
+        return self._mean(self.max_useful_cost - base) + _UNDERFLOW_MARGIN
 
     def _mean(self, length: int) -> float:
-        return length / (self.voters << self.shift)
+        """Return a total length as a float mean per voter, in the units that screening uses."""
+        return length / (self.voters << self.float_shift)
 
-    def score(self, candidate: Nodes) -> None:
+    def evaluate(self, candidate: Nodes) -> None:
+        """Compute a new candidate's cost, and record it if it is the best so far or a tie.
+
+        If only bounds are known, the upper bound counts as the cost. Between equal costs, an exact
+        one is preferred.
+        """
         if candidate.tobytes() in self.seen:
             return
         self.seen.add(candidate.tobytes())
-        lower, upper = self._totals(candidate)
+        lower, upper = self._cost_bounds(candidate)
         if self.cost is None or (upper, lower != upper) < (self.cost, not self.cost_is_exact):
             if self.cost is not None and not self.cost_is_exact:
-                self._note_unknown(self.own_floor)
-            self.best, self.cost, self.own_floor = candidate.copy(), upper, lower
+                self._note_undecided(self.lower_bound)
+            self.best, self.cost, self.lower_bound = candidate.copy(), upper, lower
             self.ties = []
         elif lower != upper:
-            self._note_unknown(lower)
-        elif upper == self.cost and len(self.ties) < MOST_TIES:
+            self._note_undecided(lower)
+        elif upper == self.cost and len(self.ties) < _MAX_TIES:
             self.ties.append(candidate.copy())
 
-    def _note_unknown(self, lower: int) -> None:
-        self.floor = lower if self.floor is None else min(self.floor, lower)
+    def _note_undecided(self, lower: int) -> None:
+        """Record the lower bound of a rival whose exact cost is not known."""
+        if self.rival_lower_bound is None or lower < self.rival_lower_bound:
+            self.rival_lower_bound = lower
 
-    def _totals(self, candidate: Nodes) -> tuple[int, int]:
+    def _cost_bounds(self, candidate: Nodes) -> tuple[int, int]:
+        """Return a lower and an upper bound on a candidate's cost. They are equal if it is exact.
+
+        Searches close the gap until the candidate is beaten, the budget is spent or a search fails.
+        """
         lowers = self._lengths(candidate, "lower")
         uppers = lowers if self.space.is_y else self._lengths(candidate, "upper")
         lower, upper = (sum(map(mul, lengths, self.counts)) for lengths in (lowers, uppers))
-        unsure = [row for row in range(len(lowers)) if lowers[row] < uppers[row]]
-        at_once = 1
-        while unsure and self.may_search and self.has_budget:
+        undecided = [row for row in range(len(lowers)) if lowers[row] < uppers[row]]
+        batch_size = 1
+        while undecided and self.may_search and self.has_budget:
             if self.cost is not None and lower > self.cost:
                 break
-            rows, unsure = unsure[:at_once], unsure[at_once:]
-            at_once = min(2 * at_once, _MOST_SEARCHED_AT_ONCE)
+            rows, undecided = undecided[:batch_size], undecided[batch_size:]
+            batch_size = min(2 * batch_size, _MAX_SEARCHES_PER_CALL)
             try:
                 [lengths] = self._block("exact", candidate[None], self.rows[rows]).tolist()
             except SearchLimitError:
@@ -257,134 +433,29 @@ class Incumbent:
         return lower, upper
 
     def _lengths(self, candidate: Nodes, quantity: Quantity) -> list[int]:
-        self.spend(len(self.rows) * (100 + 5 * self.space.size))
+        """Return the exact integer `quantity` from a candidate to each of the voters' rankings."""
+        self.spend(len(self.rows) * (_EXACT_WORK_PER_ROW + _EXACT_WORK_PER_ITEM * self.space.size))
         lengths: list[int] = self._block(quantity, candidate[None], self.rows)[0].tolist()
         return lengths
 
     def _block(self, quantity: Quantity, candidates: Nodes, rows: Nodes) -> Values:
-        """Nobody knows how long the search will be, so it compiles only once it has proved long."""
+        """Return `quantity` with shape (candidates, rows), and charge the work to the budget.
+
+        The total work is not known in advance. So the kernel is chosen again whenever the number of
+        pairs has doubled, and code is compiled only once the search has turned out to be long.
+        """
         pairs = len(candidates) * len(rows)
         self.pairs += pairs
         kernel, chosen_for = self.kernels.get(quantity, (None, 0))
         if kernel is None or self.pairs > 2 * chosen_for:
-            screened = Units(np.dtype(float), -self.shift)
-            units = screened if quantity == "excess" else exact_units(self.space.tree)
+            screening_units = Units(np.dtype(float), -self.float_shift)
+            units = screening_units if quantity == "excess" else exact_units(self.space.tree)
             kernel = self.space.kernel(quantity, units, self.pairs)
             self.kernels[quantity] = kernel, self.pairs
         before = kernel.search_work
         try:
             return kernel.block(candidates, rows)
         finally:
-            self.spend(pairs * kernel.usual_pair_work + kernel.search_work - before + _CALL_WORK)
-
-
-_MOST_LISTED_CELLS = 2**22  # At an effort of 1.
-_MOST_ATTEMPTS = 12
-_RANKINGS_TRIED = 8
-_FEW_RANKINGS = 1000
-_PLAIN_STEPS = 100_000
-
-
-def swap_consensus(
-    measure: SwapMeasure, profile: Coded, progress: Progress | None
-) -> Consensus[Hashable, object]:
-    space = measure.space_of(profile)
-    rows, counts, effort = space.encoded(profile), profile.counts, measure.effort
-    # The commonest rankings come first, as they rule a candidate out soonest.
-    order = sorted(
-        filter(counts.__getitem__, range(len(counts))), key=counts.__getitem__, reverse=True
-    )
-    judge = Incumbent(space, rows[order], [counts[row] for row in order], effort, progress)
-    search = _Search(judge, effort)
-    search.improve()
-    unexplored = search.prove()
-    judge.spend(judge.budget)
-
-    assert judge.cost is not None
-    rivals = unexplored if judge.floor is None else min(unexplored, judge.floor)
-    lower = min(rivals, judge.own_floor)
-    return Consensus(
-        space.decoded(judge.best),
-        space.tree.scale.number(judge.cost),
-        space.tree.scale.number(lower),
-        lower == judge.cost,
-        cost_is_exact=judge.cost_is_exact,
-        ties=tuple(space.decoded(tie) for tie in judge.ties),
-        is_unique=rivals > judge.cost and not judge.ties,
-    )
-
-
-class _Search:
-    """A candidate is a permutation of the best assignment's columns."""
-
-    def __init__(self, judge: Incumbent, effort: float) -> None:
-        self.judge, self.effort = judge, effort
-        self.is_listing_plain = len(judge.rows) <= _FEW_RANKINGS
-        self.base, self.nodes, extra = best_assignment(judge.space, judge.rows, judge.counts)
-        judge.score(self.nodes)
-        # Rounding down keeps every bound true, and no extra beyond the slack is of interest.
-        slack = self.slack
-        self.shift = max(slack.bit_length() - 40, 0)
-        ceiling = (slack >> self.shift) + 1
-        self.extra: Ints = np.minimum(extra >> self.shift, ceiling).astype(np.int64, order="C")
-        self.column_of = np.zeros(int(self.nodes.max(initial=0)) + 1, np.int64)
-        self.column_of[self.nodes] = self.columns = np.arange(len(self.nodes))
-
-    @property
-    def slack(self) -> int:
-        return self.judge.worst_wanted - self.base
-
-    def _consider(self, choices: Ints, extras: Ints) -> int | None:
-        """Judge candidates, cheapest first. Returns a bound on those left unjudged, if any."""
-        order = extras.argsort(kind="stable")
-        done = self.judge.consider(self.nodes[choices[order]], extras[order], self.shift, self.base)
-        return None if done == len(order) else self.base + (int(extras[order[done]]) << self.shift)
-
-    def improve(self) -> None:
-        """Try the commonest rankings, and then exchange two columns for as long as that helps."""
-        judge, extra, columns = self.judge, self.extra, self.columns
-        choices = self.column_of[judge.rows[:_RANKINGS_TRIED]]
-        self._consider(choices, extra[columns, choices].sum(axis=1))
-        cost = None
-        while cost != judge.cost and self.slack > 0 and 2 * judge.spent < judge.budget:
-            cost, choice = judge.cost, self.column_of[judge.best]
-            change = extra[:, choice] - extra[columns, choice][:, None]
-            totals = extra[columns, choice].sum() + change + change.T
-            i, j = np.nonzero(np.triu(totals <= self.slack >> self.shift, 1))
-            cheapest = totals[i, j].argsort(kind="stable")[: min(4 * len(choice) + 64, 1024)]
-            i, j, choices = i[cheapest], j[cheapest], np.tile(choice, (len(cheapest), 1))
-            choices[np.arange(len(i)), i], choices[np.arange(len(i)), j] = choice[j], choice[i]
-            judge.spend(10 * extra.size)
-            self._consider(choices, totals[i, j])
-
-    def prove(self) -> int:
-        """Judge all candidates up to some total D/2. Returns a bound on the cost of the others."""
-        judge, slack = self.judge, self.slack
-        if slack < 0 or not judge.has_budget:
-            return self.base
-        size = len(self.nodes)
-        capacity = int(_MOST_LISTED_CELLS * min(max(self.effort, 0.01), 16)) // (size + 1) + 2
-        steps = min(judge.budget // 64, 2**62)
-        found, totals = np.empty((capacity, size), np.int64), np.empty(capacity, np.int64)
-        paths = shortest_paths(self.extra, slack >> self.shift)
-        limits = {slack >> self.shift >> attempt for attempt in range(_MOST_ATTEMPTS)}
-        for limit in sorted({*limits, 0}, reverse=True):
-            count, is_all = self._listed(paths, limit, steps, found, totals)
-            if is_all:
-                break
-        unjudged = self._consider(found[:count], totals[:count])
-        if not is_all:
-            return self.base
-        return self.base + (limit + 1 << self.shift) if unjudged is None else unjudged
-
-    def _listed(
-        self, paths: Ints, limit: int, steps: int, found: Ints, totals: Ints
-    ) -> tuple[int, bool]:
-        """`list_assignments`, in plain Python if that ends soon."""
-        if self.is_listing_plain:
-            few = min(steps, _PLAIN_STEPS)
-            count, is_all = list_assignments.function(self.extra, paths, limit, few, found, totals)
-            if is_all or few == steps:
-                return count, is_all
-            self.is_listing_plain = False
-        return list_assignments(self.extra, paths, limit, steps, found, totals)
+            self.spend(
+                pairs * kernel.usual_pair_work + kernel.search_work - before + _KERNEL_CALL_WORK
+            )

@@ -48,7 +48,7 @@ def test_labels_align_the_rows_and_follow_the_result():
     ("labels", "message"),
     [
         (["q1", "q9"], "only rankings has 'q2'; only others has 'q9'"),
-        (["q2", "q1", "q2"], "'q2' names several"),
+        (["q2", "q1", "q2"], "more than one row is labelled 'q2'"),
         (None, "2 rankings and 3 others"),
     ],
 )

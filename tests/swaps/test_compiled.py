@@ -6,12 +6,12 @@ import pytest
 
 from nx_ytree._jit.entry_point import entry_point
 from nx_ytree._jit.limbs import from_limbs, rounded, to_limbs, widened
-from nx_ytree.swaps.consensus import list_assignments, shortest_paths
+from nx_ytree.pairwise.linear_assignment import list_assignments, shortest_paths
 
 
 @entry_point
-def round_all(words, width, exponent):
-    return [rounded(value, exponent) for value in widened(words, width)]
+def round_all(limbs, width, exponent):
+    return [rounded(value, exponent) for value in widened(limbs, width)]
 
 
 @pytest.mark.parametrize("width", [2, 4])
@@ -20,10 +20,10 @@ def test_wide_integers_round_as_python_does_even_beside_ties(width):
     for shift in range(64 * width - 56):
         tie = (2 * (rng.getrandbits(52) + 2**52) + 1) << shift
         values += [tie - 1, tie, tie + 1]
-    words = to_limbs(values, width)
-    assert from_limbs(words) == values
-    assert round_all(words, (0,) * width, -70) == [value / 2**70 for value in values]
-    assert round_all.function(words, (0,) * width, -70) == [value / 2**70 for value in values]
+    limbs = to_limbs(values, width)
+    assert from_limbs(limbs) == values
+    assert round_all(limbs, (0,) * width, -70) == [value / 2**70 for value in values]
+    assert round_all.function(limbs, (0,) * width, -70) == [value / 2**70 for value in values]
 
 
 @pytest.mark.parametrize("limit", [0, 3, 9, 100])
@@ -32,9 +32,9 @@ def test_exactly_the_cheap_assignments_are_listed(limit):
     every = {p: sum(costs[i, j] for i, j in enumerate(p)) for p in permutations(range(6))}
     found, totals = np.empty((720, 6), np.int64), np.empty(720, np.int64)
     paths = shortest_paths(costs, limit)
-    count, is_all = list_assignments(costs, paths, limit, 10**6, found, totals)
+    count, is_complete = list_assignments(costs, paths, limit, 10**6, found, totals)
     listed = sorted(zip(map(tuple, found[:count].tolist()), totals[:count].tolist(), strict=True))
-    assert is_all and listed == [(p, cost) for p, cost in every.items() if cost <= limit]
+    assert is_complete and listed == [(p, cost) for p, cost in every.items() if cost <= limit]
     assert list_assignments(costs, paths, limit, 10**6, found[: count - 1], totals) == (
         count - 1,
         False,
