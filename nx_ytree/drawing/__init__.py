@@ -1,4 +1,8 @@
-"""Pictures, with Matplotlib, which is imported when the first one is drawn."""
+"""Draws trees, swaps, distance matrices and blocs of voters with Matplotlib.
+
+The public modules validate their arguments, and import Matplotlib only when a picture is drawn. The
+drawing itself is in the `_*_picture` modules.
+"""
 
 from nx_ytree.drawing.blocs import draw_blocs, draw_map, draw_places
 from nx_ytree.drawing.matrices import draw_matrix

@@ -1,4 +1,7 @@
-"""What the pictures share: axes, colours, and text that fits. Sizes are in points."""
+"""Helpers that all pictures share: axes, colours, legends and text that shrinks to fit.
+
+Sizes are in points (1/72 inch) unless a name says inches.
+"""
 
 import math
 import re
@@ -21,34 +24,47 @@ from nx_ytree._messages import readable, shown
 from nx_ytree.exceptions import WrongTypeError
 
 GREY = "#707070"
-# The first are Okabe and Ito's and Paul Tol's, chosen to differ under colour blindness.
+# The first colours are from the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#AA4499", "#E69F00", "#332288"),
     *("#56B4E9", "#882255", "#999933", "#CC6677", "#117733"),
     *("#8C510A", "#F0309A", "#8F7FE0", "#004D50"),
 )
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""Text properties under which `$` is a dollar sign."""
-
-_NEARLY_ALL: dict[str, Any] = {"left": 0.02, "right": 0.98, "bottom": 0.04, "top": 0.96}
-_LONGEST_LINE = 48
+# Text properties that stop Matplotlib from reading `$` as the start of mathematics.
+PLAIN_TEXT: dict[str, Any] = {
+    "parse_math": False,
+    "usetex": False,
+}  # The axes fill nearly the whole figure until the layout engine has run.
+_INITIAL_MARGINS: dict[str, Any] = {"left": 0.02, "right": 0.98, "bottom": 0.04, "top": 0.96}
+# In characters. A longer label is wrapped, so that it leaves space for the picture.
+_MAX_LINE_LENGTH = 48
+# The average width of a character, as a fraction of the font size.
+_CHARACTER_WIDTH = 0.55
+# Text may fill this fraction of the distance between rows or columns. The rest separates them.
+_TEXT_FILL = 0.94
+# The weights of red, green and blue in perceived brightness, and the brightness that needs black.
+_LUMA_WEIGHTS = (0.3, 0.59, 0.11)
+_MIN_LUMA_FOR_BLACK_TEXT = 0.53
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def axes_for(ax: Axes | None, inches: tuple[float, float]) -> Axes:
-    """The caller's axes, or those of a new figure."""
+    """Return `ax`, or if it is None, the axes of a new figure of the given size."""
     if ax is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure(figsize=inches, layout="constrained")
-        return figure.add_subplot(figure.add_gridspec(**_NEARLY_ALL)[0])
+        return figure.add_subplot(figure.add_gridspec(**_INITIAL_MARGINS)[0])
     if not isinstance(ax, Axes):
         raise WrongTypeError(f"ax must be one Matplotlib Axes, not {shown(ax)}.")
     return ax
 
 
-def stacked(*inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
-    """A new figure with axes of these sizes one above another, each with margins of its own."""
+def stacked_axes(*inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """Return a new figure and its axes, stacked vertically, with these widths and heights.
+
+    Each axes is in its own subfigure, so that their margins are independent.
+    """
     from matplotlib import pyplot
 
     widths, heights = zip(*inches, strict=True)
@@ -58,30 +74,33 @@ def stacked(*inches: tuple[float, float]) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subfigure(grid[row]).add_subplot() for row in range(len(heights))]
 
 
-def legible(colour: str) -> str:
-    """A colour moved towards that of the text, since thin letters need more contrast than dots."""
+def legible_colour(colour: str) -> str:
+    """Blend a colour towards the text colour, because thin letters need more contrast."""
     return blend(colour, matplotlib.rcParams["text.color"], 0.25)
 
 
 def blend(colour: str, other: str, share: float) -> str:
-    """A colour with a share of another mixed in."""
+    """Return `colour` with a fraction `share` of `other` mixed in."""
     red, green, blue = (1 - share) * np.array(to_rgb(colour)) + share * np.array(to_rgb(other))
     return to_hex((red, green, blue))
 
 
-def paper(opacity: float) -> dict[str, object]:
-    """A label's backing. An outline would do too, but turns text into shapes in SVG and PDF."""
+def label_background(opacity: float) -> dict[str, object]:
+    """Return the `bbox` properties for a label's background.
+
+    An outline around the letters would also work, but it turns text into shapes in SVG and PDF.
+    """
     colour = matplotlib.rcParams["figure.facecolor"]
     return {"boxstyle": "round,pad=0.1", "facecolor": colour, "linewidth": 0, "alpha": opacity}
 
 
-def ink_on(colour: str) -> str:
-    """White or black, whichever is easier to read on a colour."""
-    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.53 else "black"
+def text_colour_on(colour: str) -> str:
+    """Return white or black, whichever is easier to read on this background colour."""
+    return "white" if np.dot(to_rgb(colour), _LUMA_WEIGHTS) < _MIN_LUMA_FOR_BLACK_TEXT else "black"
 
 
 def floating_text(ax: Axes, text: str, point: complex, size: float | None = None) -> Annotation:
-    """Text that belongs to a point, for a `Placer` to move about."""
+    """Add an annotation at a point in data coordinates, for a `LabelPlacer` to position later."""
     return ax.annotate(
         text,
         (point.real, point.imag),
@@ -92,16 +111,16 @@ def floating_text(ax: Axes, text: str, point: complex, size: float | None = None
         fontsize=size,
         zorder=4,
         in_layout=False,
-        bbox=paper(0.75),
-        **PLAIN,
+        bbox=label_background(0.75),
+        **PLAIN_TEXT,
     )
 
 
-def key_under(
+def legend_below(
     ax: Axes, handles: Sequence[Artist | tuple[Artist, ...]], names: Sequence[str], note: str
 ) -> None:
-    """A legend in one line under the axes, and a note under that."""
-    ax.set_xlabel(note, fontsize="small", color=GREY, labelpad=22 if handles else 4, **PLAIN)
+    """Add a one-row legend below the axes, and a note below the legend."""
+    ax.set_xlabel(note, fontsize="small", color=GREY, labelpad=22 if handles else 4, **PLAIN_TEXT)
     if not handles:
         return
     legend = ax.legend(
@@ -118,13 +137,13 @@ def key_under(
         handletextpad=0.4,
     )
     for text in legend.get_texts():
-        text.set(**PLAIN)
+        text.set(**PLAIN_TEXT)
 
 
-def widest(texts: Iterable[str]) -> float:
-    """Roughly the inches that the longest text needs, for choosing a figure's size."""
-    letters = max((len(line) for text in texts for line in text.split("\n")), default=0)
-    return 0.55 * letters * font_size() / 72
+def estimated_inches(texts: Iterable[str]) -> float:
+    """Estimate the width in inches of the longest line, for choosing a figure's size."""
+    characters = max((len(line) for text in texts for line in text.split("\n")), default=0)
+    return _CHARACTER_WIDTH * characters * font_size() / 72
 
 
 def font_size() -> float:
@@ -132,15 +151,18 @@ def font_size() -> float:
 
 
 def label_text(label: object) -> str:
-    """A label on at most two lines. One too long for that loses its middle."""
+    """Format a label on at most two lines. If it is still too long, its middle is omitted."""
     text = _CONTROL.sub(" ", str(label))
-    if len(text) <= _LONGEST_LINE:
+    if len(text) <= _MAX_LINE_LENGTH:
         return text
-    if len(text) > 2 * _LONGEST_LINE:
-        return f"{text[:_LONGEST_LINE]}\n\N{HORIZONTAL ELLIPSIS}{text[1 - _LONGEST_LINE :]}"
-    fitting = range(len(text) - _LONGEST_LINE, _LONGEST_LINE + 1)
-    cut = min(fitting, key=lambda at: (text[at - 1] not in " _/-", abs(2 * at - len(text))))
-    return f"{text[:cut].rstrip()}\n{text[cut:]}"
+    if len(text) > 2 * _MAX_LINE_LENGTH:
+        return f"{text[:_MAX_LINE_LENGTH]}\n\N{HORIZONTAL ELLIPSIS}{text[1 - _MAX_LINE_LENGTH :]}"
+    fitting = range(len(text) - _MAX_LINE_LENGTH, _MAX_LINE_LENGTH + 1)
+    # Prefer a break after a separator, and then one near the middle.
+    line_break = min(
+        fitting, key=lambda index: (text[index - 1] not in " _/-", abs(2 * index - len(text)))
+    )
+    return f"{text[:line_break].rstrip()}\n{text[line_break:]}"
 
 
 def number_text(value: float, digits: int = 6) -> str:
@@ -152,24 +174,29 @@ def points_per_pixel(artist: Artist) -> float:
     return 72 / artist.figure.dpi
 
 
-def size_of(text: Text) -> tuple[float, float]:
+def text_size(text: Text) -> tuple[float, float]:
+    """Return the width and the height of a text, in points."""
     scale = points_per_pixel(text)
-    box = Text.get_window_extent(text, _ruler(72 / scale))
+    box = Text.get_window_extent(text, _measuring_renderer(72 / scale))
     return box.width * scale, box.height * scale
 
 
 @lru_cache(maxsize=4)
-def _ruler(dpi: float) -> RendererBase:
-    """A text remembers its last renderer, which is wrong while it is saved at another dpi."""
+def _measuring_renderer(dpi: float) -> RendererBase:
+    """Return a renderer for measuring text.
+
+    A text remembers its last renderer, which gives wrong sizes while saving at another dpi.
+    """
     return RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call,unused-ignore]
 
 
-def room_in(ax: Axes) -> tuple[float, float]:
+def axes_size(ax: Axes) -> tuple[float, float]:
+    """Return the width and the height of the axes, in points."""
     return ax.bbox.width * points_per_pixel(ax), ax.bbox.height * points_per_pixel(ax)
 
 
-class _Refit(Artist):
-    """Draws nothing, but is drawn first, once the figure's layout is settled."""
+class _FitOnDraw(Artist):
+    """An invisible artist that calls `fit` after layout, before anything else is drawn."""
 
     def __init__(self, fit: Callable[[], None]) -> None:
         super().__init__()
@@ -180,40 +207,47 @@ class _Refit(Artist):
         self._fit()
 
 
-def keep_fitted(ax: Axes, fit: Callable[[], None]) -> None:
-    """Call `fit` now and before each drawing, as layout engines and windows resize the axes."""
+def fit_on_draw(ax: Axes, fit: Callable[[], None]) -> None:
+    """Call `fit` now and before each draw, since layout engines and windows resize the axes."""
     ax.apply_aspect()
     fit()
-    ax.add_artist(_Refit(fit))
+    ax.add_artist(_FitOnDraw(fit))
 
 
-def keep_apart(ax: Axes, texts: Sequence[Text], axis: int, units: float = 1) -> None:
-    """Shrink texts to fit, where they stand `units` apart along x (0) or y (1)."""
+def prevent_overlap(ax: Axes, texts: Sequence[Text], axis: int, units: float = 1) -> None:
+    """Shrink texts before each draw so that they do not overlap.
+
+    The texts are `units` apart in data coordinates, along the x axis (0) or the y axis (1).
+    """
     if texts:
-        # Not yet: the layout would leave room for the small text, and cut it off when it grew.
+        # Do not shrink them now: the layout would fit the small text, and clip it when it grew.
         ax.add_artist(
-            _Refit(partial(_part, ax, texts, axis, units, float(texts[0].get_fontsize())))
+            _FitOnDraw(
+                partial(_shrink_to_spacing, ax, texts, axis, units, float(texts[0].get_fontsize()))
+            )
         )
 
 
-def _part(ax: Axes, texts: Sequence[Text], axis: int, units: float, largest: float) -> None:
-    room = units * pitch(ax, axis)
-    shrink(texts, (math.inf, room) if axis else (room, math.inf), largest)
+def _shrink_to_spacing(
+    ax: Axes, texts: Sequence[Text], axis: int, units: float, max_size: float
+) -> None:
+    space = units * points_per_unit(ax, axis)
+    shrink_to_fit(texts, (math.inf, space) if axis else (space, math.inf), max_size)
 
 
-def pitch(ax: Axes, axis: int) -> float:
-    """The room for text in one data unit along x (0) or y (1)."""
+def points_per_unit(ax: Axes, axis: int) -> float:
+    """Return the points available for text in one data unit along the x (0) or y (1) axis."""
     start, stop = ax.transData.transform([(0, 0), (1, 1)])[:, axis]
-    return float(0.94 * abs(stop - start) * points_per_pixel(ax))
+    return float(_TEXT_FILL * abs(stop - start) * points_per_pixel(ax))
 
 
-def shrink(texts: Sequence[Text], room: tuple[float, float], largest: float) -> None:
-    """Give the texts one font size, at which each is no wider or higher than `room`."""
-    size = largest
+def shrink_to_fit(texts: Sequence[Text], space: tuple[float, float], max_size: float) -> None:
+    """Give all texts one font size, at most `max_size`, at which each fits within `space`."""
+    size = max_size
     while texts and size >= 1:  # Text does not shrink quite in proportion, so measure again.
         for text in texts:
             text.set_fontsize(size)
-        width, height = map(max, zip(*map(size_of, texts), strict=True))
-        if width <= room[0] and height <= room[1]:
+        width, height = map(max, zip(*map(text_size, texts), strict=True))
+        if width <= space[0] and height <= space[1]:
             return
-        size *= min(0.95, room[0] / width, room[1] / height)
+        size *= min(0.95, space[0] / width, space[1] / height)

@@ -1,9 +1,12 @@
-"""Draws a bar for each bloc and item, divided by place, on Matplotlib's axes."""
+"""Stacked bars that show how often each bloc puts each item in each band of places.
 
-from collections.abc import Sequence
+A band is a range of consecutive places. `place_table` computes the shares, and `draw` draws them.
+"""
+
+from collections.abc import Hashable, Sequence
 from functools import partial
-from itertools import groupby
-from typing import NamedTuple
+from itertools import groupby, pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib import rcParams
@@ -13,72 +16,189 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from nx_ytree.drawing import _canvas
-from nx_ytree.drawing._blocs import Bloc, share_text
-from nx_ytree.drawing._canvas import GREY, PLAIN
-from nx_ytree.model.types import FloatArray
+from nx_ytree.drawing._blocs import Bloc, Voters, share_text
+from nx_ytree.drawing._branches import Branches
+from nx_ytree.drawing._canvas import GREY, PLAIN_TEXT, label_text
+from nx_ytree.model.types import FloatArray, IntArray, Node
 
-_PITCH = 1.1  # From one bloc's bars to the next one's. A bar is 1 long.
-_HALF_BAR = 0.42
+# More shades of one colour would be hard to tell apart.
+_MAX_BANDS = 6
+# More rows would make the figure too tall to read.
+_MAX_ITEMS = 40
+# Limits the size of the temporary arrays.
+_ROWS_PER_BATCH = 50_000
+
+# In data coordinates, in which a bar has length 1 and rows are 1 apart.
+_BLOC_SPACING = 1.1
+_HALF_BAR_HEIGHT = 0.42
 _BRANCH_GAP = 0.3
-_LEAST_NUMBERED = 0.14  # A shorter part of a bar has no room for its percentage.
-_OUTLINE = "#B0B0B0"
+# A shorter segment of a bar has no space for its percentage.
+_MIN_LABELLED_SHARE = 0.14
+_MIN_FONT_SIZE = 5  # Smaller percentages are hidden, since they could not be read.
+_OUTLINE_COLOUR = "#B0B0B0"
 
 
 class Row(NamedTuple):
+    """One item. Rows of the same branch are adjacent, and `category` is the branch's name or ""."""
+
     name: str
-    branch: int | None  # Rows of one branch stand together,
-    category: str  # beside its name, if it has one.
+    branch: int | None
+    category: str
 
 
 class PlaceTable(NamedTuple):
-    shares: FloatArray  # By bloc, row and band. What is missing from 1 is unranked.
+    """Everything that `draw` needs. `bands` has the name of each band."""
+
+    shares: FloatArray  # Shape (blocs, rows, bands). The remainder up to 1 is unranked.
     bands: Sequence[str]
     rows: Sequence[Row]
     blocs: Sequence[Bloc]
     note: str
 
 
-def inches(table: PlaceTable) -> tuple[float, float]:
+def place_table(voters: Voters, branches: Branches[Node] | None) -> PlaceTable:
+    """Compute the shares. Items are in the tree's order, or without `branches`, the profile's."""
+    coded = voters.coded
+    longest = int(np.diff(coded.starts)[voters.counts > 0].max())
+    bands = _bands(longest)
+    has_too_many = len(coded.items) > _MAX_ITEMS
+    codes = np.unique(coded.codes) if has_too_many else np.arange(len(coded.items))
+    shares, prominence = _shares(voters, codes, bands)
+    kept = np.sort(np.argsort(-prominence, kind="stable")[:_MAX_ITEMS])
+    items = [coded.items[code] for code in codes[kept]]
+    rows = [Row(label_text(item), None, "") for item in items]
+    if branches:
+        order, rows = _in_tree_order(items, branches)
+        kept = kept[order]
+    note = "Each bar is all of a bloc's voters, divided by where they place the item."
+    if coded.tied:
+        note += " A tie is shared among its places."
+    if has_too_many:
+        note += f"\nThese are the {len(rows)} items ranked highest, of {len(coded.items):,}."
+    names = [_band_name(band, coded.places) for band in bands]
+    return PlaceTable(shares[:, kept], names, rows, voters.blocs.each, note)
+
+
+def figure_size(table: PlaceTable) -> tuple[float, float]:
+    """Return the size of a new figure for the table."""
     rows, blocs = table.rows, len(table.blocs)
-    words = _canvas.widest(row.name for row in rows) + _canvas.widest(row.category for row in rows)
+    label_width = _canvas.estimated_inches(row.name for row in rows) + _canvas.estimated_inches(
+        row.category for row in rows
+    )
     row_height = 0.38 if any("\n" in row.name for row in rows) else 0.24
     bars = max(5, min(2.2 * blocs, 7 + 0.8 * blocs))
-    return 0.5 + words + bars, 1.3 + row_height * (_heights(rows)[-1] + 1)
+    return 0.5 + label_width + bars, 1.3 + row_height * (_row_positions(rows)[-1] + 1)
 
 
 def draw(table: PlaceTable, ax: Axes | None) -> Axes:
-    ax = _canvas.axes_for(ax, inches(table))
+    """Draw the bars, with a column for each bloc and a row for each item. Return the axes."""
+    ax = _canvas.axes_for(ax, figure_size(table))
     shares, bands, rows, blocs, _ = table
-    heights = _heights(rows)
+    heights = _row_positions(rows)
     shades = [_shades(bloc.colour, len(bands)) for bloc in blocs]
-    numbers: list[Text] = []
+    percentages: list[Text] = []
     for number, bloc_shares in enumerate(shares):
-        numbers += _draw_bars(ax, number * _PITCH, heights, bloc_shares, shades[number])
-    ax.set(xlim=(-0.01, len(blocs) * _PITCH - 0.09), ylim=(heights[-1] + 0.55, -0.55))
+        percentages += _draw_bars(ax, number * _BLOC_SPACING, heights, bloc_shares, shades[number])
+    ax.set(xlim=(-0.01, len(blocs) * _BLOC_SPACING - 0.09), ylim=(heights[-1] + 0.55, -0.55))
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
-    ax.set_yticks(heights, [row.name for row in rows], **PLAIN)
+    ax.set_yticks(heights, [row.name for row in rows], **PLAIN_TEXT)
     titles = [bloc.title for bloc in blocs]
-    ax.set_xticks(np.arange(len(blocs)) * _PITCH + 0.5, titles, fontweight="bold", **PLAIN)
+    ax.set_xticks(
+        np.arange(len(blocs)) * _BLOC_SPACING + 0.5, titles, fontweight="bold", **PLAIN_TEXT
+    )
     for title, bloc in zip(ax.get_xticklabels(), blocs, strict=True):
-        title.set_color(_canvas.legible(bloc.colour))
-    _explain_shades(ax, table, shades)
-    _canvas.keep_apart(ax, ax.get_xticklabels(), 0, _PITCH)
-    _canvas.keep_apart(ax, ax.get_yticklabels(), 1)
-    _canvas.keep_apart(ax, _name_categories(ax, rows, heights), 1)
-    _canvas.keep_fitted(ax, partial(_fit_numbers, ax, numbers, 0.75 * _canvas.font_size()))
+        title.set_color(_canvas.legible_colour(bloc.colour))
+    _add_legend(ax, table, shades)
+    _canvas.prevent_overlap(ax, ax.get_xticklabels(), 0, _BLOC_SPACING)
+    _canvas.prevent_overlap(ax, ax.get_yticklabels(), 1)
+    _canvas.prevent_overlap(ax, _label_categories(ax, rows, heights), 1)
+    _canvas.fit_on_draw(ax, partial(_fit_percentages, ax, percentages, 0.75 * _canvas.font_size()))
     return ax
 
 
-def _heights(rows: Sequence[Row]) -> list[float]:
+def _bands(places: int) -> list[range]:
+    """Divide the places, from 0, into bands: the first two alone, then geometrically wider."""
+    edges = list(range(min(places, 2) + 1))
+    while edges[-1] < places:
+        bands_left = _MAX_BANDS - len(edges) + 1
+        widened = round(edges[-1] * (places / edges[-1]) ** (1 / bands_left))
+        edges.append(max(edges[-1] + 1, widened))
+    return [range(start, stop) for start, stop in pairwise(edges)]
+
+
+def _band_name(band: range, places: Sequence[Hashable] | None) -> str:
+    ends = dict.fromkeys((band[0], band[-1]))
+    names = (_ordinal(end + 1) if places is None else label_text(places[end]) for end in ends)
+    return "\N{EN DASH}".join(names)
+
+
+def _ordinal(number: int) -> str:
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number:,}{'th' if 10 < number % 100 < 20 else ending}"
+
+
+def _shares(
+    voters: Voters, items: IntArray, bands: Sequence[range]
+) -> tuple[FloatArray, FloatArray]:
+    """Return the shares, of shape (blocs, items, bands), and each item's prominence.
+
+    `items` are sorted item codes. A tie is divided evenly among its places, as in the distances.
+    Prominence decides which items are drawn: it is the mean of 1 / sqrt(place) over a bloc's
+    voters, in the bloc where that is highest.
+    """
+    coded, blocs = voters.coded, voters.blocs
+    codes, starts = np.asarray(coded.codes), np.asarray(coded.starts)
+    starts_group = ~np.frombuffer(coded.tied or bytes(len(codes)), np.bool_)
+    totals = np.zeros((len(blocs.each) * len(items), len(bands)))
+    scores = np.zeros(len(totals))
+    for first_row in range(0, len(coded), _ROWS_PER_BATCH):
+        batch_starts = starts[first_row : first_row + _ROWS_PER_BATCH + 1]
+        entries = slice(batch_starts[0], batch_starts[-1])
+        # For each entry of the batch: its row, its tie group, and the group's first place and size.
+        row = first_row + np.repeat(np.arange(len(batch_starts) - 1), np.diff(batch_starts))
+        group = np.cumsum(starts_group[entries]) - 1
+        place = batch_starts[0] + np.flatnonzero(starts_group[entries])[group] - starts[row]
+        tie_size = np.bincount(group)[group]
+        cell = blocs.of_row[row] * len(items) + np.searchsorted(items, codes[entries])
+        scores += np.bincount(cell, voters.counts[row] / np.sqrt(place + tie_size / 2), len(scores))
+        for number, band in enumerate(bands):
+            covered = np.minimum(place + tie_size, band.stop) - np.maximum(place, band.start)
+            votes = voters.counts[row] * covered.clip(0) / tie_size
+            totals[:, number] += np.bincount(cell, votes, len(totals))
+    bloc_sizes = np.bincount(blocs.of_row, voters.counts, len(blocs.each)).clip(1)
+    shares = totals.reshape(len(bloc_sizes), len(items), len(bands)) / bloc_sizes[:, None, None]
+    return shares, (scores.reshape(len(bloc_sizes), len(items)) / bloc_sizes[:, None]).max(axis=0)
+
+
+def _in_tree_order(
+    items: Sequence[Hashable], branches: Branches[Node]
+) -> tuple[list[int], list[Row]]:
+    """Return the permutation that puts the items in depth-first order, and their rows."""
+    position = {branches.tree.number(cast(Node, item)): index for index, item in enumerate(items)}
+    nodes = [node for node in branches.order if node in position]
+    rows = []
+    for node in nodes:
+        branch_root = branches.branch[node]
+        category = (
+            branches.name(branch_root)
+            if branch_root in branches.categories and branch_root not in position
+            else ""
+        )
+        rows.append(Row(label_text(items[position[node]]), branch_root, label_text(category)))
+    return [position[node] for node in nodes], rows
+
+
+def _row_positions(rows: Sequence[Row]) -> list[float]:
+    """Return the y of each row, with an extra gap between branches."""
     heights: list[float] = []
     for gaps, (_, members) in enumerate(groupby(rows, lambda row: row.branch)):
-        heights += [len(heights) + at + gaps * _BRANCH_GAP for at, _ in enumerate(members)]
+        heights += [len(heights) + index + gaps * _BRANCH_GAP for index, _ in enumerate(members)]
     return heights
 
 
 def _shades(colour: str, count: int) -> list[str]:
-    """From dark for the first place to pale for the last."""
+    """Return `count` shades of a colour, from dark for the first band to pale for the last."""
     steps = np.linspace(-0.45, 0.85, count) if count > 2 else [-0.3, 0.45][:count]
     return [_canvas.blend(colour, "white" if step > 0 else "black", abs(step)) for step in steps]
 
@@ -86,44 +206,59 @@ def _shades(colour: str, count: int) -> list[str]:
 def _draw_bars(
     ax: Axes, left: float, heights: Sequence[float], shares: FloatArray, shades: Sequence[str]
 ) -> list[Text]:
-    parts, colours, numbers = [], [], []
+    """Draw one bloc's bars starting at x = `left`, and return their percentage labels."""
+    parts, colours, percentages = [], [], []
     for y, row in zip(heights, shares, strict=True):
         for stop, share, shade in zip(left + row.cumsum(), row, shades, strict=True):
             parts.append(_box(stop - share, stop, y))
             colours.append(shade)
-            if share >= _LEAST_NUMBERED:
-                style = {"ha": "center", "va": "center_baseline", "color": _canvas.ink_on(shade)}
-                numbers.append(
+            if share >= _MIN_LABELLED_SHARE:
+                style = {
+                    "ha": "center",
+                    "va": "center_baseline",
+                    "color": _canvas.text_colour_on(shade),
+                }
+                percentages.append(
                     ax.text(stop - share / 2, y, share_text(share), style, in_layout=False)
                 )
     ax.add_collection(PolyCollection(parts, facecolors=colours, linewidths=0))
     whole = [_box(left, left + 1, y) for y in heights]
-    ax.add_collection(PolyCollection(whole, facecolors="none", edgecolors=_OUTLINE, linewidths=0.5))
-    return numbers
+    ax.add_collection(
+        PolyCollection(whole, facecolors="none", edgecolors=_OUTLINE_COLOUR, linewidths=0.5)
+    )
+    return percentages
 
 
 def _box(left: float, right: float, y: float) -> list[tuple[float, float]]:
-    low, high = y - _HALF_BAR, y + _HALF_BAR
+    low, high = y - _HALF_BAR_HEIGHT, y + _HALF_BAR_HEIGHT
     return [(left, low), (right, low), (right, high), (left, high)]
 
 
-def _fit_numbers(ax: Axes, numbers: Sequence[Text], size: float) -> None:
-    """Hide the percentages when they would not fit in their parts of the bars."""
-    size = min(size, 0.8 * _canvas.pitch(ax, 1), _LEAST_NUMBERED * _canvas.pitch(ax, 0) / 2.2)
-    for number in numbers:
-        number.set(fontsize=size, visible=size >= 5)
+def _fit_percentages(ax: Axes, percentages: Sequence[Text], size: float) -> None:
+    """Shrink the percentages to fit their segments, and hide them if they become too small."""
+    size = min(
+        size,
+        0.8 * _canvas.points_per_unit(ax, 1),
+        _MIN_LABELLED_SHARE * _canvas.points_per_unit(ax, 0) / 2.2,
+    )
+    for number in percentages:
+        number.set(fontsize=size, visible=size >= _MIN_FONT_SIZE)
 
 
-def _explain_shades(ax: Axes, table: PlaceTable, shades: Sequence[Sequence[str]]) -> None:
+def _add_legend(ax: Axes, table: PlaceTable, shades: Sequence[Sequence[str]]) -> None:
+    """Add a legend that shows each band's shade in up to four blocs, and the note."""
     handles = [
         tuple(Patch(color=shade, lw=0) for shade in band) for band in zip(*shades[:4], strict=True)
     ]
     if (table.shares.sum(axis=2) < 1 - 1e-9).any():
-        handles.append((Patch(facecolor=rcParams["axes.facecolor"], edgecolor=_OUTLINE, lw=0.5),))
-    _canvas.key_under(ax, handles, [*table.bands, "unranked"][: len(handles)], table.note)
+        handles.append(
+            (Patch(facecolor=rcParams["axes.facecolor"], edgecolor=_OUTLINE_COLOUR, lw=0.5),)
+        )
+    _canvas.legend_below(ax, handles, [*table.bands, "unranked"][: len(handles)], table.note)
 
 
-def _name_categories(ax: Axes, rows: Sequence[Row], heights: Sequence[float]) -> list[Text]:
+def _label_categories(ax: Axes, rows: Sequence[Row], heights: Sequence[float]) -> list[Text]:
+    """Mark each category's rows with a line and a name on the right. Return the names."""
     names: list[Text] = []
     for _, members in groupby(zip(rows, heights, strict=True), lambda pair: pair[0].branch):
         (first, *_), ys = zip(*members, strict=True)
@@ -131,13 +266,13 @@ def _name_categories(ax: Axes, rows: Sequence[Row], heights: Sequence[float]) ->
             where = ax.get_yaxis_transform()
             ax.plot(
                 [1.008] * 2,
-                [ys[0] - _HALF_BAR, ys[-1] + _HALF_BAR],
+                [ys[0] - _HALF_BAR_HEIGHT, ys[-1] + _HALF_BAR_HEIGHT],
                 color=GREY,
                 lw=0.8,
                 transform=where,
                 clip_on=False,
             )
-            style = {"va": "center", "color": GREY, "fontsize": "small", **PLAIN}
+            style = {"va": "center", "color": GREY, "fontsize": "small", **PLAIN_TEXT}
             names.append(
                 ax.text(1.018, (ys[0] + ys[-1]) / 2, first.category, style, transform=where)
             )

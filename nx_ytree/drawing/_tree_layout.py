@@ -1,87 +1,33 @@
-"""Chooses what to show of a tree: which nodes, and which names.
+"""The geometry of a tree picture: a radial layout of the nodes, and the curves of the arcs.
 
-Where a tree's nodes go. Points are complex numbers.
+The layout is a variant of the equal-angle algorithm for unrooted trees. Points and directions are
+complex numbers. An arc is a quadratic Bézier curve, whose bend is the `rad` parameter of
+Matplotlib's "arc3" connection style.
 """
 
 import cmath
 import math
-from collections import Counter
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
-from nx_ytree.drawing._branches import Branches
-from nx_ytree.model.names import is_made_up
-from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.rooted import RootedTree
-from nx_ytree.model.tree import as_tree
-from nx_ytree.model.types import Node
+from nx_ytree.drawing._label_placement import Points
+from nx_ytree.model.rooted import RootedTree, common_ancestor
 
-SMALL = 60  # A tree of up to this many nodes is drawn whole, and in full detail.
-_UNCROWDED = 20  # In a larger tree with many branches, the inner nodes huddle together.
-_MOST_CATEGORIES = 40
-
-
-def part_joining(branches: Branches[Node], wanted: Set[int]) -> NumberedTree[Node]:
-    """The paths among some nodes, and up to their categories. Distances stay as they are.
-
-    A run of edges becomes one edge, unless it passes a category that there is room to name.
-    """
-    tree, above = branches.tree, branches.above
-    ends = wanted | ({branches.branch[node] for node in wanted} & branches.categories)
-    ends_under, used_children = Counter(ends), Counter[int]()
-    for node in branches.order[:0:-1]:
-        if ends_under[node]:
-            ends_under[above[node]] += ends_under[node]
-            used_children[above[node]] += 1
-    forks = {node for node, children in used_children.items() if children > 1}
-    on_the_way = [node for node, count in ends_under.items() if count < len(ends)]
-    kept = forks | ends | set(_categories_to_name(branches, on_the_way))
-    G: nx.Graph[Node] = nx.Graph()
-    nearest_kept: dict[int, int | None] = {}
-    for node in filter(ends_under.__getitem__, branches.order):
-        upper = nearest_kept.get(above[node])
-        nearest_kept[node] = node if node in kept else upper
-        if node in kept:
-            G.add_node(label := tree.labels[node])
-            if upper is not None:
-                length = tree.distance(tree.labels[upper], label)
-                G.add_edge(tree.labels[upper], label, weight=length)
-    return as_tree(G)
-
-
-def default_names(
-    branches: Branches[Node], drawn: Collection[int], moved: Set[int], items: Set[int]
-) -> dict[int, object]:
-    """Every node of a small tree. Otherwise the categories, and as many items as will fit."""
-    tree = branches.tree
-    if len(drawn) == len(tree) <= (_UNCROWDED if tree.rooted.starts is None else SMALL):
-        return dict(enumerate(tree.labels))
-    leaves = branches.leaves.intersection(drawn)
-    choices = (moved | items | leaves, moved | items, moved)
-    named = next((nodes for nodes in choices if len(nodes) <= SMALL), ())
-    categories = _categories_to_name(branches, drawn)
-    names: dict[int, object] = {node: tree.labels[node] for node in (*categories, *sorted(named))}
-    for node in categories:
-        if branches.above[node] in names or is_made_up(tree.labels[node]):
-            names[node] = branches.name(node)
-    return names
-
-
-def _categories_to_name(branches: Branches[Node], nodes: Collection[int]) -> list[int]:
-    """Whole levels, from the top, while there is room."""
-    categories = sorted(branches.categories.intersection(nodes), key=branches.level.__getitem__)
-    if len(categories) <= _MOST_CATEGORIES:
-        return categories
-    crowded_level = branches.level[categories[_MOST_CATEGORIES]]
-    return [node for node in categories if branches.level[node] < crowded_level]
-
-
+# The directions of a Y-tree's three branches.
 _Y_ANGLES = (math.radians(135), math.radians(45), math.radians(-90))
-_WIDEST_HALF_WEDGE = math.radians(70)
-_USED_OPENING = 0.85  # The rest is a gap between one subtree and the next.
+# A wedge is widened to at most twice this angle, so that subtrees keep pointing outwards.
+_MAX_HALF_WEDGE = math.radians(70)
+# The fraction of the possible widening that is used. The rest separates adjacent subtrees.
+_USED_OPENING = 0.85
+
+_CANDIDATE_BENDS = np.linspace(-1, 1, 51)
+# How far an arc should stay from a node and from a line, as fractions of the picture's width.
+_NODE_CLEARANCE, _LINE_CLEARANCE = 1 / 22, 1 / 60
+# The costs of passing through a node and of following a line, relative to changing the bend.
+_COST_NEAR_NODE, _COST_ALONG_LINE = 30, 1.2
 
 
 class Layout(NamedTuple):
@@ -90,7 +36,10 @@ class Layout(NamedTuple):
 
 
 def lay_out(tree: RootedTree, lengths: Sequence[float]) -> Layout:
-    """Straight edges of the given lengths, none of which cross."""
+    """Position the nodes so that edges are straight, have the given lengths and do not cross.
+
+    ``lengths[v]`` is the length of the edge from node v to its parent.
+    """
     headings = [cmath.rect(1, angle) for angle in _angles(tree, lengths)]
     points = [0j] * len(lengths)
     for node in range(1, len(points)):
@@ -99,6 +48,7 @@ def lay_out(tree: RootedTree, lengths: Sequence[float]) -> Layout:
 
 
 def _angles(tree: RootedTree, lengths: Sequence[float]) -> list[float]:
+    """Return the angle of the edge into each node. A path is horizontal, and a Y-tree is a Y."""
     size = len(tree.parent)
     if tree.starts is None:
         return _angles_in_wedges(tree, lengths)
@@ -109,12 +59,14 @@ def _angles(tree: RootedTree, lengths: Sequence[float]) -> list[float]:
 
 
 def _angles_in_wedges(tree: RootedTree, lengths: Sequence[float]) -> list[float]:
-    """Each subtree has a share of its parent's wedge, in proportion to its leaves.
+    """Return the angle of the edge into each node, by a widened equal-angle layout.
 
-    That is Felsenstein's equal-angle method, which bunches the leaves. So here a node's own wedge
-    opens as wide as it can while its subtree stays within the share that it was given.
+    In Felsenstein's equal-angle method, each subtree gets a part of its parent's wedge in
+    proportion to its number of leaves. That bunches the leaves together. Here each node then widens
+    its own wedge as far as it can while its subtree stays inside the part that it was given.
     """
     size = len(tree.parent)
+    # Nodes are in preorder, so the subtree of v is range(v, tree.end[v]).
     leaves_before = list(accumulate((tree.end[v] == v + 1 for v in range(size)), initial=0))
     height = [0.0] * size
     for node in range(size - 1, 0, -1):
@@ -124,18 +76,79 @@ def _angles_in_wedges(tree: RootedTree, lengths: Sequence[float]) -> list[float]
     for node in range(1, size):
         parent = tree.parent[node]
         first, last = leaves_before[parent], leaves_before[tree.end[parent]]
-        half_a_leaf = half_wedges[parent] / (last - first)
+        half_angle_per_leaf = half_wedges[parent] / (last - first)
         before, through = leaves_before[node], leaves_before[tree.end[node]]
-        angles[node] = angles[parent] + half_a_leaf * (before + through - first - last)
-        half = half_a_leaf * (through - before)
-        if half < _WIDEST_HALF_WEDGE and height[node]:
+        angles[node] = angles[parent] + half_angle_per_leaf * (before + through - first - last)
+        half = half_angle_per_leaf * (through - before)
+        if half < _MAX_HALF_WEDGE and height[node]:
             opening = math.asin(min(1, lengths[node] * math.sin(half) / height[node]))
-            half = min(half + _USED_OPENING * opening, _WIDEST_HALF_WEDGE)
+            half = min(half + _USED_OPENING * opening, _MAX_HALF_WEDGE)
         half_wedges[node] = half
     return angles
 
 
-def free_side(heading: complex) -> complex:
-    """The side of a straight run of edges that arcs leave to its labels: below, or else right."""
+def label_side(heading: complex) -> complex:
+    """Return the direction in which a line's labels go: below it, or right of it if vertical.
+
+    Arcs are drawn on the other side.
+    """
     side = heading * 1j
     return side if side.imag < -1e-9 or (side.imag < 1e-9 and side.real > 0) else -side
+
+
+def preferred_bend(
+    tree: RootedTree, points: Sequence[complex], u: int, v: int, min_height: float
+) -> float:
+    """Return the preferred bend of the arc from u to v, which curves away from their tree path.
+
+    The arcs from u to v and from v to u get different bends, so both arcs of a transposition are
+    visible. `min_height` is the smallest height of an arc that runs along the tree.
+    """
+    chord = points[v] - points[u]
+    if not chord:
+        return 0.0
+    ancestor = points[common_ancestor(tree.parent, tree.head, u, v)]
+    to_left = ((ancestor - points[u]) / chord).imag
+    if abs(to_left) > 0.05:  # The tree path is clearly on one side of the chord.
+        return math.copysign(0.25 if u < v else 0.1, to_left)
+    height = max(0.5, 2 * min_height / abs(chord)) * (1 if u < v else 0.5)
+    return math.copysign(height, (label_side(chord / abs(chord)) / chord).imag)
+
+
+def unobstructed_bend(
+    ends: tuple[complex, complex],
+    preferred: float,
+    nodes: Sequence[complex],
+    lines: Sequence[complex],
+    width: float,
+    keep_side: bool,
+) -> float:
+    """Return a bend near `preferred` whose arc avoids `nodes` and, if possible, `lines`.
+
+    Both are lists of points, and `width` is the picture's width. With `keep_side`, the arc stays on
+    the same side of its chord as the preferred arc.
+    """
+    bends = np.append(preferred, _CANDIDATE_BENDS * max(1, 2 * abs(preferred)))
+    if keep_side:
+        bends = bends[bends * preferred >= 0]
+    arcs = arc_points(*ends, bends[:, None], 64)
+    to_nodes = abs(arcs[..., None] - np.array(nodes, complex)).min(axis=1) / (
+        _NODE_CLEARANCE * width
+    )
+    cost = abs(bends - preferred) / max(1, 2 * abs(preferred))
+    cost += _COST_NEAR_NODE * (np.clip(1 - to_nodes, 0, 1) ** 4).sum(axis=1)
+    beside_a_line = np.isin(_grid_cells(arcs, width), _grid_cells(np.array(lines, complex), width))
+    cost += _COST_ALONG_LINE * beside_a_line.mean(axis=1)
+    return float(bends[cost.argmin()])
+
+
+def arc_points(start: complex, stop: complex, rad: float | np.ndarray, steps: int) -> Points:
+    """Return `steps` + 1 points along an arc. A bend `rad` of 0 gives a straight line."""
+    control = (start + stop) / 2 - 1j * rad * (stop - start)
+    t = np.linspace(0, 1, steps + 1)
+    return np.asarray((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * stop)
+
+
+def _grid_cells(points: Points, width: float) -> Points:
+    """Round points to a coarse grid, so that nearby points compare equal."""
+    return np.round(points / (2 * _LINE_CLEARANCE * width))

@@ -1,4 +1,4 @@
-"""Blocs of voters: a map of their ballots, and where each bloc places each item."""
+"""`draw_map`, `draw_places` and `draw_blocs`: pictures of voters and their blocs."""
 
 from collections.abc import Hashable, Iterable
 
@@ -30,11 +30,12 @@ def draw_map(
     seed: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw each different ballot as a dot, near similar ones, sized by its voters.
+    """Draw each distinct ballot as a dot, near similar ballots and sized by its voters.
 
-    The dots are coloured by bloc, and each bloc's typical ballot is written out. No flat map keeps
-    every distance, so a note says how well its distances correlate with the true ones. It needs
-    no full matrix. Past 20,000 different ballots it draws a sample of the voters, and says so.
+    The dots are coloured by bloc, and each bloc's typical ballot is written out. A 2-D map cannot
+    preserve every distance, so a note gives the correlation between the map's distances and the
+    true ones. With more than 20,000 distinct ballots, a sample of the voters is drawn, and the note
+    says so.
 
     Parameters
     ----------
@@ -46,7 +47,7 @@ def draw_map(
         The result of `k_medoids` on these rankings; or any label for each row, where -1, None and
         NaN mean no bloc. Only `Clusters` has typical ballots.
     metric : {"footrule", "displacement", "swaps"} or Footrule, optional
-        By default that of `blocs`, or else the footrule.
+        By default, the metric of `blocs`, or else the footrule.
     counts : iterable of int, optional
         How many voters each row stands for; by default a profile's own counts, or 1.
     weight : str, callable or None
@@ -54,13 +55,13 @@ def draw_map(
     on : {"items", "positions"}
         Whether the tree's nodes are the items or their places.
     bound : {"lower", "upper"}, optional
-        Map this bound on the swap distance, where the distance is out of reach.
+        Use this bound instead of the swap distance, which may be too expensive to compute.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        For swaps on a tree that is not a path or a Y-tree: multiplies each pair's search limit.
     seed : int
-        Chooses the ballots from which the others are measured, and any sample.
+        The random seed for choosing the landmarks, and any sample of voters.
     ax : matplotlib.axes.Axes, optional
-        By default, those of a new figure.
+        The axes to draw on. By default, a new figure is created.
 
     Returns
     -------
@@ -75,6 +76,25 @@ def draw_map(
     MissingExtraError
         Without the ``plot`` extra.
 
+    See Also
+    --------
+    k_medoids : Finds the blocs.
+    draw_places : Where each bloc places each item.
+    draw_blocs : Both pictures in one figure.
+
+    Notes
+    -----
+    The layout is landmark multidimensional scaling (de Silva and Tenenbaum), a form of classical
+    MDS, refined by stress majorization (Borg and Groenen). Each ballot is weighted by its voters
+    and is compared with at most 250 others, so the full distance matrix is never needed.
+
+    References
+    ----------
+    De Silva and Tenenbaum, "Global Versus Local Methods in Nonlinear Dimensionality Reduction",
+    Advances in Neural Information Processing Systems 15.
+
+    Borg and Groenen, "Modern Multidimensional Scaling: Theory and Applications", Springer.
+
     Examples
     --------
     >>> G = nxy.tree_from_groups({"tea": "hot", "coffee": "hot", "cola": "cold"})
@@ -86,11 +106,11 @@ def draw_map(
     """
     require_extra("plot", "Drawing")
     from nx_ytree.algorithms.metrics import as_measure
-    from nx_ytree.drawing import _map_layout, _map_picture, _voters
+    from nx_ytree.drawing import _blocs, _map_picture
 
     measure = as_measure(as_tree(G, weight), _metric_of(blocs, metric), on, bound, effort)
-    voters = _voters.as_voters(measure.read(rankings), blocs, counts)
-    return _map_picture.draw(_map_layout.ballot_map(voters, measure, seed), ax)
+    voters = _blocs.as_voters(measure.read(rankings), blocs, counts)
+    return _map_picture.draw(_map_picture.ballot_map(voters, measure, seed), ax)
 
 
 def draw_places(
@@ -105,8 +125,9 @@ def draw_places(
 ) -> Axes:
     """Draw where each bloc places each item, with the items in the tree's order.
 
-    Each bar is all of a bloc's voters: darkest for those who put the item first, and empty for
-    those who leave it unranked. Of more than 40 items, the 40 ranked highest are drawn.
+    Each bar represents all of a bloc's voters. It is darkest for those who rank the item first, and
+    empty for those who leave it unranked. If there are more than 40 items, only the 40 ranked
+    highest are drawn.
 
     Parameters
     ----------
@@ -125,7 +146,7 @@ def draw_places(
         Whether the tree's nodes are the items or their places. On positions, the items keep the
         order of the profile.
     ax : matplotlib.axes.Axes, optional
-        By default, those of a new figure.
+        The axes to draw on. By default, a new figure is created.
 
     Returns
     -------
@@ -140,6 +161,12 @@ def draw_places(
     MissingExtraError
         Without the ``plot`` extra.
 
+    See Also
+    --------
+    k_medoids : Finds the blocs.
+    draw_map : A map of the ballots.
+    draw_blocs : Both pictures in one figure.
+
     Examples
     --------
     >>> G = nxy.tree_from_groups({"tea": "hot", "cola": "cold", "coffee": "hot"})
@@ -148,15 +175,15 @@ def draw_places(
     ['tea', 'coffee', 'cola']
     """
     require_extra("plot", "Drawing")
-    from nx_ytree.drawing import _place_table, _places_picture, _voters
+    from nx_ytree.drawing import _blocs, _places_picture
 
     tree = as_tree(G, weight)
     check_on(on)
     coded = as_profile(rankings, may_be_short=True)
     if on == "items" and not all(item in tree for item in coded.items):
         raise unknown_items(tree, coded.items, "rankings", coded.places)
-    voters = _voters.as_voters(coded, blocs, counts)
-    table = _place_table.place_table(voters, Branches(tree, G) if on == "items" else None)
+    voters = _blocs.as_voters(coded, blocs, counts)
+    table = _places_picture.place_table(voters, Branches(tree, G) if on == "items" else None)
     return _places_picture.draw(table, ax)
 
 
@@ -186,7 +213,7 @@ def draw_blocs(
     blocs : Clusters or iterable
         The result of `k_medoids` on these rankings, or any label for each row.
     metric : {"footrule", "displacement", "swaps"} or Footrule, optional
-        The map's distance; by default that of `blocs`, or else the footrule.
+        The map's distance; by default, the metric of `blocs`, or else the footrule.
     counts : iterable of int, optional
         How many voters each row stands for; by default a profile's own counts, or 1.
     weight : str, callable or None
@@ -194,9 +221,9 @@ def draw_blocs(
     on : {"items", "positions"}
         Whether the tree's nodes are the items or their places.
     bound : {"lower", "upper"}, optional
-        Map this bound on the swap distance, where the distance is out of reach.
+        Use this bound instead of the swap distance, which may be too expensive to compute.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        For swaps on a tree that is not a path or a Y-tree: multiplies each pair's search limit.
     seed : int
         As in `draw_map`.
 
@@ -204,6 +231,10 @@ def draw_blocs(
     -------
     matplotlib.figure.Figure
 
+    See Also
+    --------
+    k_medoids : Finds the blocs.
+    draw_map, draw_places : The two pictures on their own.
     Examples
     --------
     >>> G = nxy.tree_from_groups({"tea": "hot", "coffee": "hot", "cola": "cold"})
@@ -212,22 +243,15 @@ def draw_blocs(
     """
     require_extra("plot", "Drawing")
     from nx_ytree.algorithms.metrics import as_measure
-    from nx_ytree.drawing import (
-        _canvas,
-        _map_layout,
-        _map_picture,
-        _place_table,
-        _places_picture,
-        _voters,
-    )
+    from nx_ytree.drawing import _blocs, _canvas, _map_picture, _places_picture
 
     tree = as_tree(G, weight)
     measure = as_measure(tree, _metric_of(blocs, metric), on, bound, effort)
-    voters = _voters.as_voters(measure.read(rankings), blocs, counts)
-    ballot_map = _map_layout.ballot_map(voters, measure, seed)
-    table = _place_table.place_table(voters, Branches(tree, G) if on == "items" else None)
-    figure, (upper, lower) = _canvas.stacked(
-        _map_picture.inches(ballot_map), _places_picture.inches(table)
+    voters = _blocs.as_voters(measure.read(rankings), blocs, counts)
+    ballot_map = _map_picture.ballot_map(voters, measure, seed)
+    table = _places_picture.place_table(voters, Branches(tree, G) if on == "items" else None)
+    figure, (upper, lower) = _canvas.stacked_axes(
+        _map_picture.figure_size(ballot_map), _places_picture.figure_size(table)
     )
     _map_picture.draw(ballot_map, upper)
     _places_picture.draw(table, lower)
@@ -237,6 +261,7 @@ def draw_blocs(
 
 
 def _metric_of(blocs: object, metric: Metric | None) -> Metric:
+    """Return `metric` if it is given, else the metric of the clustering, else the footrule."""
     if metric is not None:
         return metric
     return blocs.metric if isinstance(blocs, Clusters) else "footrule"

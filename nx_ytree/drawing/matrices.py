@@ -1,4 +1,4 @@
-"""A clustered heat map of a distance matrix."""
+"""`draw_matrix`: a clustered heat map of a distance matrix."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from typing import SupportsFloat
@@ -13,7 +13,8 @@ from nx_ytree.model.types import Array, Axes, Bound, Frame
 
 __all__ = ["draw_matrix"]
 
-MOST_ROWS = 5_000
+# The heat map needs the full square matrix, so its memory grows with the square of this.
+MAX_ROWS = 5_000
 
 
 def draw_matrix(
@@ -29,8 +30,9 @@ def draw_matrix(
 ) -> Axes:
     """Draw a matrix of distances as a heat map, with similar rankings side by side.
 
-    The colours span the distances between different rankings; from about 20 rows, the middle 96%
-    of them. A pointed end of the colour bar stands for the values beyond it.
+    The colour scale covers the distances between different rankings. With more than 20 rows, it
+    covers only the middle 96% of them. A pointed end of the colour bar means that some values lie
+    beyond it.
 
     Parameters
     ----------
@@ -40,18 +42,18 @@ def draw_matrix(
         A name for each row; by default its number, from 1. More than 60 rows are not named.
     blocs : Clusters or iterable, optional
         The result of `k_medoids`, or any label for each row. A strip above the map shows each
-        row's bloc, and with `cluster` the rows of a bloc stand together.
+        row's bloc, and with `cluster` the rows of a bloc are adjacent.
     metric : {"swaps", "displacement", "footrule"} or Footrule, optional
-        The one that the matrix was made with, to name on the colour bar.
+        The metric of the matrix, which is used to label the colour bar.
     cluster : bool
-        Whether to order the rows by average-linkage clustering, and draw its tree above them.
+        Whether to order the rows by average-linkage clustering, and draw the dendrogram above them.
     bound : {"lower", "upper"}, optional
-        Says that the values are bounds. A matrix from `pairwise_distances` says so by itself, but
+        Labels the values as bounds. A matrix from `pairwise_distances` records this itself, but
         one that was saved and loaded does not.
     cmap : str
         The name of one of Matplotlib's colour maps.
     ax : matplotlib.axes.Axes, optional
-        By default, those of a new figure.
+        The axes to draw on. By default, a new figure is created.
 
     Returns
     -------
@@ -65,6 +67,11 @@ def draw_matrix(
         For more than 5,000 rows.
     MissingExtraError
         Without the ``plot`` extra.
+
+    See Also
+    --------
+    pairwise_distances : Computes the matrix.
+    draw_map : Shows many more rankings, and needs no matrix.
 
     Examples
     --------
@@ -84,20 +91,23 @@ def draw_matrix(
             )
         )
     values, rows = _matrix_picture.as_matrix(distances)
-    check_rows(rows)
+    _check_rows(rows)
     names = None if labels is None else list(labels)
     if names is not None and len(names) != rows:
         raise OptionError(f"There are {len(names):,} labels for {rows:,} rows.")
     if not isinstance(metric, Footrule):
         check_choice("metric", metric, (None, *_blocs.DISTANCE_NAMES))
-    strip = None if blocs is None else _blocs.as_blocs(blocs, [1] * rows, names)
-    meaning = _blocs.distance_name(metric, bound or own_bound).capitalize()
+    checked_blocs = None if blocs is None else _blocs.as_blocs(blocs, [1] * rows, names)
+    colour_bar_label = _blocs.distance_name(metric, bound or own_bound).capitalize()
     condensed = _matrix_picture.condensed(values)
-    return _matrix_picture.draw(condensed, names, strip, cluster, meaning, cmap, ax)
+    return _matrix_picture.draw(
+        condensed, names, checked_blocs, cluster, colour_bar_label, cmap, ax
+    )
 
 
-def check_rows(rows: int) -> None:
-    if rows > MOST_ROWS:
+def _check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
         raise TooLargeError(
-            f"A heat map has room for {MOST_ROWS:,} rankings, not {rows:,}. Draw a sample of them."
+            f"A heat map can show at most {MAX_ROWS:,} rankings, not {rows:,}. "
+            "Draw a sample of them."
         )

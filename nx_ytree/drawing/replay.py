@@ -1,4 +1,4 @@
-"""Replays swaps on a ranking, one at a time."""
+"""Replays a sequence of swaps on a ranking, for `draw_swaps` and `nx-ytree swaps`."""
 
 from collections.abc import Hashable, Iterator
 
@@ -9,10 +9,20 @@ from nx_ytree.model.validation import as_ranking
 
 
 class Replay:
-    """A row for each place of a ranking, and a spare row for each unranked node that is swapped.
+    """Tracks which rows each swap exchanges.
 
-    On items, a spare row starts with its node in it. On positions, it is the node, and starts
-    empty.
+    There is one row for each place of the ranking, followed by a spare row for each unranked node
+    that is swapped. On items, a spare row initially holds its node. On positions, the spare row is
+    the node, and is initially empty.
+
+    Attributes
+    ----------
+    items, places : list
+        The initial item, and the place, of each row of the ranking.
+    is_mapping : bool
+        Whether the ranking is a mapping, whose keys are the places.
+    unranked : list
+        The node of each spare row.
     """
 
     def __init__(self, ranking: AnyRanking[Item], transform: Transform[Node]) -> None:
@@ -29,7 +39,7 @@ class Replay:
         self._transform = transform
 
     def exchanged_rows(self) -> Iterator[tuple[int, int]]:
-        """For each swap, the rows whose contents change places: that of `u`, and that of `v`."""
+        """Yield the two rows that each swap exchanges: the row of `u`, then the row of `v`."""
         row = dict(self._first_row)
         for swap in self._transform:
             yield row[swap.u], row[swap.v]

@@ -1,4 +1,4 @@
-"""A sequence of swaps, step by step."""
+"""`draw_swaps`: a sequence of swaps, drawn step by step."""
 
 from collections.abc import Hashable
 from typing import cast
@@ -14,7 +14,8 @@ from nx_ytree.model.types import Axes, Node, On, Ordering, Ranking, Weight
 
 __all__ = ["draw_swaps"]
 
-_MOST_ITEMS = 300
+# Each item needs a labelled row, and with more rows the labels are too small to read.
+_MAX_ITEMS = 300
 
 
 def draw_swaps(
@@ -48,7 +49,7 @@ def draw_swaps(
     method : str
         How to find the swaps, as in `swap_sequence`. It does not apply to a `Transform`.
     ax : matplotlib.axes.Axes, optional
-        By default, those of a new figure.
+        The axes to draw on. By default, a new figure is created.
 
     Returns
     -------
@@ -63,6 +64,11 @@ def draw_swaps(
     MissingExtraError
         Without the ``plot`` extra.
 
+    See Also
+    --------
+    swap_sequence : Computes the swaps.
+    draw_tree : The same permutation, as arcs on the tree.
+
     Examples
     --------
     >>> ax = nxy.draw_swaps(nxy.y_tree(1, 1, 1), ["a1", "b1", "c1"], ["b1", "c1", "a1"])
@@ -76,15 +82,15 @@ def draw_swaps(
     tree = as_tree(G, weight)
     if isinstance(b, Transform):
         transform = b
-        transform.apply(cast(Ordering[Hashable], a))  # Refuses a ranking that the swaps do not fit.
+        transform.apply(cast(Ordering[Hashable], a))  # Raises if the swaps do not fit the ranking.
         for swap in transform:
-            tree.distance(swap.u, swap.v)
+            tree.distance(swap.u, swap.v)  # Raises if a node is not in the tree.
     else:
         transform = swap_sequence(G, a, b, weight=weight, on=on, method=method)
     replay = Replay(a, transform)
-    if len(replay.items) > _MOST_ITEMS:
+    if len(replay.items) > _MAX_ITEMS:
         raise TooLargeError(
-            f"A picture of swaps has room for {_MOST_ITEMS} items, not {len(replay.items):,}. "
+            f"A picture of swaps can show at most {_MAX_ITEMS} items, not {len(replay.items):,}. "
             "List the swaps instead, or leave out the items that do not move."
         )
     places = replay.places if replay.is_mapping else range(1, len(replay.items) + 1)

@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 from scipy.spatial.distance import cdist, pdist
 
 import nx_ytree as nxy
-from nx_ytree.drawing import _map_layout, _place_table
+from nx_ytree.drawing import _map_picture, _places_picture
 from nx_ytree.exceptions import DataWarning
 
 DRINKS = nxy.tree_from_groups({"tea": "hot", "cola": "cold", "coffee": "hot", "juice": "cold"})
@@ -99,13 +99,13 @@ def test_the_stated_correlation_is_that_over_all_pairs_of_voters():
 def test_many_ballots_need_few_distances_and_the_correlation_is_an_estimate(monkeypatch):
     G = nx.path_graph(6)
     rows = random.Random(0).sample(list(itertools.permutations(G)), 300)
-    shapes, between = [], _map_layout._distances
+    shapes, between = [], _map_picture._distances
 
     def recorded(*arguments):
         shapes.append((matrix := between(*arguments)).shape)
         return matrix
 
-    monkeypatch.setattr(_map_layout, "_distances", recorded)
+    monkeypatch.setattr(_map_picture, "_distances", recorded)
     ax = nxy.draw_map(G, rows, seed=3)
     assert sum(columns for _, columns in shapes) <= 250
     true = nxy.pairwise_distances(G, rows, metric="footrule")
@@ -117,7 +117,7 @@ def test_many_ballots_need_few_distances_and_the_correlation_is_an_estimate(monk
 
 
 def test_too_many_ballots_are_sampled_but_keep_their_shares(election, monkeypatch):
-    monkeypatch.setattr(_map_layout, "_MOST_DOTS", 20)
+    monkeypatch.setattr(_map_picture, "_MAX_DOTS", 20)
     ax = nxy.draw_map(*election)
     assert ax.get_xlabel().startswith("A random sample of 20 from 400 voters")
     assert len(dots_of(ax)[0]) <= 20
@@ -158,7 +158,7 @@ def bars_of(ax):
 
 
 def test_bars_are_the_shares_of_each_blocs_voters(election, monkeypatch):
-    monkeypatch.setattr(_place_table, "_ROWS_AT_ONCE", 50)
+    monkeypatch.setattr(_places_picture, "_ROWS_PER_BATCH", 50)
     G, ballots, blocs = election
     expected = [{item: [0] * 6 for item in ballots.items} for _ in blocs.sizes]
     for ballot, count, bloc in zip(ballots, ballots.counts, blocs.labels, strict=True):

@@ -80,7 +80,7 @@ STRAY = nxy.Transform((nxy.Swap("a1", "b1", 2),), 2, 2)
         (lambda: nxy.draw_tree(nxy.y_tree([10**400], 1, 1)), "too long"),
         (lambda: nxy.draw_swaps(Y, ["a1", "c1"], STRAY), "'b1'"),
         (lambda: nxy.draw_swaps(nx.path_graph(2), ["a1", "b1"], STRAY), "not a node"),
-        (lambda: nxy.draw_swaps(nx.path_graph(301), range(301), range(301)), "room for 300"),
+        (lambda: nxy.draw_swaps(nx.path_graph(301), range(301), range(301)), "at most 300"),
         (lambda: nxy.draw_tree(Y, items="a1"), "items must"),
         (lambda: nxy.draw_tree(Y, items=["a2"]), "not a node"),
         (lambda: nxy.draw_tree(Y, prune="yes"), "prune must"),
@@ -105,7 +105,7 @@ STRAY = nxy.Transform((nxy.Swap("a1", "b1", 2),), 2, 2)
         (lambda: nxy.draw_matrix(["x"]), "numbers"),
         (lambda: nxy.draw_matrix([1], labels="abc"), "3 labels for 2 rows"),
         (lambda: nxy.draw_matrix([1], cmap="virids"), "viridis"),
-        (lambda: nxy.draw_matrix(np.broadcast_to(0, (10**6, 10**6))), "room for 5,000"),
+        (lambda: nxy.draw_matrix(np.broadcast_to(0, (10**6, 10**6))), "at most 5,000"),
     ],
 )
 def test_bad_input_is_refused_before_a_figure_is_opened(call, message):
