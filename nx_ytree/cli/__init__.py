@@ -1,4 +1,9 @@
-"""The `nx-ytree` command."""
+"""The `nx-ytree` command.
+
+`runner` runs one command and reports its errors. `parser` builds the argument parser from the
+modules in `commands`. The commands read their arguments with `inputs` and `options`, call the
+library, and print or write the result with `output`.
+"""
 
 import signal
 import sys

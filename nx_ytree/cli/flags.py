@@ -1,6 +1,7 @@
-"""Flags that stand for the arguments of a library function.
+"""Translates between command-line flags and the library's keyword arguments.
 
-Words the library's errors and warnings for a shell: its arguments become flags.
+In one direction, a `FlagGroup` turns parsed flags into keyword arguments. In the other,
+`shell_message` rewrites the keyword arguments that an error or a warning mentions as flags.
 """
 
 import argparse
@@ -14,33 +15,11 @@ from nx_ytree._remedies import Advice, Argument, Message, Part, message_of
 from nx_ytree.exceptions import OptionError, YTreeError
 
 
-def flag_for(name: str) -> str:
-    """The usual flag for an argument of the library, or for an attribute of the parsed `args`."""
-    return f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
-
-
-def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Those of the options that the user gave, so that the library's defaults hold for the rest."""
-    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
-
-
-def refuse(args: argparse.Namespace, *names: str, reason: str) -> None:
-    """Refuse an option that would have no effect, as its user expects one."""
-    for name in given(args, *names):
-        raise OptionError(f"{flag_for(name)} {reason}.")
-
-
-def from_one(text: str) -> int:
-    """An argument type: 1, 2, 3 and so on."""
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
-    return int(text)
-
-
 class Flag:
-    """A flag, with the `settings` of `add_argument`. It must default to None.
+    """A flag, with the keyword arguments for `add_argument`. Its default must be None.
 
-    `as_typed` undoes its `type`, for advice that suggests a value.
+    `as_typed` is the inverse of the flag's `type`. It turns a value back into the text that a user
+    would type, for hints that suggest a value.
     """
 
     def __init__(self, name: str, *, as_typed: Callable[[Any], str] = str, **settings: Any) -> None:
@@ -49,7 +28,7 @@ class Flag:
 
 
 class FlagGroup:
-    """A section of the help, whose flags are keyed by the arguments that they stand for."""
+    """A section of the help, which maps a library function's keyword arguments to flags."""
 
     def __init__(self, title: str, flags: Mapping[str, Flag]) -> None:
         self._title, self.by_argument = title, flags
@@ -62,66 +41,100 @@ class FlagGroup:
         return group
 
     def arguments(self, args: argparse.Namespace) -> dict[str, Any]:
-        """The function's arguments, for the flags that the user gave."""
-        values = given(args, *self.dests)
+        """Return the function's keyword arguments for the flags that the user set."""
+        values = given_options(args, *self.dests)
         flags = self.by_argument.items()
         return {argument: values[flag.dest] for argument, flag in flags if flag.dest in values}
 
 
+def flag_for(name: str) -> str:
+    """Return the default flag for a keyword argument: ``-k`` for k, ``--a-b`` for a_b."""
+    return f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
+
+
+def given_options(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Return the options among `names` that the user set, so the rest keep their defaults."""
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
+def reject_options(args: argparse.Namespace, *names: str, reason: str) -> None:
+    """Raise an OptionError if the user set one of these options, which would have no effect.
+
+    `reason` completes a sentence whose subject is the flag.
+    """
+    for name in given_options(args, *names):
+        raise OptionError(f"{flag_for(name)} {reason}.")
+
+
+def positive_int(text: str) -> int:
+    """Parse a positive integer. This is a `type` for argparse."""
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
 def text_file_flags(prefix: str) -> dict[str, Flag]:
-    """The flags that the tree's file and the rankings' file each have."""
+    """Return the flags for reading a text file. Tree files and ranking files each have a set."""
     return {
-        "encoding": Flag(f"{prefix}encoding", metavar="NAME", help="such as cp1250"),
+        "encoding": Flag(
+            f"{prefix}encoding", metavar="NAME", help="the text encoding, such as cp1250"
+        ),
         "delimiter": Flag(
             f"{prefix}delimiter",
             type=lambda text: "\t" if text in ("tab", r"\t") else text,
             as_typed=lambda delimiter: "tab" if delimiter == "\t" else delimiter,
             metavar="C",
-            help="one character, or 'tab'",
+            help="the column delimiter: one character, or 'tab'",
         ),
-        "decimal": Flag(f"{prefix}decimal", choices=(".", ","), metavar="C", help="'.' or ','"),
+        "decimal": Flag(
+            f"{prefix}decimal", choices=(".", ","), metavar="C", help="the decimal mark: '.' or ','"
+        ),
         "header": Flag(
-            f"{prefix}header", action=argparse.BooleanOptionalAction, help="whether a table has one"
+            f"{prefix}header",
+            action=argparse.BooleanOptionalAction,
+            help="whether the table has a header row",
         ),
     }
 
 
-def worded(problem: BaseException, flags: Mapping[str, Flag] | None = None) -> str:
-    """The message, with ``incomplete="drop"`` as ``--incomplete drop``, and so on.
+def shell_message(error: BaseException, flags: Mapping[str, Flag] | None = None) -> str:
+    """Return the message with keyword arguments as flags, such as ``--incomplete drop``.
 
-    `flags` are those of the function that raised it, where they are not named as usual.
+    `flags` maps keyword arguments to flags where those differ from what `flag_for` returns.
     """
-    return "".join(_worded_part(part, flags or {}) for part in message_of(problem).parts)
+    return "".join(_format_part(part, flags or {}) for part in message_of(error).parts)
 
 
 @contextmanager
-def worded_with(flags: FlagGroup) -> Iterator[None]:
-    """Word what the block raises or warns of with these flags.
+def messages_with_flags(flags: FlagGroup) -> Iterator[None]:
+    """Rewrite the errors and warnings of the enclosed block so that they name these flags.
 
-    Both readers take ``encoding=`` and the like, so only their callers know which flag is meant.
+    The tree reader and the rankings reader share arguments such as ``encoding=``, so only the
+    caller knows whether ``--encoding`` or ``--tree-encoding`` is meant.
     """
 
-    def settle(problem: BaseException) -> None:
-        parts = message_of(problem).parts
-        advice = (Advice(str(part), _worded_part(part, flags.by_argument)) for part in parts)
-        problem.args = (Message(*advice),)
+    def rewrite(error: BaseException) -> None:
+        parts = message_of(error).parts
+        advice = (Advice(str(part), _format_part(part, flags.by_argument)) for part in parts)
+        error.args = (Message(*advice),)
 
     def show(message: Warning | str, *details: object) -> None:
         if isinstance(message, Warning):
-            settle(message)
-        show_outside(message, *details)  # type: ignore[arg-type]
+            rewrite(message)
+        previous_show(message, *details)  # type: ignore[arg-type]
 
-    show_outside = warnings.showwarning
+    previous_show = warnings.showwarning
     try:
         with warnings.catch_warnings():
             warnings.showwarning = show  # type: ignore[assignment]
             yield
     except YTreeError as error:
-        settle(error)
+        rewrite(error)
         raise
 
 
-def _worded_part(part: Part, flags: Mapping[str, Flag]) -> str:
+def _format_part(part: Part, flags: Mapping[str, Flag]) -> str:
+    """Return one part of a `Message` as it is written on the command line."""
     if isinstance(part, str):
         return part
     if isinstance(part, Advice):
@@ -132,10 +145,10 @@ def _worded_part(part: Part, flags: Mapping[str, Flag]) -> str:
     if part.value is False:
         return "--no-" + flag.name.removeprefix("--")
     values = part.value if isinstance(part.value, list | tuple) else [part.value]
-    return " ".join(_with_value(flag, value) for value in values)
+    return " ".join(_format_flag(flag, value) for value in values)
 
 
-def _with_value(flag: Flag, value: object) -> str:
+def _format_flag(flag: Flag, value: object) -> str:
     text = flag.as_typed(value)
     # After a space, argparse would take a value such as -x for a flag.
     return f"{flag.name}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"

@@ -1,11 +1,11 @@
-"""Options for how to compute, which several commands share."""
+"""The options that choose a metric and control a computation, shared by several commands."""
 
 import argparse
 from typing import Any, cast
 
 import attrs
 
-from nx_ytree.cli.flags import from_one, given, refuse
+from nx_ytree.cli.flags import given_options, positive_int, reject_options
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Footrule, Metric
 from nx_ytree.readwrite.text.numbers import parse_number
@@ -16,27 +16,34 @@ FOOTRULE_OPTIONS = ("discount", "depth", "normalized")
 def add_metric_options(
     parser: argparse.ArgumentParser, default: str = "swaps"
 ) -> argparse._ArgumentGroup:
-    """The options of `chosen_metric`."""
+    """Add the options that `chosen_metric` reads, and return their group."""
     parser.set_defaults(default_metric=default)
     group = parser.add_argument_group("the distance")
     group.add_argument(
         "--metric",
         choices=("swaps", "displacement", "footrule"),
-        help="swaps needs complete rankings; the others take ties and short lists, on any tree, "
-        f"and footrule also counts how far items move (default: {default})",
+        help="swaps needs complete rankings without ties; displacement and footrule accept ties "
+        "and short lists, and are exact on any tree; footrule also counts how far items move "
+        f"(default: {default})",
     )
     group.add_argument(
         "--discount",
-        type=_discount,
+        type=_parse_discount,
         metavar="Q",
-        help="footrule: make the top matter more, by a ratio such as 0.9, or by a weight for "
-        "each place, such as 3,2,1",
+        help="footrule: give the top places more weight, with a ratio such as 0.9 or with one "
+        "weight per place, such as 3,2,1",
     )
     group.add_argument(
-        "--depth", type=from_one, metavar="N", help="footrule: ignore all below the top N places"
+        "--depth",
+        type=positive_int,
+        metavar="N",
+        help="footrule: ignore everything below the top N places",
     )
     group.add_argument(
-        "--normalized", action="store_true", default=None, help="footrule: run from 0 to 1"
+        "--normalized",
+        action="store_true",
+        default=None,
+        help="footrule: scale distances to the range 0 to 1",
     )
     return group
 
@@ -44,7 +51,7 @@ def add_metric_options(
 def add_distance_options(
     parser: argparse.ArgumentParser, default: str = "swaps", *, bound: bool = True
 ) -> argparse._ArgumentGroup:
-    """The options of `distance_arguments`, and `--items`, which `inputs.loading` acts on."""
+    """Add the options that `distance_arguments` reads, and `--items`. Return their group."""
     group = add_metric_options(parser, default)
     add_items_option(group)
     add_effort_option(group)
@@ -57,14 +64,14 @@ def add_items_option(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--items",
         metavar="LIST",
-        help="all that a short ranking could have ranked: 'leaves' or 'nodes' of the tree, or a "
-        "list with commas between (default: the file's items)",
+        help="the full set of items, including those that short rankings omit: 'leaves' or 'nodes' "
+        "of the tree, or a comma-separated list (default: the items in the file)",
     )
 
 
 def add_effort_option(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
-        "--effort", type=float, metavar="X", help="multiplies the work allowed for a search"
+        "--effort", type=float, metavar="X", help="multiply the work limit of a search by X"
     )
 
 
@@ -72,62 +79,70 @@ def add_bound_option(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--bound",
         choices=("lower", "upper"),
-        help="swaps: give a proved bound in place of the distance, which works on any tree",
+        help="swaps: compute a proved bound instead of the distance; this works on any tree",
     )
 
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:
-    """For the `method` and `effort` of a sequence of swaps."""
+    """Add the options for the `method` and `effort` of `swap_sequence`."""
     parser.add_argument(
         "--method",
         choices=("best", "auto", "exact", "cycles", "search"),
         default="best",
-        help="best (the default) is the cheapest wherever the distance can be found; auto never "
-        "searches; exact is the cheapest or an error; cycles is the paper's 4/3 method; search is "
-        "for small cases",
+        help="best (the default) finds the cheapest swaps whenever the distance can be computed; "
+        "auto never searches; exact finds the cheapest swaps or fails; cycles is the paper's "
+        "4/3-approximation; search is an exact search for small cases",
     )
     add_effort_option(parser)
 
 
 def add_workers_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--workers", type=from_one, metavar="N", help="use at most N threads (default: one a core)"
+        "--workers",
+        type=positive_int,
+        metavar="N",
+        help="use at most N threads (default: one per core)",
     )
 
 
 def chosen_metric(args: argparse.Namespace) -> Metric:
-    """A value for ``metric=``. An option of the footrule is enough to choose it."""
-    options = given(args, *FOOTRULE_OPTIONS)
+    """Return the value for ``metric=``, and reject options that do not apply to that metric.
+
+    Without ``--metric``, any of the footrule's options selects the footrule.
+    """
+    options = given_options(args, *FOOTRULE_OPTIONS)
     name = getattr(args, "metric", None)
     name = name or ("footrule" if options else getattr(args, "default_metric", "swaps"))
     if name != "footrule":
-        refuse(args, *FOOTRULE_OPTIONS, reason="is for --metric footrule")
+        reject_options(args, *FOOTRULE_OPTIONS, reason="is for --metric footrule")
     elif getattr(args, "on", None) == "positions":
         raise OptionError(
             "The footrule needs a tree of items. With --on positions, pass --metric displacement "
             "or --metric swaps."
         )
     if name == "swaps":
-        refuse(args, "items", reason="is for short rankings, which need --metric footrule")
+        reject_options(args, "items", reason="is for short rankings, which need --metric footrule")
     else:
-        refuse(args, "bound", "fallback", reason=f"is for --metric swaps: the {name} is exact")
+        reject_options(
+            args, "bound", "fallback", reason=f"is for --metric swaps: the {name} is exact"
+        )
     return Footrule(**options) if options else cast(Metric, name)
 
 
-def takes_partial(args: argparse.Namespace) -> bool:
-    """Whether the command can use rankings with ties and gaps."""
+def accepts_partial(args: argparse.Namespace) -> bool:
+    """Return whether the chosen metric accepts rankings with ties or unranked items."""
     return chosen_metric(args) != "swaps"
 
 
 def distance_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """What the library's functions of many rankings take."""
-    if takes_partial(args):
-        refuse(args, "effort", reason="is for --metric swaps, the only one that searches")
-    return {"metric": chosen_metric(args), "on": args.on, **given(args, "bound", "effort")}
+    """Return the keyword arguments for `pairwise_distances`, `nearest` and similar functions."""
+    if accepts_partial(args):
+        reject_options(args, "effort", reason="is for --metric swaps, the only one that searches")
+    return {"metric": chosen_metric(args), "on": args.on, **given_options(args, "bound", "effort")}
 
 
 def metric_name(metric: Metric) -> str:
-    """As in a sentence: "footrule (discount 0.9, depth 10)"."""
+    """Return the metric's name for use in a sentence: "footrule (discount 0.9, depth 10)"."""
     if not isinstance(metric, Footrule):
         return "swap distance" if metric == "swaps" else metric
     details = []
@@ -142,14 +157,22 @@ def metric_name(metric: Metric) -> str:
 
 
 def metric_keys(args: argparse.Namespace) -> dict[str, object]:
-    """The keys of a JSON result that name the metric. The released default has none."""
+    """Return the keys of a JSON result that describe the metric.
+
+    There are none if the metric is swaps and that is the command's default, which keeps the output
+    that released scripts expect.
+    """
     metric = chosen_metric(args)
     if isinstance(metric, Footrule):
         return {"metric": "footrule", **attrs.asdict(metric)}
     return {} if metric == args.default_metric == "swaps" else {"metric": metric}
 
 
-def _discount(text: str) -> float | list[float]:
+def _parse_discount(text: str) -> float | list[float]:
+    """Parse ``--discount``: one ratio, or a comma-separated list of weights.
+
+    Text such as "0,9" is rejected, because it could be a ratio with a decimal comma.
+    """
     numbers = [parse_number(part.strip()) for part in text.removesuffix(",").split(",")]
     weights = [number for number in numbers if number is not None]
     if len(weights) < len(numbers):

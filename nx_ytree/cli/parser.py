@@ -1,4 +1,4 @@
-"""The argument parser, and how a command joins it."""
+"""Builds the argument parser, and provides the functions with which commands register."""
 
 from __future__ import annotations
 
@@ -6,18 +6,26 @@ import argparse
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn, TypeAlias
 
 from nx_ytree import __version__
 from nx_ytree.cli.output.console import note
 
-# Each is a module of `commands`, in the order of the help.
-_NAMES = (
-    *("demo", "check", "tree", "distance", "swaps", "compare", "matrix", "nearest", "consensus"),
-    *("cluster", "draw", "db"),
+# The modules of `commands`, in the order in which the help lists them.
+COMMANDS = (
+    "demo",
+    "check",
+    "tree",
+    "distance",
+    "swaps",
+    "compare",
+    "matrix",
+    "nearest",
+    "consensus",
+    "cluster",
+    "draw",
+    "db",
 )
-COMMANDS = tuple(name for name in _NAMES if find_spec(f"nx_ytree.cli.commands.{name}"))
 
 _DESCRIPTION = """\
 Distances between rankings where swapping similar items costs less. The items are the nodes of a
@@ -33,7 +41,7 @@ _EXAMPLES = (
 
 
 class Parser(argparse.ArgumentParser):
-    """Reports misuse in one line, and takes options between its positional arguments."""
+    """A parser that reports usage errors in one line, and allows options between operands."""
 
     _intermixing = False
 
@@ -58,8 +66,8 @@ Subparsers: TypeAlias = "argparse._SubParsersAction[Parser]"
 
 
 def build_parser(command: str | None = None) -> Parser:
-    """The whole parser; or, to start faster, only as much as `command` needs."""
-    parser = Parser(prog="nx-ytree", **_help(_DESCRIPTION, _EXAMPLES))
+    """Return the parser. If `command` is a known command, load only that one, to start faster."""
+    parser = Parser(prog="nx-ytree", **_parser_settings(_DESCRIPTION, _EXAMPLES))
     parser.add_argument("--version", action="version", version=f"nx-ytree {__version__}")
     subparsers = _subcommands(parser)
     for name in [command] if command in COMMANDS else COMMANDS:
@@ -77,28 +85,32 @@ def add_command(
     details: str = "",
     examples: Iterable[str],
 ) -> Parser:
-    """Add a command, with `--json`. `run` may return an exit code.
+    """Add a command with a `--json` option, and return its parser.
 
-    `operands` is the usage line without the options. The tests run a command's `examples` in
-    order, in a folder that holds the samples' files.
+    `run` is called with the parsed arguments, and may return an exit code. `summary` appears in the
+    list of commands, and `details` follows it in the command's own help. `operands` is the usage
+    line without the options. The tests run the `examples` in order, in a folder that contains the
+    sample files.
     """
     parser = subparsers.add_parser(
         name,
         help=summary,
         usage=" ".join(filter(None, ["%(prog)s", operands, "[options]"])),
-        **_help(f"{summary[0].upper()}{summary[1:]}. {details}", examples),
+        **_parser_settings(f"{summary[0].upper()}{summary[1:]}. {details}", examples),
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.set_defaults(run=run)
     return parser
 
 
-def add_family(
+def add_command_group(
     subparsers: Subparsers, name: str, summary: str, *, examples: Iterable[str]
 ) -> Subparsers:
-    """Add a command that has commands of its own, such as `nx-ytree draw tree`."""
+    """Add a command that has subcommands, such as `nx-ytree draw`, and return its subparsers."""
     description = f"{summary[0].upper()}{summary[1:]}."
-    return _subcommands(subparsers.add_parser(name, help=summary, **_help(description, examples)))
+    return _subcommands(
+        subparsers.add_parser(name, help=summary, **_parser_settings(description, examples))
+    )
 
 
 def _subcommands(parser: Parser) -> Subparsers:
@@ -107,11 +119,12 @@ def _subcommands(parser: Parser) -> Subparsers:
     )
 
 
-def _help(description: str, examples: Iterable[str]) -> dict[str, Any]:
+def _parser_settings(description: str, examples: Iterable[str]) -> dict[str, Any]:
+    """Return the keyword arguments that give a parser its description and examples."""
     paragraphs = [textwrap.fill(" ".join(text.split()), 79) for text in description.split("\n\n")]
-    heading = "examples (`nx-ytree demo --copy .` writes their files):"
+    heading = "examples (`nx-ytree demo --copy .` writes the sample files that they use):"
     return {
         "description": "\n\n".join([*paragraphs, "\n  ".join([heading, *examples])]),
         "formatter_class": argparse.RawDescriptionHelpFormatter,
-        "allow_abbrev": False,  # Or each new option could break a script.
+        "allow_abbrev": False,  # A new option could make a script's abbreviation ambiguous.
     }

@@ -1,7 +1,4 @@
-"""Runs one command, and turns whatever stops it into one line and an exit code.
-
-Reports that memory ran out, with none left to do it in.
-"""
+"""Runs one command, and turns any error into a one-line message and an exit code."""
 
 import errno
 import io
@@ -13,15 +10,30 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from nx_ytree.cli.flags import worded
+from nx_ytree.cli.flags import shell_message
 from nx_ytree.cli.output.console import compilation_note, note
 from nx_ytree.cli.parser import build_parser
 from nx_ytree.exceptions import DataWarning, OptionError, YTreeError
 
-FAILED, MISUSED, BROKEN_PIPE = 1, 2, 141
+EXIT_FAILURE = 1
+EXIT_USAGE = 2
+EXIT_BROKEN_PIPE = 141  # What a shell reports for a process that SIGPIPE ended.
+
+# Encoded in advance, because there may be no memory left when it is needed.
+_OUT_OF_MEMORY = (
+    b"nx-ytree: error: There is not enough memory. Use smaller inputs, or a larger machine.\n"
+)
+# Loading a library or starting a thread reports a failed allocation only by its message.
+_ALLOCATION_FAILURES = (
+    "failed to map segment",
+    "cannot allocate memory",
+    "can't start new thread",
+    "bad_alloc",
+)
 
 
 def run(argv: list[str]) -> int:
+    """Run the command that `argv` names, and return the exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -30,36 +42,36 @@ def run(argv: list[str]) -> int:
         return code
     except BrokenPipeError:
         _discard_output()
-        return BROKEN_PIPE
+        return EXIT_BROKEN_PIPE
     except YTreeError as error:
-        note(f"error: {worded(error)}")
-        return MISUSED if isinstance(error, OptionError) else FAILED
+        note(f"error: {shell_message(error)}")
+        return EXIT_USAGE if isinstance(error, OptionError) else EXIT_FAILURE
     except Exception as error:
-        if not is_out_of_memory(error):
+        if not _is_out_of_memory(error):
             return _report_system_error(error)
-        line = line_for(error)
-    # Only now has the error let go of its frames, and of the memory that they hold.
-    write(line)
-    return FAILED
+    # Leaving the except block has released the traceback, and the memory that its frames held.
+    _report_out_of_memory()
+    return EXIT_FAILURE
 
 
 def _report_system_error(error: Exception) -> int:
+    """Report an OSError in one line. Any other error is a bug, so it keeps its traceback."""
     if not isinstance(error, OSError):
         raise error
     _discard_output()
     where = f"{error.filename}: " if error.filename else ""
     note(f"error: {where}{error.strerror or error}.")
-    return FAILED
+    return EXIT_FAILURE
 
 
 def _parse_and_run(argv: list[str]) -> int:
     parser = build_parser(argv[0] if argv else None)
     if not argv:
         parser.print_help(sys.stderr)
-        return MISUSED
+        return EXIT_USAGE
     try:
         args = parser.parse_args(argv)
-        with _warnings_as_notes(), compilation_note(), _orderly_termination():
+        with _warnings_as_notes(), compilation_note(), _sigterm_as_exit():
             return args.run(args) or 0
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -67,8 +79,10 @@ def _parse_and_run(argv: list[str]) -> int:
 
 @contextmanager
 def _warnings_as_notes() -> Iterator[None]:
+    """Print each warning as a one-line note, without Python's file name and line number."""
+
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        note(message if isinstance(message, str) else worded(message))
+        note(message if isinstance(message, str) else shell_message(message))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)
@@ -77,8 +91,8 @@ def _warnings_as_notes() -> Iterator[None]:
 
 
 @contextmanager
-def _orderly_termination() -> Iterator[None]:
-    """Make `kill` unwind the stack as Ctrl-C does, so that unfinished files are removed."""
+def _sigterm_as_exit() -> Iterator[None]:
+    """Make SIGTERM unwind the stack as Ctrl-C does, so that unfinished files are removed."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -90,7 +104,10 @@ def _orderly_termination() -> Iterator[None]:
 
 
 def _discard_output() -> None:
-    """Python flushes stdout as it exits, and would report the same failure again."""
+    """Redirect a broken stdout to the null device.
+
+    Python flushes stdout when it exits, and would otherwise report the same failure again.
+    """
     try:
         sys.stdout.flush()
     except OSError:
@@ -98,57 +115,16 @@ def _discard_output() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-# The advice for the first of these packages that was at work.
-_ADVICE = {
-    "nx_ytree.readwrite.trees": " to read the tree. An edge list in CSV takes the least memory",
-    "nx_ytree.readwrite.rankings": " to read the rankings. Split the file, or give equal "
-    "rankings one row with a count",
-    "nx_ytree.algorithms.builders": " to build the tree. Use fewer items",
-    "nx_ytree.model.tree": " to prepare the tree. Use a smaller one, or whole numbers as lengths",
-    "nx_ytree.store": " for the store. Save or load fewer rankings at a time",
-    "nx_ytree.drawing": " to draw the picture. Draw fewer items or rankings",
-    "matplotlib": " to save the picture. Use a lower --dpi",
-    "nx_ytree.cli.output.matrix_files": " for the matrix. Write it to a file, with -o FILE.npy",
-    "nx_ytree.algorithms": " for the computation. Use fewer rankings or items",
-}
-
-
-def _line(advice: str) -> bytes:
-    return f"nx-ytree: error: There is not enough memory{advice}.\n".encode()
-
-
-# Made beforehand, as there may be no room for them later.
-_LINES = [(package, _line(advice)) for package, advice in _ADVICE.items()]
-_GENERAL_LINE = _line(". Use smaller inputs, or a larger machine")
-# What a failed allocation looks like when a library is loaded or a thread is started.
-_SIGNS = ("failed to map segment", "cannot allocate memory", "can't start new thread", "bad_alloc")
-
-
-def is_out_of_memory(error: BaseException) -> bool:
+def _is_out_of_memory(error: BaseException) -> bool:
     if isinstance(error, MemoryError):
         return True
     if isinstance(error, OSError) and error.errno is not None:
         return error.errno == errno.ENOMEM
-    return any(sign in str(error).lower() for sign in _SIGNS)
+    return any(text in str(error).lower() for text in _ALLOCATION_FAILURES)
 
 
-def line_for(error: BaseException) -> bytes:
-    """The report that fits the work that failed."""
+def _report_out_of_memory() -> None:
     try:
-        entry = error.__traceback__
-        while entry is not None:
-            module = entry.tb_frame.f_globals.get("__name__", "")
-            for package, line in _LINES:
-                if module.startswith(package):
-                    return line
-            entry = entry.tb_next
+        sys.stderr.write(_OUT_OF_MEMORY.decode())
     except MemoryError:
-        pass
-    return _GENERAL_LINE
-
-
-def write(line: bytes) -> None:
-    try:
-        sys.stderr.write(line.decode())
-    except MemoryError:
-        os.write(2, line)
+        os.write(2, _OUT_OF_MEMORY)

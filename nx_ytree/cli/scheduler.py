@@ -1,4 +1,4 @@
-"""Sends work to a `dask.distributed` cluster."""
+"""An `Executor` that runs its tasks on a `dask.distributed` cluster, for ``--scheduler``."""
 
 import logging
 import math
@@ -15,22 +15,26 @@ from nx_ytree.exceptions import OptionError, YTreeError
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_SECONDS_TO_CONNECT = 10.0
+_DEFAULT_CONNECT_SECONDS = 10.0
+_MAX_REASON_LENGTH = 300  # Keeps a worker's error short enough for a one-line message.
 
 
 @contextmanager
-def executor_at(address: str | None, timeout: float | None) -> Iterator[Executor | None]:
-    """None without an address. A cluster's failures become errors of ours."""
+def cluster_executor(address: str | None, timeout: float | None) -> Iterator[Executor | None]:
+    """Yield an executor for the scheduler at `address`, or None if there is no address.
+
+    Failures of the cluster are raised as `YTreeError`.
+    """
     if address is None:
         yield None
         return
     require_extra("cluster", "--scheduler")
     with _without_logs():
-        client = _connect(address, _SECONDS_TO_CONNECT if timeout is None else timeout)
+        client = _connect(address, _DEFAULT_CONNECT_SECONDS if timeout is None else timeout)
         try:
             if not client.nthreads():
                 note(f"Waiting for a worker. Start one with `dask worker {address}`.")
-            yield _Relay(client, address)
+            yield _ClusterExecutor(client, address)
         finally:
             client.close()
 
@@ -54,8 +58,12 @@ def _connect(address: str, timeout: float) -> Any:
         ) from error
 
 
-class _Relay(Executor):
-    """Dask's own executor waits for ever if the scheduler goes while a result is being fetched."""
+class _ClusterExecutor(Executor):
+    """Submits each task to a Dask client, and waits for its result in a thread.
+
+    Dask's own executor is not used, because it waits forever if the scheduler stops while a result
+    is being fetched.
+    """
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -70,17 +78,17 @@ class _Relay(Executor):
         future: Future[_Result] = Future()
         future.set_running_or_notify_cancel()  # Closing the client is what cancels the work.
 
-        def relay() -> None:
+        def submit_and_wait() -> None:
             try:
                 future.set_result(self._client.submit(fn, *args, pure=False, **kwargs).result())
             except BaseException as error:  # Includes asyncio's CancelledError.
                 future.set_exception(self._failure(error))
 
-        Thread(target=relay, daemon=True).start()
+        Thread(target=submit_and_wait, daemon=True).start()
         return future
 
     def _failure(self, cause: BaseException) -> YTreeError:
-        reason = " ".join(str(cause).split())[:300] or "it went away"
+        reason = " ".join(str(cause).split())[:_MAX_REASON_LENGTH] or "the connection was lost"
         failure = YTreeError(
             f"The cluster at {self._address} did not finish ({reason}). Check that it is running, "
             "and that its workers have this version of nx-ytree[cluster]."
@@ -91,7 +99,7 @@ class _Relay(Executor):
 
 @contextmanager
 def _without_logs() -> Iterator[None]:
-    """Dask logs a traceback for each tile that a failure hits. Our one line says it once."""
+    """Disable logging. Dask would log a traceback for every tile that a failure affects."""
     previous = logging.root.manager.disable
     logging.disable()
     try:

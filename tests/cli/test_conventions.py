@@ -20,7 +20,7 @@ import pytest
 
 import nx_ytree as nxy
 from nx_ytree._remedies import Advice, Argument, Message, Option
-from nx_ytree.cli.flags import worded
+from nx_ytree.cli.flags import shell_message
 from nx_ytree.cli.inputs import rankings_file, tree_file
 from nx_ytree.cli.parser import COMMANDS, build_parser
 from nx_ytree.exceptions import YTreeError
@@ -124,12 +124,14 @@ def test_errors_and_notes_name_flags(shell):
     ],
 )
 def test_remedies_are_worded_as_flags_and_other_text_is_spared(parts, wording):
-    assert worded(YTreeError(Message(*parts))) == wording
+    assert shell_message(YTreeError(Message(*parts))) == wording
 
 
 def test_the_tree_readers_options_are_worded_as_its_own_flags():
     error = YTreeError(Message(Option("index", 0), " ", Option("delimiter", "\t")))
-    assert worded(error, tree_file.FLAGS.by_argument) == "--tree-index 1 --tree-delimiter tab"
+    assert (
+        shell_message(error, tree_file.FLAGS.by_argument) == "--tree-index 1 --tree-delimiter tab"
+    )
 
 
 def test_misuse_is_one_line_and_exit_code_2(shell):
@@ -279,17 +281,18 @@ def test_numbers_of_any_length_are_printed(shell):
 
 
 @pytest.mark.parametrize(
-    ("failing", "error", "advice"),
+    ("failing", "error"),
     [
-        ("readwrite.trees.files.read_source", MemoryError(), "to read the tree"),
-        ("readwrite.rankings.files.read_source", MemoryError(), "to read the rankings"),
-        ("algorithms.distance.as_tree", OSError(errno.ENOMEM, "No room"), "for the computation"),
-        ("cli.commands.distance.report", RuntimeError("can't start new thread"), "smaller inputs"),
+        ("readwrite.trees.files.read_source", MemoryError()),
+        ("readwrite.rankings.files.read_source", MemoryError()),
+        ("algorithms.distance.as_tree", OSError(errno.ENOMEM, "No room")),
+        ("cli.commands.distance.report", RuntimeError("can't start new thread")),
     ],
 )
-def test_the_advice_on_memory_fits_the_work_that_failed(shell, monkeypatch, failing, error, advice):
+def test_a_lack_of_memory_is_one_line_wherever_it_happens(shell, monkeypatch, failing, error):
     monkeypatch.setattr(f"nx_ytree.{failing}", Mock(side_effect=error))
-    assert advice in shell.error("distance tree.csv ballots.csv 1 2")
+    message = shell.error("distance tree.csv ballots.csv 1 2")
+    assert "not enough memory. Use smaller inputs" in message
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")

@@ -51,7 +51,7 @@ def test_two_files_must_rank_the_same_items(shell):
     assert "only x.csv has 'Cola'; only y.csv has" in shell.error("matrix tree.csv x.csv y.csv")
 
 
-def test_a_matrix_too_large_for_memory_names_the_way_out(shell, monkeypatch):
+def test_a_matrix_too_large_for_memory_gives_a_hint(shell, monkeypatch):
     monkeypatch.setattr("nx_ytree._memory._ALWAYS_FITS", 0)
     monkeypatch.setattr("nx_ytree._memory._free_bytes", lambda: 500)
     assert "with -o FILE.npy" in shell.error("matrix tree.csv ballots.csv")

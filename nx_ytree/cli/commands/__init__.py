@@ -1,1 +1,1 @@
-"""One module a command, each with a `register(subparsers)`."""
+"""The commands. Each has its own module, whose `register(subparsers)` adds it to the parser."""

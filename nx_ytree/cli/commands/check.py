@@ -1,7 +1,4 @@
-"""`nx-ytree check`.
-
-Facts about a tree and about rankings, and the same facts in words.
-"""
+"""`nx-ytree check`: describes a tree and rankings, and lists the problems found in them."""
 
 from __future__ import annotations
 
@@ -15,9 +12,15 @@ from typing import TypedDict, TypeVar
 import networkx as nx
 
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import worded
+from nx_ytree.cli.flags import shell_message
 from nx_ytree.cli.inputs import loading, rankings_file, store, tree_file
-from nx_ytree.cli.output.console import counted, joined, number, report, shown_ranking
+from nx_ytree.cli.output.console import report
+from nx_ytree.cli.output.formatting import (
+    format_count,
+    format_labels,
+    format_number,
+    format_ranking,
+)
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import IncompleteRankingError, UnknownNodeError, YTreeError
 from nx_ytree.model.partial import PartialRanking
@@ -27,6 +30,9 @@ from nx_ytree.model.validation import as_profile
 
 _Result = TypeVar("_Result")
 
+# Lists of labels are shortened to this many, to keep the report readable.
+_MAX_LISTED = 12
+
 
 def register(subparsers: Subparsers) -> None:
     parser = add_command(
@@ -35,8 +41,9 @@ def register(subparsers: Subparsers) -> None:
         _run,
         "describe a tree and rankings, and say what is wrong with them",
         operands="TREE [RANKINGS]",
-        details="""It says how the rankings were read, and shows the first, so that you can see
-        whether the file was understood. The exit code is 1 if there is a problem.""",
+        details="""It reports how the rankings were read and shows the first one, so that you can
+        confirm that the file was interpreted correctly.
+        The exit code is 1 if there is a problem.""",
         examples=("nx-ytree check tree.csv", "nx-ytree check tree.csv ballots.csv --json"),
     )
     tree_file.add_operand(parser)
@@ -45,15 +52,43 @@ def register(subparsers: Subparsers) -> None:
     loading.add_options(parser)
 
 
+class _TreeFacts(TypedDict):
+    """The "tree" object of the JSON result."""
+
+    shape: str
+    nodes: int
+    leaves: int
+    branching_nodes: int
+    centre: Hashable
+    branches: Sequence[Sequence[Hashable]] | None
+    shortest_edge: float | None
+    longest_edge: float | None
+    zero_length_edges: int
+
+
+class _RankingsFacts(TypedDict):
+    """The "rankings" object of the JSON result."""
+
+    rankings: int
+    voters: int
+    items: int
+    distinct: int
+    incomplete: int
+    first: Sequence[Hashable] | PartialRanking[Hashable] | None
+    read_as: str | None
+    unranked_nodes: Sequence[Hashable] | None
+
+
 class _Checker:
-    """Reads on past a problem where it can, so that one run finds several."""
+    """Reads the inputs and collects errors instead of raising them, to report several at once."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
         self.errors: list[YTreeError] = []
-        self.how: str | None = None  # How a file of rankings was understood.
+        self.read_as: str | None = None  # How the rankings file was interpreted.
 
     def attempt(self, action: Callable[[], _Result]) -> _Result | None:
+        """Return the result of `action`, or record its error and return None."""
         try:
             return action()
         except YTreeError as error:
@@ -61,12 +96,13 @@ class _Checker:
             return None
 
     def read(self) -> tuple[nx.Graph[Hashable] | None, Profile[Hashable] | None]:
+        """Return the tree and the rankings. Each is None if it is absent or unreadable."""
         args = self._args
         if args.store is None:
             G = self.attempt(lambda: tree_file.read(args, args.tree))
             nodes = G if args.on == "items" else None
             return G, None if args.rankings is None else self._read_rankings(args, nodes)
-        with store.opened(args, args.store) as opened:
+        with store.open_from_args(args, args.store) as opened:
             G = self.attempt(lambda: store.load_tree(args, opened))
             if args.rankings is None:
                 return G, None
@@ -75,10 +111,13 @@ class _Checker:
     def _read_rankings(
         self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
     ) -> Profile[Hashable] | None:
-        rule = "keep" if options.takes_partial(args) else "error"
-        found = self.attempt(lambda: rankings_file.reading(args, args.rankings, G, incomplete=rule))
+        """Read the rankings. After an error, retry with weaker checks to find further errors."""
+        rule = "keep" if options.accepts_partial(args) else "error"
+        found = self.attempt(
+            lambda: rankings_file.read_with_details(args, args.rankings, G, incomplete=rule)
+        )
         if found is not None:
-            self.how = found.how
+            self.read_as = found.how
             return found.profile
         if isinstance(self.errors[-1], UnknownNodeError) and G is not None:
             return self._read_rankings(args, None)
@@ -95,21 +134,21 @@ def _run(args: argparse.Namespace) -> int:
     G, profile = checker.read()
     tree_facts = rankings_facts = None
     lines: list[str] = []
-    if G is not None and (tree := checker.attempt(lambda: loading.measured(args, G))):
-        tree_facts = of_tree(tree)
-        lines += tree_lines(args.tree, tree_facts)
+    if G is not None and (tree := checker.attempt(lambda: loading.prepared_tree(args, G))):
+        tree_facts = _tree_facts(tree)
+        lines += _tree_lines(args.tree, tree_facts)
     if profile is not None:
         unranked = None
         is_matched = not any(isinstance(error, UnknownNodeError) for error in checker.errors)
         if G is not None and tree_facts is not None and is_matched:
             items = profile.items
-            if fitted := checker.attempt(lambda: loading.measured(args, G, items)):
+            if prepared := checker.attempt(lambda: loading.prepared_tree(args, G, items)):
                 ranked = set(items if args.on == "items" else range(len(items)))
-                unranked = [node for node in fitted if node not in ranked]
-        rankings_facts = of_rankings(profile, unranked, checker.how)
-        lines += rankings_lines(args.rankings, rankings_facts)
-    problems = [worded(error) for error in checker.errors]
-    lines.append(f"{counted(len(problems), 'problem')}:" if problems else "No problems found.")
+                unranked = [node for node in prepared if node not in ranked]
+        rankings_facts = _rankings_facts(profile, unranked, checker.read_as)
+        lines += _rankings_lines(args.rankings, rankings_facts)
+    problems = [shell_message(error) for error in checker.errors]
+    lines.append(f"{format_count(len(problems), 'problem')}:" if problems else "No problems found.")
     lines += [f"- {problem}" for problem in problems]
     result = {
         "ok": not problems,
@@ -121,33 +160,7 @@ def _run(args: argparse.Namespace) -> int:
     return 1 if problems else 0
 
 
-_MOST_LISTED = 12
-
-
-class TreeFacts(TypedDict):
-    shape: str
-    nodes: int
-    leaves: int
-    branching_nodes: int
-    centre: Hashable
-    branches: Sequence[Sequence[Hashable]] | None
-    shortest_edge: float | None
-    longest_edge: float | None
-    zero_length_edges: int
-
-
-class RankingsFacts(TypedDict):
-    rankings: int
-    voters: int
-    items: int
-    distinct: int
-    incomplete: int
-    first: Sequence[Hashable] | PartialRanking[Hashable] | None
-    read_as: str | None
-    unranked_nodes: Sequence[Hashable] | None
-
-
-def of_tree(metric: TreeMetric[Hashable]) -> TreeFacts:
+def _tree_facts(metric: TreeMetric[Hashable]) -> _TreeFacts:
     tree = as_tree(metric)
     edges = list(tree.edges())
     degrees = Counter(node for u, v, _ in edges for node in (u, v)).values()
@@ -160,7 +173,7 @@ def of_tree(metric: TreeMetric[Hashable]) -> TreeFacts:
             shape, centre, branches = "y", Y.center, Y.branches
         else:
             shape, branches = "path", (tree.labels,)
-    return TreeFacts(
+    return _TreeFacts(
         shape=shape,
         nodes=len(tree),
         leaves=sum(degree == 1 for degree in degrees),
@@ -173,55 +186,57 @@ def of_tree(metric: TreeMetric[Hashable]) -> TreeFacts:
     )
 
 
-def tree_lines(name: str, facts: TreeFacts) -> Iterator[str]:
-    nodes = counted(facts["nodes"], "node")
+def _tree_lines(name: str, facts: _TreeFacts) -> Iterator[str]:
+    nodes = format_count(facts["nodes"], "node")
     if facts["shape"] == "general":
-        forks = counted(facts["branching_nodes"], "branching node")
+        forks = format_count(facts["branching_nodes"], "branching node")
         yield f"{name}: a tree of {nodes}, with {facts['leaves']:,} leaves and {forks}"
     elif facts["shape"] == "y":
         yield f"{name}: a Y-tree of {nodes}, whose branches meet at '{facts['centre']}'"
     else:
         yield f"{name}: a path of {nodes}"
     for branch in facts["branches"] or ():
-        yield f"  {'Branch' if facts['shape'] == 'y' else 'In order'}: {_some(branch)}"
+        yield f"  {'Branch' if facts['shape'] == 'y' else 'In order'}: {_abbreviated(branch)}"
     shortest, longest = facts["shortest_edge"], facts["longest_edge"]
     if shortest != longest:
-        yield f"  Edge lengths: {number(shortest)} to {number(longest)}"
+        yield f"  Edge lengths: {format_number(shortest)} to {format_number(longest)}"
     elif shortest is not None:
-        yield f"  Edge lengths: all {number(shortest)}"
+        yield f"  Edge lengths: all {format_number(shortest)}"
     if zeros := facts["zero_length_edges"]:
-        yield f"  {counted(zeros, 'edge')} of length 0, along which swaps are free"
+        yield f"  {format_count(zeros, 'edge')} of length 0, along which swaps are free"
     if facts["shape"] == "general":
-        yield "  Not a path or a Y: if exact swaps are out of reach, use --metric footrule."
+        yield "  Not a path or a Y: if the swap distance is too slow, use --metric footrule."
     else:
         yield "  Every distance on it is exact."
     yield ""
 
 
-def of_rankings(
-    profile: Profile[Hashable], unranked: Sequence[Hashable] | None, how: str | None
-) -> RankingsFacts:
+def _rankings_facts(
+    profile: Profile[Hashable], unranked: Sequence[Hashable] | None, read_as: str | None
+) -> _RankingsFacts:
+    """Summarise a profile. `unranked` lists the tree's nodes that are not among its items."""
     coded = as_profile(profile)
-    kept = sum(
+    incomplete_rows = sum(
         end - begin < len(coded.items) or 1 in coded.tied[begin:end]
         for begin, end in pairwise(() if coded.is_strict else coded.starts)
     )
-    return RankingsFacts(
+    return _RankingsFacts(
         rankings=len(profile),
         voters=profile.voters,
         items=len(profile.items),
         distinct=len(set(coded.row_keys())),
-        incomplete=kept + profile.filled.rows + profile.dropped.rows,
+        incomplete=incomplete_rows + profile.filled.rows + profile.dropped.rows,
         first=profile[0] if len(profile) else None,
-        read_as=how,
+        read_as=read_as,
         unranked_nodes=unranked,
     )
 
 
-def rankings_lines(name: str, facts: RankingsFacts) -> Iterator[str]:
+def _rankings_lines(name: str, facts: _RankingsFacts) -> Iterator[str]:
     yield (
-        f"{name}: {counted(facts['rankings'], 'ranking')} of {counted(facts['items'], 'item')}, "
-        f"from {counted(facts['voters'], 'voter')}"
+        f"{name}: {format_count(facts['rankings'], 'ranking')} "
+        f"of {format_count(facts['items'], 'item')}, "
+        f"from {format_count(facts['voters'], 'voter')}"
     )
     if facts["read_as"]:
         yield f"  Read as {facts['read_as']}"
@@ -229,12 +244,13 @@ def rankings_lines(name: str, facts: RankingsFacts) -> Iterator[str]:
         yield f"  Incomplete or tied in the file: {facts['incomplete']:,}"
     yield f"  Distinct rankings: {facts['distinct']:,}"
     if facts["first"] is not None:
-        yield f"  The first, best item first: {shown_ranking(facts['first'], _MOST_LISTED)}"
+        yield f"  The first, best item first: {format_ranking(facts['first'], _MAX_LISTED)}"
     if facts["unranked_nodes"]:
-        yield f"  Nodes that nobody ranks, which is allowed: {_some(facts['unranked_nodes'])}"
+        unranked = _abbreviated(facts["unranked_nodes"])
+        yield f"  Nodes that nobody ranks, which is allowed: {unranked}"
     yield ""
 
 
-def _some(labels: Sequence[Hashable]) -> str:
-    more = len(labels) - _MOST_LISTED
-    return joined(labels[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+def _abbreviated(labels: Sequence[Hashable]) -> str:
+    more = len(labels) - _MAX_LISTED
+    return format_labels(labels[:_MAX_LISTED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,4 +1,4 @@
-"""`nx-ytree compare`."""
+"""`nx-ytree compare`: the distance between two systems' lists for each query."""
 
 from __future__ import annotations
 
@@ -14,23 +14,30 @@ import attrs
 import nx_ytree as nxy
 from nx_ytree._messages import listed, shown
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import from_one
+from nx_ytree.cli.flags import positive_int
 from nx_ytree.cli.inputs import loading, tree_file
 from nx_ytree.cli.inputs.loading import Rankings
 from nx_ytree.cli.inputs.picking import row_names
-from nx_ytree.cli.output.console import measure_name, note, report, rounded, shown_ranking, table
+from nx_ytree.cli.output.console import note, report
 from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, write_rows
+from nx_ytree.cli.output.formatting import (
+    format_ranking,
+    format_rounded,
+    format_table,
+    measure_name,
+)
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import RankingError
 from nx_ytree.model.metrics import Footrule, effective_depth
 from nx_ytree.model.profile import profile_of
 from nx_ytree.model.validation import as_profile
 
-_MOST_ITEMS = 10
+# The text output shortens longer lists. The JSON result has them in full.
+_MAX_ITEMS_SHOWN = 10
 
 
-class Pairing(NamedTuple):
-    """Which rows of the two files belong together."""
+class _Pairing(NamedTuple):
+    """The matched rows of the two files, and the queries that are in only one of them."""
 
     queries: Sequence[Hashable]
     rows_a: Sequence[int]
@@ -46,9 +53,9 @@ def register(subparsers: Subparsers) -> None:
         _run,
         "compare two systems' lists, query by query",
         operands="TREE A B",
-        details="""It gives a distance for each query, their mean, and the queries that differ
+        details="""It prints a distance for each query, their mean, and the queries that differ
         most. Rankings are matched by their query's or voter's name, or else by their order. A
-        query that only one file has is listed, and is no part of the mean.""",
+        query that only one file has is listed, and is left out of the mean.""",
         examples=(
             "nx-ytree compare tree.csv ballots.csv ballots.csv",
             "nx-ytree compare tree.csv ballots.csv ballots.csv --discount 0.9 --depth 5 -o by.csv",
@@ -56,10 +63,10 @@ def register(subparsers: Subparsers) -> None:
     )
     tree_file.add_operand(parser)
     parser.add_argument("rankings", metavar="A", help="rankings, such as one system's TREC run")
-    parser.add_argument("others", metavar="B", nargs="?", help="the other system's")
+    parser.add_argument("others", metavar="B", nargs="?", help="the rankings to compare them with")
     parser.add_argument(
         "--worst",
-        type=from_one,
+        type=positive_int,
         default=3,
         metavar="N",
         help="how many of the queries that differ most to show (default: 3)",
@@ -76,15 +83,16 @@ def _run(args: argparse.Namespace) -> None:
         args.rankings, args.others = loading.tree_as_rankings(args, "A and B"), args.rankings
     names = (args.rankings, args.others)
     check_output(args, args.output, TABLE_SUFFIXES, names)
-    tree, (a, b) = loading.load_measured(args, *names)
-    pairing = _pairing(a, b, *names)
+    tree, (a, b) = loading.load_prepared(args, *names)
+    pairing = _match_rows(a, b, *names)
     a, b = a.take(pairing.rows_a), b.take(pairing.rows_b)
     if set(a.items) != set(b.items):
-        a, b = _made_comparable(args, a, b)
+        a, b = _align_items(args, a, b)
     arguments = options.distance_arguments(args)
     if any(count != 1 for count in (*a.counts, *b.counts)):
         note("The files have counts, but each pair of rankings counts once in the mean.")
-    distances = nxy.paired_distances(tree, _unnamed(a), _unnamed(b), **arguments).tolist()
+    a, b = _without_labels(a), _without_labels(b)
+    distances = nxy.paired_distances(tree, a, b, **arguments).tolist()
     mean = fmean(distances)
     differing = [row for row, distance in enumerate(distances) if distance > 0]
     worst = sorted(differing, key=lambda row: -distances[row])[: args.worst]
@@ -97,31 +105,31 @@ def _run(args: argparse.Namespace) -> None:
     def lines() -> Iterator[str]:
         if args.output is None:
             cells = ((str(query), distance) for query, distance in rows)
-            yield from table(("Query", heading.capitalize()), cells, rounded)
+            yield from format_table(("Query", heading.capitalize()), cells, format_rounded)
             yield ""
-        what = options.metric_name(arguments["metric"])
-        what = f"{heading} on the {what}" if args.bound else what
-        yield f"Mean {what} over {_queries(len(rows))}: {rounded(mean)}"
+        distance_name = options.metric_name(arguments["metric"])
+        distance_name = f"{heading} on the {distance_name}" if args.bound else distance_name
+        yield f"Mean {distance_name} over {_format_query_count(len(rows))}: {format_rounded(mean)}"
         for name, only in zip(names, (pairing.only_a, pairing.only_b), strict=True):
             if only:
                 yield f"Not compared, as only {name} has them: {listed(only)}"
         yield ""
         yield "The lists differ most on:" if worst else f"Every {heading} is 0."
         for row in worst:
-            yield f"  {pairing.queries[row]}: {rounded(distances[row])}"
-            yield f"    A: {shown_ranking(a[row], _MOST_ITEMS)}"
-            yield f"    B: {shown_ranking(b[row], _MOST_ITEMS)}"
+            yield f"  {pairing.queries[row]}: {format_rounded(distances[row])}"
+            yield f"    A: {format_ranking(a[row], _MAX_ITEMS_SHOWN)}"
+            yield f"    B: {format_ranking(b[row], _MAX_ITEMS_SHOWN)}"
         if args.output is not None:
             yield ""
             yield f"Wrote each query's {heading} to {args.output}."
 
-    each = [{"query": query, "distance": distance} for query, distance in rows]
+    per_query = [{"query": query, "distance": distance} for query, distance in rows]
     result = {
         **options.metric_keys(args),
         "bound": args.bound,
-        "queries": each,
+        "queries": per_query,
         "mean": mean,
-        "worst": [{**each[row], "a": a[row], "b": b[row]} for row in worst],
+        "worst": [{**per_query[row], "a": a[row], "b": b[row]} for row in worst],
         "only_in_a": pairing.only_a,
         "only_in_b": pairing.only_b,
         "output": args.output,
@@ -129,12 +137,13 @@ def _run(args: argparse.Namespace) -> None:
     report(args, result, lines())
 
 
-def _pairing(a: Rankings, b: Rankings, name_a: str, name_b: str) -> Pairing:
+def _match_rows(a: Rankings, b: Rankings, name_a: str, name_b: str) -> _Pairing:
+    """Match the rows of two profiles by their labels if both have them, or else by order."""
     for profile, name in ((a, name_a), (b, name_b)):
         if not len(profile):
             raise RankingError(f"{name} holds no rankings.")
     if a.labels is None or b.labels is None or a.labels == b.labels:
-        return _by_order(a, b, name_a, name_b)
+        return _match_by_order(a, b, name_a, name_b)
     in_a, in_b = _rows_by_query(a, name_a), _rows_by_query(b, name_b)
     shared = [query for query in in_a if query in in_b]
     if not shared:
@@ -146,28 +155,28 @@ def _pairing(a: Rankings, b: Rankings, name_a: str, name_b: str) -> Pairing:
     only_b = [b.labels[row] for query, row in in_b.items() if query not in in_a]
     for name, only in ((name_a, only_a), (name_b, only_b)):
         if only:
-            note(f"Only {name} has {_queries(len(only))}, which the mean leaves out.")
+            note(f"Only {name} has {_format_query_count(len(only))}, which the mean leaves out.")
     rows_a, rows_b = [in_a[query] for query in shared], [in_b[query] for query in shared]
-    return Pairing([a.labels[row] for row in rows_a], rows_a, rows_b, only_a, only_b)
+    return _Pairing([a.labels[row] for row in rows_a], rows_a, rows_b, only_a, only_b)
 
 
-def _by_order(a: Rankings, b: Rankings, name_a: str, name_b: str) -> Pairing:
+def _match_by_order(a: Rankings, b: Rankings, name_a: str, name_b: str) -> _Pairing:
     if a.labels is None or b.labels is None:
         unnamed = name_a if a.labels is None else name_b
-        way_out = f"Give {unnamed} a column named query, to match them by name."
+        hint = f"Give {unnamed} a column named query, to match them by name."
         if a.dropped.rows or b.dropped.rows:
-            raise RankingError(f"With rankings dropped, the rows no longer line up. {way_out}")
+            raise RankingError(f"With rankings dropped, the rows no longer line up. {hint}")
         if len(a) != len(b):
             raise RankingError(
-                f"{name_a} holds {len(a):,} rankings, and {name_b} {len(b):,}. {way_out}"
+                f"{name_a} holds {len(a):,} rankings, but {name_b} holds {len(b):,}. {hint}"
             )
         if a.labels or b.labels:
             note(f"{unnamed} does not name its queries, so the rows are matched in order.")
-    return Pairing(row_names(b if a.labels is None else a), range(len(a)), range(len(b)))
+    return _Pairing(row_names(b if a.labels is None else a), range(len(a)), range(len(b)))
 
 
 def _rows_by_query(profile: Rankings, name: str) -> dict[str, int]:
-    """By their text, as a query 7 of one format is "7" in another."""
+    """Map each query to its row. The keys are text, since one format reads 7 and another "7"."""
     queries = list(map(str, row_names(profile)))
     if repeated := [query for query, times in Counter(queries).items() if times > 1]:
         raise RankingError(
@@ -176,10 +185,13 @@ def _rows_by_query(profile: Rankings, name: str) -> dict[str, int]:
     return {query: row for row, query in enumerate(queries)}
 
 
-def _made_comparable(
-    args: argparse.Namespace, a: Rankings, b: Rankings
-) -> tuple[Rankings, Rankings]:
-    """For files of different items: settle what lies below the lists, and say how."""
+def _align_items(args: argparse.Namespace, a: Rankings, b: Rankings) -> tuple[Rankings, Rankings]:
+    """Decide how to compare profiles that have different items, and print a note about it.
+
+    If all lists have the same length and no depth is set, that length becomes the footrule's depth
+    in `args`. If no list ends above the depth, the unranked items do not matter. Otherwise both
+    profiles get the union of their items as their item universe.
+    """
     metric = options.chosen_metric(args)
     starts = (as_profile(profile).starts for profile in (a, b))
     lengths = {end - begin for rows in starts for begin, end in pairwise(rows)}
@@ -197,19 +209,21 @@ def _made_comparable(
         f"Below each list, the rest of the two files' {len(items):,} items count as tied. "
         "--items names another set."
     )
-    return _mentioning(items, a, args.rankings), _mentioning(items, b, args.others)
+    a = _with_mentioned_items(items, a, args.rankings)
+    b = _with_mentioned_items(items, b, args.others)
+    return a, b
 
 
-def _mentioning(items: Sequence[Hashable], profile: Rankings, name: str) -> Rankings:
-    """`among`, for items that the files only mention, so that they do not change the divisor."""
-    coded = as_profile(loading.among(items, profile, name))
+def _with_mentioned_items(items: Sequence[Hashable], profile: Rankings, name: str) -> Rankings:
+    """Extend the item universe, marked as inferred so that normalization does not change."""
+    coded = as_profile(loading.extend_universe(items, profile, name))
     return profile_of(attrs.evolve(coded, item_source="mentioned"))
 
 
-def _unnamed(profile: Rankings) -> Rankings:
-    """Rows that are matched already, so that the library does not match them again."""
+def _without_labels(profile: Rankings) -> Rankings:
+    """Drop the labels of matched rows, so that the library does not match them again."""
     return profile_of(attrs.evolve(as_profile(profile), labels=None))
 
 
-def _queries(count: int) -> str:
+def _format_query_count(count: int) -> str:
     return f"{count:,} {'query' if count == 1 else 'queries'}"

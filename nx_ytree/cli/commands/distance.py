@@ -1,12 +1,13 @@
-"""`nx-ytree distance`."""
+"""`nx-ytree distance`: the distance between two rankings."""
 
 import argparse
 
 import nx_ytree as nxy
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import given
+from nx_ytree.cli.flags import given_options
 from nx_ytree.cli.inputs import loading, picking
-from nx_ytree.cli.output.console import in_full, report
+from nx_ytree.cli.output.console import report
+from nx_ytree.cli.output.formatting import format_exact
 from nx_ytree.cli.parser import Subparsers, add_command
 
 
@@ -18,9 +19,9 @@ def register(subparsers: Subparsers) -> None:
         "print the distance between two rankings",
         operands="TREE [RANKINGS] A B",
         details="""By default it is the least total cost of swaps that turn A into B, and it is
-        exact. On a tree that is neither a path nor a Y, it may be out of reach; the error then
-        gives proved bounds, and so does --bound. The other metrics are exact on any tree, and take
-        ties and short lists.""",
+        exact. On a tree that is neither a path nor a Y, it may be too expensive to compute. The
+        error then gives proved bounds, and so does --bound. The other metrics are exact on any
+        tree, and accept ties and short lists.""",
         examples=(
             "nx-ytree distance tree.csv Latte,Mocha,Cola Mocha,Latte,Cola",
             "nx-ytree distance tree.csv ballots.csv 1 2",
@@ -34,23 +35,25 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    distance = _of_any_rankings(args) if options.takes_partial(args) else _by_swaps(args)
+    distance = (
+        _footrule_or_displacement(args) if options.accepts_partial(args) else _swap_distance(args)
+    )
     label = f" ({args.bound} bound)" if args.bound else ""
     result = {"distance": distance, "bound": args.bound, **options.metric_keys(args)}
-    report(args, result, [in_full(distance) + label])
+    report(args, result, [format_exact(distance) + label])
 
 
-def _by_swaps(args: argparse.Namespace) -> float:
+def _swap_distance(args: argparse.Namespace) -> float:
     tree, a, b = picking.load_strict_pair(args)
     if args.bound is None:
-        return nxy.similarity_distance(tree, a, b, on=args.on, **given(args, "effort"))
+        return nxy.similarity_distance(tree, a, b, on=args.on, **given_options(args, "effort"))
     bounds = nxy.distance_bounds(tree, a, b, on=args.on)
     return bounds.lower if args.bound == "lower" else bounds.upper
 
 
-def _of_any_rankings(args: argparse.Namespace) -> float:
+def _footrule_or_displacement(args: argparse.Namespace) -> float:
     metric = options.distance_arguments(args)["metric"]
     tree, a, b = picking.load_pair(args)
     if metric == "displacement":
         return nxy.displacement(tree, a, b, on=args.on)
-    return nxy.footrule_distance(tree, a, b, **given(args, *options.FOOTRULE_OPTIONS))
+    return nxy.footrule_distance(tree, a, b, **given_options(args, *options.FOOTRULE_OPTIONS))

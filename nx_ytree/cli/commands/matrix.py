@@ -1,4 +1,4 @@
-"""`nx-ytree matrix`."""
+"""`nx-ytree matrix`: the distance between every pair of rankings."""
 
 from __future__ import annotations
 
@@ -9,23 +9,17 @@ from typing import TYPE_CHECKING
 import nx_ytree as nxy
 from nx_ytree._extras import require_extra
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import given
+from nx_ytree.cli.flags import given_options
 from nx_ytree.cli.inputs import loading, picking
-from nx_ytree.cli.output.console import (
-    counted,
-    every_digit,
-    measure_name,
-    note,
-    progress_bar,
-    report,
-)
+from nx_ytree.cli.output.console import note, progress_bar, report
 from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, delimiter_of, suffix_of
+from nx_ytree.cli.output.formatting import format_count, measure_name, unlimited_int_digits
 from nx_ytree.cli.parser import Subparsers, add_command
-from nx_ytree.cli.scheduler import executor_at
+from nx_ytree.cli.scheduler import cluster_executor
 from nx_ytree.model.tree import as_tree
 
 if TYPE_CHECKING:
-    from nx_ytree.cli.output.matrix_files import Array
+    from nx_ytree.cli.output.matrix_files import Array, Matrix
 
 
 def register(subparsers: Subparsers) -> None:
@@ -54,14 +48,14 @@ def register(subparsers: Subparsers) -> None:
     options.add_distance_options(parser).add_argument(
         "--fallback",
         choices=("lower", "upper"),
-        help="swaps: give that bound, marked, for a pair whose distance is out of reach",
+        help="swaps: use this bound, marked as such, where a distance is too expensive to compute",
     )
     options.add_workers_option(parser)
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
-        help="compute on the dask.distributed cluster there, such as tcp://127.0.0.1:8786; "
-        "--workers then limits the tiles in flight",
+        help="compute on the dask.distributed cluster at ADDRESS, such as tcp://127.0.0.1:8786; "
+        "--workers then limits how many tasks are submitted at once",
     )
     loading.add_options(parser)
 
@@ -72,18 +66,22 @@ def _run(args: argparse.Namespace) -> None:
     from nx_ytree.cli.output import matrix_files as files
     from nx_ytree.pairwise.matrix import matrix_dtype
 
-    loading.settle_operands(args)
-    arguments = options.distance_arguments(args) | given(args, "fallback")
+    loading.resolve_operands(args)
+    arguments = options.distance_arguments(args) | given_options(args, "fallback")
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
     check_output(args, args.output, (".npy", *TABLE_SUFFIXES), names)
-    tree, profiles = loading.load_measured(args, *names)
-    rankings, others = profiles[0], profiles[1] if args.others is not None else None
+    tree, profiles = loading.load_prepared(args, *names)
+    rankings = profiles[0]
+    others = None if args.others is None else profiles[1]
 
     inexact = 0
 
     def compute(out: Array | None) -> tuple[Array, Array | None]:
         nonlocal inexact
-        with executor_at(args.scheduler, args.timeout) as executor, progress_bar("pairs") as bar:
+        with (
+            cluster_executor(args.scheduler, args.timeout) as executor,
+            progress_bar("pairs") as bar,
+        ):
             values = nxy.pairwise_distances(
                 tree,
                 rankings,
@@ -101,7 +99,7 @@ def _run(args: argparse.Namespace) -> None:
         if inexact:
             note(
                 f"{inexact:,} of {is_exact.size:,} distances are out of reach, so "
-                f"{args.fallback} bounds stand there. A larger --effort may find more."
+                f"{args.fallback} bounds are given instead. A larger --effort may find more."
             )
         return values, is_exact
 
@@ -113,32 +111,41 @@ def _run(args: argparse.Namespace) -> None:
         matrix_dtype(as_measure(as_tree(tree), arguments["metric"], args.on), rankings, others),
         compute,
     )
-    more = options.metric_keys(args) | given(args, "fallback")
+    extra_keys = options.metric_keys(args) | given_options(args, "fallback")
     if args.output is None:
-        with every_digit():
+        with unlimited_int_digits():
             if args.json:
-                files.print_json(matrix, sys.stdout, more)
+                files.print_json(matrix, sys.stdout, extra_keys)
             else:
                 files.print_table(matrix)
         return
-    is_npy = suffix_of(args.output) == ".npy"
-    if is_npy:
-        shape = matrix.shape
+    if suffix_of(args.output) == ".npy":
         files.write_npy(matrix, args.output)
     else:
-        shape = (len(rankings), len(profiles[-1]))
-        with every_digit():
+        with unlimited_int_digits():
             files.write_table(matrix, args.output, delimiter_of(args.output))
-    values = counted(matrix.size, measure_name(args.bound))
-    among = f"among {counted(len(rankings), 'ranking')}"
-    if others is not None:
-        among = f"between {len(rankings):,} and {counted(len(others), 'ranking')}"
+    _report_file(args, matrix, inexact, extra_keys)
+
+
+def _report_file(
+    args: argparse.Namespace, matrix: Matrix, inexact: int, extra_keys: dict[str, object]
+) -> None:
+    """Report the file that was written. `inexact` is the number of values that are only bounds."""
+    from nx_ytree.cli.output import matrix_files as files
+
+    is_npy = suffix_of(args.output) == ".npy"
+    rows, columns = len(matrix.rows), len(matrix.columns)
+    shape = matrix.shape if is_npy else (rows, columns)
+    values = format_count(matrix.size, measure_name(args.bound))
+    scope = f"among {format_count(rows, 'ranking')}"
+    if matrix.others is not None:
+        scope = f"between {rows:,} and {format_count(columns, 'ranking')}"
     result = {"output": args.output, "shape": shape, "pairs": matrix.size, "bound": args.bound}
-    lines = [f"Wrote the {values} {among} to {args.output}."]
+    lines = [f"Wrote the {values} {scope} to {args.output}."]
     if args.fallback is not None:
         marks = files.marks_path(args.output) if is_npy else None
-        more |= {"inexact": inexact, "marks": marks}
+        extra_keys |= {"inexact": inexact, "marks": marks}
         where = f"False in {marks}" if is_npy else f"marked {files.MARKS[args.fallback]}"
         bounds = f"Of those, {inexact:,} are only {args.fallback} bounds, which are {where}."
         lines.append(bounds if inexact else "All of them are exact.")
-    report(args, result | more, lines)
+    report(args, result | extra_keys, lines)

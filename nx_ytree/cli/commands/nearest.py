@@ -1,4 +1,4 @@
-"""`nx-ytree nearest`."""
+"""`nx-ytree nearest`: the k rankings that are nearest to a query ranking."""
 
 from __future__ import annotations
 
@@ -11,24 +11,25 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli import options
-from nx_ytree.cli.flags import from_one
+from nx_ytree.cli.flags import positive_int
 from nx_ytree.cli.inputs import loading, picking, store
-from nx_ytree.cli.inputs.picking import Rankings, Row
-from nx_ytree.cli.output.console import (
+from nx_ytree.cli.inputs.picking import RankingSource, Row
+from nx_ytree.cli.output.console import progress_bar, report
+from nx_ytree.cli.output.formatting import (
+    format_number,
+    format_ranking,
+    format_rounded,
+    format_table,
     measure_name,
-    number,
-    progress_bar,
-    report,
-    rounded,
-    shown_ranking,
-    table,
 )
 from nx_ytree.cli.parser import Subparsers, add_command
 
-_ROWS_A_TICK = 2_000
+_ROWS_PER_PROGRESS_UPDATE = 2_000
 
 
-class Found(NamedTuple):
+class _Match(NamedTuple):
+    """One neighbour. Its fields are the keys of the JSON result."""
+
     row: int  # From 1.
     voter: Hashable
     voters: int
@@ -56,10 +57,14 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "query",
         metavar="QUERY",
-        help="a list of the items with commas between, a ranking's number from 1, or a voter",
+        help="a comma-separated list of items, a row number from 1, or a voter's name",
     )
     parser.add_argument(
-        "-k", type=from_one, default=5, metavar="N", help="how many to list (default: 5)"
+        "-k",
+        type=positive_int,
+        default=5,
+        metavar="N",
+        help="how many rankings to list (default: 5)",
     )
     options.add_distance_options(parser)
     loading.add_options(parser)
@@ -75,52 +80,57 @@ def _run(args: argparse.Namespace) -> None:
         from nx_ytree.store.interface import read_in_chunks
 
         loading.check_options(args)
-        with store.opened(args, args.store) as opened:
+        with store.open_from_args(args, args.store) as opened:
             G = store.load_tree(args, opened)
             query, found = read_in_chunks(
                 opened, args.rankings, lambda rows: _search(args, G, rows)
             )
-    result = {"query": query, "bound": args.bound, "neighbours": [one._asdict() for one in found]}
+    result = {
+        "query": query,
+        "bound": args.bound,
+        "neighbours": [match._asdict() for match in found],
+    }
     report(args, result | options.metric_keys(args), _lines(args, query, found))
 
 
 def _search(
-    args: argparse.Namespace, G: nx.Graph[Hashable], rankings: Rankings
-) -> tuple[Row, list[Found]]:
-    query, own_row = picking.pick(args.query, rankings, "QUERY", options.takes_partial(args))
-    tree = loading.measured(args, G, rankings.items)
+    args: argparse.Namespace, G: nx.Graph[Hashable], rankings: RankingSource
+) -> tuple[Row, list[_Match]]:
+    """Return the query ranking and its neighbours, excluding the query's own row."""
+    query, own_row = picking.pick(args.query, rankings, "QUERY", options.accepts_partial(args))
+    tree = loading.prepared_tree(args, G, rankings.items)
     arguments = options.distance_arguments(args)
     k = args.k + (own_row is not None)
     with progress_bar("rankings") as progress:
 
-        def ticking() -> Iterator[Row]:
+        def rows_with_progress() -> Iterator[Row]:
             rows = iter(rankings)
-            for done in range(0, len(rankings), _ROWS_A_TICK):
+            for done in range(0, len(rankings), _ROWS_PER_PROGRESS_UPDATE):
                 if progress:
                     progress(done, len(rankings))
-                yield from islice(rows, _ROWS_A_TICK)
+                yield from islice(rows, _ROWS_PER_PROGRESS_UPDATE)
 
-        rows = rankings if isinstance(rankings, nxy.Profile) else ticking()
-        is_partial = options.takes_partial(args)
-        target = picking.with_items(query, rankings.items) if is_partial else query
+        rows = rankings if isinstance(rankings, nxy.Profile) else rows_with_progress()
+        is_partial = options.accepts_partial(args)
+        target = picking.with_universe(query, rankings.items) if is_partial else query
         neighbours = nxy.nearest(tree, target, rows, k=k, **arguments)
     others = [neighbour for neighbour in neighbours if neighbour.row != own_row][: args.k]
     labels, counts = rankings.labels, rankings.counts
     return query, [
-        Found(row + 1, labels[row] if labels else None, counts[row], distance, rankings[row])
+        _Match(row + 1, labels[row] if labels else None, counts[row], distance, rankings[row])
         for row, distance in others
     ]
 
 
-def _lines(args: argparse.Namespace, query: Row, found: Sequence[Found]) -> Iterator[str]:
-    columns: dict[str, Sequence[object]] = {"Row": [one.row for one in found]}
-    if any(one.voter is not None for one in found):
-        columns["Voter"] = ["" if one.voter is None else str(one.voter) for one in found]
-    if any(one.voters != 1 for one in found):
-        columns["Voters"] = [one.voters for one in found]
-    columns[measure_name(args.bound).capitalize()] = [one.distance for one in found]
-    columns["Ranking"] = [shown_ranking(one.ranking) for one in found]
-    yield f"Nearest to: {shown_ranking(query)}"
+def _lines(args: argparse.Namespace, query: Row, found: Sequence[_Match]) -> Iterator[str]:
+    columns: dict[str, Sequence[object]] = {"Row": [match.row for match in found]}
+    if any(match.voter is not None for match in found):
+        columns["Voter"] = ["" if match.voter is None else str(match.voter) for match in found]
+    if any(match.voters != 1 for match in found):
+        columns["Voters"] = [match.voters for match in found]
+    columns[measure_name(args.bound).capitalize()] = [match.distance for match in found]
+    columns["Ranking"] = [format_ranking(match.ranking) for match in found]
+    yield f"Nearest to: {format_ranking(query)}"
     yield ""
-    figure = rounded if options.takes_partial(args) else number
-    yield from table(list(columns), zip(*columns.values(), strict=True), figure)
+    format_distance = format_rounded if options.accepts_partial(args) else format_number
+    yield from format_table(list(columns), zip(*columns.values(), strict=True), format_distance)

@@ -1,4 +1,4 @@
-"""`nx-ytree tree`."""
+"""`nx-ytree tree`: converts a tree between formats, or fits a tree to other data."""
 
 from __future__ import annotations
 
@@ -14,9 +14,10 @@ import networkx as nx
 import nx_ytree as nxy
 from nx_ytree.algorithms import builders
 from nx_ytree.algorithms.builders.arguments import Shape, check_shape
-from nx_ytree.cli.flags import Flag, FlagGroup, given, refuse, worded_with
-from nx_ytree.cli.inputs import matrices, rankings_file, tree_file
-from nx_ytree.cli.output.console import counted, note, number, print_document, report
+from nx_ytree.cli.flags import Flag, FlagGroup, given_options, messages_with_flags, reject_options
+from nx_ytree.cli.inputs import rankings_file, tree_file, tree_sources
+from nx_ytree.cli.output.console import note, print_document, report
+from nx_ytree.cli.output.formatting import format_count, format_number
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.names import Label, is_made_up
@@ -28,7 +29,7 @@ from nx_ytree.readwrite.trees.lookalikes import OtherContentError
 
 _CONTENTS = ("tree", "distances", "similarities", "vectors", "graph", "rankings")
 _RANKING_SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".abif", ".trec")
-_MOST_SHOWN = 40
+_MAX_OUTLINE_NODES = 40
 
 
 def register(subparsers: Subparsers) -> None:
@@ -38,10 +39,11 @@ def register(subparsers: Subparsers) -> None:
         _run,
         "build a tree from a hierarchy, distances, vectors, a graph or rankings",
         operands="FILE [-o FILE]",
-        details="""A file that holds a tree is converted. To anything else a tree is fitted, and the
-        result says how faithful it is. Without -o or --to, the tree is shown as an outline.
+        details="""If FILE contains a tree, it is converted. Otherwise a tree is fitted to the data,
+        and the quality of the fit is reported. Without -o or --to, the tree is shown as an outline.
 
-        A tree that is learnt from rankings will flatter clusters found in the same rankings.""",
+        A tree learnt from rankings makes clusters in those rankings look stronger than they
+        are.""",
         examples=(
             "nx-ytree tree parties.csv",
             "nx-ytree tree tree.csv -o tree.nwk",
@@ -57,18 +59,21 @@ def register(subparsers: Subparsers) -> None:
         "--to", choices=get_args(WriteFormat), help="the format to write; without -o, it is printed"
     )
     parser.add_argument(
-        "--from", dest="content", choices=_CONTENTS, help="what FILE holds, if that is not evident"
+        "--from",
+        dest="content",
+        choices=_CONTENTS,
+        help="what FILE contains, if that is not detected",
     )
     parser.add_argument(
         "--shape",
         choices=("tree", "y", "path", "spanning"),
         help="fit any tree (the default); a Y-tree or a path, on which the swap distance is exact "
-        "and fast; or, for a graph, a tree of its own edges",
+        "and fast; or, for a graph, a spanning tree",
     )
     parser.add_argument(
         "--metric",
         metavar="NAME",
-        help="for vectors: one of SciPy's, such as cosine (default: euclidean)",
+        help="for vectors: a SciPy distance metric, such as cosine (default: euclidean)",
     )
     parser.add_argument(
         "--weights-are",
@@ -76,7 +81,7 @@ def register(subparsers: Subparsers) -> None:
         help="for a graph: what its weights mean",
     )
     parser.add_argument(
-        "--names", metavar="FILE", help="the items' names, one a line, as for a .npy FILE"
+        "--names", metavar="FILE", help="the items' names, one per line; useful with a .npy FILE"
     )
     tree_file.FLAGS.add_to(parser)
     rankings_file.FLAGS.add_to(parser)
@@ -85,7 +90,7 @@ def register(subparsers: Subparsers) -> None:
 def _run(args: argparse.Namespace) -> None:
     if args.output is not None:
         _check_output(args)
-    content, G = _built(args)
+    content, G = _build(args)
     shape = "Y-tree" if nxy.is_y_tree(G) else "path" if nxy.is_path_graph(G) else "tree"
     summary = list(_summary(G, shape, content))
     result = {"from": content, "shape": shape, "nodes": len(G), **G.graph, "output": args.output}
@@ -100,7 +105,8 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _check_output(args: argparse.Namespace) -> None:
-    with worded_with(FlagGroup("", {"format": Flag("--to")})):
+    """Raise an error if the output's format is unknown, or if the output is one of the inputs."""
+    with messages_with_flags(FlagGroup("", {"format": Flag("--to")})):
         output_format(args.output, args.to, WRITTEN_BY_SUFFIX)
     for name in filter(None, (args.file, args.names)):
         with suppress(OSError):
@@ -108,12 +114,12 @@ def _check_output(args: argparse.Namespace) -> None:
                 raise OptionError(f"{args.output} is one of the inputs. Give -o another name.")
 
 
-def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
-    """What the file holds, and the tree from it."""
-    shape, suffix = given(args, "shape"), suffix_of(args.file)
+def _build(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
+    """Return the kind of data in the file, one of `_CONTENTS`, and the tree built from it."""
+    shape, suffix = given_options(args, "shape"), suffix_of(args.file)
     content = args.content or ("graph" if args.weights_are else "vectors" if args.metric else None)
     if content == "rankings" or (content is None and suffix in _RANKING_SUFFIXES):
-        _refuse_others(args, "rankings")
+        _reject_unused_options(args, "rankings")
         profile = rankings_file.read(args, args.file, incomplete="keep")
         return "rankings", builders.tree_from_rankings(profile, **shape)
     if suffix == ".npy":
@@ -121,10 +127,20 @@ def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
             raise OptionError(
                 f"Say what {args.file} holds: --from distances, similarities or vectors."
             )
-        _refuse_others(args, content)
-        return content, _fitted(args, content, matrices.array(args.file), None)
-    with worded_with(tree_file.FLAGS):
-        source, options = matrices.opened(args)
+        _reject_unused_options(args, content)
+        return content, _fit_to_array(args, content, tree_sources.read_npy(args.file), None)
+    return _build_from_text(args, content)
+
+
+def _build_from_text(
+    args: argparse.Namespace, content: str | None
+) -> tuple[str, nx.Graph[Hashable]]:
+    """Build a tree from a text file or a workbook. If `content` is None, it is detected.
+
+    The file is first read as a tree. If it holds something else, the reader's error says what.
+    """
+    with messages_with_flags(tree_file.FLAGS):
+        source, options = tree_sources.read_text(args)
         if content in (None, "tree"):
             try:
                 G = tree_in(source, options)
@@ -133,32 +149,38 @@ def _built(args: argparse.Namespace) -> tuple[str, nx.Graph[Hashable]]:
                     raise
                 content = error.content
             else:
-                _refuse_others(args, "tree")
-                return "tree", G if args.shape in (None, "tree") else _reshaped(G, args.shape)
-        _refuse_others(args, content)
+                _reject_unused_options(args, "tree")
+                return "tree", G if args.shape in (None, "tree") else _refit(G, args.shape)
+        _reject_unused_options(args, content)
         if content == "graph":
-            G, has_similarities = matrices.graph(source, options)
-            chosen = given(args, "weights_are", "shape")
+            G, has_similarities = tree_sources.read_graph(source, options)
+            chosen = given_options(args, "weights_are", "shape")
             if has_similarities:
                 chosen.setdefault("weights_are", "similarities")
             return content, builders.tree_from_graph(G, **chosen)
-        return content, _fitted(args, content, *matrices.numbers(source, options, content))
+        return content, _fit_to_array(
+            args, content, *tree_sources.read_numbers(source, options, content)
+        )
 
 
-def _fitted(
+def _fit_to_array(
     args: argparse.Namespace, content: str, values: FloatArray, names: list[Label] | None
 ) -> nx.Graph[Hashable]:
+    """Fit a tree to vectors, distances or similarities. ``--names`` overrides `names`."""
     labels: list[Hashable] | None = None if names is None else list(names)
     if args.names is not None:
-        labels = list(matrices.names(args.names))
+        labels = list(tree_sources.read_names(args.names))
     if content == "vectors":
-        return builders.tree_from_vectors(values, labels, **given(args, "shape", "metric"))
-    distances = matrices.as_distances(values, content)
-    return builders.tree_from_distances(distances, labels, **given(args, "shape"))
+        return builders.tree_from_vectors(values, labels, **given_options(args, "shape", "metric"))
+    distances = tree_sources.as_distances(values, content)
+    return builders.tree_from_distances(distances, labels, **given_options(args, "shape"))
 
 
-def _reshaped(G: nx.Graph[Hashable], shape: Shape) -> nx.Graph[Hashable]:
-    """Fitted to the distances between the nodes that can be items: a hierarchy's leaves."""
+def _refit(G: nx.Graph[Hashable], shape: Shape) -> nx.Graph[Hashable]:
+    """Fit a tree of another shape to the distances between the items of `G`.
+
+    The items are the leaves if `G` is a hierarchy, and otherwise all nodes with names of their own.
+    """
     is_hierarchy = "root" in G.graph
     items = [node for node in G if not is_made_up(node) and (len(G[node]) < 2 or not is_hierarchy)]
     check_shape(shape)
@@ -170,39 +192,40 @@ def _reshaped(G: nx.Graph[Hashable], shape: Shape) -> nx.Graph[Hashable]:
     return fitted_to_paths(ordered, len(items), shape)
 
 
-def _refuse_others(args: argparse.Namespace, content: str) -> None:
+def _reject_unused_options(args: argparse.Namespace, content: str) -> None:
+    """Raise an error for options that do not apply to this kind of data."""
     if content != "vectors":
-        refuse(args, "metric", reason="is for --from vectors")
+        reject_options(args, "metric", reason="is for --from vectors")
     if content != "graph":
-        refuse(args, "weights_are", reason="is for --from graph")
+        reject_options(args, "weights_are", reason="is for --from graph")
     if content in ("tree", "graph", "rankings"):
-        refuse(args, "names", reason="is for distances, similarities or vectors")
+        reject_options(args, "names", reason="is for distances, similarities or vectors")
     if content == "rankings":
-        refuse(args, *tree_file.FLAGS.dests, reason="is not for --from rankings")
+        reject_options(args, *tree_file.FLAGS.dests, reason="is not for --from rankings")
     else:
-        refuse(args, *rankings_file.FLAGS.dests, reason="is for --from rankings")
+        reject_options(args, *rankings_file.FLAGS.dests, reason="is for --from rankings")
 
 
 def _summary(G: nx.Graph[Hashable], shape: str, content: str) -> Iterator[str]:
-    size = f"a {shape} of {counted(len(G), 'node')}"
+    size = f"a {shape} of {format_count(len(G), 'node')}"
     if "method" not in G.graph:
         yield f"Read {size}."
         return
     yield f"Fitted {size} to the {content}, by {G.graph['method']}."
     yield (
-        f"Faithfulness over {counted(G.graph['pairs'], 'pair')}: correlation "
+        f"Faithfulness over {format_count(G.graph['pairs'], 'pair')}: correlation "
         f"{G.graph['correlation']:.3f} (1 is best), stress {G.graph['stress']:.3f} (0 is best)."
     )
 
 
 def _outline(G: nx.Graph[Hashable]) -> Iterator[str]:
-    """The first nodes from the top down, each with the length of the edge above it."""
+    """Yield the first nodes as an indented outline, each with the length of its parent edge."""
     root = G.graph["root"] if "root" in G.graph else max(G, key=lambda node: len(G[node]))
     depth = {root: 0}
     yield str(root)
-    for u, v in islice(nx.dfs_edges(G, root), _MOST_SHOWN):
+    for u, v in islice(nx.dfs_edges(G, root), _MAX_OUTLINE_NODES):
         depth[v], length = depth[u] + 1, G[u][v]["weight"]
-        text = f"{length:.4g}" if isinstance(length, float) else number(length)
+        text = f"{length:.4g}" if isinstance(length, float) else format_number(length)
         yield f"{'  ' * depth[v]}{v}  ({text})"
     if len(G) > len(depth):
         yield f"and {len(G) - len(depth):,} more, which -o FILE or --to FORMAT writes"

@@ -1,1 +1,1 @@
-"""What commands read. Each kind of input keeps its flags beside the code that reads it."""
+"""Reads the inputs of commands. Each module defines the flags for the input that it reads."""

@@ -1,4 +1,7 @@
-"""Single rankings on the command line: typed out, or picked by number or by voter."""
+"""Resolves the operands that name one ranking: A, B and QUERY.
+
+Such an operand is a row number, a voter's name, or a ranking that is typed out.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +16,8 @@ import networkx as nx
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli import options
 from nx_ytree.cli.inputs import loading, tree_file
-from nx_ytree.cli.inputs.typed_rankings import Groups, flattened, typed_groups
-from nx_ytree.cli.output.console import counted
+from nx_ytree.cli.inputs.typed_rankings import Groups, flatten, parse_groups
+from nx_ytree.cli.output.formatting import format_count
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import MentionedItems, as_items
 from nx_ytree.model.orderings import mismatch
@@ -25,12 +28,12 @@ from nx_ytree.readwrite.text.labels import tidy, to_label
 Items = tuple[Hashable, ...]
 Row = Items | PartialRanking[Hashable]
 
-_MEASURE_IT = "For ties and short lists, measure with --metric footrule."
-_NUMBER = re.compile(r"[0-9]{1,18}")
+_FOOTRULE_HINT = "For ties and short lists, measure with --metric footrule."
+_ROW_NUMBER = re.compile(r"[0-9]{1,18}")
 
 
-class Rankings(Protocol):
-    """A `Profile`, or one that is still in its store."""
+class RankingSource(Protocol):
+    """The interface shared by a `Profile` and by rankings that are read lazily from a store."""
 
     @property
     def items(self) -> Items: ...
@@ -44,28 +47,31 @@ class Rankings(Protocol):
 
 
 class Picked(NamedTuple):
+    """A ranking, and its row from 0 in the profile. The row is None if it was typed out."""
+
     ranking: Row
-    row: int | None  # From 0; None if it was typed out.
+    row: int | None
 
 
 def add_pair_operands(parser: argparse.ArgumentParser) -> None:
-    """The operands of `load_pair`."""
+    """Add the operands that `load_pair` reads."""
     tree_file.add_operand(parser)
     parser.add_argument(
         "pair",
         nargs="*",
         metavar="[RANKINGS] A B",
-        help="A and B are each a list of items with commas between, best first, with ties as a=b; "
-        "or, in RANKINGS, a ranking's number from 1 or its voter's name. "
-        "Omit both if RANKINGS holds just two",
+        help="A and B are each a comma-separated list of items, best first, with ties written as "
+        "a=b. After a RANKINGS file, each may also be a row number from 1 or a voter's name. "
+        "Omit A and B if the file has exactly two rankings",
     )
 
 
 def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
-    """The tree and the two rankings of ``TREE [RANKINGS] A B``, or of ``TREE RANKINGS``."""
+    """Return the tree and two rankings, from ``TREE [RANKINGS] A B`` or ``TREE RANKINGS``."""
     operands: list[str] = args.pair
-    may_be_partial = options.takes_partial(args)
+    may_be_partial = options.accepts_partial(args)
     if len(operands) == 2:
+        # Either TREE is a ballot file that A and B are picked from, or both are typed out.
         are_lists = all("," in text for text in operands)
         if (may_be_partial or not are_lists) and loading.tree_holds_ballots(args):
             operands = [args.tree, *operands]
@@ -84,107 +90,117 @@ def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
         a, b = profile
     else:
         raise OptionError(
-            f"{operands[0]} holds {counted(len(profile), 'ranking')}. "
+            f"{operands[0]} holds {format_count(len(profile), 'ranking')}. "
             "Say which two to compare, by adding their numbers, such as 1 2."
         )
     if may_be_partial:
-        a, b = with_items(a, profile.items), with_items(b, profile.items)
-    return loading.fitted(args, G, profile.items), a, b
-
-
-def with_items(row: Row, items: Items) -> PartialRanking[Hashable]:
-    """A row that carries its profile's items, as a complete one otherwise does not."""
-    groups = row.groups if isinstance(row, PartialRanking) else [[item] for item in row]
-    return partial_row(groups, as_items(items))
+        a, b = with_universe(a, profile.items), with_universe(b, profile.items)
+    return loading.tree_for_items(args, G, profile.items), a, b
 
 
 def load_strict_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Items, Items]:
-    """`load_pair`, for the swap distance."""
+    """Like `load_pair`, but raise an error unless both rankings are complete and have no ties."""
     tree, a, b = load_pair(args)
     if isinstance(a, PartialRanking) or isinstance(b, PartialRanking):
         name = "A" if isinstance(a, PartialRanking) else "B"
         raise RankingError(
-            f"{name} has a tie or leaves items out, and swaps need complete rankings. {_MEASURE_IT}"
+            f"{name} has a tie or leaves items out, and swaps need complete rankings. "
+            f"{_FOOTRULE_HINT}"
         )
     return tree, a, b
 
 
-def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashable], Row, Row]:
-    G, _ = loading.load(args)
-    nodes, may_be_partial = G if args.on == "items" else None, options.takes_partial(args)
-    a = typed_groups(texts[0], nodes, "A", may_tie=may_be_partial)
-    b = typed_groups(texts[1], nodes, "B", may_tie=may_be_partial)
-    in_a, in_b = flattened(a), flattened(b)
-    items = loading.given_items(args, G)
-    if items is None and set(in_a) == set(in_b):
-        items = MentionedItems(in_a)
-    elif not may_be_partial:
-        raise mismatch(in_a, "A", in_b, "B", way_out=f" {_MEASURE_IT}")
-    elif items is None and args.depth is None and not isinstance(args.discount, list):
-        way_out = (
-            " Say what else they could have ranked, with --items leaves, --items nodes or a list; "
-            "or compare only their tops, with --depth."
+def pick(text: str, rankings: RankingSource, name: str, may_be_partial: bool) -> Picked:
+    """Return the ranking that `text` refers to: a row number, a voter, or a list of items.
+
+    Text that could be both a row number and another row's voter raises an error. The prefix
+    ``row:`` or ``voter:`` resolves that. Error messages call the operand `name`.
+    """
+    if not len(rankings):
+        raise RankingError("There are no rankings to pick from.")
+    prefix, _, key = text.partition(":")
+    if prefix not in ("row", "voter"):
+        prefix, key = "", text
+    key = tidy(key)
+    labels = () if prefix == "row" else rankings.labels or ()
+    voter_rows = [row for row, label in enumerate(labels) if tidy(str(label)) == key]
+    if len(voter_rows) > 1:
+        raise OptionError(
+            f"Rankings {listed([row + 1 for row in voter_rows])} all have the voter {shown(key)}. "
+            f"Pick one by its number, as in row:{voter_rows[0] + 1}."
         )
-        raise mismatch(in_a, "A", in_b, "B", way_out=way_out)
-    first, second = _row(a, items, "A"), _row(b, items, "B")
-    if may_be_partial and items is not None:
-        first, second = with_items(first, items), with_items(second, items)
-    return loading.fitted(args, G, items or ()), first, second
+    is_number = prefix != "voter" and _ROW_NUMBER.fullmatch(key)
+    if is_number and 1 <= int(key) <= len(rankings):
+        row = int(key) - 1
+        if voter_rows not in ([], [row]):
+            raise OptionError(
+                f"{key} could be ranking {key}, or the voter of ranking {voter_rows[0] + 1}. "
+                f"Write row:{key} or voter:{key}."
+            )
+        return Picked(rankings[row], row)
+    if voter_rows:
+        return Picked(rankings[voter_rows[0]], voter_rows[0])
+    is_list = "," in key or "=" in key or (may_be_partial and key in Nodes(rankings.items))
+    if is_list and not prefix and not is_number:
+        return Picked(_typed_row(text, rankings.items, name, may_be_partial), None)
+    hint = "" if is_number else did_you_mean(key, labels)
+    raise OptionError(
+        f"There is no ranking {shown(to_label(text))}.{hint} {name} is a number from 1 to "
+        f"{len(rankings):,}, {'a voter, ' if rankings.labels else ''}or a comma-separated "
+        "list of items."
+    )
 
 
-def _row(groups: Groups, items: Items | None, name: str) -> Row:
-    """As a profile of these items would hold it."""
-    if items is None:
-        return PartialRanking(groups)
-    check_among(as_items(items), flattened(groups), name)
-    return flattened(groups) if len(groups) == len(items) else partial_row(groups, as_items(items))
-
-
-def row_names(profile: Rankings) -> list[Hashable]:
-    """Each ranking's voter, or else its number from 1."""
+def row_names(profile: RankingSource) -> list[Hashable]:
+    """Return a name for each row: its voter, or else its number from 1."""
     labels = profile.labels or [None] * len(profile)
     return [row if label is None else label for row, label in enumerate(labels, start=1)]
 
 
-def pick(text: str, rankings: Rankings, name: str, may_be_partial: bool) -> Picked:
-    """The ranking that `text` stands for. ``row:`` or ``voter:`` before it settles any doubt."""
-    if not len(rankings):
-        raise RankingError("There are no rankings to pick from.")
-    kind, _, rest = text.partition(":")
-    if kind not in ("row", "voter"):
-        kind, rest = "", text
-    rest = tidy(rest)
-    labels = () if kind == "row" else rankings.labels or ()
-    named = [row for row, label in enumerate(labels) if tidy(str(label)) == rest]
-    if len(named) > 1:
-        raise OptionError(
-            f"Rankings {listed([row + 1 for row in named])} all have the voter {shown(rest)}. "
-            f"Pick one by its number, as in row:{named[0] + 1}."
+def with_universe(row: Row, items: Items) -> PartialRanking[Hashable]:
+    """Return the row as a `PartialRanking` whose item universe is `items`."""
+    groups = row.groups if isinstance(row, PartialRanking) else [[item] for item in row]
+    return partial_row(groups, as_items(items))
+
+
+def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashable], Row, Row]:
+    """Return the tree and two typed rankings, after deciding their item universe."""
+    G, _ = loading.load(args)
+    nodes = G if args.on == "items" else None
+    may_be_partial = options.accepts_partial(args)
+    a = parse_groups(texts[0], nodes, "A", may_tie=may_be_partial)
+    b = parse_groups(texts[1], nodes, "B", may_tie=may_be_partial)
+    in_a, in_b = flatten(a), flatten(b)
+    items = loading.item_universe(args, G)
+    if items is None and set(in_a) == set(in_b):
+        items = MentionedItems(in_a)
+    elif not may_be_partial:
+        raise mismatch(in_a, "A", in_b, "B", way_out=f" {_FOOTRULE_HINT}")
+    elif items is None and args.depth is None and not isinstance(args.discount, list):
+        hint = (
+            " Give the full set of items, with --items leaves, --items nodes or a list; "
+            "or compare only their top places, with --depth."
         )
-    is_number = kind != "voter" and _NUMBER.fullmatch(rest)
-    if is_number and 1 <= int(rest) <= len(rankings):
-        row = int(rest) - 1
-        if named not in ([], [row]):
-            raise OptionError(
-                f"{rest} could be ranking {rest}, or the voter of ranking {named[0] + 1}. "
-                f"Write row:{rest} or voter:{rest}."
-            )
-        return Picked(rankings[row], row)
-    if named:
-        return Picked(rankings[named[0]], named[0])
-    is_list = "," in rest or "=" in rest or (may_be_partial and rest in Nodes(rankings.items))
-    if is_list and not kind and not is_number:
-        groups = typed_groups(
-            text, rankings.items, name, may_tie=may_be_partial, among="among the ranked items"
-        )
-        ranking = _row(groups, rankings.items, name)
-        if isinstance(ranking, PartialRanking) and not may_be_partial:
-            fault = f"leaves out {listed(ranking.unranked)}" if ranking.unranked else "has a tie"
-            raise RankingError(f"{name} {fault}, and swaps need complete rankings. {_MEASURE_IT}")
-        return Picked(ranking, None)
-    hint = "" if is_number else did_you_mean(rest, labels)
-    raise OptionError(
-        f"There is no ranking {shown(to_label(text))}.{hint} {name} is a number from 1 to "
-        f"{len(rankings):,}, {'a voter, ' if rankings.labels else ''}or a list of the items "
-        "with commas between."
-    )
+        raise mismatch(in_a, "A", in_b, "B", way_out=hint)
+    first, second = _as_row(a, items, "A"), _as_row(b, items, "B")
+    if may_be_partial and items is not None:
+        first, second = with_universe(first, items), with_universe(second, items)
+    return loading.tree_for_items(args, G, items or ()), first, second
+
+
+def _as_row(groups: Groups, items: Items | None, name: str) -> Row:
+    """Return tie groups as a row of a profile: a tuple if complete, else a `PartialRanking`."""
+    if items is None:
+        return PartialRanking(groups)
+    check_among(as_items(items), flatten(groups), name)
+    return flatten(groups) if len(groups) == len(items) else partial_row(groups, as_items(items))
+
+
+def _typed_row(text: str, items: Items, name: str, may_be_partial: bool) -> Row:
+    """Parse a typed ranking of a profile's items."""
+    groups = parse_groups(text, items, name, may_tie=may_be_partial, among="among the ranked items")
+    ranking = _as_row(groups, items, name)
+    if isinstance(ranking, PartialRanking) and not may_be_partial:
+        defect = f"leaves out {listed(ranking.unranked)}" if ranking.unranked else "has a tie"
+        raise RankingError(f"{name} {defect}, and swaps need complete rankings. {_FOOTRULE_HINT}")
+    return ranking

@@ -1,4 +1,4 @@
-"""A file of rankings, and the flags for reading it."""
+"""Reads the RANKINGS operand from a file, and defines the flags for `read_rankings`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, get_args
 
-from nx_ytree.cli.flags import Flag, FlagGroup, text_file_flags, worded_with
+from nx_ytree.cli.flags import Flag, FlagGroup, messages_with_flags, text_file_flags
 from nx_ytree.model import types as choices
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite.rankings.files import RankingFormat, load_rankings
@@ -17,18 +17,19 @@ if TYPE_CHECKING:
 
 # One for each option of `read_rankings`.
 FLAGS = FlagGroup(
-    "reading the rankings (likewise)",
+    "reading the rankings (most files need none of these)",
     {
         "incomplete": Flag(
             "--incomplete",
             choices=get_args(choices.Incomplete),
-            help="for rankings with ties or gaps: stop, keep them as they are, leave them out, or "
-            "complete them (default: keep if the metric can use them, else error)",
+            help="what to do with rankings that have ties or unranked items (default: keep if the "
+            "metric accepts them, otherwise error)",
         ),
         "layout": Flag(
             "--layout",
             choices=get_args(choices.Layout),
-            help="a table has items in order, ranks, scores, or rows of voter, item and rank",
+            help="what the table contains: items in order, ranks, scores, or (long) rows of "
+            "voter, item and rank",
         ),
         "columns": Flag(
             "--columns",
@@ -38,7 +39,9 @@ FLAGS = FlagGroup(
             "repeatable",
         ),
         "voter": Flag("--voter", metavar="COLUMN", help="the column that names each ranking"),
-        "count": Flag("--count", metavar="COLUMN", help="the column that counts its voters"),
+        "count": Flag(
+            "--count", metavar="COLUMN", help="the column with each ranking's number of voters"
+        ),
         "ignore": Flag(
             "--ignore", action="append", metavar="COLUMN", help="a column to leave out; repeatable"
         ),
@@ -50,37 +53,43 @@ FLAGS = FlagGroup(
         "best": Flag(
             "--best",
             choices=get_args(choices.Best),
-            help="which number comes first (default: the highest score, the lowest rank)",
+            help="which number is best (default: the highest score, or the lowest rank)",
         ),
         "missing": Flag(
             "--missing",
             action="append",
             metavar="CODE",
-            help="a word or number that stands for no rank, such as 0 or -99; repeatable",
+            help="a word or number that means unranked, such as 0 or -99; repeatable",
         ),
         "unknown": Flag(
             "--unknown",
             choices=get_args(choices.Unknown),
-            help="for write-ins and other names that the tree lacks (default: error)",
+            help="what to do with write-ins and other names that are not in the tree "
+            "(default: error)",
         ),
         "skipped": Flag(
             "--skipped",
             choices=get_args(choices.Skipped),
-            help="for an empty place before a later choice (default: pass over it)",
+            help="what to do with an empty place before a later choice "
+            "(default: pass, which skips it)",
         ),
         "overvotes": Flag(
             "--overvotes",
             choices=get_args(choices.Overvotes),
-            help="for a place with several choices (default: a cast ballot stops there)",
+            help="what to do with several choices in one place (default: in a cast vote record, "
+            "the ballot ends there)",
         ),
         "repeats": Flag(
             "--repeats",
             choices=get_args(choices.Repeats),
-            help="for a choice made again (default: on a cast ballot, the first counts)",
+            help="what to do with an item that is chosen twice (default: in a cast vote record, "
+            "the first choice counts)",
         ),
         "sheet": Flag("--sheet", metavar="NAME", help="which sheet of a workbook to read"),
         "format": Flag(
-            "--format", choices=get_args(RankingFormat), help="if the suffix does not say"
+            "--format",
+            choices=get_args(RankingFormat),
+            help="the file's format, if its suffix does not identify it",
         ),
         **text_file_flags("--"),
     },
@@ -88,20 +97,20 @@ FLAGS = FlagGroup(
 
 
 def add_operand(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
-    text = "a table or workbook, or a PrefLib, BLT, ABIF, TREC, .rnk or JSON file"
+    text = "the rankings: a table or workbook, or a PrefLib, BLT, ABIF, TREC, .rnk or JSON file"
     parser.add_argument("rankings", metavar="RANKINGS", nargs="?" if optional else None, help=text)
 
 
 def read(
     args: argparse.Namespace, path: str, tree: Tree[Hashable] | None = None, **defaults: Any
 ) -> Profile[Hashable]:
-    """`defaults` are a command's own, for the options that the user did not give."""
-    return reading(args, path, tree, **defaults).profile
+    """Read a profile. `defaults` apply to the options that the user did not set."""
+    return read_with_details(args, path, tree, **defaults).profile
 
 
-def reading(
+def read_with_details(
     args: argparse.Namespace, path: str, tree: Tree[Hashable] | None = None, **defaults: Any
 ) -> Reading:
-    """The rankings, and how the file was understood."""
-    with worded_with(FLAGS):
+    """Like `read`, but also return a description of how the file was interpreted."""
+    with messages_with_flags(FLAGS):
         return load_rankings(path, tree=tree, **defaults | FLAGS.arguments(args))

@@ -1,4 +1,4 @@
-"""A graph database, and the flags for opening it."""
+"""Opens a store in a graph database, and defines the flags for `open_store`."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from typing import NoReturn
 import networkx as nx
 
 import nx_ytree as nxy
-from nx_ytree.cli.flags import Flag, FlagGroup, worded_with
-from nx_ytree.cli.output.console import note, printable
+from nx_ytree.cli.flags import Flag, FlagGroup, messages_with_flags
+from nx_ytree.cli.output.console import note
+from nx_ytree.cli.output.formatting import escape_controls
 from nx_ytree.exceptions import OptionError
 
 _PASSWORD_VARIABLE = "NX_YTREE_PASSWORD"
@@ -22,9 +23,11 @@ FLAGS = FlagGroup(
     "graph database",
     {
         "auth": Flag(
-            "--user", metavar="NAME", help=f"a server's user; the password is ${_PASSWORD_VARIABLE}"
+            "--user",
+            metavar="NAME",
+            help=f"the user name on a server; the password is read from ${_PASSWORD_VARIABLE}",
         ),
-        "database": Flag("--database", metavar="NAME", help="one of a server's databases"),
+        "database": Flag("--database", metavar="NAME", help="which database to use on a server"),
         "timeout": Flag(
             "--timeout",
             type=float,
@@ -36,52 +39,53 @@ FLAGS = FlagGroup(
 
 
 def add_options(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
-    """The options of `opened`, and with `optional`, `--store` itself."""
+    """Add the options that `open_from_args` reads. With `optional`, also add ``--store``."""
     group = FLAGS.add_to(parser)
     if optional:
         group.add_argument(
             "--store",
             metavar="LOCATION",
-            help="a store's file or bolt:// URL; TREE and RANKINGS are then names in it",
+            help="read from this store, a file or a bolt:// URL; TREE and RANKINGS are names in it",
         )
-    # Or argparse would repeat the password, as an unknown argument.
+    # Without this hidden option, argparse would print the password as an unknown argument.
     group.add_argument("--password", type=_refuse_password, help=argparse.SUPPRESS)
 
 
-def opened(
+def open_from_args(
     args: argparse.Namespace, location: str, *, write: bool = False, create: bool = False
 ) -> nxy.Store:
-    """Read-only, unless it is to be written or created."""
+    """Open the store. It is read-only unless `write` or `create` is true."""
     options = FLAGS.arguments(args)
     if args.user is not None:
         options["auth"] = (args.user, _password(args.user))
-    with worded_with(FLAGS):
+    with messages_with_flags(FLAGS):
         return nxy.open_store(location, create=create, read_only=not (write or create), **options)
 
 
 def load_tree(args: argparse.Namespace, store: nxy.Store) -> nx.Graph[Hashable]:
+    """Load the tree that TREE names, with a note if some of its edges have no length."""
     G = store.load_tree(args.tree)
-    bare = sum("weight" not in attributes for *_, attributes in G.edges(data=True))
-    if bare and args.weight is None:
+    unweighted = sum("weight" not in attributes for *_, attributes in G.edges(data=True))
+    if unweighted and args.weight is None:
         note(
-            f"{args.tree}: {bare:,} of {len(G) - 1:,} edges have no 'weight', and count as 1. "
-            "If another attribute holds the lengths, name it with --weight."
+            f"{args.tree}: {unweighted:,} of {len(G) - 1:,} edges have no 'weight', "
+            "and count as 1. If another attribute holds the lengths, name it with --weight."
         )
     return G
 
 
 def _password(user: str) -> str:
-    """Never an argument, which other users of the machine could see."""
+    """Read the password from the environment or a prompt. Arguments are visible to other users."""
     if _PASSWORD_VARIABLE in os.environ:
         return os.environ[_PASSWORD_VARIABLE]
     if not sys.stdin.isatty():
         raise OptionError(f"--user needs a password: set the variable {_PASSWORD_VARIABLE}.")
     from getpass import getpass
 
-    return getpass(f"Password for {printable(user)}: ")
+    return getpass(f"Password for {escape_controls(user)}: ")
 
 
 def _refuse_password(_: str) -> NoReturn:
     raise argparse.ArgumentTypeError(
-        f"others could see it there; set the variable {_PASSWORD_VARIABLE}"
+        f"other users can see command-line arguments; set the variable {_PASSWORD_VARIABLE}"
     )

@@ -1,4 +1,4 @@
-"""A ranking that is typed out: one line of CSV, with ties as ``{a,b}`` or ``a=b``."""
+"""Parses a ranking typed on the command line: one line of CSV, with ties as {a,b} or a=b."""
 
 import csv
 from collections.abc import Hashable, Iterable, Iterator
@@ -13,7 +13,7 @@ from nx_ytree.readwrite.text.labels import tidy, to_label
 Groups = list[list[Hashable]]
 
 
-def typed_groups(
+def parse_groups(
     text: str,
     known: Iterable[Hashable] | None,
     name: str,
@@ -21,49 +21,52 @@ def typed_groups(
     may_tie: bool,
     among: str = "a node of the tree",
 ) -> Groups:
-    """The groups of tied items, best first. They must be `known`, if any are.
+    """Parse a ranking into its groups of tied items, best first.
 
-    A known name is never split. With none known, only `may_tie` makes braces and = special.
+    If `known` is given, every item must be in it, and a known name is never split even if it
+    contains braces or "=". Otherwise those characters mark ties only if `may_tie` is true. Error
+    messages call the ranking `name`, and say that an unknown item is not `among`.
     """
     nodes = None if known is None else Nodes(known)
 
-    def is_whole(field: str) -> bool:
+    def is_literal(field: str) -> bool:
         return not may_tie if nodes is None else field in nodes
 
-    def item(label: str, place: int) -> Hashable:
+    def resolve_item(label: str, place: int) -> Hashable:
         if not label:
             raise RankingError(f"{name} has no item at place {place}.")
         if nodes is None:
             return to_label(label)
         if label not in nodes:
             hint = did_you_mean(label, nodes.nodes) or f" There are {listed(nodes.nodes)}."
-            fault = f"In {name}, {shown(to_label(label))} is not {among}."
-            raise UnknownNodeError(Message(fault, hint, nodes.advice))
+            message = f"In {name}, {shown(to_label(label))} is not {among}."
+            raise UnknownNodeError(Message(message, hint, nodes.advice))
         return nodes[label]
 
     groups: Groups = []
-    is_open, places = False, 0
+    in_braces, places = False, 0
     for field in _fields(text, name):
-        if not is_open:
+        if not in_braces:
             groups.append([])
-        if not is_whole(field) and field.startswith("{") and not is_open:
-            field, is_open = field[1:].strip(), True
-        if not is_whole(field) and field.endswith("}") and is_open:
-            field, is_open = field[:-1].strip(), False
-        for label in [field] if is_whole(field) else field.split("="):
+        if not is_literal(field) and field.startswith("{") and not in_braces:
+            field, in_braces = field[1:].strip(), True
+        if not is_literal(field) and field.endswith("}") and in_braces:
+            field, in_braces = field[:-1].strip(), False
+        for label in [field] if is_literal(field) else field.split("="):
             places += 1
-            groups[-1].append(item(label.strip(), places))
-    if is_open:
+            groups[-1].append(resolve_item(label.strip(), places))
+    if in_braces:
         raise RankingError(f"{name} opens a tie with {{ and does not close it.")
-    distinct(flattened(groups), name)
+    distinct(flatten(groups), name)
     return groups
 
 
-def flattened(groups: Groups) -> tuple[Hashable, ...]:
+def flatten(groups: Groups) -> tuple[Hashable, ...]:
     return tuple(item for group in groups for item in group)
 
 
 def _fields(text: str, name: str) -> Iterator[str]:
+    """Split the text at its commas, with CSV's rules for quotes."""
     try:
         fields = next(csv.reader([text], skipinitialspace=True, strict=True))
     except csv.Error as error:
@@ -71,6 +74,6 @@ def _fields(text: str, name: str) -> Iterator[str]:
             f"{name} cannot be read ({error}). Put commas between the items, "
             "and double quotes around one that holds a comma."
         ) from None
-    if len(fields) == 2 and not fields[1]:  # A comma marks one item as a list.
+    if len(fields) == 2 and not fields[1]:  # A trailing comma makes a list of one item.
         fields.pop()
     return map(tidy, fields)

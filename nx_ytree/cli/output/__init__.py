@@ -1,1 +1,1 @@
-"""What commands print and write."""
+"""Formats the results of commands, and prints them or writes them to files."""

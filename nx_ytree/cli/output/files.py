@@ -1,7 +1,4 @@
-"""The files that `-o` and `--plot` name.
-
-Saves a picture.
-"""
+"""Validates the output paths of ``-o`` and ``--plot``, and writes tables and pictures to them."""
 
 from __future__ import annotations
 
@@ -12,18 +9,29 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from nx_ytree._extras import require_extra
-from nx_ytree.cli.output.console import every_digit
+from nx_ytree.cli.output.formatting import unlimited_int_digits
 from nx_ytree.exceptions import MissingFileError, OptionError
 from nx_ytree.readwrite.text.output import atomic_path
 from nx_ytree.readwrite.text.tables import table_lines
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure, SubFigure
+
 TABLE_SUFFIXES = (".csv", ".tsv")
+
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+# Below this range a picture is unreadable, and above it a bitmap needs too much memory.
+_DPI_RANGE = range(10, 1201)
 
 
 def check_output(
     args: argparse.Namespace, path: str | None, suffixes: Collection[str], inputs: Iterable[str]
 ) -> None:
-    """Before any work is done: the suffix must be known, and the file may not be an input."""
+    """Raise an error if `path` has an unknown suffix, is an input, or is in a missing folder.
+
+    Commands call this before they compute anything. The tree or the store always counts as an
+    input, in addition to `inputs`.
+    """
     if path is None:
         return
     if suffix_of(path) not in suffixes:
@@ -48,36 +56,37 @@ def delimiter_of(path: str) -> str:
 
 
 def write_rows(path: str, rows: Iterable[Iterable[object]]) -> None:
+    """Write rows to a .csv or .tsv file, atomically."""
     with (
         atomic_path(path) as temporary,
         open(temporary, "w", encoding="utf-8", newline="") as file,
-        every_digit(),
+        unlimited_int_digits(),
     ):
         file.writelines(table_lines(rows, delimiter_of(path)))
 
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure, SubFigure
-
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-_DPI = range(10, 1201)
-
-
 def add_dpi_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--dpi", type=int, default=150, metavar="N", help="pixels to the inch (default: 150)"
+        "--dpi",
+        type=int,
+        default=150,
+        metavar="N",
+        help="the resolution in dots per inch (default: 150)",
     )
 
 
 def check_picture(args: argparse.Namespace, path: str, inputs: Iterable[str]) -> None:
-    """Refuse, before any work is done, a picture that could not be saved."""
-    check_output(args, path, _SUFFIXES, inputs)
-    if args.dpi not in _DPI:
-        raise OptionError(f"--dpi must be from {_DPI[0]} to {_DPI[-1]:,}, not {args.dpi}.")
+    """Raise an error, before anything is computed, if the picture could not be saved."""
+    check_output(args, path, _PICTURE_SUFFIXES, inputs)
+    if args.dpi not in _DPI_RANGE:
+        raise OptionError(
+            f"--dpi must be from {_DPI_RANGE[0]} to {_DPI_RANGE[-1]:,}, not {args.dpi}."
+        )
     require_extra("plot", "Drawing")
 
 
 def save_picture(draw: Callable[[], Figure | SubFigure], path: str, dpi: int) -> None:
+    """Call `draw`, save the figure that it returns atomically, and close the figure."""
     from matplotlib import pyplot
 
     pyplot.switch_backend("agg")  # Needs no display, and saves every format.

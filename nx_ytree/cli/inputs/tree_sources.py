@@ -1,4 +1,4 @@
-"""Files that a tree is built from: distances, similarities, vectors or a graph."""
+"""Reads the files that `nx-ytree tree` fits a tree to: matrices, vectors and graphs."""
 
 from __future__ import annotations
 
@@ -28,16 +28,23 @@ from nx_ytree.readwrite.trees.number_tables import number_table
 from nx_ytree.readwrite.trees.options import TreeOptions
 
 
-def opened(args: argparse.Namespace) -> tuple[Source, TreeOptions]:
-    """The file's text, which a pipe gives only once, and what the flags say of it."""
-    given = tree_file.FLAGS.arguments(args)
-    source = read_source(args.file, given.pop("encoding", None), given.pop("sheet", None))
-    table = TableOptions(*(given.pop(name, None) for name in ("delimiter", "decimal", "header")))
-    return source, TreeOptions(table=table, **given)
+def read_text(args: argparse.Namespace) -> tuple[Source, TreeOptions]:
+    """Read the file, and return its text and the reading options.
+
+    The text is kept because it may be parsed several times, and a pipe can be read only once.
+    """
+    reader_options = tree_file.FLAGS.arguments(args)
+    source = read_source(
+        args.file, reader_options.pop("encoding", None), reader_options.pop("sheet", None)
+    )
+    table = TableOptions(
+        *(reader_options.pop(name, None) for name in ("delimiter", "decimal", "header"))
+    )
+    return source, TreeOptions(table=table, **reader_options)
 
 
-def array(path: str) -> FloatArray:
-    """A file that `numpy.save` wrote."""
+def read_npy(path: str) -> FloatArray:
+    """Memory-map an array that `numpy.save` wrote."""
     require_extra("fast", "Fitting a tree")
     import numpy as np
 
@@ -49,16 +56,20 @@ def array(path: str) -> FloatArray:
         raise FormatError(f"{path} is not an array of numbers from numpy.save.") from None
 
 
-def names(path: str) -> list[Label]:
-    """One a line."""
+def read_names(path: str) -> list[Label]:
+    """Read item names, one per line."""
     lines = map(tidy, read_source(Path(path), None).text.split("\n"))
     return [to_label(line) for line in lines if line]
 
 
-def numbers(
+def read_numbers(
     source: Source, options: TreeOptions, content: str
 ) -> tuple[FloatArray, list[Label] | None]:
-    """A table's numbers, and the names of its rows. A matrix may fill only one triangle."""
+    """Return a table's numbers as a 2-D array, and the names of its rows if it has any.
+
+    `content` is "vectors", "distances" or "similarities". The last two must be square, and if only
+    one triangle is filled in, it is mirrored.
+    """
     require_extra("fast", "Fitting a tree")
     import numpy as np
 
@@ -74,9 +85,9 @@ def numbers(
         values = np.column_stack([values, np.full(size, np.nan)])
     if values.shape[1] != size:
         raise OptionError(
-            f"{source.name} has {size:,} rows of {values.shape[1]:,} numbers, so it is no square "
-            "matrix. For a row of features an item, pass --from vectors; for a pair of items a "
-            "row, --from graph."
+            f"{source.name} has {size:,} rows of {values.shape[1]:,} numbers, so it is not a "
+            "square matrix. If each row has the features of one item, pass --from vectors. "
+            "If each row is a pair of items, pass --from graph."
         )
     if found.headings and found.names:
         values = values[:, found.columns_in_order()]
@@ -84,24 +95,27 @@ def numbers(
 
 
 def as_distances(values: FloatArray, content: str) -> FloatArray:
-    """A similarity becomes its shortfall from the largest. A blank on the diagonal is 0."""
+    """Return a matrix as distances. A similarity s becomes the largest similarity minus s.
+
+    Blank cells on the diagonal become 0.
+    """
     import numpy as np
 
     if content == "similarities" and np.isfinite(values).any():
         values = values[np.isfinite(values)].max() - values
     if values.ndim == 2 and values.flags.writeable:
-        selves = 0 if content == "similarities" else np.nan_to_num(values.diagonal())
-        np.fill_diagonal(values, selves)
+        diagonal = 0 if content == "similarities" else np.nan_to_num(values.diagonal())
+        np.fill_diagonal(values, diagonal)
     return values
 
 
-def graph(source: Source, options: TreeOptions) -> tuple[nx.Graph[Hashable], bool]:
-    """Any graph, and whether the name of its weights says that they are similarities."""
+def read_graph(source: Source, options: TreeOptions) -> tuple[nx.Graph[Hashable], bool]:
+    """Read a weighted graph, and return whether its weight column's name implies similarities."""
     try:
-        listing, has_similarities = _listing(source, options), False
+        listing, has_similarities = _read_edges(source, options), False
     except OtherContentError as error:
         weight = next(str(value) for name, value in options_of(error) if name == "weight")
-        listing, has_similarities = _listing(source, attrs.evolve(options, weight=weight)), True
+        listing, has_similarities = _read_edges(source, attrs.evolve(options, weight=weight)), True
     G: nx.Graph[Hashable] = nx.MultiGraph()
     G.add_nodes_from(listing.nodes)
     for u, v, length, _ in listing.edges:
@@ -114,7 +128,8 @@ def graph(source: Source, options: TreeOptions) -> tuple[nx.Graph[Hashable], boo
     return G, has_similarities
 
 
-def _listing(source: Source, options: TreeOptions) -> Listing:
+def _read_edges(source: Source, options: TreeOptions) -> Listing:
+    """Read the nodes and edges of a GraphML file, a JSON file or an edge list."""
     format = format_of(source, options)
     if format == "graphml":
         return graphml.listing(source, options)
