@@ -5,7 +5,8 @@ The public interface is the names listed here, `nx_ytree.paper`, `nx_ytree.excep
 The rest is internal.
 """
 
-# `import networkx` runs this file to read the backend's entry point, so names load on first use.
+# `import networkx` runs this file to read the backend's entry point, so the public names are
+# imported lazily.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 

@@ -1,7 +1,4 @@
-"""Pieces of error messages.
-
-Checks on the options that many functions share.
-"""
+"""Validate the options that many public functions share."""
 
 from numbers import Real
 
@@ -11,19 +8,20 @@ from nx_ytree.exceptions import OptionError, WrongTypeError
 
 
 def bad_option(name: str, wanted: str, value: object) -> OptionError:
+    """The error for an option with a bad value. `wanted` describes the values that are valid."""
     return OptionError(Message(Argument(name), f" must be {wanted}, not {shown(value)}."))
 
 
 def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
-    """Refuse an option that is not one of its choices."""
+    """Raise `OptionError` unless the option's value is one of `choices`."""
     if value not in choices:
         raise bad_option(name, f"one of {listed(choices)}", value)
 
 
-def whole_number(name: str, value: object, least: int) -> int:
-    """An option as an int, which must be at least `least`."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise bad_option(name, f"a whole number of {least} or more", value)
+def whole_number(name: str, value: object, minimum: int) -> int:
+    """Return an option as an int. Raise `OptionError` if it is not one, or is below `minimum`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < minimum:
+        raise bad_option(name, f"a whole number of {minimum} or more", value)
     return int(value.__index__())
 
 

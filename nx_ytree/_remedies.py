@@ -1,4 +1,8 @@
-"""Messages that keep their advice as data, so that the command line can word it its own way."""
+"""Error messages whose suggested remedies are structured data.
+
+A `Message` reads as Python advice, such as ``layout="ranks"``. The command line formats the same
+parts as flags, such as ``--layout ranks``.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from typing import NamedTuple
 
 
 class Option(NamedTuple):
-    """An argument to pass: ``layout="ranks"``; or, with no value, ``layout=``."""
+    """A keyword argument that the user should pass: ``layout="ranks"``, or just ``layout=``."""
 
     name: str
     value: object = ...
@@ -19,7 +23,7 @@ class Option(NamedTuple):
 
 
 class Argument(NamedTuple):
-    """An argument as the subject of a sentence: ``workers`` in "workers must be"."""
+    """The name of an argument that a sentence is about: ``workers`` in "workers must be ..."."""
 
     name: str
 
@@ -28,7 +32,10 @@ class Argument(NamedTuple):
 
 
 class Advice(NamedTuple):
-    """A way out that is no option, such as another function. Either wording may be empty."""
+    """A hint other than an option, worded once for Python and once for the shell.
+
+    Either wording may be empty.
+    """
 
     in_python: str
     in_shell: str = ""
@@ -41,9 +48,9 @@ Part = str | Option | Argument | Advice
 
 
 class Message(str):
-    """The text for Python callers, which keeps the parts that it was joined from.
+    """A string for Python callers that also keeps the parts that it was built from.
 
-    To add to a message, nest it in another. An f-string would keep only its text.
+    To extend a message, nest it in another `Message`. An f-string would lose the parts.
 
     >>> message = Message("Line 2 has a tie. ", Message("Pass ", Option("incomplete", "keep")))
     >>> message

@@ -42,11 +42,11 @@ __all__ = [
 
 
 class YTreeError(nx.NetworkXException):
-    """The root of this package's errors."""
+    """The base class of this package's errors."""
 
 
 class DataWarning(UserWarning):
-    """Input was dropped or completed, or may not mean what it was taken to mean."""
+    """Some input was dropped or filled in, or is ambiguous and may have been misread."""
 
 
 class OptionError(YTreeError, ValueError):
@@ -62,7 +62,7 @@ class MissingExtraError(YTreeError, ImportError):
 
 
 class InternalError(YTreeError, nx.NetworkXAlgorithmError, RuntimeError):
-    """A result failed our own check, and was withheld. This is a bug in the package."""
+    """A result failed an internal check, so it was not returned. This is a bug in the package."""
 
 
 class UnsupportedGraphError(YTreeError, nx.NetworkXNotImplemented):
@@ -86,7 +86,7 @@ class WeightError(YTreeError, ValueError):
 
 
 class RankingError(YTreeError, ValueError):
-    """Rankings repeat an item, differ in their items, or do not fit their counts."""
+    """Rankings repeat an item, have different items, or do not match their counts."""
 
 
 class UnknownNodeError(RankingError, nx.NodeNotFound):
@@ -104,7 +104,7 @@ class CycleKindError(PermutationError):
 class SearchLimitError(YTreeError, nx.ExceededMaxIterations):
     """The exact distance needs a longer search than the limit allows.
 
-    It lies between the attributes `lower` and `upper`, where those are not None.
+    The attributes `lower` and `upper` are bounds on the distance, or None if they are unknown.
     """
 
     def __init__(
@@ -144,7 +144,7 @@ class StoreError(YTreeError):
 
 
 class StoreBusyError(StoreError, TimeoutError):
-    """Another process holds the store."""
+    """Another process has locked the store."""
 
 
 class StoreConnectionError(StoreError, ConnectionError):
@@ -154,8 +154,8 @@ class StoreConnectionError(StoreError, ConnectionError):
 class UncertainWriteError(StoreConnectionError):
     """It is not known whether a write happened, as when contact is lost during a commit.
 
-    A save is then made whole or not at all, but a statement of your own may be made in part. Any
-    other error means that nothing was written.
+    A save is atomic, so it happened either completely or not at all. A Cypher statement of your own
+    may have been applied in part. Any other error means that nothing was written.
     """
 
 
@@ -175,7 +175,7 @@ class NameNotFoundError(StoreError, KeyError):
 
 
 class UnstorableError(StoreError, TypeError, ValueError):
-    """A label, weight or attribute would not come back equal, so nothing was written."""
+    """A label, weight or attribute would change if it were stored, so nothing was written."""
 
 
 class QueryError(StoreError, ValueError):

@@ -1,4 +1,8 @@
-"""Many rankings as compact integer codes: what every other package computes with."""
+"""The internal form of a collection of rankings: integer codes in compressed sparse rows.
+
+An item's code is its index in the item universe, which is the set of everything that could have
+been ranked. All the algorithms on many rankings take this form.
+"""
 
 from __future__ import annotations
 
@@ -14,43 +18,33 @@ from nx_ytree.model.partial import PartialRanking, partial_row, tie_groups
 from nx_ytree.model.types import Item
 
 ItemSource: TypeAlias = Literal["declared", "mentioned", "unknown", "implied"]
-"""Where a set of items is from. Where two sources give the same set, the earlier here holds.
+"""Where an item universe came from. If two sources give the same set, the first one here wins.
 
 - "declared": ``items=``, or a file that lists its candidates.
-- "mentioned": a profile with no such list, whose items are those that its rows mention.
-- "unknown": nowhere. It is only what some short lists happen to hold.
+- "mentioned": a profile without such a list. Its items are those that occur in its rows.
+- "unknown": there is no universe. The items are only those that occur in some short lists.
 - "implied": plain lists that all have the same items.
 """
 
 
-def source_of(items: Items[Hashable]) -> ItemSource:
-    """The source of the set that a `Profile` or a `PartialRanking` carries."""
-    return "mentioned" if isinstance(items, MentionedItems) else "declared"
-
-
-def code_array(items: int, codes: Iterable[int] = ()) -> array[int]:
-    """An array that is wide enough for the codes of so many items."""
-    return array("h" if items < 2**15 else "i", codes)
-
-
-def row_starts(lengths: Iterable[int]) -> array[int]:
-    return array("q", accumulate(lengths, initial=0))
-
-
 @attrs.frozen(eq=False, repr=False, init=False)
 class CodedProfile(Generic[Item]):
-    """The inside of a `Profile`. Get one with `as_profile`; whoever builds one vouches for it."""
+    """The data of a `Profile`. Get one with `as_profile`.
+
+    The constructor does not validate the codes, so code that calls it directly must do that.
+    """
 
     items: Items[Item]
-    codes: array[int]  # Every row's listed items, best first.
+    codes: array[int]  # The ranked items of all the rows, concatenated, each row best first.
     starts: array[int]  # Row r is `codes[starts[r]:starts[r + 1]]`.
-    tied: bytes  # 1 where an entry ties with the one before. Empty if none does.
+    tied: bytes  # For each code, 1 if it is tied with the previous one. Empty if there are no ties.
     counts: tuple[int, ...]
     labels: tuple[Hashable, ...] | None
     item_source: ItemSource
     places: tuple[Hashable, ...] | None  # The keys, if the rankings were mappings.
-    headers: tuple[Hashable, ...] | None  # A frame's columns. They only expose a change of order.
-    row_name: Callable[[int], str]  # What errors call a row.
+    # A frame's column headers. They are used only to detect a change in the order of the columns.
+    headers: tuple[Hashable, ...] | None
+    row_name: Callable[[int], str]  # The name of a row in error messages.
 
     def __init__(
         self,
@@ -91,7 +85,7 @@ class CodedProfile(Generic[Item]):
         return not self.tied and len(self.codes) == len(self) * len(self.items)
 
     def ranking(self, row: int) -> tuple[Item, ...] | PartialRanking[Item]:
-        """A row, counted from 0, with its labels."""
+        """Decode one row, counted from 0: a tuple if it is strict and complete."""
         begin, end = self.starts[row], self.starts[row + 1]
         ranked = tuple(map(self.items.__getitem__, self.codes[begin:end]))
         tied = self.tied[begin:end]
@@ -100,14 +94,14 @@ class CodedProfile(Generic[Item]):
         return partial_row(tie_groups(ranked, tied), self.items)
 
     def first_partial(self) -> int | None:
-        """The first row that has a tie or a gap."""
+        """The number of the first row that has a tie or omits an item, or None."""
         for row, (begin, end) in enumerate(pairwise(() if self.is_strict else self.starts)):
             if end - begin < len(self.items) or 1 in self.tied[begin:end]:
                 return row
         return None
 
     def take(self, rows: Sequence[int]) -> CodedProfile[Item]:
-        """Those rows, which must be in range and not negative."""
+        """A profile of the given rows. Their numbers must be in range and not negative."""
         starts, labels = self.starts, self.labels
         parts = [slice(starts[row], starts[row + 1]) for row in rows]
         codes = array(self.codes.typecode)
@@ -123,7 +117,7 @@ class CodedProfile(Generic[Item]):
         )
 
     def row_keys(self) -> Iterable[Hashable]:
-        """For each row, a value that equal rows share."""
+        """Yield a hashable key for each row. Two rows have the same key if they are equal."""
         data, size = self.codes.tobytes(), self.codes.itemsize
         for begin, end in pairwise(self.starts):
             if self.tied and 1 in (tied := self.tied[begin:end]):
@@ -133,28 +127,48 @@ class CodedProfile(Generic[Item]):
                 yield data[size * begin : size * end]
 
     def kinds(self) -> array[int]:
-        """Which distinct ranking each row is, numbered in order of first appearance."""
+        """For each row, the number of its distinct ranking, in order of first appearance."""
         number: dict[Hashable, int] = {}
         return array("q", [number.setdefault(key, len(number)) for key in self.row_keys()])
 
     def merged(self) -> tuple[CodedProfile[Item], array[int]]:
-        """The distinct rows, with their counts added up; and the `kinds`."""
-        kinds = self.kinds()
-        counts = [0] * (max(kinds, default=-1) + 1)
+        """Merge equal rows and add up their counts.
+
+        Returns the merged profile, and for each original row the number of its row in that profile.
+        """
+        distinct_ids = self.kinds()
+        counts = [0] * (max(distinct_ids, default=-1) + 1)
         if len(counts) == len(self):
-            return self, kinds
-        firsts: list[int] = []
-        for row, (kind, count) in enumerate(zip(kinds, self.counts, strict=True)):
-            counts[kind] += count
-            if kind == len(firsts):
-                firsts.append(row)
+            return self, distinct_ids
+        first_rows: list[int] = []
+        for row, (distinct_id, count) in enumerate(zip(distinct_ids, self.counts, strict=True)):
+            counts[distinct_id] += count
+            if distinct_id == len(first_rows):
+                first_rows.append(row)
         distinct = attrs.evolve(
-            self.take(firsts), counts=counts, row_name=lambda kind: self.row_name(firsts[kind])
+            self.take(first_rows),
+            counts=counts,
+            row_name=lambda distinct_id: self.row_name(first_rows[distinct_id]),
         )
-        return distinct, kinds
+        return distinct, distinct_ids
 
 
 class HoldsCodes(Generic[Item]):
-    """The base of `Profile`, by which `as_profile` knows one."""
+    """The base class of `Profile`. It lets `as_profile` recognise one without a circular import."""
 
     _coded: CodedProfile[Item]
+
+
+def source_of(items: Items[Hashable]) -> ItemSource:
+    """The source of the item universe of a `Profile` or a `PartialRanking`."""
+    return "mentioned" if isinstance(items, MentionedItems) else "declared"
+
+
+def code_array(item_count: int, codes: Iterable[int] = ()) -> array[int]:
+    """An array of `codes`, with an integer type wide enough for `item_count` items."""
+    return array("h" if item_count < 2**15 else "i", codes)
+
+
+def row_starts(lengths: Iterable[int]) -> array[int]:
+    """The offset at which each row starts, followed by the total length."""
+    return array("q", accumulate(lengths, initial=0))

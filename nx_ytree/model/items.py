@@ -1,4 +1,4 @@
-"""The set of items that rankings are of."""
+"""The item universe: the set of all the items that could have been ranked."""
 
 from __future__ import annotations
 
@@ -15,9 +15,14 @@ from nx_ytree.model.types import Item
 
 _Item_co = TypeVar("_Item_co", bound=Hashable, covariant=True)
 
+# A caller often passes the same large universe with every short list. Validating it each time would
+# take longer than the distance, so the last two are cached as (source, result).
+_MIN_CACHED_ITEMS = 1000
+_recently_validated: deque[tuple[object, Items[Any]]] = deque(maxlen=2)
+
 
 class Items(tuple[_Item_co, ...]):
-    """Distinct items. An item's code is its index."""
+    """A tuple of distinct items. An item's code is its index, and `codes` maps items to codes."""
 
     @cached_property
     def codes(self) -> dict[Hashable, int]:
@@ -32,50 +37,50 @@ class Items(tuple[_Item_co, ...]):
 
 
 class MentionedItems(Items[_Item_co]):
-    """Items that nobody declared: they are only those that a profile's rows mention.
+    """An item universe that was inferred from a profile's rows, and not declared.
 
-    The mark is on the set itself, so that it follows a row that is taken out of its profile.
+    This is a subclass, and not a flag on the profile, so that a row that is taken out of its
+    profile still records where its universe came from.
     """
 
     @cached_property
     def declared(self) -> Items[_Item_co]:
-        """The same items without the mark."""
+        """The same items as a declared universe."""
         return Items(self)
 
 
 def declared_items(items: Iterable[Item]) -> Items[Item]:
-    """The value of an ``items=`` argument, checked. To pass a set there is to declare it."""
+    """Validate an ``items=`` argument. Items that are passed there count as declared."""
     checked = as_items(items)
     return checked.declared if isinstance(checked, MentionedItems) else checked
 
 
-# A large set is often passed again with every short list, and must not be checked each time.
-_LARGE = 1000
-_recent: deque[tuple[object, Items[Any]]] = deque(maxlen=2)
-
-
 def as_items(items: Iterable[Item]) -> Items[Item]:
-    """Checked items. The same large collection twice running gives the same object."""
+    """Validate a collection of items. A large one that was seen recently is not validated again."""
     if isinstance(items, Items):
         return items
     if not isinstance(items, Iterable):
-        raise WrongTypeError(f"items must list the items, not {shown(items)}.")
+        raise WrongTypeError(f"items must be a collection of items, not {shown(items)}.")
     source: Any = items.tolist() if hasattr(items, "tolist") else items
     if not isinstance(source, list | tuple | frozenset | range):
         source = list(source)
-    for known_source, known in tuple(_recent):
+    for known_source, known in tuple(_recently_validated):
         is_same_range = isinstance(source, range) and source == known_source
-        if source is known_source or is_same_range or _is_same(source, known):
+        if source is known_source or is_same_range or _has_identical_items(source, known):
             return known
     checked: Items[Any] = Items(source)
     distinct(checked, "items")
-    if len(checked) >= _LARGE:
-        _recent.append((None if isinstance(source, list) else source, checked))
+    if len(checked) >= _MIN_CACHED_ITEMS:
+        _recently_validated.append((None if isinstance(source, list) else source, checked))
     return checked
 
 
-def _is_same(source: Collection[object], known: Items[Any]) -> bool:
-    """Being equal is not enough: 1 equals 1.0 and True, and the caller must get back its own."""
+def _has_identical_items(source: Collection[object], known: Items[Any]) -> bool:
+    """Whether `source` has the items of `known`, in the same order and with the same types.
+
+    Equality is not enough: 1, 1.0 and True are equal, but results must contain the caller's own
+    values.
+    """
     if len(source) != len(known):
         return False
     if all(map(is_, source, known)):

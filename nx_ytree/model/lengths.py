@@ -1,5 +1,6 @@
 """Edge weights as exact integers.
 
+A "weight" is the number that the caller gave, and a "length" is that weight as a scaled integer.
 Every float is a fraction, so one common denominator turns all weights into integers. Sums and
 comparisons are then exact, and a float result is rounded once, at the end.
 """
@@ -17,17 +18,20 @@ from nx_ytree._messages import shown
 from nx_ytree._options import bad_option
 from nx_ytree.exceptions import ResultOverflowError, TooLargeError, WeightError
 
-_MOST_BITS = 2**32  # Of all the lengths together, over their common denominator.
+# The limit on the total size of all the lengths. Many different denominators make their least
+# common multiple, and so every length, grow until memory runs out.
+_MAX_TOTAL_BITS = 2**32
 
 
 @attrs.frozen
 class Scale:
-    """Turns an integer length back into the kind of number that the weights were."""
+    """Converts an integer length back to the weights' own units and number type."""
 
     kind: Literal["int", "float", "fraction"]
     denominator: int = 1
 
     def number(self, length: int) -> float:
+        """``length / denominator`` as an int, a Fraction or a correctly rounded float."""
         if self.kind == "int":
             return length
         if self.kind == "fraction":
@@ -42,7 +46,7 @@ class Scale:
 
 
 def checked_weight(value: object, u: Hashable, v: Hashable) -> float:
-    """The weight of edge (u, v) as a built-in int, float or Fraction."""
+    """Validate the weight of edge (u, v), and return it as a built-in int, float or Fraction."""
     number: float | Fraction
     if type(value) is int or type(value) is float:
         number = value
@@ -62,37 +66,37 @@ def checked_weight(value: object, u: Hashable, v: Hashable) -> float:
 
 
 def checked_length(name: str, value: object) -> float:
-    """A length that was given as an option."""
+    """Like `checked_weight`, for a weight that was passed as the option `name`."""
     try:
         return checked_weight(value, None, None)
     except WeightError:
         raise bad_option(name, "a finite number, zero or more", value) from None
 
 
-def _bad_weight(value: object, u: Hashable, v: Hashable, fault: str) -> WeightError:
-    return WeightError(
-        f"Edge ({shown(u)}, {shown(v)}) has weight {shown(value)}, which {fault}. "
-        "Weights must be finite numbers, zero or more."
-    )
-
-
 def to_lengths(weights: Sequence[float]) -> tuple[list[int], Scale]:
-    """Checked weights as integers, with the scale that undoes it."""
+    """Convert validated weights to integer lengths, and return the `Scale` that converts back."""
     kinds: set[type] = set(map(type, weights))
     if kinds <= {int}:
         return list(map(int, weights)), Scale("int")
     if {float, Fraction} <= kinds:
-        # As in Python's arithmetic. It also keeps a float scale a power of two.
+        # A mix gives floats, as in Python's arithmetic. The denominator is then a power of two.
         weights = [weight if type(weight) is int else float(weight) for weight in weights]
     ratios = [weight.as_integer_ratio() for weight in weights]
     denominator = 1
-    for below in {below for _, below in ratios}:
-        denominator = math.lcm(denominator, below)
-        if float not in kinds and denominator.bit_length() * len(ratios) > _MOST_BITS:
+    for divisor in {divisor for _, divisor in ratios}:
+        denominator = math.lcm(denominator, divisor)
+        if float not in kinds and denominator.bit_length() * len(ratios) > _MAX_TOTAL_BITS:
             raise TooLargeError(
-                "The lengths have so many different denominators that holding them exactly "
-                f"is past the limit of {_MOST_BITS // 2**23} MiB. Use floats, or "
+                "The lengths have so many different denominators that storing them exactly "
+                f"would exceed the limit of {_MAX_TOTAL_BITS // 2**23} MiB. Use floats, or "
                 "round them to a common denominator."
             )
-    lengths = [above * (denominator // below) for above, below in ratios]
+    lengths = [numerator * (denominator // divisor) for numerator, divisor in ratios]
     return lengths, Scale("float" if float in kinds else "fraction", denominator)
+
+
+def _bad_weight(value: object, u: Hashable, v: Hashable, problem: str) -> WeightError:
+    return WeightError(
+        f"Edge ({shown(u)}, {shown(v)}) has weight {shown(value)}, which {problem}. "
+        "Weights must be finite numbers, zero or more."
+    )

@@ -1,4 +1,7 @@
-"""The choice of distance between rankings."""
+"""The values that a ``metric=`` argument takes, and the options of the footrule.
+
+The table that connects each metric to its implementation is in `algorithms/metrics.py`.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Set
@@ -17,7 +20,7 @@ Discount: TypeAlias = SupportsFloat | Iterable[SupportsFloat] | None
 
 
 def _plain_number(value: object) -> float:
-    """A built-in int, float or Fraction; NaN for anything else."""
+    """Convert a number to a built-in int, float or Fraction. Anything else gives NaN."""
     if isinstance(value, bool):
         return math.nan
     if isinstance(value, Integral):
@@ -30,6 +33,7 @@ def _plain_number(value: object) -> float:
 
 
 def _checked_discount(discount: Discount) -> float | tuple[float, ...] | None:
+    """Validate a discount, and return it as None, a ratio or a tuple of weights."""
     if discount is None:
         return None
     is_list = isinstance(discount, Iterable) and getattr(discount, "ndim", 1) == 1
@@ -59,7 +63,8 @@ def _checked_normalized(normalized: bool) -> bool:
 class Footrule:
     """The footrule with its options, to pass as ``metric=``.
 
-    It adds up, for every k, how unlike the two rankings' top k are, times a weight ``p(k)``.
+    The footrule is a sum over every k. Each term is the tree Wasserstein distance between the top k
+    items of the two rankings, times a weight ``p(k)``.
 
     Parameters
     ----------
@@ -70,7 +75,12 @@ class Footrule:
     depth : int, optional
         Ignore everything below this many places.
     normalized : bool
-        Divide by a ceiling that no pair exceeds, so that distances run from 0 to 1.
+        Divide by an upper bound on the distance of any pair, so that distances lie between 0 and 1.
+
+    See Also
+    --------
+    footrule_distance : The footrule between two rankings.
+    pairwise_distances : Takes a `Footrule` as its `metric`.
 
     Examples
     --------
@@ -89,7 +99,7 @@ Metric: TypeAlias = Literal["swaps", "displacement", "footrule"] | Footrule
 
 
 def effective_depth(footrule: Footrule) -> int | None:
-    """The last place that has a weight, or None if they all have."""
+    """The last place with a nonzero weight, counted from 1, or None if there is no last one."""
     if not isinstance(footrule.discount, tuple):
         return footrule.depth
     weights = footrule.discount[: footrule.depth]

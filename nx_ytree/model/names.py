@@ -1,4 +1,4 @@
-"""Names of nodes: their one spelling as text, and those that we make up."""
+"""Node names: normalising names that were read as text, and generating missing ones."""
 
 import re
 import unicodedata
@@ -8,32 +8,33 @@ from typing import TypeAlias
 Label: TypeAlias = str | int
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
-_MADE_UP = re.compile(r"(?:root|centre|(?:inner|leaf|cluster)[0-9]+)'*")
+_GENERATED_NAME = re.compile(r"(?:root|centre|(?:inner|leaf|cluster)[0-9]+)'*")
 
 
 def tidy(text: str) -> str:
-    """Text without stray spaces, and with one spelling for each accented letter."""
+    """Strip spaces, replace invisible characters, and normalise accented letters (Unicode NFC)."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "").strip())
 
 
 def likeness(text: str) -> str:
-    """What names share that differ only in case, width or a last full stop."""
+    """A key that is equal for names that differ only in case, character width or a final dot."""
     return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
 def to_label(text: str) -> Label:
-    """An int if tidy text is exactly how Python prints one, and otherwise the text."""
+    """Convert normalised text to an int if that loses nothing: "7" becomes 7, but "07" does not."""
     return int(text) if _INTEGER.fullmatch(text) else text
 
 
 def unused_name(name: str, taken: Container[Hashable]) -> str:
+    """Append apostrophes to `name` until it is not in `taken`."""
     while name in taken:
         name += "'"
     return name
 
 
 def is_made_up(node: Hashable) -> bool:
-    """Whether a node has the kind of name that readers and builders give to one without any."""
-    return isinstance(node, str) and _MADE_UP.fullmatch(node) is not None
+    """Whether a name looks like one that the readers and builders generate for unnamed nodes."""
+    return isinstance(node, str) and _GENERATED_NAME.fullmatch(node) is not None

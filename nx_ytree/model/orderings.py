@@ -1,4 +1,7 @@
-"""Reads one strict ranking, and says what is wrong with rankings."""
+"""Read a single strict ranking, and build the error messages for invalid rankings.
+
+In this module, `name` is what an error message calls the ranking, such as "a" or "rankings[3]".
+"""
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, MappingView, Sequence, Set
@@ -18,12 +21,8 @@ _CONVERT_HINT = Message(
 )
 
 
-def is_mapping(ranking: object) -> bool:
-    return type(ranking) is not list and type(ranking) is not tuple and isinstance(ranking, Mapping)
-
-
 def items_of(ranking: Ranking[Item], name: str) -> Sequence[Item]:
-    """A ranking's items in the order of its places, as built-in values."""
+    """The items of a ranking in order, with NumPy scalars converted to built-in values."""
     if isinstance(ranking, (list, tuple)):
         return ranking
     if isinstance(ranking, Mapping):
@@ -39,25 +38,26 @@ def items_of(ranking: Ranking[Item], name: str) -> Sequence[Item]:
 
 
 def is_missing(value: object) -> bool:
-    """None, NaN or pandas' NA."""
+    """Whether a value is None, NaN or pandas' NA."""
     if isinstance(value, Real | Decimal):
         return value != value
     return value is None or type(value).__name__ == "NAType"
 
 
 def looks_numeric(items: Iterable[object]) -> bool:
+    """Whether all the items are numbers, in which case they may really be ranks or scores."""
     return all(isinstance(item, Real) for item in items)
 
 
 def distinct(items: Sequence[Item], name: str) -> set[Item]:
-    """The set of the items, which must be hashable and not repeat."""
+    """Return the items as a set. Raises an error if one is repeated or is not hashable."""
     try:
         unique = set(items)
     except TypeError as error:
         raise WrongTypeError(
-            f"{name} holds something that cannot be an item ({error}): {shown(items)}. "
-            "A ranking is a flat sequence of hashable items, without ties; "
-            "for those, use PartialRanking."
+            f"{name} contains a value that cannot be an item ({error}): {shown(items)}. "
+            "A ranking is a flat sequence of hashable items, without ties. "
+            "For a ranking with ties, use PartialRanking."
         ) from None
     if len(unique) < len(items):
         repeated = [item for item, count in Counter(items).items() if count > 1]
@@ -74,14 +74,19 @@ def mismatch(
     what: str = "items",
     way_out: str = "",
 ) -> RankingError:
-    """The error for two rankings whose items, or places, differ."""
-    faults = []
+    """Build the error for two rankings that have different items, or different places.
+
+    `what` is "items" or "places". `way_out` is a hint to append to the message.
+    """
+    differences = []
     for own, name, other in ((first, first_name, set(second)), (second, second_name, set(first))):
-        if alone := [item for item in own if item not in other]:
-            faults.append(f"only {name} has {listed(alone)}")
+        if unshared := [item for item in own if item not in other]:
+            differences.append(f"only {name} has {listed(unshared)}")
     hint = _CONVERT_HINT if any(isinstance(item, float) for item in second) else way_out
-    fault = f"{first_name} and {second_name} must have the same {what}, but {'; '.join(faults)}."
-    return RankingError(Message(fault, hint))
+    problem = (
+        f"{first_name} and {second_name} must have the same {what}, but {'; '.join(differences)}."
+    )
+    return RankingError(Message(problem, hint))
 
 
 def unknown_items(
@@ -90,7 +95,10 @@ def unknown_items(
     name: str,
     places: Sequence[Hashable] | None = None,
 ) -> UnknownNodeError:
-    """The error for items that are not all nodes. `places` are a mapping's keys."""
+    """Build the error for items that are not nodes of the tree, with a hint at the likely cause.
+
+    `places` holds the keys of the ranking, if it was a mapping.
+    """
     unknown = [item for item in items if item not in tree]
     places_are_nodes = places is not None and all(place in tree for place in places)
     on_positions = Option("on", "positions")
@@ -98,11 +106,13 @@ def unknown_items(
     if places_are_nodes and looks_numeric(items):
         hint = _CONVERT_HINT
     elif places_are_nodes:
-        hint = Message(" Its keys are nodes: for a tree of places, pass ", on_positions, ".")
+        hint = Message(
+            " Its keys are nodes. If the tree describes places, pass ", on_positions, "."
+        )
     elif len(unknown) == len(items) and all(place in tree for place in range(len(items))):
         hint = Message(" If the tree's nodes are places, pass ", on_positions, ".")
-    elif len(unknown) == len(items) and tree.other_names:
-        hint = tree.other_names
+    elif len(unknown) == len(items) and tree.unknown_item_hint:
+        hint = tree.unknown_item_hint
     elif looks_numeric(items) and not all(str(item) in tree for item in unknown):
         hint = _CONVERT_HINT
     else:
@@ -112,11 +122,11 @@ def unknown_items(
 
 
 class RowNumbers(tuple[Hashable, ...]):
-    """A pandas index of unnamed integers, such as sorting a frame leaves behind."""
+    """An unnamed integer index of pandas. It may be only the row numbers from before a sort."""
 
 
 def headers_of(values: object) -> tuple[Hashable, ...] | None:
-    """The index of a pandas Series or frame."""
+    """The index of a pandas Series or frame, or None for any other object."""
     index: Any = getattr(values, "index", None)
     if not hasattr(index, "tolist"):
         return None
@@ -127,20 +137,25 @@ def headers_of(values: object) -> tuple[Hashable, ...] | None:
 def check_headers(
     first: Sequence[Hashable] | None, first_name: str, other: Sequence[Hashable] | None, name: str
 ) -> None:
-    """Refuse labels that stand in different orders: they may name the places, or mean nothing."""
+    """Raise an error if two pandas objects have the same labels in different orders.
+
+    That is ambiguous: the caller may expect the values to be matched by label, or by position. If
+    both indexes look like row numbers, the values are matched by position, with at most a warning.
+    """
     if first is None or other is None or first == other:
         return
     shared = set(first) & set(other)
     if all(a == b or not {a, b} & shared for a, b in zip(first, other, strict=False)):
         return
-    doubt = f"{first_name} and {name} have their labels in different orders"
+    problem = f"{first_name} and {name} have their labels in different orders"
     if not (isinstance(first, RowNumbers) and isinstance(other, RowNumbers)):
         raise RankingError(
-            f"{doubt}: {listed(first)}; and {listed(other)}. If the labels are to be matched, put "
-            "them in one order, as with reindex. If not, pass lists or arrays."
+            f"{problem}: {listed(first)}; and {listed(other)}. To match them by label, put "
+            "them in the same order, for example with reindex. To match them by position, "
+            "pass lists or arrays."
         )
     if len(shared) == len(first):
         warn(
-            f"{doubt}. Each was read in its own order, best first. To say so, pass lists; "
-            "if the labels name the places, pass dicts."
+            f"{problem}. Each was read in its own order, best first. If that is what you "
+            "meant, pass lists. If the labels name the places, pass dicts."
         )

@@ -1,4 +1,4 @@
-"""A ranking with ties or gaps."""
+"""`PartialRanking`: a ranking with ties or unranked items (a weak order)."""
 
 from __future__ import annotations
 
@@ -23,15 +23,22 @@ _Item_co = TypeVar("_Item_co", bound=Hashable, covariant=True)
 class PartialRanking(Generic[_Item_co]):
     """A ranking that may have ties, and may leave items out.
 
-    Two are equal when they have the same groups and the same items, in whatever order within each.
+    Two partial rankings are equal if they have the same groups and the same `items`. The order
+    within a group, and the order of `items`, do not matter.
 
     Parameters
     ----------
     groups : iterable of iterables
         Groups of tied items, best first.
     items : iterable, optional
-        Everything that could have been ranked. Those in no group are tied last. Most distances
-        of a short ranking depend on this set, and ask for it if it is nowhere to be found.
+        Everything that could have been ranked. Items that are in no group are tied for last place.
+        Most distances between short rankings depend on this set, and raise an error if it is not
+        given anywhere.
+
+    See Also
+    --------
+    Profile : A collection of rankings, which may be partial.
+    from_ranks : Build a ranking from ranks, which may be tied or missing.
 
     Examples
     --------
@@ -99,13 +106,45 @@ AnyRankings: TypeAlias = Iterable[AnyRanking[Item]] | Frame
 
 
 def partial_row(groups: Iterable[Sequence[Item]], items: Items[Item]) -> PartialRanking[Item]:
-    """A row of a profile, which is checked already. It keeps the profile's own `items`."""
+    """Build a `PartialRanking` from a profile's row without validating it again.
+
+    It shares the profile's `items` object, which records whether the items were declared.
+    """
     row: PartialRanking[Item] = PartialRanking.__new__(PartialRanking)
     row.__attrs_init__(tuple(map(tuple, groups)), items)  # type: ignore[attr-defined,unused-ignore]
     return row
 
 
+def check_among(items: Items[Hashable], ranked: Iterable[Hashable], name: str) -> None:
+    """Raise `RankingError` if the ranking called `name` has an item outside the universe."""
+    if unknown := [item for item in ranked if item not in items.codes]:
+        which = "which is" if len(unknown) == 1 else "which are"
+        raise RankingError(
+            f"{name} has {listed(unknown)}, {which} not among the items that can be ranked "
+            f"({listed(items)}).{did_you_mean(unknown[0], items)}"
+        )
+
+
+def tie_flags(groups: Iterable[Sequence[object]]) -> bytes:
+    """One byte for each ranked item: 1 if it is tied with the previous item, else 0.
+
+    The result is empty if there are no ties.
+    """
+    flags = b"".join([b"\0" + b"\1" * (len(group) - 1) for group in groups])
+    return flags if 1 in flags else b""
+
+
+def tie_groups(ranked: Sequence[Item], tied: bytes) -> Iterator[Sequence[Item]]:
+    """Split the ranked items into groups of tied items. This is the inverse of `tie_flags`."""
+    begin = 0
+    for end in range(1, len(ranked) + 1):
+        if end >= len(tied) or not tied[end]:
+            yield ranked[begin:end]
+            begin = end
+
+
 def _as_group(group: Iterable[Item]) -> tuple[Item, ...]:
+    """Validate one group of tied items."""
     if isinstance(group, str | bytes) or not isinstance(group, Iterable):
         raise WrongTypeError(
             f"Each group must be a list of tied items, not {shown(group)}. "
@@ -115,26 +154,3 @@ def _as_group(group: Iterable[Item]) -> tuple[Item, ...]:
     if not members:
         raise RankingError("A group of tied items is empty. Leave it out.")
     return members
-
-
-def check_among(items: Items[Hashable], ranked: Iterable[Hashable], name: str) -> None:
-    """Refuse a ranking that has something outside its set of items."""
-    if strays := [item for item in ranked if item not in items.codes]:
-        raise RankingError(
-            f"{name} has {listed(strays)}, which the items lack.{did_you_mean(strays[0], items)}"
-        )
-
-
-def tie_flags(groups: Iterable[Sequence[object]]) -> bytes:
-    """For each listed item, 1 if it ties with the one before; or nothing, if none does."""
-    flags = b"".join([b"\0" + b"\1" * (len(group) - 1) for group in groups])
-    return flags if 1 in flags else b""
-
-
-def tie_groups(ranked: Sequence[Item], tied: bytes) -> Iterator[Sequence[Item]]:
-    """The reverse of `tie_flags`."""
-    begin = 0
-    for end in range(1, len(ranked) + 1):
-        if end >= len(tied) or not tied[end]:
-            yield ranked[begin:end]
-            begin = end

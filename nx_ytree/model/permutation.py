@@ -17,19 +17,21 @@ from nx_ytree.model.types import DiGraph, Item, Node, Ordering
 __all__ = ["Permutation"]
 
 
-def _each_once(elements: list[Node], name: str) -> set[Node]:
+def _distinct_elements(elements: list[Node], name: str) -> set[Node]:
+    """Return the elements as a set. Raises `PermutationError` if one is repeated."""
     try:
         return distinct(elements, name)
     except RankingError as error:
         raise PermutationError(Message("Not a permutation: ", message_of(error))) from None
 
 
-def _checked(mapping: Mapping[Node, Node]) -> dict[Node, Node]:
-    images = _each_once(list(mapping.values()), "the list of images")
-    if strays := [image for image in mapping.values() if image not in mapping]:
+def _checked_bijection(mapping: Mapping[Node, Node]) -> dict[Node, Node]:
+    """Copy a mapping, after checking that its values are a rearrangement of its keys."""
+    images = _distinct_elements(list(mapping.values()), "the list of images")
+    if unmapped := [image for image in mapping.values() if image not in mapping]:
         unreached = [element for element in mapping if element not in images]
         raise PermutationError(
-            f"Not a permutation: there is no image for {listed(strays)}, "
+            f"Not a permutation: there is no image for {listed(unmapped)}, "
             f"and nothing maps to {listed(unreached)}."
         )
     return dict(mapping)
@@ -39,8 +41,12 @@ def _checked(mapping: Mapping[Node, Node]) -> dict[Node, Node]:
 class Permutation(Generic[Node]):
     """A bijection that fixes every label it does not mention.
 
-    Call it to apply it. ``p * q`` is ``p(q(i))``. Two are equal when they move the same labels in
-    the same way, whichever fixed points they list.
+    ``p(i)`` is the image of the label i, and ``(p * q)(i)`` is ``p(q(i))``. Two permutations are
+    equal if they move the same labels in the same way, even if they list different fixed points.
+
+    See Also
+    --------
+    decompose : Write a permutation of a tree's nodes as a product of swaps.
 
     Examples
     --------
@@ -53,7 +59,7 @@ class Permutation(Generic[Node]):
     (1 6 3 2)
     """
 
-    _images: dict[Node, Node] = attrs.field(factory=dict, converter=_checked)
+    _images: dict[Node, Node] = attrs.field(factory=dict, converter=_checked_bijection)
 
     # The constructors have a type variable of their own, since Pyright infers no other.
     @classmethod
@@ -62,7 +68,7 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[Item, Item]) -> Permutation[Item]:
-        """From each label's image.
+        """Build a permutation from a mapping of each label to its image.
 
         Parameters
         ----------
@@ -72,7 +78,9 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_cycles(cls, cycles: Iterable[Iterable[Item]]) -> Permutation[Item]:
-        """From disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``. Multiply those that overlap.
+        """Build a permutation from disjoint cycles, such as ``[(1, 2, 3), (4, 5)]``.
+
+        For cycles that overlap, build a permutation from each and multiply them.
 
         Parameters
         ----------
@@ -88,14 +96,14 @@ class Permutation(Generic[Node]):
             elements = list(cycle)
             sources += elements
             targets += elements[1:] + elements[:1]
-        _each_once(sources, "the list of cycles")
+        _distinct_elements(sources, "the list of cycles")
         return cls._of(dict(zip(sources, targets, strict=True)))
 
     @classmethod
     def from_one_line(
         cls, images: Ordering[Item], domain: Ordering[Item] | None = None
     ) -> Permutation[Item]:
-        """From one-line notation.
+        """Build a permutation from its one-line notation.
 
         Parameters
         ----------
@@ -105,15 +113,17 @@ class Permutation(Generic[Node]):
             By default the images in sorted order, so 1..n, as in the paper, and 0..n-1 both work.
         """
         targets = list(items_of(images, "images"))
-        _each_once(targets, "the list of images")
+        _distinct_elements(targets, "the list of images")
         if domain is not None:
             sources = list(items_of(domain, "domain"))
         else:
             try:
                 sources = sorted(targets)  # type: ignore[type-var]
             except TypeError:
-                raise PermutationError("These labels have no order; pass domain=.") from None
-        if len(_each_once(sources, "the domain")) != len(targets):
+                raise PermutationError(
+                    "The labels in images have no order, so the domain is unknown. Pass domain=."
+                ) from None
+        if len(_distinct_elements(sources, "the domain")) != len(targets):
             raise PermutationError(
                 f"Not a permutation: {len(targets)} images for a domain of {len(sources)}."
             )
@@ -121,7 +131,7 @@ class Permutation(Generic[Node]):
 
     @classmethod
     def from_graph(cls, G: DiGraph[Item]) -> Permutation[Item]:
-        """From a functional digraph.
+        """Build a permutation from its functional digraph.
 
         Parameters
         ----------
@@ -145,7 +155,7 @@ class Permutation(Generic[Node]):
         return G
 
     def to_mapping(self) -> dict[Node, Node]:
-        """Each listed label's image."""
+        """A dict from each listed label to its image."""
         return dict(self._images)
 
     @property
@@ -156,13 +166,13 @@ class Permutation(Generic[Node]):
     @property
     def cycles(self) -> tuple[tuple[Node, ...], ...]:
         """The disjoint cycles, without fixed points, each from its first listed label."""
-        left = self._moves()
+        unvisited = self._moves()
         cycles = []
         for element in self._images:
             cycle = []
-            while element in left:
+            while element in unvisited:
                 cycle.append(element)
-                element = left.pop(element)
+                element = unvisited.pop(element)
             if cycle:
                 cycles.append(tuple(cycle))
         return tuple(cycles)

@@ -1,4 +1,4 @@
-"""A collection of rankings of the same items."""
+"""`Profile`: a collection of rankings of the same items, with a count of voters for each."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ __all__ = ["Profile"]
 
 _Item = TypeVar("_Item", bound=Hashable)
 _Other = TypeVar("_Other", bound=Hashable)
+_Profile = TypeVar("_Profile", bound="Profile[Any, Any]")
 _Row_co = TypeVar("_Row_co", default=tuple[_Item, ...], covariant=True)
 
 
@@ -37,17 +38,17 @@ class Tally(NamedTuple):
     voters: int = 0
 
 
-_NONE = Tally()
-_KEEP = Message(" To keep ties and gaps, pass ", Option("incomplete", "keep"), ".")
+_NO_ROWS = Tally()
+_KEEP_HINT = Message(" To keep ties and gaps, pass ", Option("incomplete", "keep"), ".")
 _FIELDS = ("items", "rankings", "counts", "labels", "dropped", "filled")
 
 
-# The fields are properties of the codes. attrs is told of them for `attrs.evolve` and the like.
+# The fields are properties that read the codes. They are declared so that `attrs.evolve` works.
 @attrs.frozen(
     these={name: attrs.field() for name in _FIELDS}, init=False, repr=False, eq=False, slots=False
 )
 class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
-    """Rankings of one set of items, held as compact codes. It iterates and indexes as its rows.
+    """A sequence of rankings of the same items, stored as compact integer codes.
 
     A row is a tuple, best item first; or a `PartialRanking`, if it has a tie or a gap. Equal rows
     are not merged. A slice is a profile, with its counts and labels.
@@ -62,7 +63,12 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
     labels : iterable, optional
         A name for each row, such as its voter or its query.
     dropped, filled : (rows, voters)
-        What `read_rankings` left out or completed. They play no part in equality.
+        How many rows and voters `read_rankings` dropped or completed. Equality ignores them.
+
+    See Also
+    --------
+    read_rankings : Read a profile from a file.
+    PartialRanking : A row with ties or unranked items.
 
     Examples
     --------
@@ -82,10 +88,10 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         counts: Iterable[int] | None = None,
         labels: Iterable[Hashable] | None = None,
         *,
-        dropped: Tally = _NONE,
-        filled: Tally = _NONE,
+        dropped: Tally = _NO_ROWS,
+        filled: Tally = _NO_ROWS,
     ) -> None:
-        coded = _coded(rankings, counts, labels, items, may_be_short=False)
+        coded = _validated_codes(rankings, counts, labels, items, may_be_short=False)
         if isinstance(items, MentionedItems):  # As from `attrs.evolve`.
             coded = attrs.evolve(coded, item_source="mentioned")
         vars(self).update(_coded=coded, _tallies=(dropped, filled))
@@ -122,20 +128,22 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         items: Iterable[Hashable] | None = None,
         incomplete: Literal["error", "keep"] = "error",
     ) -> object:
-        """A profile of rankings that are in memory.
+        """Build a profile from rankings that are in memory.
 
         Parameters
         ----------
         rankings : iterable of rankings, 2-D array or frame
-            One a row, best item first. For ranks or scores, use `from_frame`.
+            One ranking in each row, best item first. For ranks or scores, use `from_frame`.
         counts : iterable of int, optional
             How many voters each row stands for; 1 by default.
         labels : iterable, optional
             A name for each row; by default a pandas index.
         items : iterable, optional
-            Everything that could have been ranked; by default all that is, in order of mention.
+            Everything that could have been ranked; by default, every item that occurs, in order of
+            first occurrence.
         incomplete : {"error", "keep"}
-            Whether to refuse or keep short lists, and `PartialRanking` rows with ties or gaps.
+            Whether a short list, or a `PartialRanking` with ties or gaps, raises an error or is
+            kept.
 
         Examples
         --------
@@ -144,10 +152,12 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         [PartialRanking([['x']], items=['x', 'z', 'y']), ('z', 'y', 'x')]
         """
         check_choice("incomplete", incomplete, ("error", "keep"))
-        coded = _coded(rankings, counts, labels, items, may_be_short=incomplete == "keep")
+        coded = _validated_codes(rankings, counts, labels, items, may_be_short=incomplete == "keep")
         if incomplete == "error" and (row := coded.first_partial()) is not None:
-            raise RankingError(Message(f"rankings[{row}] has a tie or leaves out an item.", _KEEP))
-        return _holding(cls, coded, _NONE, _NONE)
+            raise RankingError(
+                Message(f"rankings[{row}] has a tie or leaves out an item.", _KEEP_HINT)
+            )
+        return _from_coded(cls, coded, _NO_ROWS, _NO_ROWS)
 
     @overload
     @classmethod
@@ -203,7 +213,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         incomplete: Incomplete = "error",
         **options: Unpack[FrameOptions],
     ) -> object:
-        """A profile of the rankings in a frame of pandas or Polars, or an Arrow table.
+        """Build a profile from a pandas or Polars frame, or from an Arrow table.
 
         It is read like a table in a file, but cells and headings keep their values. Null and NaN
         are unranked. A pandas index that names the rows gives the labels. Needs the `frames` extra.
@@ -212,11 +222,11 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         ----------
         frame : DataFrame or Table
         layout : {"orderings", "ranks", "scores", "long"}
-            Each row lists items, best first; or each column is an item, with ranks; or with
-            scores, highest first; or there are columns of voter, item and rank. "scores" also
-            takes columns of voter, item and score.
+            With "orderings", each row lists items, best first. With "ranks" or "scores", each
+            column is an item, and the lowest rank or the highest score is best. With "long", the
+            columns are voter, item and rank. "scores" also takes columns of voter, item and score.
         tree : nx.Graph or TreeMetric, optional
-            Every item must then be one of its nodes, or have the text of one.
+            Every item must then be one of its nodes, or be spelt like one.
         incomplete : {"error", "keep", "drop", "fill"}
             What to do with a ranking that has a tie or leaves out an item.
         **options
@@ -242,7 +252,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
 
     @cached_property
     def rankings(self) -> tuple[_Row_co, ...]:
-        """Every row, with its labels. For millions of rows, iterating takes far less memory."""
+        """All the rows, decoded. For millions of rows, iterating takes far less memory."""
         return tuple(self)
 
     @property
@@ -284,24 +294,24 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         >>> profile.take([1]).labels, profile.take([True, False]).voters
         (('q',), 3)
         """
-        chosen = _built_in(rows)
+        chosen = _as_list(rows)
         if chosen and all(_is_bool(row) for row in chosen):
             if len(chosen) != len(self):
                 raise RankingError(f"The mask has {len(chosen):,} values for {len(self):,} rows.")
             numbers = [row for row, is_chosen in enumerate(chosen) if is_chosen]
         else:
             numbers = list(map(self._row_number, sorted(chosen) if _is_set(rows) else chosen))
-        return _holding(type(self), self._coded.take(numbers), _NONE, _NONE)
+        return _from_coded(type(self), self._coded.take(numbers), _NO_ROWS, _NO_ROWS)
 
     def merged(self) -> Self:
-        """A profile in which equal rows are one, with their counts added and the first's label.
+        """Merge equal rows. A merged row has the sum of the counts, and the first row's label.
 
         Examples
         --------
         >>> nxy.Profile.from_rankings([["x", "y"], ["y", "x"], ["x", "y"]]).merged().counts
         (2, 1)
         """
-        return _holding(type(self), self._coded.merged()[0], *self._tallies)
+        return _from_coded(type(self), self._coded.merged()[0], *self._tallies)
 
     def __len__(self) -> int:
         return len(self._coded)
@@ -337,7 +347,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         )
 
     def __getstate__(self) -> dict[str, object]:
-        """Built-in values only, so that a pickle outlives any change to the codes' classes."""
+        """Pickle the codes as built-in values, so that their classes can change later."""
         coded = self._coded
         parts: tuple[object, ...] = (tuple(coded.items), coded.codes, coded.starts, coded.tied)
         parts += (coded.counts, coded.labels, coded.item_source)
@@ -350,79 +360,39 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
             vars(self).update(_coded=CodedProfile(*state["coded"]), _tallies=state["tallies"])
 
     def _row_number(self, row: SupportsIndex) -> int:
+        """Validate a row index, and convert a negative one to the row's number."""
         if not isinstance(row, SupportsIndex) or getattr(row, "ndim", False):
             raise WrongTypeError(
-                f"A row is a number from 0, not {shown(row)}. For several rows, use take."
+                f"A row index must be an integer, not {shown(row)}. For several rows, use take."
             )
         if not -len(self) <= operator.index(row) < len(self):
-            raise IndexError(f"There is no row {row} among {len(self):,}.")
+            raise IndexError(f"There is no row {row}: the profile has {len(self):,} rows.")
         return operator.index(row) % len(self)
 
 
-_Profile = TypeVar("_Profile", bound=Profile[Any, Any])
-
-
-def _holding(cls: type[_Profile], coded: CodedProfile[Any], *tallies: Tally) -> _Profile:
-    profile = cls.__new__(cls)
-    vars(profile).update(_coded=coded, _tallies=tallies)
-    return profile
-
-
 def profile_of(
-    coded: CodedProfile[_Item], dropped: Tally = _NONE, filled: Tally = _NONE
+    coded: CodedProfile[_Item], dropped: Tally = _NO_ROWS, filled: Tally = _NO_ROWS
 ) -> Profile[_Item, Any]:
-    """Wrap codes that are known to be sound. Nothing is checked or copied."""
-    return _holding(Profile, _with_items(coded), dropped, filled)
-
-
-def _with_items(coded: CodedProfile[_Item]) -> CodedProfile[_Item]:
-    """A profile always has a set of items. If none was declared, it is what the rows mention."""
-    is_declared = coded.item_source == "declared"
-    return coded if is_declared else attrs.evolve(coded, item_source="mentioned")
-
-
-def _coded(
-    rankings: AnyRankings[_Item],
-    counts: Iterable[int] | None,
-    labels: Iterable[Hashable] | None,
-    items: Iterable[_Item] | None,
-    *,
-    may_be_short: bool,
-) -> CodedProfile[_Item]:
-    if counts is not None or labels is not None:
-        _refuse_set("rankings", rankings)
-    if isinstance(rankings, Mapping | Set):  # Such as a Counter, whose keys are rankings.
-        rankings = list(rankings)
-    coded = as_profile(rankings, items=items, may_be_short=may_be_short, way_out=_KEEP)
-    if coded.places is not None:
-        raise WrongTypeError(
-            "rankings[0] is a mapping, but a Profile holds orderings. "
-            "The algorithms take a list of mappings directly."
-        )
-    _refuse_set("labels", labels)
-    names = coded.labels if labels is None else tuple(_built_in(labels))
-    if names is not None and len(names) != len(coded):
-        raise RankingError(f"There are {len(names):,} labels for {len(coded):,} rankings.")
-    coded = with_counts(coded, counts)
-    return _with_items(attrs.evolve(coded, labels=names))
+    """Wrap codes that are known to be valid in a `Profile`. Nothing is validated or copied."""
+    return _from_coded(Profile, _with_universe(coded), dropped, filled)
 
 
 def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> CodedProfile[_Item]:
-    """The same rows with a caller's counts, if any: a whole number, zero or more, for each."""
+    """Validate a ``counts=`` argument and attach it to the rows. None keeps their own counts."""
     if counts is None:
         return coded
     if not isinstance(counts, Iterable) or isinstance(counts, Mapping):
         raise WrongTypeError(f"counts must list a number for each ranking, not {shown(counts)}.")
-    _refuse_set("counts", counts)
+    _check_not_set("counts", counts)
     check_headers(coded.labels, "the rankings", headers_of(counts), "counts")
     checked = []
-    for row, count in enumerate(_built_in(counts)):
+    for row, count in enumerate(_as_list(counts)):
         if type(count) is not int and isinstance(count, Real) and count % 1 == 0:
             count = int(count)  # type: ignore[call-overload]
         if type(count) is not int or count < 0:
-            fault = "negative" if type(count) is int else "not a whole number"
+            problem = "negative" if type(count) is int else "not a whole number"
             raise RankingError(
-                f"counts[{row}] is {shown(count)}, which is {fault}. "
+                f"counts[{row}] is {shown(count)}, which is {problem}. "
                 "A count says how many voters gave the ranking."
             )
         checked.append(count)
@@ -431,7 +401,47 @@ def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> 
     return attrs.evolve(coded, counts=checked)
 
 
-def _built_in(values: Iterable[object]) -> Sequence[Any]:
+def _from_coded(cls: type[_Profile], coded: CodedProfile[Any], *tallies: Tally) -> _Profile:
+    """Create an instance of `cls` without calling its constructor, which would validate again."""
+    profile = cls.__new__(cls)
+    vars(profile).update(_coded=coded, _tallies=tallies)
+    return profile
+
+
+def _with_universe(coded: CodedProfile[_Item]) -> CodedProfile[_Item]:
+    """Give the codes an item universe. If none was declared, it is the items that occur."""
+    is_declared = coded.item_source == "declared"
+    return coded if is_declared else attrs.evolve(coded, item_source="mentioned")
+
+
+def _validated_codes(
+    rankings: AnyRankings[_Item],
+    counts: Iterable[int] | None,
+    labels: Iterable[Hashable] | None,
+    items: Iterable[_Item] | None,
+    *,
+    may_be_short: bool,
+) -> CodedProfile[_Item]:
+    """Validate the arguments of a `Profile` constructor, and encode the rankings."""
+    if counts is not None or labels is not None:
+        _check_not_set("rankings", rankings)
+    if isinstance(rankings, Mapping | Set):  # Such as a Counter, whose keys are rankings.
+        rankings = list(rankings)
+    coded = as_profile(rankings, items=items, may_be_short=may_be_short, way_out=_KEEP_HINT)
+    if coded.places is not None:
+        raise WrongTypeError(
+            "rankings[0] is a mapping, but a Profile holds orderings. "
+            "The algorithms take a list of mappings directly."
+        )
+    _check_not_set("labels", labels)
+    names = coded.labels if labels is None else tuple(_as_list(labels))
+    if names is not None and len(names) != len(coded):
+        raise RankingError(f"There are {len(names):,} labels for {len(coded):,} rankings.")
+    coded = with_counts(coded, counts)
+    return _with_universe(attrs.evolve(coded, labels=names))
+
+
+def _as_list(values: Iterable[object]) -> Sequence[Any]:
     return values.tolist() if hasattr(values, "tolist") else list(values)
 
 
@@ -443,6 +453,8 @@ def _is_set(values: object) -> bool:
     return isinstance(values, Set) and not isinstance(values, MappingView)
 
 
-def _refuse_set(name: str, values: object) -> None:
+def _check_not_set(name: str, values: object) -> None:
     if _is_set(values):
-        raise WrongTypeError(f"{name} is a set, which has no order. Pass a list, row by row.")
+        raise WrongTypeError(
+            f"{name} is a set, which has no order. Pass a list in the order of the rows."
+        )

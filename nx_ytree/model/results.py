@@ -1,4 +1,4 @@
-"""What the algorithms return, beside numbers and swaps."""
+"""The result classes of the algorithms. `Transform` is in `transform.py`."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Generic, NamedTuple
@@ -14,12 +14,14 @@ __all__ = ["Bounds", "Clusters", "Consensus", "Neighbour", "Neighbours"]
 _Item = TypeVar("_Item", bound=Hashable)
 _Form = TypeVar("_Form", default=tuple[_Item, ...])
 
+WEAK_SILHOUETTE = 0.25  # Kaufman and Rousseeuw's threshold for "no substantial structure".
+
 
 @attrs.frozen
 class Bounds:
     """Proved bounds: ``lower <= distance <= upper``. It unpacks as that pair.
 
-    `is_exact` says whether they meet, compared before any rounding.
+    `is_exact` says whether the two bounds are equal. They are compared before any rounding.
     """
 
     lower: float
@@ -27,7 +29,7 @@ class Bounds:
     is_exact: bool = attrs.field(repr=False, eq=False)
 
     @is_exact.default
-    def _meet(self) -> bool:
+    def _bounds_are_equal(self) -> bool:
         return self.lower == self.upper
 
     def __iter__(self) -> Iterator[float]:
@@ -35,7 +37,7 @@ class Bounds:
 
 
 class Neighbour(NamedTuple):
-    """A row of the rankings, counted from 0, and its distance (or the bound asked for)."""
+    """The number of a row, counted from 0, and its distance (or the bound that was requested)."""
 
     row: int
     distance: float
@@ -70,7 +72,8 @@ class Consensus(Generic[_Item, _Form]):
     lower_bound : number
         No ranking has a smaller total distance.
     is_optimal : bool
-        Whether `cost` meets `lower_bound`, compared before any rounding. False means not proved.
+        Whether `cost` equals `lower_bound` before any rounding. False means only that the ranking
+        is not proved optimal.
     cost_is_exact : bool
         False when `cost` is only an upper bound on the total distance of `ranking`. That happens
         only on trees that are not paths or Y-trees.
@@ -89,12 +92,9 @@ class Consensus(Generic[_Item, _Form]):
     is_unique: bool = attrs.field(default=False, kw_only=True)
 
 
-WEAK_SILHOUETTE = 0.25  # Kaufman and Rousseeuw's threshold for "no substantial structure".
-
-
 @attrs.frozen(kw_only=True)
 class Clusters:
-    """Blocs of rankings, largest first, each named by one of its own rows.
+    """Clusters (blocs) of rankings, largest first, each represented by one of its own rows.
 
     Attributes
     ----------
@@ -103,9 +103,9 @@ class Clusters:
     medoids : tuple of int
         Each bloc's typical ranking, as a row number.
     sizes : tuple of int
-        Each bloc's voters.
+        The number of voters in each bloc.
     cost : number
-        The voters' total distance to their medoids. It is not proved least.
+        The voters' total distance to their medoids. It is not proved to be the minimum.
     silhouette : float
         The voters' mean silhouette, from -1 to 1: how much nearer they are to their own bloc than
         to the next. Use it to compare values of k. With one bloc it is 0.
@@ -125,5 +125,5 @@ class Clusters:
 
     @property
     def is_weak(self) -> bool:
-        """Whether the silhouette is 0.25 or less, so that the blocs shade into each other."""
+        """Whether the silhouette is 0.25 or less, which means that the blocs overlap."""
         return self.silhouette <= WEAK_SILHOUETTE

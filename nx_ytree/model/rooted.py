@@ -1,4 +1,8 @@
-"""A tree on the integers 0..n-1."""
+"""A rooted tree on the integers 0 to n - 1, with a heavy-light decomposition.
+
+Nodes are numbered in preorder, and the child with the largest subtree (the heavy child) is visited
+first. Every subtree and every heavy path is therefore a range of consecutive numbers.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -12,21 +16,21 @@ class Numbers(Protocol):
 
 
 class RootedTree(NamedTuple):
-    """Nodes are numbered in preorder, largest subtree first, so a subtree is a range.
+    """The structure of a tree, as sequences that are indexed by node number. The root is 0.
 
-    A Y-tree is rooted at its centre and a path at one end. Their branches are then the ranges
-    `starts[b]:starts[b + 1]`, going outwards; a path's last two are empty.
+    A Y-tree is rooted at its centre, and a path at one end. Branch b is then the range
+    ``starts[b]:starts[b + 1]``, numbered outwards. A path's last two branches are empty.
     """
 
     parent: Sequence[int]  # The root is its own parent.
     depth: Sequence[int]  # Exact distance from the root.
     end: Sequence[int]  # The subtree of v is v:end[v].
-    head: Sequence[int]  # The top of the chain of first children that holds v.
-    starts: tuple[int, int, int, int] | None  # None unless a path or a Y-tree.
+    head: Sequence[int]  # The top node of the heavy path that contains v.
+    starts: tuple[int, int, int, int] | None  # None unless the tree is a path or a Y-tree.
 
 
 def common_ancestor(parent: Numbers, head: Numbers, u: int, v: int) -> int:
-    """The deepest common ancestor, in O(log n) steps."""
+    """The lowest common ancestor of u and v, found in O(log n) jumps between heavy paths."""
     while head[u] != head[v]:
         if head[u] > head[v]:
             u = parent[head[u]]
@@ -36,72 +40,83 @@ def common_ancestor(parent: Numbers, head: Numbers, u: int, v: int) -> int:
 
 
 def path_length(tree: RootedTree, u: int, v: int) -> int:
+    """The exact length of the path between two nodes."""
     depth = tree.depth
     return depth[u] + depth[v] - 2 * depth[common_ancestor(tree.parent, tree.head, u, v)]
 
 
 def from_preorder(parent: Sequence[int], lengths: Sequence[int]) -> RootedTree:
-    """Build from each node's parent and the length of the edge to it."""
+    """Build a `RootedTree` whose nodes are already numbered in preorder.
+
+    ``parent[v]`` is the parent of node v, and ``lengths[v]`` is the length of the edge between
+    them.
+    """
     size = len(parent)
     depth, head = [0] * size, [0] * size
     for node in range(1, size):
-        above = parent[node]
-        depth[node] = depth[above] + lengths[node]
-        head[node] = head[above] if above == node - 1 else node
+        parent_node = parent[node]
+        depth[node] = depth[parent_node] + lengths[node]
+        head[node] = head[parent_node] if parent_node == node - 1 else node
     end = list(range(1, size + 1))
     for node in range(size - 1, 0, -1):
         if end[node] > end[parent[node]]:
             end[parent[node]] = end[node]
-    forks = [node for node in range(1, size) if head[node] == node]
+    light_children = [node for node in range(1, size) if head[node] == node]
     starts = None
-    if not forks:
+    if not light_children:
         starts = (1, size, size, size)
-    elif len(forks) == 2 and parent[forks[0]] == parent[forks[1]] == 0:
-        starts = (1, forks[0], forks[1], size)
+    elif len(light_children) == 2 and parent[light_children[0]] == parent[light_children[1]] == 0:
+        starts = (1, light_children[0], light_children[1], size)
     return RootedTree(parent, depth, end, head, starts)
 
 
-def lay_out(neighbours: Sequence[Sequence[int]]) -> tuple[list[int], list[int]] | None:
-    """The nodes in `RootedTree` order, and each one's parent by its new number.
+def heavy_first_preorder(neighbours: Sequence[Sequence[int]]) -> tuple[list[int], list[int]] | None:
+    """Choose a root, and number the nodes as `RootedTree` requires.
 
-    None if the graph is not connected.
+    `neighbours` holds the adjacency lists of a graph with n - 1 edges. Returns ``(old_number,
+    parent)``, both indexed by new number, or None if the graph is not connected.
     """
-    forks = [node for node, around in enumerate(neighbours) if len(around) > 2]
-    ends = (node for node, around in enumerate(neighbours) if len(around) < 2)
-    root = forks[0] if forks else next(ends, 0)
-    order, above, size = _breadth_first(neighbours, root)
+    branch_nodes = [node for node, adjacent in enumerate(neighbours) if len(adjacent) > 2]
+    leaves = (node for node, adjacent in enumerate(neighbours) if len(adjacent) < 2)
+    root = branch_nodes[0] if branch_nodes else next(leaves, 0)
+    order, old_parent, size = _breadth_first(neighbours, root)
     if len(order) < len(neighbours):
         return None
-    if len(forks) > 1:
-        # The centroid, so that bounds hardly depend on the order in which edges were given.
+    if len(branch_nodes) > 1:
+        # Root at the centroid, so that bounds hardly depend on the order in which edges were given.
         root = next(node for node in reversed(order) if 2 * size[node] > len(order))
-        order, above, size = _breadth_first(neighbours, root)
+        order, old_parent, size = _breadth_first(neighbours, root)
     number = [0] * len(order)
-    labelled, parent = [root] * len(order), [0] * len(order)
+    old_number, parent = [root] * len(order), [0] * len(order)
     for node in order:
-        free = number[node] + 1
-        around = neighbours[node]
-        if len(around) > 2:
-            around = sorted(around, key=size.__getitem__, reverse=True)
-        for child in around:
-            if child != above[node]:
-                number[child], labelled[free], parent[free] = free, child, number[node]
-                free += size[child]
-    return labelled, parent
+        next_number = number[node] + 1
+        adjacent = neighbours[node]
+        if len(adjacent) > 2:
+            adjacent = sorted(adjacent, key=size.__getitem__, reverse=True)
+        for child in adjacent:
+            if child != old_parent[node]:
+                number[child], old_number[next_number], parent[next_number] = (
+                    next_number,
+                    child,
+                    number[node],
+                )
+                next_number += size[child]
+    return old_number, parent
 
 
 def _breadth_first(
     neighbours: Sequence[Sequence[int]], root: int
 ) -> tuple[list[int], list[int], list[int]]:
-    above = [-1] * len(neighbours)
-    above[root] = root
+    """Return the nodes in breadth-first order, each node's parent, and each subtree's size."""
+    parent = [-1] * len(neighbours)
+    parent[root] = root
     order = [root]
     for node in order:
         for other in neighbours[node]:
-            if above[other] < 0:
-                above[other] = node
+            if parent[other] < 0:
+                parent[other] = node
                 order.append(other)
     size = [1] * len(neighbours)
     for node in order[:0:-1]:
-        size[above[node]] += size[node]
-    return order, above, size
+        size[parent[node]] += size[node]
+    return order, parent, size

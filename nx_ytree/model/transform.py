@@ -1,4 +1,4 @@
-"""Sequences of swaps."""
+"""`Swap` and `Transform`: a transposition of two nodes, and a sequence of them."""
 
 from __future__ import annotations
 
@@ -26,19 +26,25 @@ class Swap(Generic[Node]):
 
 @attrs.frozen
 class Transform(Generic[Node]):
-    """Swaps in order, with what they cost and what any swaps to the same effect must cost.
+    """A sequence of swaps, with its cost and a lower bound on the cost of any equivalent one.
 
     Attributes
     ----------
     swaps : tuple of Swap
     cost : number
-        Their total. With float weights it is the exact total, rounded once.
+        The total cost of the swaps. With float weights it is the exact total, rounded once.
     lower_bound : number
         No sequence with the same effect costs less.
     is_optimal : bool
-        Whether `cost` meets `lower_bound`, compared before any rounding. False means not proved.
+        Whether `cost` equals `lower_bound` before any rounding. False means only that the sequence
+        is not proved optimal.
     on : "items" or "positions"
         Whether the swaps name items or places.
+
+    See Also
+    --------
+    swap_sequence : The swaps between two rankings.
+    decompose : The swaps for a permutation.
     """
 
     swaps: tuple[Swap[Node], ...]
@@ -67,7 +73,7 @@ class Transform(Generic[Node]):
         """The ranking after all the swaps: a dict for a mapping, a tuple for a tuple, or a list.
 
         On items, a swap exchanges `u` and `v` wherever they stand; on positions, it exchanges what
-        stands at those places. An unranked node may take part for a while.
+        stands at those places. A swap may involve an unranked node, if later swaps put it back.
 
         Parameters
         ----------
@@ -86,14 +92,17 @@ class Transform(Generic[Node]):
             destination = {start: node for node, start in self._origins(items).items()}
             result = [destination.get(item, item) for item in items]
         else:
-            origin, held = self._origins(places), dict(zip(places, items, strict=True))
-            result = [held[origin.get(place, place)] for place in places]
+            origin, item_at = self._origins(places), dict(zip(places, items, strict=True))
+            result = [item_at[origin.get(place, place)] for place in places]
         if isinstance(ranking, Mapping):
             return dict(zip(places, result, strict=True))
         return tuple(result) if isinstance(ranking, tuple) else result
 
     def _origins(self, ranked: Sequence[Hashable]) -> dict[Hashable, Hashable]:
-        """For each swapped node, the node whose token ends there."""
+        """Put a token on each node, and map each swapped node to the start of its final token.
+
+        Raises `RankingError` if the swaps, taken together, move a node that is not in `ranked`.
+        """
         origin: dict[Hashable, Hashable] = {}
         for swap in self.swaps:
             u, v = swap.u, swap.v
@@ -103,7 +112,8 @@ class Transform(Generic[Node]):
             node for node, start in origin.items() if node != start and node not in known
         ]:
             raise RankingError(
-                f"These swaps move {listed(absent)}, which the ranking does not have among its "
-                f"{self.on}. Apply them to a ranking like the one that they were computed for."
+                f"These swaps move {listed(absent)}, which the ranking does not have among "
+                f"its {self.on}. Apply them to a ranking with the same {self.on} as the one "
+                "that they were computed for."
             )
         return origin

@@ -1,4 +1,4 @@
-"""Validated weighted trees."""
+"""`TreeMetric` and `YTree`: the public, immutable forms of a validated weighted tree."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from nx_ytree.model.types import Graph, Item, Node, Weight
 
 __all__ = ["TreeMetric", "YTree"]
 
-_PICKLED = ("nodes", "labels", "index", "weights", "weight_name", "rooted", "scale")
+_PICKLED_FIELDS = ("nodes", "labels", "index", "weights", "weight_name", "rooted", "scale")
 _Cache = dict  # Pickles of release 0.1.0 name it.
 
 
@@ -24,8 +24,14 @@ _Cache = dict  # Pickles of release 0.1.0 name it.
 class TreeMetric(Generic[Node]):
     """A weighted tree, validated and prepared once. Build it with `from_graph`.
 
-    It is a snapshot: later edits to the graph do not reach it. It keeps nodes, edges and weights,
-    and no other attributes. Two are equal when those three are.
+    It is a snapshot: later changes to the graph do not affect it. It keeps the nodes, edges and
+    weights, and no other attributes. Two trees are equal if their nodes, edges and weights are
+    equal.
+
+    See Also
+    --------
+    YTree : A `TreeMetric` that is known to be a path or a Y-tree.
+    read_tree : Read a tree from a file.
 
     Examples
     --------
@@ -62,7 +68,7 @@ class TreeMetric(Generic[Node]):
         return self._tree.nodes
 
     def to_graph(self, weight: str = "weight") -> Graph[Node]:
-        """A new plain graph.
+        """Convert the tree to a new `nx.Graph`.
 
         Parameters
         ----------
@@ -81,11 +87,11 @@ class TreeMetric(Generic[Node]):
         return self._tree.distance(u, v)
 
     def is_directed(self) -> bool:
-        """False. NetworkX asks this of a backend's graphs."""
+        """Return False. NetworkX calls this method on the graphs of a backend."""
         return False
 
     def is_multigraph(self) -> bool:
-        """False. NetworkX asks this of a backend's graphs."""
+        """Return False. NetworkX calls this method on the graphs of a backend."""
         return False
 
     def __len__(self) -> int:
@@ -100,24 +106,24 @@ class TreeMetric(Generic[Node]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TreeMetric):
             return NotImplemented
-        return self._identity() == other._identity()
+        return self._comparison_key() == other._comparison_key()
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._comparison_key())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self):,} nodes>"
 
     def __getstate__(self) -> dict[str, object]:
         """Derived tables are rebuilt on demand, so pickles leave them out."""
-        return {name: getattr(self._tree, name) for name in _PICKLED}
+        return {name: getattr(self._tree, name) for name in _PICKLED_FIELDS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         by_name = {name.lstrip("_"): value for name, value in state.items()}
-        tree = NumberedTree(**{name: by_name[name] for name in _PICKLED})
+        tree = NumberedTree(**{name: by_name[name] for name in _PICKLED_FIELDS})
         object.__setattr__(self, "_tree", tree)
 
-    def _identity(self) -> frozenset[Hashable]:
+    def _comparison_key(self) -> frozenset[Hashable]:
         edges = frozenset((frozenset((u, v)), length) for u, v, length in self._tree.edges())
         return edges or frozenset(self.nodes)
 
@@ -127,6 +133,11 @@ class YTree(TreeMetric[Node]):
     """A `TreeMetric` that is a Y-tree (three branches from one centre) or a path.
 
     `from_graph` raises `NotAYTreeError` for any other tree.
+
+    See Also
+    --------
+    is_y_tree : Test whether a graph is a Y-tree.
+    y_tree : Generate a Y-tree.
 
     Examples
     --------
@@ -158,17 +169,11 @@ class YTree(TreeMetric[Node]):
         return self._tree.derived(_branches)
 
 
-def _branches(tree: NumberedTree[Node]) -> tuple[tuple[Node, ...], ...]:
-    spans = pairwise(tree.rooted.starts or ())
-    branches = [tree.labels[start:stop] for start, stop in spans if start < stop]
-    return tuple(sorted(branches, key=lambda branch: tree.nodes.index(branch[0])))
-
-
 Tree: TypeAlias = Graph[Node] | TreeMetric[Node]
 
 
 def as_tree(G: Tree[Node], weight: Weight[Node] = "weight") -> NumberedTree[Node]:
-    """The first argument of a public function, checked and numbered."""
+    """Validate the tree argument of a public function, and return its internal form."""
     if not isinstance(G, TreeMetric):
         tree = NumberedTree.from_graph(G, weight)
         if isinstance(weight, str) and weight != "weight":
@@ -179,9 +184,15 @@ def as_tree(G: Tree[Node], weight: Weight[Node] = "weight") -> NumberedTree[Node
     if weight in ("weight", G._tree.weight_name):
         return G._tree
     raise OptionError(
-        f"A TreeMetric's weights are fixed, so weight={shown(weight)} cannot apply. "
-        "Pass it to TreeMetric.from_graph, or pass the graph itself."
+        f"A TreeMetric's weights are fixed, so weight={shown(weight)} cannot be used with "
+        "one. Pass it to TreeMetric.from_graph, or pass the graph itself."
     )
+
+
+def _branches(tree: NumberedTree[Node]) -> tuple[tuple[Node, ...], ...]:
+    ranges = pairwise(tree.rooted.starts or ())
+    branches = [tree.labels[start:stop] for start, stop in ranges if start < stop]
+    return tuple(sorted(branches, key=lambda branch: tree.nodes.index(branch[0])))
 
 
 def _warn_if_no_edge_has(G: Graph[Node], name: str) -> None:

@@ -1,4 +1,4 @@
-"""Says why a graph is not a tree, or a tree is not a Y-tree."""
+"""Validate the shape of a graph, and explain why it is not a tree or not a Y-tree."""
 
 from __future__ import annotations
 
@@ -21,12 +21,21 @@ from nx_ytree.model.names import is_made_up
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import Node
 
+# `label_advice` runs for every tree, so it looks at only the first few nodes.
+_NODES_CHECKED_FOR_NAMES = 5
+_NAME_ATTRIBUTES = ("name", "label", "title", "text", "id")
+
 
 def as_undirected(G: nx.Graph[Node]) -> nx.Graph[Node]:
-    """An undirected graph without parallel edges; or a view of a directed tree as one."""
+    """Return an undirected graph unchanged, or an undirected view of a directed tree.
+
+    Raises an error for a multigraph, and for a directed graph whose arcs have no consistent
+    direction.
+    """
     if not isinstance(G, nx.Graph):
         raise WrongTypeError(
-            f"The tree comes first, as an nx.Graph or a TreeMetric, not a {type(G).__name__}. "
+            "The first argument must be the tree, as an nx.Graph or a TreeMetric, not a "
+            f"{type(G).__name__}. "
             "To load one from a file, use read_tree."
         )
     if G.is_multigraph():
@@ -70,22 +79,28 @@ def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
 
 
 def label_advice(G: nx.Graph[Node]) -> Message:
-    """For an item that is no node: a pointer to other names that the first few nodes have."""
-    for node in islice(G, 5):
+    """A hint for errors about unknown items, if the nodes have a name in an attribute.
+
+    The rankings may be using those names. The hint is empty if there is no such attribute.
+    """
+    for node in islice(G, _NODES_CHECKED_FOR_NAMES):
         for key, value in G.nodes[node].items():
-            is_name = str(key).casefold() in ("name", "label", "title", "text", "id")
+            is_name = str(key).casefold() in _NAME_ATTRIBUTES
             is_other = isinstance(value, str | int) and not str(node).endswith(f"/{value}")
             if is_name and is_other and str(value) != str(node) and not is_made_up(node):
                 return Message(
-                    f" The tree's nodes also have a {shown(key)}, such as {shown(value)}. To go by "
-                    "that, ",
+                    f" The tree's nodes also have a {shown(key)}, such as {shown(value)}. To "
+                    "use that as their name, ",
                     Advice(f"read it with {Option('label', key)}.", f"pass --label {quote(key)}."),
                 )
     return Message()
 
 
 def first_cycle(edges: Iterable[tuple[Node, Node]]) -> tuple[int, list[Node]] | None:
-    """The index of the first edge that closes a cycle, and that cycle. Edges may repeat."""
+    """The index of the first edge that closes a cycle, and the cycle's nodes; or None.
+
+    It uses union-find. An edge that is listed twice does not count as a cycle.
+    """
     # nx.find_cycle is quadratic in the number of components.
     parts: nx.utils.UnionFind[Node] = nx.utils.UnionFind()
     forest: nx.Graph[Node] = nx.Graph()
@@ -100,17 +115,17 @@ def first_cycle(edges: Iterable[tuple[Node, Node]]) -> tuple[int, list[Node]] | 
 def not_a_y_tree(tree: RootedTree, labels: Sequence[Hashable]) -> NotAYTreeError:
     """The error for a tree that is known to be neither a path nor a Y-tree."""
     children = Counter(tree.parent[1:])
-    forks = [node for node, count in children.items() if count + (node > 0) > 2]
-    if len(forks) > 1:
-        fault = (
-            f"it branches at {shown(labels[forks[0]])} and at a second node, "
-            f"{shown(labels[forks[1]])}"
+    branch_nodes = [node for node, count in children.items() if count + (node > 0) > 2]
+    if len(branch_nodes) > 1:
+        reason = (
+            f"it branches at {shown(labels[branch_nodes[0]])} and at a second node, "
+            f"{shown(labels[branch_nodes[1]])}"
         )
     else:
-        fault = f"node {shown(labels[0])} has {children[0]} branches, not 3"
+        reason = f"node {shown(labels[0])} has {children[0]} branches, not 3"
     return NotAYTreeError(
         Message(
-            f"The tree is not a Y-tree or a path: {fault}. ",
+            f"The tree is not a Y-tree or a path: {reason}. ",
             Advice(
                 "TreeMetric, distance_bounds and swap_sequence take any tree.",
                 "--method auto takes any tree.",

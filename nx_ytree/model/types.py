@@ -1,6 +1,6 @@
-"""Types that the public signatures share. All exist at run time, for `typing.get_type_hints`.
+"""Type aliases and protocols that the public signatures share.
 
-The options that `read_rankings` and `Profile.from_frame` share, for their signatures.
+They all exist at run time, so that `typing.get_type_hints` works on the public functions.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -50,7 +50,7 @@ class Assignment(Protocol[_Item_co]):
 
 
 class Frame(Protocol):
-    """A table of pandas, Polars or Arrow."""
+    """A pandas or Polars frame, or an Arrow table."""
 
     @property
     def columns(self) -> object: ...
@@ -74,6 +74,8 @@ OneOrMore: TypeAlias = str | float | Iterable[Hashable]
 
 
 class FrameOptions(TypedDict, total=False):
+    """The options that `Profile.from_frame` shares with `read_rankings`."""
+
     columns: OneOrMore | None
     voter: Hashable
     count: Hashable

@@ -217,7 +217,9 @@ def test_gaps_must_be_asked_for_and_stay_within_the_items():
     for rows in ([ROWS[0], ["a1"]], [PartialRanking([["a1", "b1"]])]):
         with pytest.raises(errors.RankingError, match='incomplete="keep"'):
             Profile.from_rankings(rows)
-    with pytest.raises(errors.RankingError, match=r"rankings\[1\] has 'a2', which the items lack"):
+    with pytest.raises(
+        errors.RankingError, match=r"rankings\[1\] has 'a2', which is not among the items"
+    ):
         Profile.from_rankings([["a1"], ["a2"]], items=ROWS[0], incomplete="keep")
     with pytest.raises(errors.RankingError, match=r"rankings\[1\] repeats 'a1'"):
         Profile.from_rankings([["a1"], ["a1", "a1"]], incomplete="keep")
