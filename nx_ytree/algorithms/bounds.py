@@ -1,4 +1,4 @@
-"""Proved bounds on the distance, on any tree."""
+"""Lower and upper bounds on the swap distance, on any tree."""
 
 from __future__ import annotations
 
@@ -46,27 +46,38 @@ def distance_bounds(
 ) -> Bounds:
     """A lower and an upper bound on `similarity_distance`, on any tree.
 
-    `swap_sequence` achieves the upper bound, which is at most 3/2 of half the `displacement`. The
-    two meet when the moved nodes span a path or a Y. While up to 24 nodes move, the lower bound is
-    found by branching, and is often the distance itself. Past that, both take O(n log n) time.
+    The two bounds are equal if the subtree induced by the nodes that move is a path or a Y-tree.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree.
     a, b : sequence or mapping
-        The same items, best first; or mappings from the same places to the same items.
+        Two orderings of the same items, best first, or two mappings from the same places to the
+        same items.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     Bounds
-        It unpacks as ``lower, upper``, and `is_exact` says whether they meet.
+        It unpacks as ``lower, upper``, and `is_exact` says whether they are equal.
+
+    See Also
+    --------
+    similarity_distance : The exact distance, which may need a search.
+    swap_sequence : Swaps whose cost is the upper bound.
+
+    Notes
+    -----
+    The upper bound is at most 3/2 times half the `displacement`. If at most 24 nodes move, the
+    lower bound is found by branching, and is often the distance itself. If more nodes move, both
+    bounds take O(n log n) time.
 
     Examples
     --------

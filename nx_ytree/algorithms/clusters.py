@@ -1,4 +1,4 @@
-"""Blocs of voters who rank alike."""
+"""k-medoids clustering of rankings into blocs of voters."""
 
 from __future__ import annotations
 
@@ -59,20 +59,19 @@ def k_medoids(
     on: On = "items",
     backend: str | None = None,
 ) -> Clusters:
-    """Divide the voters into `k` blocs, each around one of their own rankings.
+    """Cluster the voters into `k` blocs, each represented by one of its rankings (its medoid).
 
-    It looks for the `k` rankings with the least total distance to the voters nearest them. That is
-    a local search from many starts, so the result is good but not proved best. It never holds the
-    full matrix of more than 2,000 distinct rankings. Needs the ``fast`` extra.
+    It looks for the `k` rankings that minimise the total distance from each voter to the nearest of
+    them. Needs the ``fast`` extra.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree.
     rankings : Profile, iterable of rankings, 2-D array or frame
-        One ranking a row.
+        One ranking in each row.
     k : int
-        How many blocs. To choose it, compare the results' ``silhouette``.
+        The number of blocs. To choose it, compare the ``silhouette`` for several values.
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     seed : int
@@ -80,22 +79,41 @@ def k_medoids(
     counts : iterable of int, optional
         How many voters gave each ranking; by default a profile's counts, or 1.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        Multiplies the search limit for each pair. Only the swap distance searches, and only on a
+        tree that is not a path or a Y-tree.
     workers : int, optional
-        The most threads to use; by default one for each core.
+        The maximum number of threads; by default one for each core.
     progress : callable, optional
         Called with the number of steps done and their total.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     Clusters
-        Largest bloc first. Its ``is_weak`` says if the blocs are hardly there.
+        The blocs, largest first. Its ``is_weak`` is True if they are poorly separated.
+
+    See Also
+    --------
+    consensus : One ranking that summarises all the voters.
+    draw_blocs : Draw the blocs.
+    similarity_graph : A graph for NetworkX's community detection.
+
+    Notes
+    -----
+    The method is a local search from many k-means++ starts, which exchanges a medoid for another
+    ranking as PAM (partitioning around medoids) does. The result is not proved optimal. The full
+    distance matrix is held in memory only for up to 2,000 distinct rankings.
+
+    References
+    ----------
+    Rousseeuw, "Silhouettes: a Graphical Aid to the Interpretation and Validation of Cluster
+    Analysis", 1987.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The ranking nearest to all of the given ones."""
+"""Rank aggregation: the median ranking, which minimises the total distance to the voters."""
 
 from __future__ import annotations
 
@@ -93,12 +93,10 @@ def consensus(
     on: On = "items",
     backend: str | None = None,
 ) -> object:
-    """The ranking with the least total distance to the given ones, as far as it can be found.
+    """Search for the ranking with the least total distance to the given rankings.
 
-    This is a compromise about which kind of item fills each place. It is not a voting rule like
-    Kemeny's: its first item need not be the most popular. Where some rankings stop early, it may
-    too, and is then a `PartialRanking`. The same input gives the same result. Needs the ``fast``
-    extra.
+    If some of the rankings are short, the result may be short too, and is then a `PartialRanking`.
+    The same input always gives the same result. Needs the ``fast`` extra.
 
     Parameters
     ----------
@@ -111,26 +109,36 @@ def consensus(
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     effort : float
-        How much work to spend on improving and proving the first answer. 1 is a few seconds,
-        unless a proof comes sooner; 0 is none.
+        How much work to spend on improving and proving the first answer. A value of 1 allows a few
+        seconds, and 0 allows none. The search stops early once it has a proof.
     progress : callable, optional
         Called with the work spent and the work allowed.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     Consensus
-        With its cost, a lower bound on any ranking's cost, and whether the two meet.
+        The best ranking found, its cost, and a lower bound on the cost of any ranking.
 
     Raises
     ------
     RankingError
         If there is no voter, or the counts are negative or do not match the rankings.
+
+    See Also
+    --------
+    k_medoids : Several typical rankings, for voters who form blocs.
+
+    Notes
+    -----
+    The consensus is a compromise about which kind of item fills each place. It is not a voting rule
+    like Kemeny's, and its first item need not be the most popular one.
 
     Examples
     --------
@@ -146,8 +154,8 @@ def consensus(
     measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
     profile = with_counts(measure.read(rankings), counts)
     if not any(profile.counts):
-        fault = "every count is 0" if len(profile) else "there are no rankings"
-        raise RankingError(f"A consensus needs at least one voter, but {fault}.")
+        reason = "every count is 0" if len(profile) else "there are no rankings"
+        raise RankingError(f"A consensus needs at least one voter, but {reason}.")
     if (find_consensus := metric_info(metric).consensus) is None:
         raise OptionError(f"There is no consensus for the metric {shown(metric)}.")
     return find_consensus(measure, profile, progress)

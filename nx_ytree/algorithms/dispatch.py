@@ -1,6 +1,6 @@
-"""Registers the public functions with NetworkX's dispatcher: the only use of its private API.
+"""Register the public functions with NetworkX's backend dispatcher.
 
-Keywords that overloads pass over, since no result's type depends on them.
+This relies on `nx._dispatchable`, which is private to NetworkX.
 """
 
 import functools
@@ -15,22 +15,24 @@ from nx_ytree.model.types import Node, Progress, Weight
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-PREFIX = "ytree_"  # The dispatcher's names are global.
-_NOT_CONVERTED = (TreeMetric, type(None))
+PREFIX = "ytree_"  # All packages share the dispatcher's namespace.
+_TYPES_WITHOUT_CONVERSION = (TreeMetric, type(None))
 IMPLEMENTATIONS: dict[str, Callable[..., object]] = {}
 """The undispatched functions, by their registered names."""
 
 
 def dispatched(function: _Function) -> _Function:
-    """Register a function whose first parameter is `G` and which declares `backend`.
+    """Decorate a public function so that NetworkX can dispatch it to another backend.
 
-    The function keeps its type hints, which the dispatcher alone would erase. It never sees a
-    value for `backend`.
+    The function's first parameter must be `G`, and it must declare a `backend` keyword. That
+    keyword is handled here, and is never passed on. The result keeps the function's type hints,
+    which NetworkX's decorator alone would erase.
     """
     name = PREFIX + function.__name__
     signature = inspect.signature(function)
     parameters = [value for key, value in signature.parameters.items() if key != "backend"]
 
+    # NetworkX adds `backend` itself, so it gets a copy of the function without that parameter.
     def default(*args: object, **kwargs: object) -> object:
         return function(*args, **kwargs)
 
@@ -47,9 +49,10 @@ def dispatched(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def public(G: object, *args: object, backend: str | None = None, **kwargs: object) -> object:
-        # Both of these backends run `function`. Calling it directly saves the dispatcher's time,
-        # and keeps it from caching a conversion on G that would go stale.
-        if isinstance(G, _NOT_CONVERTED) if backend is None else backend in ("ytree", "networkx"):
+        # Both backends run `function`. A direct call skips the dispatcher's overhead, and stops
+        # it from caching a converted graph on G, which would go stale.
+        needs_no_dispatch = backend is None and isinstance(G, _TYPES_WITHOUT_CONVERSION)
+        if needs_no_dispatch or backend in ("ytree", "networkx"):
             return function(G, *args, **kwargs)
         return dispatchable(G, *args, backend=backend, **kwargs)
 
@@ -57,10 +60,14 @@ def dispatched(function: _Function) -> _Function:
 
 
 class TreeOptions(TypedDict, Generic[Node], total=False):
+    """Keywords that never affect a result's type, so that overloads need not list them."""
+
     weight: Weight[Node]
     backend: str | None
 
 
 class WorkOptions(TreeOptions[Node], total=False):
+    """`TreeOptions` for the functions that may run for a long time."""
+
     effort: float
     progress: Progress | None

@@ -1,4 +1,4 @@
-"""The distance between two rankings."""
+"""The swap distance (weighted transposition distance) between two rankings."""
 
 from __future__ import annotations
 
@@ -47,40 +47,59 @@ def similarity_distance(
     on: On = "items",
     backend: str | None = None,
 ) -> float:
-    """The least total cost of swaps that turn one ranking into the other. Always exact.
+    """The least total cost of a sequence of swaps that turns one ranking into the other.
 
-    A swap of two nodes costs their distance in the tree. Nodes that are not ranked may take part
-    for a while. On a path or a Y-tree, this takes linear time.
+    Swapping two nodes costs their distance in the tree. A swap may involve an unranked node, if
+    later swaps put it back. The result is always exact.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree. For many calls, prepare it once with `TreeMetric.from_graph`.
     a, b : sequence or mapping
-        The same items, best first; or mappings from the same places to the same items.
+        Two orderings of the same items, best first, or two mappings from the same places to the
+        same items.
     effort : float
-        Multiplies the limit of the search that other trees may need. The limit counts steps, so
-        the outcome repeats; at 1 it is reached in a few seconds.
+        Multiplies the limit of the search that may be needed if the tree is not a path or a Y-tree.
+        The limit counts steps, so the outcome is reproducible. At 1, it allows a few seconds.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     int, float or Fraction
-        As the weights are. A float is the exact result, rounded once.
+        The type follows the weights. A float is the exact result, rounded once.
 
     Raises
     ------
     RankingError
         If items repeat, differ between the rankings or are not in the tree.
     SearchLimitError
-        If the moved nodes span more than a Y, the bounds differ and the search is too long.
-        Use `footrule_distance`, more `effort` or `distance_bounds` then. It is never raised for a
-        tree of up to 8 nodes.
+        If a search is needed and exceeds its limit. In that case, use a larger `effort`,
+        `distance_bounds` or `footrule_distance`. It is never raised for a tree of up to 8 nodes.
+
+    See Also
+    --------
+    swap_sequence : The swaps themselves.
+    distance_bounds : Fast lower and upper bounds on any tree.
+    footrule_distance : A distance that is fast on any tree, and takes ties and short lists.
+    pairwise_distances : The distances between many rankings.
+
+    Notes
+    -----
+    If the subtree induced by the nodes that move is a path or a Y-tree, the distance takes linear
+    time. Otherwise a lower and an upper bound are computed first, and a search runs only if they
+    differ.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339.
 
     Examples
     --------
@@ -89,11 +108,6 @@ def similarity_distance(
     1
     >>> nxy.similarity_distance(G, ["a1", "b1", "c1"], ["b1", "c1", "a1"])
     4
-
-    References
-    ----------
-    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
-    arXiv:1307.4339.
     """
     tree, effort = as_tree(G, weight), checked_effort(effort)
     if lengths := compiled_lengths(tree, a, b, on):

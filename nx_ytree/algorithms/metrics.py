@@ -1,4 +1,18 @@
-"""The table of metrics."""
+"""The table of metrics, which connects a ``metric=`` argument to its implementation.
+
+`pairwise_distances`, `paired_distances`, `nearest`, `similarity_graph`, `k_medoids` and `consensus`
+all find their metric here. To add one:
+
+1. Subclass `Kernel` (in `pairwise/kernel.py`) to compute the distances between blocks of encoded
+   rankings.
+2. Subclass `Measure` (in `pairwise/measure.py`). Its `prepare` method encodes two profiles, and
+   returns them in a `Comparison` with the kernel. `SwapMeasure` is an example.
+3. Add a row to `METRICS` below. A consensus function is optional.
+4. Add the name to the type `Metric` in `model/metrics.py`.
+
+The command line's ``--metric`` flag and the store each keep their own list of the names that they
+accept.
+"""
 
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
@@ -19,11 +33,22 @@ from nx_ytree.transport.matrix import TransportMeasure
 
 
 class MetricInfo(NamedTuple):
-    """What the functions on many rankings need from a metric."""
+    """One row of the table: everything that the functions on many rankings need from a metric.
 
-    measure: type[Measure]  # Encodes rankings, and chooses the kernel that compares them.
+    Attributes
+    ----------
+    measure : subclass of Measure
+        Encodes the rankings, and chooses the kernel that compares them.
+    consensus : callable, optional
+        ``consensus(measure, profile, progress)`` finds the median ranking of a profile. Without
+        it, the public `consensus` function raises an error for this metric.
+    has_bounds : bool
+        Whether the metric takes ``bound=``, because its exact value can be too slow to compute.
+    """
+
+    measure: type[Measure]
     consensus: Callable[[Any, Coded, Progress | None], Consensus[Hashable, object]] | None = None
-    has_bounds: bool = False  # Whether it takes ``bound=``, since it is not always exact.
+    has_bounds: bool = False
 
 
 METRICS = {
@@ -34,7 +59,7 @@ METRICS = {
 
 
 def metric_info(metric: Metric) -> MetricInfo:
-    """The table's row for the value of a ``metric=`` argument."""
+    """Look up a ``metric=`` argument in the table. Raises `OptionError` if it is unknown."""
     name = "footrule" if isinstance(metric, Footrule) else metric
     if not isinstance(name, str) or name not in METRICS:
         raise bad_option("metric", f"one of {listed(METRICS)}, or a Footrule", metric)
@@ -48,7 +73,7 @@ def as_measure(
     bound: Bound | None = None,
     effort: float = 1.0,
 ) -> Measure:
-    """A public function's options, checked, as the object that acts on them."""
+    """Validate the options of a public function, and build the `Measure` for its metric."""
     info = metric_info(metric)
     check_on(on)
     check_bound(bound)

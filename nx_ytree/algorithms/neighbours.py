@@ -1,4 +1,4 @@
-"""Each ranking's nearest neighbours, without the full matrix."""
+"""k-nearest-neighbour search among rankings, and the k-nearest-neighbour graph."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Bound, Graph, Node, On, Progress, Weight
 
 __all__ = ["nearest", "similarity_graph"]
+
+_CACHED_EDGE_ATTRIBUTES = 2**12  # Repeated ballots give many edges with the same distance.
 
 
 class _Options(TreeOptions[Node], total=False):
@@ -67,32 +69,43 @@ def nearest(
 ) -> Neighbours:
     """The `k` rankings nearest to `query`, as a list of ``(row, distance)``, nearest first.
 
-    Equal distances go to the earlier row. Floats are compared as returned, so rounding can part
-    two distances that are equal in exact arithmetic. Needs the ``fast`` extra.
+    Of two rows at the same distance, the earlier one comes first. Needs the ``fast`` extra.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree.
     query : ranking
-        Against a profile, a short list is a ranking of the profile's items.
+        If `rankings` is a profile, a short list is read as a partial ranking of its items.
     rankings : Profile, iterable of rankings, 2-D array or frame
         Read once, in chunks, so it may be a generator of any length.
     k : int
-        How many to find.
+        The number of neighbours to find.
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     bound : "lower" or "upper", optional
-        For swaps: use that side of `distance_bounds`, which is quick on any tree.
-        The result's attribute ``bound`` then says which it is.
+        For the swap distance, use this bound from `distance_bounds`, which is fast on any tree.
+        The result's ``bound`` attribute records the choice.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        Multiplies the search limit for each pair. Only the swap distance searches, and only on a
+        tree that is not a path or a Y-tree.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
+
+    See Also
+    --------
+    similarity_graph : The nearest neighbours of every ranking.
+    pairwise_distances : All the distances.
+
+    Notes
+    -----
+    Floats are compared after rounding, so two distances that are equal in exact arithmetic may not
+    count as a tie.
 
     Examples
     --------
@@ -141,41 +154,51 @@ def similarity_graph(
 ) -> Graph[int]:
     """The graph that joins each ranking to the `k` others nearest to it.
 
-    Ties are broken as in `nearest`. Equal rows are compared once, but each is a node, and they are
-    each other's nearest: for a graph of distinct ballots, pass ``profile.merged()``. Needs the
-    ``fast`` extra.
+    Ties are broken as in `nearest`. Needs the ``fast`` extra.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree.
     rankings : Profile, iterable of rankings, 2-D array or frame
-        One ranking a row.
+        One ranking in each row.
     k : int
-        How many neighbours each ranking chooses.
+        The number of neighbours to find for each ranking.
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     bound : "lower" or "upper", optional
-        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        For the swap distance, use this bound from `distance_bounds`, which is fast on any tree.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        Multiplies the search limit for each pair. Only the swap distance searches, and only on a
+        tree that is not a path or a Y-tree.
     workers : int, optional
-        The most threads to use; by default one for each core.
+        The maximum number of threads; by default one for each core.
     progress : callable, optional
         Called with the number of rows done and their total, in the calling thread.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     nx.Graph
         Its nodes are row numbers, with a profile's ``count`` and ``label``. Each edge has a
         ``distance``, and a ``weight`` of ``1 / (1 + distance)``, since NetworkX's community
-        detection takes a greater weight for a closer tie. ``graph["bound"]`` is `bound`.
+        detection reads a greater weight as a closer link. ``graph["bound"]`` is `bound`.
+
+    See Also
+    --------
+    nearest : The nearest neighbours of one ranking.
+    k_medoids : Cluster the rankings directly.
+
+    Notes
+    -----
+    Every row is a node, so equal rows are each other's nearest neighbours, although their distances
+    are computed only once. For a graph of distinct ballots, pass ``profile.merged()``.
 
     Examples
     --------
@@ -197,7 +220,7 @@ def similarity_graph(
         nx.set_node_attributes(graph, dict(enumerate(profile.counts)), "count")
     nx.set_node_attributes(graph, dict(enumerate(profile.labels or ())), "label")
 
-    @lru_cache(maxsize=2**12)  # NetworkX copies them, and repeated ballots repeat distances.
+    @lru_cache(maxsize=_CACHED_EDGE_ATTRIBUTES)  # NetworkX copies the dicts, so they can be shared.
     def attributes(distance: float) -> dict[str, float]:
         return {"distance": distance, "weight": float(1 / (1 + distance))}
 

@@ -1,4 +1,4 @@
-"""Distances between two lists of rankings, row against row."""
+"""Distances between corresponding rows of two collections of rankings."""
 
 from __future__ import annotations
 
@@ -57,9 +57,10 @@ def paired_distances(
     on: On = "items",
     backend: str | None = None,
 ) -> FloatArray:
-    """The distance from each ranking to its partner, such as two systems' lists for one query.
+    """The distance from each ranking to the corresponding one in `others`.
 
-    Needs the ``fast`` extra.
+    For example, it compares the results of two search systems, query by query. Needs the ``fast``
+    extra.
 
     Parameters
     ----------
@@ -71,19 +72,21 @@ def paired_distances(
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     bound : "lower" or "upper", optional
-        For swaps: use that side of `distance_bounds`, which is quick on any tree.
+        For the swap distance, use this bound from `distance_bounds`, which is fast on any tree.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        Multiplies the search limit for each pair. Only the swap distance searches, and only on a
+        tree that is not a path or a Y-tree.
     workers : int, optional
-        The most threads to use; by default one for each core.
+        The maximum number of threads; by default one for each core.
     progress : callable, optional
         Called with the number of pairs done and their total, in the calling thread.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -95,7 +98,11 @@ def paired_distances(
     Raises
     ------
     RankingError
-        If a row has no partner, or several.
+        If a row corresponds to no row of the other collection, or to several.
+
+    See Also
+    --------
+    pairwise_distances : The distances between all pairs of rows.
 
     Examples
     --------

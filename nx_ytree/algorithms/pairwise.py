@@ -1,4 +1,4 @@
-"""Distances between all pairs of rankings."""
+"""The distance matrix of a collection of rankings, or between two collections."""
 
 from __future__ import annotations
 
@@ -122,36 +122,39 @@ def pairwise_distances(
     G : nx.Graph or TreeMetric
         A weighted tree.
     rankings : Profile, iterable of rankings, 2-D array or frame
-        One ranking a row; a profile's counts play no part.
+        One ranking in each row. A profile's counts are ignored.
     others : the same, optional
         Compare each ranking with each of these instead.
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
     bound : "lower" or "upper", optional
-        For swaps: use that side of `distance_bounds`, which is quick on any tree.
-        The result's attribute ``bound`` then says which it is.
+        For the swap distance, use this bound from `distance_bounds`, which is fast on any tree.
+        The result's ``bound`` attribute records the choice.
     fallback : "lower" or "upper", optional
-        For swaps: where the search gives up, put that bound instead of raising. The result's
-        attribute ``is_exact`` is then an array that is False there. Near the search's limit, which
-        pairs are found can differ between a small matrix and a large one.
+        For the swap distance, use this bound for any pair whose search exceeds its limit, instead
+        of raising an error. The result's ``is_exact`` attribute is an array that is False for those
+        pairs. A pair near the limit may be solved in a small matrix and not in a large one, or the
+        reverse.
     effort : float
-        For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+        Multiplies the search limit for each pair. Only the swap distance searches, and only on a
+        tree that is not a path or a Y-tree.
     out : array, optional
         Where to write, such as a `numpy.memmap`: C-contiguous, of the result's shape, and of its
         type or float64.
     workers : int, optional
-        The most threads to use; by default one for each core.
-        With `executor`, the most tiles in flight; by default 32.
+        The maximum number of threads; by default one for each core.
+        With `executor`, the maximum number of tiles that are submitted at once; by default 32.
     executor : concurrent.futures.Executor, optional
-        Send the work there in tiles.
+        Compute the matrix on this executor, in tiles.
     progress : callable, optional
         Called with the number of pairs done and their total, in the calling thread.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -163,11 +166,23 @@ def pairwise_distances(
     Raises
     ------
     TooLargeError
-        At once, if the result would not fit in memory.
+        If the result would not fit in memory. This is checked before any work.
     SearchLimitError
-        For swaps without `bound` or `fallback`, if some pair is past the search's limit. A large
-        matrix first tries a sample of its pairs, so that a hopeless one is refused at once. If
-        those pass, any other pair is given 20 times the limit.
+        For the swap distance without `bound` or `fallback`, if the search for some pair exceeds its
+        limit.
+
+    See Also
+    --------
+    paired_distances : The distances between corresponding rows only.
+    similarity_graph : Nearest neighbours, without the full matrix.
+    similarity_distance : The swap distance for one pair.
+    footrule_distance : The footrule for one pair.
+
+    Notes
+    -----
+    For the swap distance, a large matrix first tries a sample of its pairs, so that it fails early
+    if the searches are too long. If the sample succeeds, every other pair is allowed 20 times the
+    limit.
 
     Examples
     --------
@@ -183,5 +198,6 @@ def pairwise_distances(
     check_choice("fallback", fallback, (None, "lower", "upper"))
     if bound is not None and fallback is not None:
         both = Option("bound"), " and ", Option("fallback")
-        raise OptionError(Message("Pass one of ", *both, ", not both: only the second searches."))
+        reason = "The first never searches. The second uses its bound only where a search fails."
+        raise OptionError(Message("Pass one of ", *both, ", not both. ", reason))
     return fill_matrix(measure, rankings, others, fallback, out, workers, executor, progress)

@@ -18,14 +18,21 @@ __all__ = ["is_path_graph", "is_y_tree", "y_tree"]
 
 @dispatched
 def is_y_tree(G: Tree[Node], *, backend: str | None = None) -> bool:
-    """Whether `G` is a tree with one node of degree three and none higher. A path is not.
+    """Whether `G` is a tree with exactly one node of degree three, and none of higher degree.
+
+    A path is not a Y-tree.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
-        Any graph. Weights are not looked at.
+        Any graph. Its weights are ignored.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
+
+    See Also
+    --------
+    is_path_graph : The other shape on which the swap distance takes linear time.
+    YTree : A validated path or Y-tree, with its centre and branches.
 
     Examples
     --------
@@ -43,9 +50,13 @@ def is_path_graph(G: Tree[Node], *, backend: str | None = None) -> bool:
     Parameters
     ----------
     G : nx.Graph or TreeMetric
-        Any graph. Weights are not looked at.
+        Any graph. Its weights are ignored.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
+
+    See Also
+    --------
+    is_y_tree : The other shape on which the swap distance takes linear time.
 
     Examples
     --------
@@ -56,14 +67,6 @@ def is_path_graph(G: Tree[Node], *, backend: str | None = None) -> bool:
     return starts is not None and starts[2] == starts[3]
 
 
-def _branch_starts(G: Tree[Node]) -> tuple[int, int, int, int] | None:
-    try:
-        tree = as_tree(G) if isinstance(G, TreeMetric) else as_tree(G, None)
-    except NotATreeError:
-        return None
-    return tree.rooted.starts
-
-
 def y_tree(
     a: int | Iterable[float], b: int | Iterable[float], c: int | Iterable[float]
 ) -> Graph[str]:
@@ -72,8 +75,13 @@ def y_tree(
     Parameters
     ----------
     a, b, c : int or iterable of numbers
-        For each branch, its number of edges, each of weight 1; or their weights, going outwards.
-        An empty branch gives a path.
+        The three branches. An int is a number of edges, each of weight 1. An iterable gives the
+        weights, from the centre outwards. If a branch is empty, the result is a path.
+
+    See Also
+    --------
+    tree_from_distances : Fit a Y-tree to distances, with ``shape="y"``.
+    is_y_tree : Test whether a graph is a Y-tree.
 
     Examples
     --------
@@ -92,3 +100,12 @@ def y_tree(
             G.add_edge(inner, outer, weight=checked_weight(weight, inner, outer))
             inner = outer
     return G
+
+
+def _branch_starts(G: Tree[Node]) -> tuple[int, int, int, int] | None:
+    """`RootedTree.starts` for a path or a Y-tree, and None for any other graph."""
+    try:
+        tree = as_tree(G) if isinstance(G, TreeMetric) else as_tree(G, None)
+    except NotATreeError:
+        return None
+    return tree.rooted.starts

@@ -1,4 +1,4 @@
-"""The swaps that turn one ranking into another."""
+"""Sequences of swaps (transpositions) that turn one ranking into another."""
 
 from __future__ import annotations
 
@@ -66,26 +66,28 @@ def swap_sequence(
     on: On = "items",
     backend: str | None = None,
 ) -> Transform[Node]:
-    """Swaps that turn `a` into `b`: the cheapest, on a path or a Y-tree.
+    """A sequence of swaps that turns `a` into `b`. On a path or a Y-tree it is the cheapest.
 
     Parameters
     ----------
     G : nx.Graph or TreeMetric
         A weighted tree.
     a, b : sequence or mapping
-        The same items, best first; or mappings from the same places to the same items.
+        Two orderings of the same items, best first, or two mappings from the same places to the
+        same items.
     method : "auto", "best", "exact", "cycles" or "search"
         ``"auto"`` achieves the upper bound of `distance_bounds`, with no search.
-        ``"best"`` gives the cheapest swaps wherever `similarity_distance` gives the distance, and
-        elsewhere the best that it found. The other methods are those of `decompose`.
+        ``"best"`` gives the cheapest swaps wherever `similarity_distance` gives the distance.
+        Otherwise it gives the cheapest that it found. The other methods are those of `decompose`.
     effort : float
-        Multiplies the search's limit, as in `similarity_distance`.
+        Multiplies the search limit, as in `similarity_distance`.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     on : "items" or "positions"
-        Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
+        Whether the tree's nodes are the items or the places. The places are 0, 1, ..., or the keys
+        of a mapping.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -95,11 +97,17 @@ def swap_sequence(
     Raises
     ------
     SearchLimitError
-        For ``"exact"`` and ``"search"``, if the search is past its limit.
+        For ``"exact"`` and ``"search"``, if the search exceeds its limit.
+
+    See Also
+    --------
+    similarity_distance : The least cost, without the swaps.
+    decompose : The same for a permutation of the tree's nodes.
+    draw_swaps : Draw the swaps.
 
     Examples
     --------
-    Three items go round the centre ``"o"``, which holds a place for a while:
+    Rotating three leaves is cheapest with the help of the unranked centre ``"o"``:
 
     >>> a, b = ["a1", "b1", "c1"], ["b1", "c1", "a1"]
     >>> transform = nxy.swap_sequence(nxy.y_tree(1, 1, 1), a, b)
@@ -109,7 +117,7 @@ def swap_sequence(
     (4, True, True)
     """
     tree = as_tree(G, weight)
-    swaps, lower = _sorting(tree, *numbered_pair(tree, a, b, on), method, effort)
+    swaps, lower = _find_swaps(tree, *numbered_pair(tree, a, b, on), method, effort)
     return to_transform(tree, swaps, lower, on)
 
 
@@ -135,16 +143,16 @@ def decompose(
         A mapping takes each node that moves to its image.
     method : "exact", "cycles", "search", "auto" or "best"
         ``"exact"`` gives the cheapest swaps, wherever `similarity_distance` gives the distance.
-        ``"cycles"`` is the paper's method for Y-trees: each cycle alone, within 4/3 of the least.
-        ``"search"`` proves its result least by a search that trusts no lower bound but half the
-        displacement. It is a check on the others, and always finishes on a tree of up to 8 nodes.
-        ``"auto"`` and ``"best"`` never give up, as in `swap_sequence`.
+        ``"cycles"`` is the 4/3-approximation for Y-trees, which sorts each cycle separately.
+        ``"search"`` finds the cheapest swaps with half the displacement as its only lower bound.
+        It is an independent check on the others, and always finishes on up to 8 nodes.
+        ``"auto"`` and ``"best"`` always return a result, as in `swap_sequence`.
     effort : float
-        Multiplies the search's limit, as in `similarity_distance`.
+        Multiplies the search limit, as in `similarity_distance`.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -153,9 +161,19 @@ def decompose(
     Raises
     ------
     SearchLimitError
-        If a search is needed and is past its limit.
+        If a search is needed and exceeds its limit.
     NotAYTreeError
-        For ``"cycles"`` on another tree.
+        For ``"cycles"``, if the tree is not a path or a Y-tree.
+
+    See Also
+    --------
+    swap_sequence : The same for two rankings.
+    nx_ytree.paper : The published algorithms for a single cycle.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339. Section 4 gives the ``"cycles"`` method.
 
     Examples
     --------
@@ -166,14 +184,17 @@ def decompose(
     """
     tree = as_tree(G, weight)
     moves = numbered_moves(tree, permutation)
-    swaps, lower = _sorting(tree, list(moves), list(moves.values()), method, effort)
+    swaps, lower = _find_swaps(tree, list(moves), list(moves.values()), method, effort)
     return to_transform(tree, reversed(swaps), lower)
 
 
-def _sorting(
+def _find_swaps(
     tree: NumberedTree[Node], source: list[int], target: list[int], method: Method, effort: float
 ) -> tuple[Swaps, int]:
-    """Swaps in the order in which they act, and a proved lower bound."""
+    """Run the chosen method. Returns the swaps in the order of application, and a lower bound.
+
+    `source` and `target` list the node numbers at each place, before and after the swaps.
+    """
     check_choice("method", method, get_args(Method))
     rooted, effort = tree.rooted, checked_effort(effort)
     if method in ("best", "exact", "search"):

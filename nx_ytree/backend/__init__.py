@@ -1,1 +1,1 @@
-"""What NetworkX's entry points load. Importing this package imports nothing else."""
+"""The NetworkX backend "ytree". `import networkx` loads this file, so it imports nothing."""

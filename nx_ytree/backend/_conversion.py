@@ -1,4 +1,4 @@
-"""Converts between `nx.Graph` and `TreeMetric` for the dispatcher."""
+"""Convert between `nx.Graph` and `TreeMetric` for NetworkX's dispatcher."""
 
 from __future__ import annotations
 
@@ -25,12 +25,12 @@ def convert_from_nx(
     preserve_edge_attrs: bool = False,
     **options: object,
 ) -> TreeMetric[Node]:
-    """A fresh snapshot, weighted by the attribute that the dispatcher names."""
+    """Build a new `TreeMetric`, weighted by the edge attribute that the dispatcher names."""
     _keep_out_of_cache(G)
     weight = next(iter(edge_attrs or ()), "weight" if preserve_edge_attrs else None)
     if str(options.get("name")).startswith(PREFIX):
         return TreeMetric.from_graph(G, weight)
-    # NetworkX's own functions take an attribute that no edge has without a warning.
+    # NetworkX's own functions do not warn about an attribute that no edge has, so this must not.
     tree = NumberedTree.from_graph(G, weight)
     if options.get("name") == "shortest_path_length":
         _keep_neighbour_order(tree, G)
@@ -42,11 +42,12 @@ def convert_to_nx(result: TreeMetric[Node], *, name: str | None = None) -> nx.Gr
 @overload
 def convert_to_nx(result: _Result, *, name: str | None = None) -> _Result: ...
 def convert_to_nx(result: object, *, name: str | None = None) -> object:
-    """A `TreeMetric` as a plain graph, and anything else as it is."""
+    """Convert a `TreeMetric` to an `nx.Graph`. Return any other value unchanged."""
     if not isinstance(result, TreeMetric):
         return result
     G = result.to_graph()
-    # A tree answers to both names. Without the second, NetworkX would silently read 1s.
+    # A TreeMetric accepts both "weight" and its original attribute name, so the graph needs both.
+    # NetworkX would silently read a missing attribute as 1.
     if (attribute := as_tree(result).weight_name) is not None:
         for _, _, data in G.edges(data=True):
             data[attribute] = data["weight"]
@@ -54,20 +55,21 @@ def convert_to_nx(result: object, *, name: str | None = None) -> object:
 
 
 def weighted(G: TreeMetric[Node], weight: str | None) -> NumberedTree[Node]:
-    """`as_tree`, but a tree that is unweighted already keeps its order of neighbours."""
+    """Like `as_tree`, but reuse a tree that is already unweighted, with its neighbour order."""
     tree = as_tree(G)
     return tree if weight is None and tree.derived(_is_unweighted) else as_tree(G, weight)
 
 
 def neighbours_of(tree: NumberedTree[Node]) -> Adjacency:
+    """The tree's adjacency lists, in the original graph's order if that was recorded."""
     return tree.derived(_adjacency)
 
 
 def _keep_out_of_cache(G: nx.Graph[Node]) -> None:
     """Detach the dict in which the dispatcher is about to cache this conversion.
 
-    A cached tree would outlive ``G[u][v]["weight"] = 5``, or any change to the graph behind a
-    view, and a backend has no switch for the cache.
+    A cached tree would go stale after ``G[u][v]["weight"] = 5``, or after a change to the graph
+    behind a view. NetworkX gives a backend no way to turn the cache off.
     """
     cache = getattr(G, "__networkx_cache__", None) or {}
     by_backend = cache.get("backends", {})
@@ -77,7 +79,7 @@ def _keep_out_of_cache(G: nx.Graph[Node]) -> None:
 
 
 def _keep_neighbour_order(tree: NumberedTree[Node], G: nx.Graph[Node]) -> None:
-    """Make searches of `tree` break ties as searches of `G` do, so that dicts have one order."""
+    """Record the order of neighbours in `G`, so that result dicts have NetworkX's key order."""
     weights, number = tree.weights, tree.index.__getitem__
     tree.cache[_adjacency] = [
         [(v, weights[max(u, v)]) for v in map(number, G.neighbors(label))]
@@ -88,9 +90,9 @@ def _keep_neighbour_order(tree: NumberedTree[Node], G: nx.Graph[Node]) -> None:
 def _adjacency(tree: NumberedTree[Node]) -> Adjacency:
     neighbours: Adjacency = [[] for _ in range(len(tree))]
     for node in range(1, len(tree)):
-        above, weight = tree.rooted.parent[node], tree.weights[node]
-        neighbours[node].append((above, weight))
-        neighbours[above].append((node, weight))
+        parent, weight = tree.rooted.parent[node], tree.weights[node]
+        neighbours[node].append((parent, weight))
+        neighbours[parent].append((node, weight))
     return neighbours
 
 

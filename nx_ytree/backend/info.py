@@ -1,11 +1,11 @@
-"""The description that `import networkx` reads. It must import nothing heavy."""
+"""The backend's metadata, which `import networkx` reads. It must not import any dependency."""
 
 _TREES = "Undirected trees only. Weights must be finite, zero or more, and not given by a function."
 _LINEAR = f"{_TREES}\nLinear in time. A float result is the exact value, rounded once."
 
 
 def get_info() -> dict[str, object]:
-    """What NetworkX adds to the docstrings of the functions that this backend serves."""
+    """The backend's description, with the notes that NetworkX adds to its own docstrings."""
     notes = {
         "diameter": f"{_LINEAR}\n`e` is not supported.",
         "dijkstra_path_length": _TREES,

@@ -1,7 +1,4 @@
-"""Says why the backend cannot take a call. Each check returns a reason, or None.
-
-The object that NetworkX's dispatcher talks to.
-"""
+"""The object that NetworkX's dispatcher calls, and the checks for which calls it accepts."""
 
 from __future__ import annotations
 
@@ -23,32 +20,93 @@ from nx_ytree.model.tree import TreeMetric
 
 _signature = functools.cache(inspect.signature)
 
+# The NetworkX functions that this backend implements.
+_SERVED: dict[str, Callable[..., object]] = {
+    "diameter": _algorithms.diameter,
+    "dijkstra_path_length": _algorithms.dijkstra_path_length,
+    "eccentricity": _algorithms.eccentricity,
+    "shortest_path_length": _algorithms.shortest_path_length,
+    "wiener_index": _algorithms.wiener_index,
+}
 
-def by_name(
+
+class _Interface:
+    """The backend interface. It has an attribute for each function that the backend runs."""
+
+    convert_from_nx = staticmethod(_conversion.convert_from_nx)
+    convert_to_nx = staticmethod(_conversion.convert_to_nx)
+
+    def can_run(
+        self, name: str, args: Sequence[object], kwargs: Mapping[str, object]
+    ) -> bool | str:
+        """True if the backend can run a call, or else the reason why it cannot."""
+        if name in _SERVED:
+            arguments = _bound_arguments(getattr(nx, name), args, kwargs)
+            return _reason_to_decline_call(_SERVED[name], arguments) or True
+        if _own_function(name):
+            G = args[0] if args else kwargs.get("G")
+            # Some of our functions ignore weights. Declining those is harmless, because NetworkX
+            # then runs the same code.
+            return _reason_to_decline_graph(G, kwargs.get("weight", "weight")) or True
+        return f"{name} is not one of this backend's functions"
+
+    def should_run(
+        self, name: str, args: Sequence[object], kwargs: Mapping[str, object]
+    ) -> bool | str:
+        """True, or the reason why a conversion is not worth its cost under `backend_priority`."""
+        if name not in _SERVED:
+            return True
+        arguments = _bound_arguments(getattr(nx, name), args, kwargs)
+        if _is_single_source(arguments):
+            return "one search costs less than converting the graph"
+        return True
+
+    def __getattr__(self, name: str) -> Callable[..., object]:
+        if function := _SERVED.get(name) or _own_function(name):
+            return function
+        raise AttributeError(f"The ytree backend has no function {name!r}.")
+
+
+BackendInterface = _Interface()
+
+
+def _own_function(name: str) -> Callable[..., object] | None:
+    """This package's function with the given registered name, or None."""
+    if name.startswith(PREFIX) and name not in IMPLEMENTATIONS:
+        for module in (nx_ytree, nx_ytree.paper):  # A function registers when it is first loaded.
+            getattr(module, name.removeprefix(PREFIX), None)
+    return IMPLEMENTATIONS.get(name)
+
+
+def _bound_arguments(
     function: Callable[..., object], args: Sequence[object], kwargs: Mapping[str, object]
 ) -> dict[str, object]:
-    """The arguments that a call gives. A malformed call raises TypeError, as it would anyway."""
+    """The arguments of a call, by parameter name. An invalid call raises TypeError."""
     return _signature(function).bind(*args, **kwargs).arguments
 
 
-def is_one_search(arguments: Mapping[str, object]) -> bool:
+def _is_single_source(arguments: Mapping[str, object]) -> bool:
     """Whether NetworkX would answer with a search from a single node."""
     if arguments.get("source") is not None or arguments.get("target") is not None:
         return True
     return arguments.get("v") in cast(Container[object], arguments["G"])
 
 
-def unserved(ours: Callable[..., object], arguments: Mapping[str, object]) -> str | None:
-    """Screen a call to one of NetworkX's functions, for which we have `ours`."""
-    parameters = _signature(ours).parameters
+def _reason_to_decline_call(
+    implementation: Callable[..., object], arguments: Mapping[str, object]
+) -> str | None:
+    """Why `implementation` cannot run a NetworkX call with these arguments, or None if it can."""
+    parameters = _signature(implementation).parameters
     for name, value in arguments.items():
         if name not in parameters or (name in ("e", "sp") and value is not None):
             return f"the argument {name} is not supported"
-    return unconvertible(arguments["G"], arguments.get("weight", parameters["weight"].default))
+    return _reason_to_decline_graph(
+        arguments["G"], arguments.get("weight", parameters["weight"].default)
+    )
 
 
-def unconvertible(G: object, weight: object) -> str | None:
-    """Screen a graph whose snapshot must give the numbers that the graph itself would."""
+def _reason_to_decline_graph(G: object, weight: object) -> str | None:
+    """Why a graph cannot be converted without changing the results, or None if it can."""
     if isinstance(G, TreeMetric):
         return None
     if not isinstance(G, nx.Graph):
@@ -61,11 +119,15 @@ def unconvertible(G: object, weight: object) -> str | None:
         return "weight is a function; pass it to TreeMetric.from_graph instead"
     if not G:
         return "the graph has no nodes"
-    return _first_fault(G, weight)
+    return _reason_not_a_valid_tree(G, weight)
 
 
-def _first_fault(G: nx.Graph[Hashable], weight: object) -> str | None:
-    """One search that stops early, so that most graphs with cycles are declined at once."""
+def _reason_not_a_valid_tree(G: nx.Graph[Hashable], weight: object) -> str | None:
+    """Why `G` is not a tree with supported weights, or None if it is one.
+
+    The breadth-first search stops at the first problem, so most graphs with cycles are declined
+    quickly.
+    """
     adjacency = G.adj
     queue = [next(iter(G))]
     came_from: dict[Hashable, Hashable] = {queue[0]: None}  # None is never a node.
@@ -77,7 +139,7 @@ def _first_fault(G: nx.Graph[Hashable], weight: object) -> str | None:
                     continue
                 return "the graph is not a tree: it has a cycle"
             value = 1 if weight is None else data.get(cast(str, weight), 1)
-            if not _is_plain_length(value):
+            if not _is_supported_weight(value):
                 return (
                     f"edge ({shown(u)}, {shown(v)}) has weight {shown(value)}, "
                     "not a finite int, float or Fraction of zero or more"
@@ -92,63 +154,8 @@ def _first_fault(G: nx.Graph[Hashable], weight: object) -> str | None:
     return None
 
 
-def _is_plain_length(value: object) -> bool:
+def _is_supported_weight(value: object) -> bool:
     # Decimals and 32-bit floats round in their own ways, which a TreeMetric does not follow.
     if isinstance(value, bool) or not isinstance(value, (int, float, Fraction, Integral)):
         return False
     return 0 <= cast(float, value) < math.inf
-
-
-_SERVED: dict[str, Callable[..., object]] = {
-    "diameter": _algorithms.diameter,
-    "dijkstra_path_length": _algorithms.dijkstra_path_length,
-    "eccentricity": _algorithms.eccentricity,
-    "shortest_path_length": _algorithms.shortest_path_length,
-    "wiener_index": _algorithms.wiener_index,
-}
-
-
-class _Interface:
-    """Has an attribute for each function that the backend serves."""
-
-    convert_from_nx = staticmethod(_conversion.convert_from_nx)
-    convert_to_nx = staticmethod(_conversion.convert_to_nx)
-
-    def can_run(
-        self, name: str, args: Sequence[object], kwargs: Mapping[str, object]
-    ) -> bool | str:
-        """True, or the reason why not."""
-        if name in _SERVED:
-            arguments = by_name(getattr(nx, name), args, kwargs)
-            return unserved(_SERVED[name], arguments) or True
-        if _own_function(name):
-            G = args[0] if args else kwargs.get("G")
-            # Some of these read no weights, but they lose nothing by running on NetworkX's side.
-            return unconvertible(G, kwargs.get("weight", "weight")) or True
-        return f"{name} is not one of this backend's functions"
-
-    def should_run(
-        self, name: str, args: Sequence[object], kwargs: Mapping[str, object]
-    ) -> bool | str:
-        """True, or why converting a graph does not pay. Asked only under `backend_priority`."""
-        if name not in _SERVED:
-            return True
-        arguments = by_name(getattr(nx, name), args, kwargs)
-        if is_one_search(arguments):
-            return "one search costs less than converting the graph"
-        return True
-
-    def __getattr__(self, name: str) -> Callable[..., object]:
-        if function := _SERVED.get(name) or _own_function(name):
-            return function
-        raise AttributeError(f"The ytree backend has no function {name!r}.")
-
-
-def _own_function(name: str) -> Callable[..., object] | None:
-    if name.startswith(PREFIX) and name not in IMPLEMENTATIONS:
-        for module in (nx_ytree, nx_ytree.paper):  # A function registers when it is first loaded.
-            getattr(module, name.removeprefix(PREFIX), None)
-    return IMPLEMENTATIONS.get(name)
-
-
-BackendInterface = _Interface()

@@ -1,4 +1,7 @@
-"""Trees from what users have. NumPy is imported only when a tree is fitted."""
+"""Functions that build a similarity tree from groups, distances, graphs or rankings.
+
+NumPy is imported only when a tree has to be fitted, which `fitting/` does.
+"""
 
 from nx_ytree.algorithms.builders.distances import tree_from_distances, tree_from_vectors
 from nx_ytree.algorithms.builders.graph import tree_from_graph

@@ -1,4 +1,4 @@
-"""The arguments that the builders share."""
+"""Validate the arguments that the tree builders share."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -13,13 +13,13 @@ Shape: TypeAlias = Literal["tree", "y", "path"]
 
 
 def check_shape(shape: str, *others: str) -> None:
-    """Refuse an unknown shape, or a fit that the installed packages cannot make."""
+    """Check that `shape` is a `Shape` or one of `others`, and that fitting is installed."""
     check_choice("shape", shape, (*get_args(Shape), *others))
     require_extra("fast", "Fitting a tree")
 
 
 def item_names(labels: Iterable[Hashable] | None, size: int) -> list[Hashable]:
-    """A distinct node for each of so many items."""
+    """Validate a ``labels=`` argument for `size` items. The default is 0 to size - 1."""
     if labels is None:
         return list(range(size))
     if isinstance(labels, set | frozenset):
@@ -35,5 +35,5 @@ def item_names(labels: Iterable[Hashable] | None, size: int) -> list[Hashable]:
         raise OptionError(f"The labels repeat {shown(uses.most_common(1)[0][0])}. Rename one.")
     for name in names:
         if name is None or (isinstance(name, float) and name != name):
-            raise OptionError(f"The labels hold {name}, which cannot be a node. Give it a name.")
+            raise OptionError(f"The labels include {name}, which cannot be a node. Give it a name.")
     return names

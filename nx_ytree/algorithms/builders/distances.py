@@ -10,6 +10,8 @@ from nx_ytree.model.types import FloatArray, Graph, Item
 
 __all__ = ["tree_from_distances", "tree_from_vectors"]
 
+VectorMetric = str | Callable[[FloatArray, FloatArray], SupportsFloat]
+
 
 @overload
 def tree_from_distances(
@@ -24,9 +26,8 @@ def tree_from_distances(
 ) -> Graph[Hashable] | Graph[Item | str]:
     """Fit a tree whose paths are about as long as the distances between the items.
 
-    Distances that come from a tree of the chosen shape are given back, to rounding. For others,
-    the fit is good but not proved the best. Time and memory grow as the square of the number of
-    items: 2,000 take seconds, and 10,000 need 2.4 GB.
+    If the distances come from a tree of the chosen shape, the result reproduces them, apart from
+    rounding. Otherwise the fit is a heuristic one, and is not proved optimal.
 
     Parameters
     ----------
@@ -36,15 +37,16 @@ def tree_from_distances(
     labels : iterable, optional
         A name for each item. By default a frame's or a mapping's own, or else 0 to n - 1.
     shape : {"tree", "y", "path"}
-        Any tree, by neighbour joining; or a Y-tree or a path, by least squares. On those two the
-        swap distance is exact and takes linear time. "y" gives a path if that fits as well.
+        Fit any tree, a Y-tree or a path. On the last two, the swap distance takes linear time. "y"
+        gives a path if a path fits equally well.
 
     Returns
     -------
     nx.Graph
-        Nodes that are no items are "inner1", "inner2" and so on, or a Y-tree's "centre". `G.graph`
-        says how faithful the tree is: the "correlation" of its distances with the given ones, and
-        its "stress", the root mean square error as a share of the root mean square distance.
+        Nodes that are not items are called "inner1", "inner2" and so on, or "centre" in a Y-tree.
+        ``G.graph`` reports how well the tree fits: "correlation" is the correlation of its
+        distances with the given ones, and "stress" is the root mean square error divided by the
+        root mean square distance.
 
     Warns
     -----
@@ -56,7 +58,27 @@ def tree_from_distances(
     WeightError
         If a distance is missing, negative or not the same both ways, or the diagonal is not zero.
     TooLargeError
-        Before any work, if it would not fit in memory.
+        If the fit would need more memory than there is. This is checked before any work.
+
+    See Also
+    --------
+    tree_from_vectors : Compute the distances from features first.
+    tree_from_graph : Use the shortest-path distances of a graph.
+    tree_from_linkage : Convert a hierarchical clustering.
+
+    Notes
+    -----
+    For "tree", neighbour joining finds the topology, and non-negative least squares then fits the
+    edge weights. For "y" and "path", a local search from several starts minimises the squared
+    error.
+
+    Time and memory grow as the square of the number of items: 2,000 items take seconds, and 10,000
+    need 2.4 GB.
+
+    References
+    ----------
+    Saitou and Nei, "The neighbor-joining method: a new method for reconstructing phylogenetic
+    trees", Molecular Biology and Evolution 4, 406-425, 1987.
 
     Examples
     --------
@@ -72,23 +94,20 @@ def tree_from_distances(
     return fit.fitted_tree(*matrices.distance_matrix(distances, labels), shape)
 
 
-Metric = str | Callable[[FloatArray, FloatArray], SupportsFloat]
-
-
 @overload
 def tree_from_vectors(
-    X: object, labels: Iterable[Item], shape: Shape = "tree", *, metric: Metric = "euclidean"
+    X: object, labels: Iterable[Item], shape: Shape = "tree", *, metric: VectorMetric = "euclidean"
 ) -> Graph[Item | str]: ...
 @overload
 def tree_from_vectors(
-    X: object, labels: None = None, shape: Shape = "tree", *, metric: Metric = "euclidean"
+    X: object, labels: None = None, shape: Shape = "tree", *, metric: VectorMetric = "euclidean"
 ) -> Graph[Hashable]: ...
 def tree_from_vectors(
     X: object,
     labels: Iterable[Hashable] | None = None,
     shape: Shape = "tree",
     *,
-    metric: Metric = "euclidean",
+    metric: VectorMetric = "euclidean",
 ) -> Graph[Hashable] | Graph[Item | str]:
     """Fit a tree to the distances between the items' features or embeddings.
 
@@ -107,7 +126,7 @@ def tree_from_vectors(
     Returns
     -------
     nx.Graph
-        As from `tree_from_distances`, with the same report of how faithful it is.
+        The fitted tree. As for `tree_from_distances`, ``G.graph`` reports how well it fits.
 
     Warns
     -----
@@ -119,7 +138,11 @@ def tree_from_vectors(
     WeightError
         If a value is missing, or the metric is undefined for two rows.
     TooLargeError
-        Before any work, if it would not fit in memory.
+        If the fit would need more memory than there is. This is checked before any work.
+
+    See Also
+    --------
+    tree_from_distances : Fit a tree to given distances. It describes the methods.
 
     Examples
     --------

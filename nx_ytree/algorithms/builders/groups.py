@@ -34,7 +34,6 @@ def tree_from_groups(
     """Build a tree in which items of the same group are close.
 
     Each item hangs from its subgroup, each subgroup from its group, and the groups from a root.
-    To read such a table from a file, use `read_tree`.
 
     Parameters
     ----------
@@ -48,8 +47,9 @@ def tree_from_groups(
     Returns
     -------
     nx.Graph
-        Its other nodes are called "root", "hot" and "hot/tea", for instance. A group whose name
-        is a number or an item's is called "group hot". ``G.graph["root"]`` is the top node.
+        Its other nodes are called "root", "hot" and "hot/tea", for instance. If a group's name is a
+        number, or is also the name of an item, it gets a prefix, as in "group hot".
+        ``G.graph["root"]`` is the top node.
 
     Raises
     ------
@@ -57,6 +57,11 @@ def tree_from_groups(
         If an item is in two groups, or in a subgroup but no group.
     EmptyTreeError
         If there are no items.
+
+    See Also
+    --------
+    read_tree : Read a table of groups from a file.
+    tree_from_linkage : Convert a hierarchical clustering.
 
     Examples
     --------
@@ -66,26 +71,28 @@ def tree_from_groups(
     (2, 4)
     """
     if isinstance(groups, Mapping):
-        rows = [_pair(item, group) for item, group in groups.items()]
+        rows = [_row_from_mapping(item, group) for item, group in groups.items()]
     elif isinstance(groups, str) or not isinstance(groups, Iterable):
         raise WrongTypeError(
             f"groups must be rows of (item, group) or a mapping from item to group, not "
             f"{shown(groups)}. To load a table of groups from a file, use read_tree."
         )
     else:
-        rows = [_row(at, row) for at, row in enumerate(groups)]
+        rows = [_checked_row(index, row) for index, row in enumerate(groups)]
     if not rows:
         raise EmptyTreeError("There are no items to build a tree from.")
     width = max(map(len, rows))
     if lengths is not None and not isinstance(lengths, Iterable):
         raise WrongTypeError(f"lengths must list a number for each column, not {shown(lengths)}.")
-    steps = [1] * width if lengths is None else [checked_length("lengths", x) for x in lengths]
-    if len(steps) != width:
+    edge_lengths = (
+        [1] * width if lengths is None else [checked_length("lengths", x) for x in lengths]
+    )
+    if len(edge_lengths) != width:
         raise OptionError(f"lengths must have one number for each of {width} columns, item first.")
-    return _tree(rows, steps)
+    return _tree_from_rows(rows, edge_lengths)
 
 
-def _pair(item: Hashable, group: object) -> tuple[Hashable, ...]:
+def _row_from_mapping(item: Hashable, group: object) -> tuple[Hashable, ...]:
     if isinstance(group, tuple | Set) or not isinstance(group, Hashable):
         raise WrongTypeError(
             f"A mapping gives each item one group, but {shown(item)} has {shown(group)}. "
@@ -94,7 +101,7 @@ def _pair(item: Hashable, group: object) -> tuple[Hashable, ...]:
     return item, group
 
 
-def _row(at: int, row: object) -> tuple[Hashable, ...]:
+def _checked_row(index: int, row: object) -> tuple[Hashable, ...]:
     if isinstance(row, Iterable) and not isinstance(row, str | bytes | Set | Mapping):
         cells = tuple(row.tolist() if hasattr(row, "tolist") else row)
         try:
@@ -105,29 +112,33 @@ def _row(at: int, row: object) -> tuple[Hashable, ...]:
             if cells:
                 return cells
     raise WrongTypeError(
-        f"groups[{at}] must be a row such as (item, group), not {shown(row)}. "
+        f"groups[{index}] must be a row such as (item, group), not {shown(row)}. "
         "For a DataFrame, pass frame.values."
     )
 
 
 def _is_blank(value: object) -> bool:
+    """Whether a cell is empty: None, NaN, pandas' NA or ""."""
     is_nan = isinstance(value, float) and value != value
     return value is None or is_nan or type(value).__name__ == "NAType" or value == ""
 
 
-def _tree(rows: Sequence[Sequence[Hashable]], lengths: Sequence[float]) -> Graph[Hashable]:
+def _tree_from_rows(
+    rows: Sequence[Sequence[Hashable]], lengths: Sequence[float]
+) -> Graph[Hashable]:
+    """Build the tree from rows of (item, group, subgroup, ...), with one length for each column."""
     hierarchy = Hierarchy()
-    for at, (item, *groups) in enumerate(rows):
+    for index, (item, *groups) in enumerate(rows):
         while groups and _is_blank(groups[-1]):
             groups.pop()
-        where = f"groups[{at}]"
+        where = f"groups[{index}]"
         if _is_blank(item):
             raise NotATreeError(f"{where}: the item is missing. Name it, or remove the row.")
         if any(map(_is_blank, groups)):
             raise NotATreeError(
                 f"{where}: {shown(item)} has a subgroup but no group above it. Fill it in."
             )
-        hierarchy.add_item(item, groups, where, at)
+        hierarchy.add_item(item, groups, where, index)
     names, items = hierarchy.names(whole_paths=True), set(hierarchy.items.values())
     G: Graph[Hashable] = nx.Graph(root=names[hierarchy.root])
     G.add_nodes_from(hierarchy.nodes(names).items())

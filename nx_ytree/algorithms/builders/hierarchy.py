@@ -1,4 +1,7 @@
-"""Categories within categories, however they were written down."""
+"""Build a tree from nested categories, and give every node a unique name.
+
+`tree_from_groups` and the readers of outlines, paths and tables of levels all use this.
+"""
 
 from __future__ import annotations
 
@@ -10,30 +13,35 @@ from nx_ytree.exceptions import NotATreeError
 from nx_ytree.model.names import tidy, to_label, unused_name
 
 ROOT = 0
-_LONGEST_NAME = 200
+_MAX_NAME_LENGTH = 200  # Without a limit, "parent/title" names would grow with the depth.
 
 
 class Hierarchy:
-    """Nodes by number, each after its parent. Their titles may repeat; `names` tells them apart.
+    """A tree of categories and items under construction. Each node is numbered after its parent.
 
-    Node 0 is a root above everything. It is left out of the tree if it has only one child.
+    A node's title is the text that the input gave it. Titles may repeat, and `names` makes them
+    unique. Node 0 is an added root, which is left out of the tree if it has only one child.
     """
 
     def __init__(self) -> None:
         self.parents = [ROOT]
         self.titles: list[Hashable] = [None]
-        self.places: list[int | None] = [None]  # Where each was first seen, for messages.
-        self.items: dict[Hashable, int] = {}  # The nodes that must keep their titles as names.
+        # The line or row where each node first occurred, for error messages.
+        self.places: list[int | None] = [None]
+        self.items: dict[
+            Hashable, int
+        ] = {}  # Each item's node. An item is always named by its title.
         self._categories: dict[tuple[int, Hashable], int] = {}
 
     def add(self, parent: int, title: Hashable, place: int | None = None) -> int:
+        """Add a child of `parent`, and return its number."""
         self.parents.append(parent)
         self.titles.append(title)
         self.places.append(place)
         return len(self.parents) - 1
 
     def reach(self, path: Iterable[Hashable], place: int | None = None) -> int:
-        """The category with these titles from the top down, which is added if it is new."""
+        """The number of the category with this path of titles. Missing categories are added."""
         node = ROOT
         for title in path:
             if (node, title) not in self._categories:
@@ -44,7 +52,11 @@ class Hierarchy:
     def add_item(
         self, item: Hashable, path: Sequence[Hashable], where: str, place: int | None
     ) -> int:
-        """Hang an item from its category. It may be listed again, but not in another."""
+        """Add an item under the category `path`, and return its number.
+
+        An item may be repeated in the same category. In another one it is an error, whose message
+        starts with `where`.
+        """
         parent = self.reach(path, place)
         if item not in self.items:
             self.items[item] = self.add(parent, item, place)
@@ -57,16 +69,17 @@ class Hierarchy:
 
     @property
     def root(self) -> int:
-        """The first node that is part of the tree. All later ones are, too."""
+        """The number of the tree's root: 1 if node 0 has only one child, and otherwise 0."""
+        # Node 0 is listed as its own parent, so one child makes a count of 2.
         return 1 if self.parents.count(ROOT) == 2 else ROOT
 
     def names(self, whole_paths: bool = False) -> list[Hashable]:
-        """A distinct name for each node: its title if that is clear, or else "parent/title".
+        """A unique name for each node: its title if that is unambiguous, or else "parent/title".
 
         With `whole_paths`, every category is named by its whole path.
         """
         names: list[Hashable] = [None] * len(self.parents)
-        for node in self.items.values() if whole_paths else self._clearly_titled():
+        for node in self.items.values() if whole_paths else self._unambiguous_nodes():
             names[node] = self.titles[node]
         taken = set(names)
         for node, title in enumerate(self.titles):
@@ -75,7 +88,7 @@ class Hierarchy:
             if title is None:
                 name = "root" if node <= self.root else f"inner{node}"
             else:
-                name = self._path(node) if whole_paths else self._under_parent(node, names)
+                name = self._path(node) if whole_paths else self._qualified_name(node, names)
                 if name in taken or not name or to_label(name) != name:
                     name = f"group {name}".strip()
                 if name in taken and not whole_paths:
@@ -86,7 +99,10 @@ class Hierarchy:
         return names
 
     def nodes(self, names: Sequence[Hashable]) -> dict[Hashable, dict[str, object]]:
-        """The tree's nodes, items first. One that is not called by its title has it as "label"."""
+        """The attributes of each node, by name, with the items first.
+
+        A node whose name differs from its title has the title as its "label".
+        """
         nodes: dict[Hashable, dict[str, object]] = {item: {} for item in self.items}
         for node in range(self.root, len(names)):
             title = self.titles[node]
@@ -94,24 +110,30 @@ class Hierarchy:
             nodes[names[node]] = {} if is_plain else {"label": str(title)}
         return nodes
 
-    def _clearly_titled(self) -> Iterable[int]:
-        """Items; then leaves and categories, in that order, if no other such has their title."""
+    def _unambiguous_nodes(self) -> Iterable[int]:
+        """Yield the nodes that can be named by their titles.
+
+        These are the items, the leaves whose title no other leaf has, and the inner nodes whose
+        title no other node has.
+        """
         yield from self.items.values()
         inner, uses = set(self.parents), Counter(self.titles)
         leaves = Counter(title for node, title in enumerate(self.titles) if node not in inner)
         for node, title in enumerate(self.titles):
-            # Beside numbered items, a numbered category could pass for one.
+            # A category with a number as its title could be mistaken for a numbered item.
             if title in self.items or title is None or (self.items and isinstance(title, int)):
                 continue
             if (uses if node in inner else leaves)[title] == 1:
                 yield node
 
-    def _under_parent(self, node: int, names: Sequence[Hashable]) -> str:
+    def _qualified_name(self, node: int, names: Sequence[Hashable]) -> str:
+        """The name "parent/title", or "title (number)" if that would be too long."""
         parent, title = self.parents[node], str(self.titles[node])
         name = f"{names[parent]}/{title}" if parent else title
-        return name if len(name) <= _LONGEST_NAME else f"{title} ({node})"
+        return name if len(name) <= _MAX_NAME_LENGTH else f"{title} ({node})"
 
     def _path(self, node: int) -> str:
+        """The titles from the top down to this node, joined by slashes."""
         titles = []
         while node:
             titles.append(tidy(str(self.titles[node])))

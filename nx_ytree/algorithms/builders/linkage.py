@@ -15,7 +15,7 @@ from nx_ytree.model.types import Graph, Item
 
 __all__ = ["tree_from_linkage"]
 
-_ROUNDING = 1e-12  # SciPy's heights may fall by a rounding error where they should be level.
+_HEIGHT_TOLERANCE = 1e-12  # Heights that should be equal may differ by a rounding error.
 
 
 @overload
@@ -51,7 +51,13 @@ def tree_from_linkage(
     NotATreeError
         If `Z` is not a linkage.
     WeightError
-        If a merge is lower than one inside it, as the centroid and median methods allow.
+        If a merge is lower than an earlier merge inside it (an inversion), as the centroid and
+        median methods allow.
+
+    See Also
+    --------
+    scipy.cluster.hierarchy.linkage : Computes `Z`.
+    tree_from_distances : Fit a tree whose leaves may be at different depths.
 
     Examples
     --------
@@ -69,7 +75,8 @@ def tree_from_linkage(
     nodes = item_names(labels, len(merges) + 1)
     G: nx.Graph[Hashable] = nx.Graph()
     G.add_nodes_from(nodes)
-    unmerged: dict[float, float] = dict.fromkeys(range(len(nodes)), 0.0)  # To their heights.
+    # The height of each cluster that is not yet merged.
+    unmerged: dict[float, float] = dict.fromkeys(range(len(nodes)), 0.0)
     for row, (a, b, height, _) in enumerate(merges):
         if not 0 <= height < math.inf:
             raise WeightError(f"Z[{row}] has height {height}. It must be finite, zero or more.")
@@ -81,9 +88,10 @@ def tree_from_linkage(
                     "yet. Clusters count from 0, as in scipy.cluster.hierarchy.linkage."
                 )
             below = unmerged.pop(part)
-            if height < below * (1 - _ROUNDING):
+            if height < below * (1 - _HEIGHT_TOLERANCE):
                 raise WeightError(
-                    f"Z[{row}] merges at height {height:g}, below its own part at {below:g}, so an "
+                    f"Z[{row}] merges at height {height:g}, below one of its clusters at "
+                    f"{below:g}, so an "
                     "edge would be negative. Use single, complete, average or Ward linkage."
                 )
             G.add_edge(cluster, nodes[int(part)], weight=max(height - below, 0.0) / 2)

@@ -15,23 +15,20 @@ __all__ = ["tree_from_rankings"]
 def tree_from_rankings(profile: AnyRankings[Item], shape: Shape = "tree") -> Graph[Item | str]:
     """Learn a tree in which items are close if the same voters rank them high.
 
-    Each item has a place on each ballot; tied and unranked items share the mean of theirs. Two
-    items whose places have correlation r, over all voters, are ``sqrt(1 - r)`` apart.
-
-    A tree learnt from ballots will flatter clusters found in the same ballots. To test for blocs,
-    learn it from some voters and cluster the others.
+    If the places of two items have correlation r over all the voters, their distance is ``sqrt(1 -
+    r)``. Tied items share the mean of their places, and so do unranked items.
 
     Parameters
     ----------
     profile : Profile, list of rankings or 2-D array
         Ties and short ballots are used as they are, and each row counts once for each voter.
     shape : {"tree", "y", "path"}
-        Any tree, by average linkage; or a Y-tree or a path, as for `tree_from_distances`.
+        "tree" uses average linkage (UPGMA). The others are as for `tree_from_distances`.
 
     Returns
     -------
     nx.Graph
-        As from `tree_from_distances`, with the same report of how faithful it is.
+        The fitted tree. As for `tree_from_distances`, ``G.graph`` reports how well it fits.
 
     Warns
     -----
@@ -43,6 +40,16 @@ def tree_from_rankings(profile: AnyRankings[Item], shape: Shape = "tree") -> Gra
     RankingError
         If no two voters differ.
 
+    See Also
+    --------
+    tree_from_distances : Fit a tree to given distances.
+    tree_from_groups : Build a tree from known groups, such as parties.
+
+    Notes
+    -----
+    A tree that is learnt from some ballots exaggerates the clusters in those same ballots. To test
+    for blocs, learn the tree from one set of voters and cluster another.
+
     Examples
     --------
     >>> hot, cold = ["tea", "chai", "cola", "soda"], ["soda", "cola", "chai", "tea"]
@@ -52,9 +59,9 @@ def tree_from_rankings(profile: AnyRankings[Item], shape: Shape = "tree") -> Gra
     True
     """
     check_shape(shape)
-    from nx_ytree.algorithms.builders.fitting import fit, places
+    from nx_ytree.algorithms.builders.fitting import correlation, fit
 
     coded = as_profile(profile, "profile", may_be_short=True)
-    distances = places.correlation_distances(coded)
+    distances = correlation.correlation_distances(coded)
     G = fit.fitted_tree(distances, list(coded.items), shape, by_linkage=True)
     return cast("Graph[Item | str]", G)

@@ -1,4 +1,4 @@
-"""Turns the arguments of the paper's functions into node numbers."""
+"""Validate the arguments of the paper's functions, and convert them to node numbers."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -18,6 +18,7 @@ Cycle: TypeAlias = Ordering[Node] | PermutationLike[Node]
 
 
 def as_y_tree(G: Tree[Node], weight: Weight[Node]) -> NumberedTree[Node]:
+    """Like `as_tree`, but raise `NotAYTreeError` unless the tree is a path or a Y-tree."""
     tree = as_tree(G, weight)
     if tree.rooted.starts is None:
         raise not_a_y_tree(tree.rooted, tree.labels)
@@ -31,12 +32,12 @@ def as_permutation(permutation: PermutationLike[Node]) -> Permutation[Node]:
         return Permutation.from_mapping(permutation)
     raise WrongTypeError(
         f"permutation must be a Permutation or a mapping, not {shown(permutation)}. "
-        "Say what a sequence means with Permutation.from_cycles or Permutation.from_one_line."
+        "Convert a sequence with Permutation.from_cycles or Permutation.from_one_line."
     )
 
 
 def numbered_moves(tree: NumberedTree[Node], permutation: PermutationLike[Node]) -> dict[int, int]:
-    """The image of each node that moves."""
+    """Map the number of each node that moves to the number of its image."""
     moves = as_permutation(permutation).to_mapping()
     moves = {node: image for node, image in moves.items() if node != image}
     return dict(zip(_numbered(tree, moves), _numbered(tree, moves.values()), strict=True))
@@ -50,11 +51,12 @@ def numbered_swap(tree: NumberedTree[Node], u: Node, v: Node) -> tuple[int, int]
 
 
 def numbered_cycle(tree: NumberedTree[Node], cycle: Cycle[Node]) -> list[int]:
+    """The node numbers of a single cycle, in order."""
     if isinstance(cycle, Permutation | Mapping):
         cycles = as_permutation(cycle).cycles
         if len(cycles) > 1:
             raise PermutationError(
-                f"This takes one cycle, but the permutation has {len(cycles):,}. "
+                f"cycle must be one cycle, but the permutation has {len(cycles):,}. "
                 "Pass each of its cycles in turn, or use decompose."
             )
         return _numbered(tree, cycles[0]) if cycles else []

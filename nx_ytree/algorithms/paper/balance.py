@@ -1,4 +1,4 @@
-"""How a permutation's arcs run between the branches, and the four kinds of cycle."""
+"""Count a permutation's arcs between the branches of a Y-tree, and classify cycles."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ __all__ = ["arc_counts", "classify_cycle", "is_balanced"]
 
 @dispatched
 def classify_cycle(G: Tree[Node], cycle: Cycle[Node], *, backend: str | None = None) -> CycleKind:
-    """Which of the paper's four kinds a cycle is. Weights play no part.
+    """Which of the paper's four kinds a cycle is. The weights are ignored.
 
     Parameters
     ----------
@@ -32,17 +32,22 @@ def classify_cycle(G: Tree[Node], cycle: Cycle[Node], *, backend: str | None = N
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     str
-        The first that applies: "path" if the cycle misses a branch, "central" if it holds the
+        The first that applies: "path" if the cycle avoids a branch, "central" if it contains the
         centre, "balanced" if as many arcs go each way between any two branches, or "unbalanced".
 
     Raises
     ------
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    adjacent_cycles : Split a cycle of any kind into cycles on paths.
+    cycle_cost : The least cost for a cycle of any kind.
 
     Examples
     --------
@@ -71,16 +76,21 @@ def arc_counts(
     permutation : Permutation or mapping
         A mapping takes each node that moves to its image.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
     dict
-        Keyed by (from, to), where a branch goes by its node next to the centre. Empty on a path.
+        Keyed by (from, to), where a branch is named by its node next to the centre. For a path, the
+        dict is empty.
 
     Raises
     ------
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    is_balanced : Whether the counts are the same in both directions.
 
     Examples
     --------
@@ -109,11 +119,16 @@ def is_balanced(
     permutation : Permutation or mapping
         A mapping takes each node that moves to its image.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    arc_counts : The counts that this compares.
+    classify_cycle : The kind of a single cycle.
 
     Examples
     --------

@@ -6,8 +6,8 @@ from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.algorithms.paper.arguments import Cycle, as_y_tree, numbered_cycle
 from nx_ytree.algorithms.paper.cycles import (
     CycleKind,
+    algorithm_accepts,
     cycle_swaps,
-    fits,
     kind_of,
     least_cost,
     path_pieces,
@@ -23,7 +23,7 @@ __all__ = ["adjacent_cycles", "balanced_td", "central_td", "cycle_cost", "path_t
 
 _DESCRIPTIONS: dict[CycleKind, str] = {
     "path": "lies on a path",
-    "central": "is central: it holds the centre and visits all three branches",
+    "central": "is central: it contains the centre and visits all three branches",
     "balanced": "is balanced: it visits all three branches, with as many arcs each way",
     "unbalanced": "is unbalanced: it avoids the centre, and more arcs go one way round it",
 }
@@ -37,7 +37,7 @@ def path_td(
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> Transform[Node]:
-    """Algorithm 1: the cheapest swaps for a cycle that misses a branch.
+    """Algorithm 1: the cheapest swaps for a cycle that lies on a path.
 
     Parameters
     ----------
@@ -46,9 +46,9 @@ def path_td(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -60,6 +60,21 @@ def path_td(
     CycleKindError
         If the cycle is of another kind. The message says which.
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    classify_cycle : Which algorithm a cycle needs.
+    nx_ytree.decompose : The cheapest swaps for any permutation.
+
+    Notes
+    -----
+    The algorithm as printed takes quadratic time. This version gives the same swaps in the same
+    order in linear time.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Algorithm 1.
 
     Examples
     --------
@@ -78,7 +93,7 @@ def central_td(
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> Transform[Node]:
-    """Algorithm 2: the cheapest swaps for a cycle that holds the centre.
+    """Algorithm 2: the cheapest swaps for a cycle that contains the centre.
 
     They cost half its displacement. The cycle may lie on a path.
 
@@ -89,14 +104,24 @@ def central_td(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     CycleKindError
-        If the cycle does not hold the centre. The message says which kind it is.
+        If the cycle does not contain the centre. The message says which kind it is.
+
+    See Also
+    --------
+    classify_cycle : Which algorithm a cycle needs.
+    adjacent_cycles : The cycles on paths into which this splits the cycle.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Algorithm 2.
 
     Examples
     --------
@@ -126,14 +151,24 @@ def balanced_td(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     CycleKindError
         If the cycle is central or not balanced. The message says which kind it is.
+
+    See Also
+    --------
+    classify_cycle : Which algorithm a cycle needs.
+    adjacent_cycles : The cycles on paths into which this splits the cycle.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Algorithm 3.
 
     Examples
     --------
@@ -154,8 +189,8 @@ def unbalanced_td(
 ) -> Transform[Node]:
     """Algorithm 5: the cheapest swaps for an unbalanced cycle that avoids the centre.
 
-    One swap brings the centre in, from the nearest node (the first listed, in a tie). It is the
-    only cost above half the displacement.
+    The centre is swapped with the cycle's nearest node (the first listed, in a tie), which makes
+    the cycle central. The total cost is half the displacement, plus the cost of that swap.
 
     Parameters
     ----------
@@ -164,14 +199,24 @@ def unbalanced_td(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     CycleKindError
         If the cycle is of another kind. The message says which.
+
+    See Also
+    --------
+    classify_cycle : Which algorithm a cycle needs.
+    adjacent_cycles : The cycles on paths into which this splits the cycle.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Algorithm 5.
 
     Examples
     --------
@@ -190,7 +235,7 @@ def adjacent_cycles(
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> tuple[tuple[Node, ...], ...]:
-    """The cycles on paths into which the paper's algorithms cut a cycle of any kind.
+    """The cycles on paths into which the paper's algorithms split a cycle of any kind.
 
     They multiply, left to right, to the cycle, and `path_td` of each in turn gives the swaps of
     `central_td`, `balanced_td` or `unbalanced_td`.
@@ -202,13 +247,17 @@ def adjacent_cycles(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    path_td : The swaps for each of the resulting cycles.
 
     Examples
     --------
@@ -241,13 +290,23 @@ def cycle_cost(
     cycle : sequence of nodes, or a Permutation or mapping with one cycle
         In a sequence each node maps to the next, and the last to the first.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     NotAYTreeError, UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    classify_cycle : Whether a cycle is unbalanced.
+    transposition_distance : The least cost for any permutation.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Theorem 1.
 
     Examples
     --------
@@ -260,9 +319,10 @@ def cycle_cost(
 
 
 def _decompose(tree: NumberedTree[Node], cycle: Cycle[Node], method: CycleKind) -> Transform[Node]:
+    """Run the algorithm for cycles of the kind `method`, or raise `CycleKindError`."""
     rooted, numbers = tree.rooted, numbered_cycle(tree, cycle)
     kind = kind_of(rooted, numbers)
-    if not fits(rooted, numbers, kind, method):
+    if not algorithm_accepts(rooted, numbers, kind, method):
         raise CycleKindError(
             f"{method}_td does not take this cycle, which {_DESCRIPTIONS[kind]}. "
             f"Use {kind}_td, or decompose for any permutation."

@@ -1,4 +1,4 @@
-"""How much of a swap's cost goes towards sorting a permutation."""
+"""The inefficiency of a swap: the part of its cost that does not reduce the displacement."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def inefficiency(
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> float:
-    """Twice the cost of swapping `u` and `v`, less the displacement that the swap removes.
+    """Twice the cost of swapping `u` and `v`, minus the displacement that the swap removes.
 
     The swap turns `permutation` into ``permutation * (u v)``. The result is never negative. A
     sorting costs half the displacement plus half the sum of its swaps' inefficiencies.
@@ -38,13 +38,27 @@ def inefficiency(
     u, v : node
         The two nodes to swap.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    is_efficient : Whether the inefficiency is exactly 0.
+    permutation_displacement : The displacement of a permutation.
+
+    Notes
+    -----
+    The paper's Lemma 3 states the relation to the cost without the factor of one half.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Lemmas 2 and 3.
 
     Examples
     --------
@@ -53,7 +67,7 @@ def inefficiency(
     2
     """
     tree = as_tree(G, weight)
-    return tree.scale.number(_wasted_length(tree, permutation, u, v))
+    return tree.scale.number(_inefficiency_length(tree, permutation, u, v))
 
 
 @dispatched
@@ -80,13 +94,22 @@ def is_efficient(
     u, v : node
         The two nodes to swap.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Raises
     ------
     UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    inefficiency : The amount by which a swap is inefficient.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Lemma 2.
 
     Examples
     --------
@@ -95,15 +118,16 @@ def is_efficient(
     >>> nxy.paper.is_efficient(G, p, 0, 1), nxy.paper.is_efficient(G, p, 0, 2)
     (True, False)
     """
-    return _wasted_length(as_tree(G, weight), permutation, u, v) == 0
+    return _inefficiency_length(as_tree(G, weight), permutation, u, v) == 0
 
 
-def _wasted_length(
+def _inefficiency_length(
     tree: NumberedTree[Node], permutation: PermutationLike[Node], u: Node, v: Node
 ) -> int:
+    """The inefficiency as an exact integer length."""
     moves = numbered_moves(tree, permutation)
     a, b = numbered_swap(tree, u, v)
-    after_a, after_b = moves.get(a, a), moves.get(b, b)
+    image_a, image_b = moves.get(a, a), moves.get(b, b)
     length = partial(path_length, tree.rooted)
-    saved = length(a, after_a) + length(b, after_b) - length(a, after_b) - length(b, after_a)
+    saved = length(a, image_a) + length(b, image_b) - length(a, image_b) - length(b, image_a)
     return 2 * length(a, b) - saved

@@ -1,4 +1,4 @@
-"""Reorders a sorting so that no swap exchanges two fixed points: Algorithm 4."""
+"""Algorithm 4 of the paper: reorder a sorting so that no swap exchanges two fixed points."""
 
 from __future__ import annotations
 
@@ -32,9 +32,9 @@ def fix_sorting(
     swap is bad if both its nodes are fixed points when its turn comes. The first bad swap moves
     to the end, which keeps the product, until none is left.
 
-    The paper assumes a cheapest sorting. Any other is taken too: if only bad swaps remain, they
-    multiply to the identity and are dropped. On a path or a Y-tree the time is linear, plus
-    O(b log b) for b bad swaps.
+    The paper assumes a cheapest sorting. This function accepts any sorting: if only bad swaps
+    remain, they multiply to the identity and are dropped. On a path or a Y-tree the time is linear,
+    plus O(b log b) for b bad swaps.
 
     Parameters
     ----------
@@ -43,9 +43,9 @@ def fix_sorting(
     sorting : Transform, or iterable of Swap or of pairs of nodes
         The swaps, in order.
     weight : str, callable or None
-        The edges' lengths, as in NetworkX.
+        The edge attribute or function that gives the weights, as in NetworkX.
     backend : str, optional
-        As in NetworkX.
+        The NetworkX backend to run on.
 
     Returns
     -------
@@ -55,6 +55,15 @@ def fix_sorting(
     Raises
     ------
     UnknownNodeError, PermutationError
+
+    See Also
+    --------
+    nx_ytree.decompose : Its swaps, in reverse order, are a sorting.
+
+    References
+    ----------
+    Farnoud, Su, Puleo and Milenkovic, "Computing Similarity Distances Between Rankings",
+    arXiv:1307.4339, Algorithm 4 and Lemma 9.
 
     Examples
     --------
@@ -67,7 +76,7 @@ def fix_sorting(
     tree = as_tree(G, weight)
     if not isinstance(sorting, Iterable):
         raise WrongTypeError(f"sorting must be a sequence of swaps, not {shown(sorting)}.")
-    pairs = [_read_swap(tree, swap) for swap in sorting]
+    pairs = [_numbered_pair(tree, swap) for swap in sorting]
     images = list(range(len(tree)))
     for u, v in reversed(pairs):
         images[u], images[v] = images[v], images[u]
@@ -80,10 +89,12 @@ def fix_sorting(
             good.append((u, v))
             images[u], images[v] = images[v], images[u]
     on = sorting.on if isinstance(sorting, Transform) else "items"
-    return to_transform(tree, good + _later_laps(images, bad), lower, on)
+    return to_transform(tree, good + _reorder_postponed(images, bad), lower, on)
 
 
-def _read_swap(tree: NumberedTree[Node], swap: Swap[Node] | tuple[Node, Node]) -> tuple[int, int]:
+def _numbered_pair(
+    tree: NumberedTree[Node], swap: Swap[Node] | tuple[Node, Node]
+) -> tuple[int, int]:
     try:
         u, v = (swap.u, swap.v) if isinstance(swap, Swap) else swap
     except (TypeError, ValueError):
@@ -91,13 +102,17 @@ def _read_swap(tree: NumberedTree[Node], swap: Swap[Node] | tuple[Node, Node]) -
     return numbered_swap(tree, u, v)
 
 
-def _later_laps(images: list[int], waiting: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Go round the waiting swaps, taking each that is good when reached, until `images` is sorted.
+def _reorder_postponed(
+    images: list[int], waiting: Sequence[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    """Order the bad swaps that were moved to the end, and apply them to `images`.
 
-    Passing every swap on every lap would be quadratic. A moved node stays moved until its next
-    swap, which is therefore good, so a heap of those swaps gives the same order.
+    The paper cycles through the `waiting` swaps and takes each one that is good when it is reached.
+    That takes quadratic time. However, a node that is not fixed stays so until its next swap, which
+    is therefore good. A heap of those next swaps, keyed by (lap, index), gives the same order.
     """
-    # Each node's swaps form a ring. Entry 2i is swap i's first node, and entry 2i + 1 its second.
+    # Each node's swaps form a circular doubly linked list. Entry 2i stands for the first node of
+    # swap i, and entry 2i + 1 for its second node.
     nodes = [node for swap in waiting for node in swap]
     following, preceding = list(range(len(nodes))), list(range(len(nodes)))
     first: dict[int, int] = {}

@@ -51,7 +51,7 @@ def test_a_spanning_tree_keeps_the_strongest_ties():
 
 
 def test_a_large_graph_gets_a_spanning_tree_with_a_true_report(monkeypatch):
-    monkeypatch.setattr(graph, "_MOST_FITTED", 10)
+    monkeypatch.setattr(graph, "_MAX_FITTED_NODES", 10)
     with pytest.warns(DataWarning, match="spanning tree is a poor fit"):
         G = nxy.tree_from_graph(nx.cycle_graph(12))
     given = [min(j - i, 12 - j + i) for i, j in combinations(range(12), 2)]

@@ -1,7 +1,4 @@
-"""A fitted tree before its nodes have names.
-
-The lengths that bring a tree's paths closest to the distances.
-"""
+"""A fitted tree as arrays, and the non-negative least squares fit of its edge lengths."""
 
 from __future__ import annotations
 
@@ -17,29 +14,39 @@ from nx_ytree.model.types import FloatArray, Graph, IntArray
 
 Edge = tuple[int, int, float]  # Parent, child, length. Nodes 0 to n - 1 are the items.
 
+_MAX_ITERATIONS = 1_000  # Limits the time of the least squares fit.
+
 
 class Skeleton:
-    """The nodes are in preorder, so the nodes under one, and the items under it, are ranges."""
+    """A fitted tree whose nodes have numbers but no names yet. Nodes 0 to n - 1 are the items.
+
+    The arrays are indexed by position in preorder, so every subtree is a range of positions.
+
+    - `nodes` is the node at each position, and `parent` is the position of its parent.
+    - `end` is the end of each subtree: the subtree of p is ``p:end[p]``.
+    - `lengths` is the length of the edge to the parent.
+    - `item_positions` lists the positions that hold items, and `items` lists those items.
+    """
 
     def __init__(self, items: int, root: int, edges: Sequence[Edge]) -> None:
         children: dict[int, list[Edge]] = {}
         for edge in edges:
             children.setdefault(edge[0], []).append(edge)
-        visited: list[Edge] = []
+        visited: list[Edge] = []  # (position of the parent, node, length), in preorder.
         stack: list[Edge] = [(0, root, 0.0)]
         while stack:
             visited.append(visit := stack.pop())
             stack += [(len(visited) - 1, v, length) for _, v, length in children.get(visit[1], ())]
-        above, nodes, lengths = zip(*visited, strict=True)
+        parent, nodes, lengths = zip(*visited, strict=True)
         end = list(range(1, len(nodes) + 1))
-        for at in range(len(nodes) - 1, 0, -1):
-            end[above[at]] = max(end[above[at]], end[at])
+        for position in range(len(nodes) - 1, 0, -1):
+            end[parent[position]] = max(end[parent[position]], end[position])
         self.nodes: IntArray = np.array(nodes)
-        self.above: IntArray = np.array(above)
+        self.parent: IntArray = np.array(parent)
         self.end: IntArray = np.array(end)
-        self.lengths: FloatArray = np.maximum(lengths, 0.0)  # Of the edge above each node.
-        self.item_places: IntArray = np.flatnonzero(self.nodes < items)
-        self.items: IntArray = self.nodes[self.item_places]
+        self.lengths: FloatArray = np.maximum(lengths, 0.0)
+        self.item_positions: IntArray = np.flatnonzero(self.nodes < items)
+        self.items: IntArray = self.nodes[self.item_positions]
 
     def sum_below(self, values: FloatArray) -> FloatArray:
         """For each node, the sum over it and its descendants."""
@@ -50,36 +57,43 @@ class Skeleton:
         """For each node, the sum over it and its ancestors."""
         return np.cumsum(values - np.bincount(self.end, values)[:-1])
 
-    def rows(self, distances: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
-        """From each item to the later ones: the given distances, and those in the tree."""
+    def distance_rows(self, distances: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """For each item, yield its given distances and its tree distances to the later items."""
         depth = self.sum_above(self.lengths)
-        # Two items part at the shallowest parent of the nodes between them.
-        parents = np.append(depth[self.above], np.inf)
-        partings = np.minimum.reduceat(parents, self.item_places + 1)[:-1]
-        depth = depth[self.item_places]
-        for at, item in enumerate(self.items[:-1]):
-            paths = depth[at] + depth[at + 1 :] - 2 * np.minimum.accumulate(partings[at:])
-            yield distances[item, self.items[at + 1 :]], paths
+        # In preorder, the lowest common ancestor of two items is the shallowest parent of any node
+        # after the first, up to the second. These are its depths for consecutive items.
+        parent_depths = np.append(depth[self.parent], np.inf)
+        ancestor_depths = np.minimum.reduceat(parent_depths, self.item_positions + 1)[:-1]
+        depth = depth[self.item_positions]
+        for i, item in enumerate(self.items[:-1]):
+            paths = depth[i] + depth[i + 1 :] - 2 * np.minimum.accumulate(ancestor_depths[i:])
+            yield distances[item, self.items[i + 1 :]], paths
 
-    def graph(
-        self, names: Sequence[Hashable], lengths: Sequence[float], stem: str
+    def to_graph(
+        self, names: Sequence[Hashable], lengths: Sequence[float], name_format: str
     ) -> Graph[Hashable]:
-        """The tree, without the inner nodes that lie on top of another node."""
-        nodes, above = self.nodes.tolist(), self.above.tolist()
+        """Convert the tree to a graph with the given edge lengths, and remove needless inner nodes.
+
+        `names` names the items, and ``name_format.format(i)`` names the i-th inner node.
+        """
+        nodes, parent = self.nodes.tolist(), self.parent.tolist()
+        # Contract each edge of length 0, unless both its ends are items. An item keeps its name.
         merged = list(range(len(nodes)))
-        for at in range(1, len(nodes)):
-            top = merged[above[at]]
-            if not lengths[at] and max(nodes[at], nodes[top]) >= len(names):
-                merged[at], nodes[top] = top, min(nodes[at], nodes[top])
+        for position in range(1, len(nodes)):
+            top = merged[parent[position]]
+            if not lengths[position] and max(nodes[position], nodes[top]) >= len(names):
+                merged[position], nodes[top] = top, min(nodes[position], nodes[top])
         G: Graph[Hashable] = nx.Graph()
         G.add_nodes_from(names)
-        spare = (unused_name(stem.format(number), G) for number in count(1))
+        inner_names = (unused_name(name_format.format(number), G) for number in count(1))
         named: dict[int, Hashable] = {}
-        for at, node in enumerate(nodes):
-            if merged[at] == at:
-                named[at] = names[node] if node < len(names) else next(spare)
-                if at:
-                    G.add_edge(named[merged[above[at]]], named[at], weight=lengths[at])
+        for position, node in enumerate(nodes):
+            if merged[position] == position:
+                named[position] = names[node] if node < len(names) else next(inner_names)
+                if position:
+                    parent_name = named[merged[parent[position]]]
+                    G.add_edge(parent_name, named[position], weight=lengths[position])
+        # A root of degree 2 that is not an item only subdivides an edge.
         if nodes[0] >= len(names) and len(G[named[0]]) == 2:
             (u, left), (v, right) = G[named[0]].items()
             G.remove_node(named[0])
@@ -87,43 +101,56 @@ class Skeleton:
         return G
 
 
-_STEPS = 1_000
+def least_squares_lengths(tree: Skeleton, distances: FloatArray) -> FloatArray:
+    """The non-negative edge lengths that minimise the squared error of the tree's distances.
 
-
-def best_lengths(tree: Skeleton, distances: FloatArray) -> FloatArray:
-    """Lengths of zero or more, searched from the tree's own. Each step takes linear time."""
-    first = np.searchsorted(tree.item_places, np.arange(len(tree.nodes)))
-    stop = np.searchsorted(tree.item_places, tree.end)
+    This is non-negative least squares, solved by L-BFGS-B from the tree's current lengths. Each
+    edge splits the items into those inside its subtree and those outside. The gradient for an edge
+    is the sum of the tree distances across its split, minus the sum of the given ones. Sums over
+    subtrees and ancestors give the whole gradient in linear time.
+    """
+    first = np.searchsorted(tree.item_positions, np.arange(len(tree.nodes)))
+    stop = np.searchsorted(tree.item_positions, tree.end)
     inside = (stop - first).astype(float)
     outside = len(distances) - inside
-    wanted = _sums_across(distances, tree.items, first, stop)
-    # An edge lies on so many paths, and scaling by that makes the edges alike to the search.
-    unit = np.sqrt(np.maximum(inside * outside, 1))
+    given_across = _sums_across(distances, tree.items, first, stop)
+    # An edge lies on inside * outside paths. Scaling by the root of that is a diagonal
+    # preconditioner.
+    scale = np.sqrt(np.maximum(inside * outside, 1))
 
-    def error_and_slope(scaled: FloatArray) -> tuple[float, FloatArray]:
-        lengths = scaled / unit
-        inward, outward = inside * lengths, outside * lengths
-        below = tree.sum_below(inward)
-        beside = inward.sum() - below - tree.sum_above(inward) + inward
-        across = outside * below + inside * (beside + tree.sum_above(outward) - outward)
-        across[0] = 0  # The root has no edge.
-        return float((lengths * (across / 2 - wanted)).sum()), (across - wanted) / unit
+    def objective_and_gradient(scaled: FloatArray) -> tuple[float, FloatArray]:
+        lengths = scaled / scale
+        times_inside, times_outside = inside * lengths, outside * lengths
+        # Another edge is below this one, above it or beside it. That decides how many of the paths
+        # across this edge also use the other.
+        below = tree.sum_below(times_inside)
+        beside = times_inside.sum() - below - tree.sum_above(times_inside) + times_inside
+        beside_or_above = beside + tree.sum_above(times_outside) - times_outside
+        tree_across = outside * below + inside * beside_or_above
+        tree_across[0] = 0  # The root has no edge.
+        # Half the squared error, apart from a constant.
+        objective = float((lengths * (tree_across / 2 - given_across)).sum())
+        return objective, (tree_across - given_across) / scale
 
-    found = minimize(
-        error_and_slope,
-        tree.lengths * unit,
+    result = minimize(
+        objective_and_gradient,
+        tree.lengths * scale,
         jac=True,
         method="L-BFGS-B",
         bounds=Bounds(0, np.inf),
-        options={"maxiter": _STEPS, "ftol": 1e-13, "gtol": 1e-10},
+        options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-13, "gtol": 1e-10},
     )
-    return np.asarray(found.x / unit)
+    return np.asarray(result.x / scale)
 
 
 def _sums_across(
     distances: FloatArray, order: IntArray, first: IntArray, stop: IntArray
 ) -> FloatArray:
-    """For each range of the items in `order`, the sum of their distances to all the others."""
+    """For each node, the sum of the given distances between the items inside and outside it.
+
+    The items inside node p are ``order[first[p]:stop[p]]``. The result is the sum of their whole
+    rows, minus twice the sum of the distances among them.
+    """
     running = np.concatenate(([0.0], np.cumsum(distances.sum(axis=1)[order])))
     sums = running[stop] - running[first]
     to_earlier, row = np.zeros(len(order)), len(order)
