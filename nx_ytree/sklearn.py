@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 from nx_ytree._messages import listed
 from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, message_of
-from nx_ytree.algorithms.embedding import SparseArray
+from nx_ytree.algorithms.embedding import SparseArray, transport_measure
 from nx_ytree.algorithms.orderings import from_ranks, from_scores
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.arrays import cells_and_headers
@@ -26,16 +26,17 @@ from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, TreeMetric, as_tree
 from nx_ytree.model.types import Array, FloatArray, Node, Weight
 from nx_ytree.model.validation import is_frame
-from nx_ytree.transport.embedding import Embedding, read_with_items, transport_measure
+from nx_ytree.transport.definitions import Displacement
+from nx_ytree.transport.embedding import Embedding, read_with_items
 
 __all__ = ["RankingEmbedder"]
 
 
 class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """`embed` as a transformer: the cityblock distances between its rows are the metric.
+    """A transformer from rankings to vectors whose cityblock distances are the metric.
 
-    So give the next step ``metric="manhattan"``. Fitting only settles the items and the columns.
-    Ties and gaps are kept, and every row gives one vector.
+    Pass ``metric="manhattan"`` to the next step of the pipeline. Fitting only chooses the items and
+    the columns. Rankings may have ties and unranked items, and each gives one vector.
 
     Parameters
     ----------
@@ -45,10 +46,10 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         The distance.
     layout : {"orderings", "ranks", "scores"}, optional
         What a row of X holds: the items, best first; or each item's rank; or each item's score,
-        highest first. NaN is unranked. A frame whose columns are items must be told which.
+        highest first. NaN means unranked. It is required for a frame whose columns are items.
     items : sequence, optional
-        Everything that could have been ranked, if X does not say. For an array of ranks or scores,
-        the item of each column; a frame's columns name their own.
+        All the items that could have been ranked, if X does not declare them. For an array of ranks
+        or scores, it gives the item of each column. A frame's column names do that already.
     weight : str, callable or None
         The edges' lengths, as in NetworkX.
 
@@ -56,6 +57,10 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     items_ : tuple or None
         The items. None for top-k lists, which may hold any of the tree's nodes.
+
+    See Also
+    --------
+    nx_ytree.embed : The same vectors, without scikit-learn.
 
     Examples
     --------
@@ -83,7 +88,7 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.weight: Weight[Any] = weight
 
     def fit(self, X: AnyRankings[Hashable], y: object = None) -> Self:
-        """Settle the items and the columns.
+        """Choose the items and the columns.
 
         Parameters
         ----------
@@ -97,20 +102,25 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         profile = read_with_items(measure, rankings, self.items)
         if not len(profile):
             raise RankingError("X has no rankings to fit.")
-        # Only these two rows shape the columns. Plain values let a pickle outlive our classes.
+        # The columns depend only on the shortest and the longest row. They are stored as plain
+        # values, so that a pickle still loads after the private classes change.
         lengths = np.diff(profile.starts)
-        extremes = profile.take([int(lengths.argmin()), int(lengths.argmax())])
-        rows = tuple(extremes.items), extremes.codes, extremes.starts
-        source = extremes.item_source
-        if source == "mentioned" and measure.footrule is None:
+        shortest_and_longest = profile.take([int(lengths.argmin()), int(lengths.argmax())])
+        rows = (
+            tuple(shortest_and_longest.items),
+            shortest_and_longest.codes,
+            shortest_and_longest.starts,
+        )
+        source = shortest_and_longest.item_source
+        if source == "mentioned" and isinstance(measure.transport_metric, Displacement):
             source = "declared"  # So that later ballots may have other lengths.
         self._fit = tree, self.metric, rows, source
         self.__dict__.pop("_embedding", None)
-        self.items_ = None if self._embedding.known is None else tuple(profile.items)
+        self.items_ = None if self._embedding.known_items is None else tuple(profile.items)
         return self
 
     def transform(self, X: AnyRankings[Hashable]) -> FloatArray | SparseArray:
-        """A vector for each ranking, as from `embed`.
+        """Return a vector for each ranking, as `embed` does.
 
         Parameters
         ----------
@@ -120,11 +130,11 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         rankings, columns = self._read(X)
         if absent := [item for item in self._columns if columns and item not in columns]:
-            raise RankingError(f"X has no column for {listed(absent)}, as it had when fitted.")
+            raise RankingError(f"X has no column for {listed(absent)}, unlike the X given to fit.")
         return self._embedding.transform(rankings)
 
     def get_feature_names_out(self, input_features: object = None) -> Array:
-        """Each column's name: the first and last items on one side of an edge, and a place.
+        """Return each column's name: the first and last item on one side of an edge, and a place.
 
         Parameters
         ----------
@@ -156,19 +166,19 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return Embedding.of(measure, CodedProfile(*rows, item_source=item_source))
 
     def _read(self, X: Any) -> tuple[AnyRankings[Hashable], Collection[Hashable]]:
-        """The rankings, and the items that have a column of their own."""
+        """Return the rankings in X, and the items that name its columns, if any do."""
         check_choice("layout", self.layout, (None, "orderings", "ranks", "scores"))
         if self.layout in ("ranks", "scores"):
             return self._read_numbers(X)
         if self.layout is None and is_frame(X) and _are_nodes(X, self.G):
             raise OptionError(
-                "The columns of X are items, so say what it holds: "
+                "The columns of X are items, so pass the layout of its numbers: "
                 'layout="ranks" (1 is best) or layout="scores" (highest first).'
             )
         return X, ()
 
     def _read_numbers(self, X: Any) -> tuple[AnyRankings[Hashable], Collection[Hashable]]:
-        """Each row is read alone, so that its vector does not depend on the fold that it is in."""
+        """Read ranks or scores one row at a time, so that a vector never depends on other rows."""
         cells, headers = cells_and_headers(X if is_frame(X) else np.asanyarray(X, object), "X")
         if cells.ndim != 2:
             raise RankingError(f"X must have a row of {self.layout} for each ranking.")
@@ -189,5 +199,6 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _are_nodes(frame: Any, G: Tree[Any]) -> bool:
+    """Return whether every column of a frame is named after a node of the tree."""
     names = getattr(frame, "column_names", frame.columns)  # Arrow's `columns` are the data.
     return all(name in G for name in names)

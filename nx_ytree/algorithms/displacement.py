@@ -47,11 +47,11 @@ def displacement(
     on: On = "items",
     backend: str | None = None,
 ) -> float:
-    """D: the sum, over places, of the tree distance between the two rankings' items there.
+    """Return the displacement: the sum, over places, of the distance between the two items there.
 
-    Tied items share their places evenly, and those that a ranking leaves out are tied last. On
-    positions it is the sum, over items, of the distance between their two places. For complete
-    rankings, half of it is a lower bound on `similarity_distance`. Exact on any tree.
+    Tied items share their places evenly, and unranked items are tied last. On positions it is the
+    sum, over items, of the distance between their two places. The displacement is a metric, and is
+    computed exactly on any tree.
 
     Parameters
     ----------
@@ -61,10 +61,10 @@ def displacement(
         Items, best first; or mappings from the same places to items. Plain lists must have the
         same items, unless `items` is given.
     items : iterable, optional
-        Everything that could have been ranked, if neither ranking carries it. It is needed when
-        the two have different lengths or, on positions, different items.
+        All the items that could have been ranked, if neither ranking declares them. It is needed
+        when the two have different lengths or, on positions, different items.
     weight : str, callable or None
-        As in NetworkX.
+        The edges' lengths, as in NetworkX.
     on : "items" or "positions"
         Whether the tree's nodes are the items, or the places 0, 1, ... (a mapping's keys).
     backend : str, optional
@@ -73,13 +73,30 @@ def displacement(
     Returns
     -------
     int, float or Fraction
-        As the weights are, but ties or different lengths turn integers into a Fraction. A float
-        is the exact result, rounded once.
+        The type of the weights, except that integer weights give a Fraction if the rankings have
+        ties or different lengths. A float is the exact result, rounded once.
 
     Raises
     ------
     RankingError
-        If items repeat or are not in the tree, or if `items` is needed and absent.
+        If items repeat or are not in the tree, or if `items` is needed but not given.
+
+    See Also
+    --------
+    footrule_distance : Also counts how far each item moves.
+    similarity_distance : The cost of the cheapest swaps from one ranking to the other.
+    pairwise_distances : Many rankings at once, with ``metric="displacement"``.
+
+    Notes
+    -----
+    With ties, a place costs the tree Wasserstein (earth mover's) distance between the uniform
+    distributions on the two tie groups there. For complete rankings this is the paper's D, and half
+    of it is a lower bound on `similarity_distance`.
+
+    References
+    ----------
+    F. Farnoud, L. Su, G. J. Puleo and O. Milenkovic, "Computing Similarity Distances Between
+    Rankings", arXiv:1307.4339.
 
     Examples
     --------

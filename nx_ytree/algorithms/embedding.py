@@ -1,13 +1,16 @@
 """Rankings as vectors."""
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from typing_extensions import TypeAliasType
 
 from nx_ytree._extras import require_extra
+from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.dispatch import dispatched
+from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Metric
+from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import FloatArray, Node, On, Weight
@@ -16,6 +19,8 @@ __all__ = ["embed"]
 
 if TYPE_CHECKING:
     import scipy.sparse
+
+    from nx_ytree.transport.matrix import TransportMeasure
 
     SparseArray: TypeAlias = scipy.sparse.csr_array
 else:
@@ -33,12 +38,9 @@ def embed(
     on: On = "items",
     backend: str | None = None,
 ) -> FloatArray | SparseArray:
-    """A vector for each ranking, such that their cityblock (Manhattan) distances are the metric.
+    """Return a vector for each ranking, whose cityblock (Manhattan) distances are the metric.
 
-    There is a column for each place and each way in which an edge splits the items. So columns
-    depend on the tree, the metric and the set of items, and separate calls can be compared. Top-k
-    lists with no declared items get columns for all of the tree's nodes. Only with hundreds of
-    items and no depth do the columns end where the longest ranking does. Needs the ``fast`` extra.
+    It needs the ``fast`` extra.
 
     Parameters
     ----------
@@ -49,7 +51,7 @@ def embed(
     metric : "footrule", "displacement" or Footrule
         The distance.
     items : iterable, optional
-        Everything that could have been ranked, if the rankings do not say.
+        All the items that could have been ranked, if the rankings do not declare them.
     weight : str, callable or None
         The edges' lengths, as in NetworkX.
     on : "items" or "positions"
@@ -60,13 +62,27 @@ def embed(
     Returns
     -------
     numpy.ndarray or scipy.sparse.csr_array
-        Of float64, with a row for each ranking. It is sparse if there are over 4,096 columns and
-        at least four items for each place that counts, as with top-k lists.
+        A float64 array with a row for each ranking. It is sparse if there are over 4,096 columns
+        and at least four items for each place that is compared, as with top-k lists.
 
     Raises
     ------
     TooLargeError
-        If it would not fit in memory.
+        If the result would not fit in memory.
+
+    See Also
+    --------
+    nx_ytree.sklearn.RankingEmbedder : The same vectors, from a scikit-learn transformer.
+    pairwise_distances : The distances, without returning the vectors.
+
+    Notes
+    -----
+    There is a column for each place and each way in which an edge splits the items. The columns
+    depend only on the tree, the metric and the set of items, so vectors from separate calls can be
+    compared. Top-k lists with no declared items get columns for all of the tree's nodes.
+
+    There is one exception. With hundreds of items and no depth, the columns end where the longest
+    ranking does.
 
     Examples
     --------
@@ -76,8 +92,22 @@ def embed(
     2.0
     """
     require_extra("fast", "embed")
-    from nx_ytree.transport.embedding import Embedding, read_with_items, transport_measure
+    from nx_ytree.transport.embedding import Embedding, read_with_items
 
     measure = transport_measure(as_tree(G, weight), metric, on)
     profile = read_with_items(measure, rankings, items)
     return Embedding.of(measure, profile).of_profile(profile)
+
+
+def transport_measure(tree: NumberedTree[Any], metric: Metric, on: On) -> "TransportMeasure":
+    """Return the measure for a ``metric=`` argument. Raise an error if it has no embedding."""
+    # These import NumPy, which is optional.
+    from nx_ytree.algorithms.metrics import as_measure
+    from nx_ytree.transport.matrix import TransportMeasure
+
+    measure = as_measure(tree, metric, on)
+    if not isinstance(measure, TransportMeasure):
+        footrule, displacement = Option("metric", "footrule"), Option("metric", "displacement")
+        message = "The swap distance cannot be embedded. Use ", footrule, " or ", displacement
+        raise OptionError(Message(*message, "."))
+    return measure

@@ -25,11 +25,11 @@ def footrule_distance(
     weight: Weight[Node] = "weight",
     backend: str | None = None,
 ) -> float:
-    """The sum, for every k, of how far apart in the tree the two rankings' top k are.
+    """Return the footrule: the sum, over k, of how far apart the two top k are in the tree.
 
     Exchanging two items costs their distance in the tree times the places that they move. Tied
-    items share their places evenly, and those that a ranking leaves out are tied last. It is a
-    metric, and exact on any tree.
+    items share their places evenly, and unranked items are tied last. The footrule is a metric,
+    and is computed exactly on any tree.
 
     Parameters
     ----------
@@ -38,34 +38,52 @@ def footrule_distance(
     a, b : sequence or PartialRanking
         Items, best first. Plain lists must have the same items, unless `items` or `depth` is given.
     items : iterable, optional
-        Everything that could have been ranked, if neither ranking carries it. It is needed when
-        the two list different items, unless both reach `depth`. A tuple, range or frozenset that
-        is passed again is not read again.
+        All the items that could have been ranked, if neither ranking declares them. It is needed
+        when the two list different items, unless both reach `depth`. Repeated calls are faster if
+        it is the same tuple, range or frozenset.
     discount : number or list of numbers, optional
         A ratio q between 0 and 1 makes the top matter more, as in rank-biased overlap: the top k
         has the weight ``p(k) = (1 - q) * q**(k - 1) / (2 * k)``. A list gives ``p(1), p(2), ...``,
         with 0 past its end. By default ``p(k)`` is 1.
     depth : int, optional
-        Ignore everything below this many places.
+        Compare only this many places.
     normalized : bool
         Give a result from 0 to 1: divide by the sum of ``p(k) * min(k, n - k)``, times the largest
         distance between two of the n items. With a `depth`, and no items declared here or by a
-        ranking, take k and the tree's diameter.
+        ranking, use ``p(k) * k`` and the tree's diameter instead.
     weight : str, callable or None
-        As in NetworkX.
+        The edges' lengths, as in NetworkX.
     backend : str, optional
         As in NetworkX.
 
     Returns
     -------
     int, float or Fraction
-        A float, rounded once, if a weight or the discount is one. Otherwise exact: an integer for
-        integer weights with nothing to divide, else a Fraction.
+        If a weight or the discount is a float, the exact result is rounded once to a float.
+        Otherwise it is an int if the weights are integers and nothing is divided, or a Fraction.
 
     Raises
     ------
     RankingError
-        If items repeat or are not in the tree, or if `items` is needed and absent.
+        If items repeat or are not in the tree, or if `items` is needed but not given.
+
+    See Also
+    --------
+    displacement : Compares each place alone, instead of each top k.
+    similarity_distance : The cost of the cheapest swaps from one ranking to the other.
+    Footrule : The same options, for `pairwise_distances` and other functions on many rankings.
+
+    Notes
+    -----
+    The footrule is the sum of ``p(k) * W(k)``, where ``W(k)`` is the tree Wasserstein (earth
+    mover's) distance between the two top k. That is the sum, over edges, of the edge's length times
+    the difference in how much of each top k lies on one side of it. With the default options, on
+    the leaves of a star with edges of length 1, it is Spearman's footrule.
+
+    References
+    ----------
+    W. Webber, A. Moffat and J. Zobel, "A similarity measure for indefinite rankings", ACM
+    Transactions on Information Systems 28(4), 2010. It defines rank-biased overlap.
 
     Examples
     --------

@@ -1,8 +1,11 @@
-"""Rankings as vectors of whole numbers, whose weighted cityblock distance is the metric.
+"""The kernel that encodes rankings as vectors, and takes their weighted cityblock (L1) distances.
 
-Tiles of two sums over features, with a vector lane for each of the others.
+An `Encoding` turns a ranking into a vector of *features*, and gives each feature a weight, so that
 
-Arrays are by feature and row. The others are copied a panel at a time, to stay in the cache.
+    distance(a, b) = sum over features f of weight[f] * |a[f] - b[f]| / divisor
+
+`CityblockKernel` computes this for a tile of the matrix, in NumPy or in compiled SIMD code. Arrays
+of vectors have the shape (features, rows).
 """
 
 from abc import ABC, abstractmethod
@@ -17,16 +20,22 @@ from nx_ytree._jit.decorators import inlined
 from nx_ytree._jit.entry_point import entry_point
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.kernel import Kernel, Values, scatter
-from nx_ytree.transport.rows import Lists, ranges
-from nx_ytree.transport.splits import Grid, Splits, position_amounts
+from nx_ytree.transport.rows import RankingArrays, concatenated_ranges
+from nx_ytree.transport.shares import Grid, SplitArrays, position_shares
 
-_CELLS_AT_A_TIME = 2**19
-_MOST_KEPT_BYTES = 2**26
+FLOAT32_EXACT_LIMIT = 2**24  # A float32 holds every integer below this exactly.
+SIMD_SPEEDUP = 16  # The cost model takes a compiled tile to be this many times faster than NumPy.
+PANEL_WIDTH = 128  # A compiled tile copies this many columns at a time, to keep them in the cache.
+
+_CELLS_PER_BATCH = 2**19  # Limits the memory of temporary arrays.
+_MIN_BATCH_ROWS = 16  # Smaller batches would spend their time on the overhead of calls.
+_MAX_STORED_BYTES = 2**26  # Larger sets of vectors are made again for each tile, to save memory.
+_MIN_PAIRS_TO_LOOP = 1024  # With fewer pairs, a NumPy call for each feature is mostly overhead.
 
 
 @attrs.frozen
 class Vectors:
-    """Rows whose vectors were made once. As everywhere here, the last axis is the row."""
+    """Rankings that are already encoded. Indexing selects rows, which are the last axis."""
 
     values: NDArray[Any]
 
@@ -38,224 +47,256 @@ class Vectors:
 
 
 class Encoding(ABC):
-    sides: Splits
+    """A way to write rankings as vectors whose weighted cityblock distance is the metric."""
+
+    splits: SplitArrays
 
     @abstractmethod
-    def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        """By feature and row."""
+    def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
+        """Return the vectors, with shape (features, rows)."""
 
     @abstractmethod
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
-        """Each feature's weight, given each cut's length."""
+        """Return the weight of each feature, given the length of each split."""
 
     @property
     @abstractmethod
-    def largest(self) -> float:
-        """No feature is larger, and none is negative."""
+    def max_feature(self) -> float:
+        """An upper bound on every feature. No feature is negative."""
 
 
 @attrs.frozen
 class ByPlace(Encoding):
-    """Any rankings: a feature for each cut and place. Every group's size divides `unit`."""
+    """The vectors of the definition, for any rankings: a share for each split and place.
 
-    sides: Splits
+    Shares are multiplied by `unit`, a multiple of every tie group's size, to make them integers.
+    """
+
+    splits: SplitArrays
     grid: Grid
     place_weights: NDArray[Any]
     unit: int
 
-    def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        return _in_units(*self.grid.amounts(lists), self.unit, dtype)
+    def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
+        return _as_integers(*self.grid.side_shares(rankings), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
         return np.outer(lengths, self.place_weights).ravel()
 
     @property
-    def largest(self) -> float:
-        return self.unit * min(self.grid.places, int(self.sides.sizes.max(initial=0)))
+    def max_feature(self) -> float:
+        return self.unit * min(self.grid.places, int(self.splits.sizes.max(initial=0)))
 
 
 @attrs.frozen
 class ByItem(Encoding):
-    """The displacement on positions: how much of each item is on each side."""
+    """The displacement on positions: each item's share of each split's side, times `unit`."""
 
-    sides: Splits
+    splits: SplitArrays
     unit: int
 
-    def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        return _in_units(*position_amounts(self.sides, lists), self.unit, dtype)
+    def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
+        return _as_integers(*position_shares(self.splits, rankings), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
-        return lengths.repeat(len(self.sides.rank))
+        return lengths.repeat(len(self.splits.rank))
 
     @property
-    def largest(self) -> float:
+    def max_feature(self) -> float:
         return self.unit
 
 
-def _in_units(amounts: NDArray[Any], sizes: NDArray[Any], unit: int, dtype: type) -> NDArray[Any]:
-    scaled: NDArray[Any] = np.multiply(amounts, (unit / sizes).astype(dtype), dtype=dtype)
+def _as_integers(
+    numerators: NDArray[Any], sizes: NDArray[Any], unit: int, dtype: type
+) -> NDArray[Any]:
+    """Return `unit * numerators / sizes`, with the axes of splits and columns merged into one."""
+    scaled: NDArray[Any] = np.multiply(numerators, (unit / sizes).astype(dtype), dtype=dtype)
     return scaled.reshape(-1, sizes.shape[1])
 
 
 @attrs.frozen
 class BySortedPlaces(Encoding):
-    """The footrule of complete rankings: for each side, its items' places in order."""
+    """Shorter vectors for the footrule of complete rankings: a feature for each item of each side.
 
-    sides: Splits
-    weight_below: FloatArray  # For each place, the sum of p(k) over the top k that hold it.
+    Sort the places of a side's items, in both rankings. The two top k hold different numbers of
+    those items exactly while k is between the i-th place of one ranking and the i-th place of the
+    other, for some i. The sum of p(k) over that range is the difference of the two places'
+    `tail_weights`.
+    """
 
-    def vectors(self, lists: Lists, dtype: type) -> NDArray[Any]:
-        sides, items = self.sides, len(self.sides.rank)
-        places = np.empty((len(lists), items), np.int64)
-        places[np.arange(len(lists))[:, None], sides.rank[lists.table(items)]] = np.arange(items)
-        keys = places[:, ranges(sides.first, sides.sizes)]
-        apart = np.arange(len(sides.lengths)).repeat(sides.sizes) * items
-        keys += apart
+    splits: SplitArrays
+    tail_weights: FloatArray  # For each place, the sum of p(k) from that place on.
+
+    def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
+        splits, item_count = self.splits, len(self.splits.rank)
+        places = np.empty((len(rankings), item_count), np.int64)
+        places[np.arange(len(rankings))[:, None], splits.rank[rankings.table(item_count)]] = (
+            np.arange(item_count)
+        )
+        keys = places[:, concatenated_ranges(splits.first, splits.sizes)]
+        # One sort orders every split's places, since the offsets keep the splits apart.
+        split_offsets = np.arange(len(splits.lengths)).repeat(splits.sizes) * item_count
+        keys += split_offsets
         keys.sort(axis=1, kind="stable")
-        keys -= apart
-        return self.weight_below.astype(dtype)[keys].T
+        keys -= split_offsets
+        return self.tail_weights.astype(dtype)[keys].T
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
-        return lengths.repeat(self.sides.sizes)
+        return lengths.repeat(self.splits.sizes)
 
     @property
-    def largest(self) -> float:
-        return float(self.weight_below.max(initial=0))
+    def max_feature(self) -> float:
+        return float(self.tail_weights.max(initial=0))
 
 
 class CityblockKernel(Kernel):
-    """NumPy and the compiled code add the same terms in the same order, so they agree exactly."""
+    """Weighted cityblock distances, divided by `divisor` and clipped to `max_distance`.
+
+    NumPy and the compiled code add the same terms in the same order, so they agree exactly.
+    """
 
     def __init__(
         self,
         encoding: Encoding,
         weights: NDArray[Any],
         divisor: float,
-        ceiling: float,
+        max_distance: float,
         dtype: type,
         *,
         is_compiled: bool,
     ) -> None:
         self.encoding, self.weights, self.is_compiled = encoding, weights, is_compiled
-        self.divisor, self.ceiling, self.dtype = divisor, ceiling, np.dtype(dtype)
-        self.pair_work = 2 + len(weights) // (16 if is_compiled else 1)
-        self.lot = max(_CELLS_AT_A_TIME // max(len(weights), 1), 16)
+        self.divisor, self.max_distance, self.dtype = divisor, max_distance, np.dtype(dtype)
+        self.pair_work = 2 + len(weights) // (SIMD_SPEEDUP if is_compiled else 1)
+        self.batch_size = max(_CELLS_PER_BATCH // max(len(weights), 1), _MIN_BATCH_ROWS)
 
-    def encoded(self, lists: Lists) -> Lists | Vectors:
-        """The vectors, if they take little room. Otherwise each tile makes its own."""
-        if len(lists) * self.weights.nbytes > _MOST_KEPT_BYTES:
-            return lists
-        values = np.empty((len(self.weights), len(lists)), self.weights.dtype)
-        for part, lot in self._lots(lists):
-            values[:, part] = lot
+    def encoded(self, rankings: RankingArrays) -> RankingArrays | Vectors:
+        """Return the vectors if they are small, or else the rankings for each tile to encode."""
+        if len(rankings) * self.weights.nbytes > _MAX_STORED_BYTES:
+            return rankings
+        values = np.empty((len(self.weights), len(rankings)), self.weights.dtype)
+        for part, batch in self._batches(rankings):
+            values[:, part] = batch
         return Vectors(values)
 
     def fill(
         self,
         cells: Values,
-        rows: Lists | Vectors,
-        others: Lists | Vectors,
+        rows: RankingArrays | Vectors,
+        others: RankingArrays | Vectors,
         offsets: IntArray,
         firsts: IntArray,
         cutoffs: FloatArray | None = None,
     ) -> None:
-        tile = cityblock_tile if self.is_compiled else _plain_tile
-        for part, left in self._lots(rows):
-            for other_part, right in self._lots(others):
-                places = offsets[part] + other_part.start, firsts[part] - other_part.start
-                tile(cells, left, right, self.weights, self.divisor, self.ceiling, *places)
+        tile = cityblock_tile if self.is_compiled else _numpy_tile
+        for part, left in self._batches(rows):
+            for other_part, right in self._batches(others):
+                where = offsets[part] + other_part.start, firsts[part] - other_part.start
+                tile(cells, left, right, self.weights, self.divisor, self.max_distance, *where)
 
     def paired(self, rows: Any, others: Any) -> Values:
         totals = np.zeros(len(rows))
-        for (part, left), (_, right) in zip(self._lots(rows), self._lots(others), strict=True):
+        for (part, left), (_, right) in zip(
+            self._batches(rows), self._batches(others), strict=True
+        ):
             if len(self.weights):
                 totals[part] = (abs(left - right) * self.weights[:, None]).cumsum(axis=0)[-1]
-        return np.minimum(totals / self.divisor, self.ceiling).astype(self.dtype)
+        return np.minimum(totals / self.divisor, self.max_distance).astype(self.dtype)
 
     def compile(self, rows: Any) -> None:
         self.block(rows[:1], rows[:1])
 
-    def _lots(self, rows: Lists | Vectors) -> Iterator[tuple[slice, NDArray[Any]]]:
-        for top in range(0, len(rows), self.lot):
-            part = slice(top, top + self.lot)
-            lot = rows[part]
-            if isinstance(lot, Lists):
-                lot = Vectors(self.encoding.vectors(lot, self.weights.dtype.type))
-            yield part, np.ascontiguousarray(lot.values)
+    def _batches(self, rows: RankingArrays | Vectors) -> Iterator[tuple[slice, NDArray[Any]]]:
+        """Yield each batch's slice and its vectors, encoding them if that has not been done."""
+        for start in range(0, len(rows), self.batch_size):
+            part = slice(start, start + self.batch_size)
+            batch = rows[part]
+            if isinstance(batch, RankingArrays):
+                batch = Vectors(self.encoding.vectors(batch, self.weights.dtype.type))
+            yield part, np.ascontiguousarray(batch.values)
 
 
-def _plain_tile(
+def _numpy_tile(
     cells: Values,
     left: NDArray[Any],
     right: NDArray[Any],
     weights: NDArray[Any],
     divisor: float,
-    ceiling: float,
+    max_distance: float,
     offsets: IntArray,
     firsts: IntArray,
 ) -> None:
+    """The same as `cityblock_tile`, in NumPy. It uses `cumsum`, since `sum` reorders terms."""
     totals = np.zeros((left.shape[1], right.shape[1]), weights.dtype)
-    if totals.size < 1024 and len(weights):
+    if totals.size < _MIN_PAIRS_TO_LOOP and len(weights):
         terms = abs(left[:, :, None] - right[:, None]) * weights[:, None, None]
         totals = terms.cumsum(axis=0)[-1]
     else:
-        for own, theirs, weight in zip(left, right, weights, strict=True):
-            term = np.subtract.outer(own, theirs)
+        for left_feature, right_feature, weight in zip(left, right, weights, strict=True):
+            term = np.subtract.outer(left_feature, right_feature)
             np.abs(term, out=term)
             term *= weight
             totals += term
-    scatter(cells, np.minimum(totals.astype(float) / divisor, ceiling), offsets, firsts)
-
-
-_PANEL = 128
-_Values = NDArray[Any]
+    scatter(cells, np.minimum(totals.astype(float) / divisor, max_distance), offsets, firsts)
 
 
 @entry_point
 def cityblock_tile(
-    cells: _Values,
-    rows: _Values,
-    others: _Values,
-    weights: _Values,
+    cells: Values,
+    rows: Values,
+    others: Values,
+    weights: Values,
     divisor: float,
-    ceiling: float,
+    max_distance: float,
     offsets: IntArray,
     firsts: IntArray,
 ) -> None:
-    """Weighted cityblock distances, added up in the order of the features."""
+    """Write the distance of row i and other j to `cells[offsets[i] + j]`, for j from `firsts[i]`.
+
+    `rows` and `others` have the shape (features, count). The others are copied into a panel, with
+    one SIMD lane for each, and the rows go past the panel two at a time.
+    """
     features, count = others.shape
-    padded = -(-features // 4) * 4
+    padded = -(-features // 4) * 4  # The inner loop takes four features at a time.
     factors = np.zeros(padded, weights.dtype)
-    panel, totals = np.zeros((padded, _PANEL), weights.dtype), np.zeros((2, _PANEL), weights.dtype)
+    panel, totals = (
+        np.zeros((padded, PANEL_WIDTH), weights.dtype),
+        np.zeros((2, PANEL_WIDTH), weights.dtype),
+    )
     by_row = np.zeros((rows.shape[1] + 1, padded), weights.dtype)
     for f in range(features):
         factors[f] = weights[f]
         for i in range(rows.shape[1]):
             by_row[i, f] = rows[f, i]
-    for left in range(0, count, _PANEL):
-        width = min(_PANEL, count - left)
+    for left in range(0, count, PANEL_WIDTH):
+        width = min(PANEL_WIDTH, count - left)
         for f in range(features):
             _copy(others[f, left:], panel[f], width)
         for i in range(0, len(firsts), 2):
             if firsts[i] >= left + width:
                 break
-            _two_rows(by_row[i], by_row[i + 1], factors, panel, totals[0], totals[1], width)
+            _add_two_rows(by_row[i], by_row[i + 1], factors, panel, totals[0], totals[1], width)
             for row in range(i, min(i + 2, len(firsts))):
                 skip = min(max(firsts[row] - left, 0), width)
                 out = cells[offsets[row] + left + skip : offsets[row] + left + width]
-                _finish(totals[row - i, skip:], out, divisor, ceiling)
+                _finish(totals[row - i, skip:], out, divisor, max_distance)
 
 
 @inlined
-def _copy(source: _Values, target: _Values, count: int) -> None:
+def _copy(source: Values, target: Values, count: int) -> None:
     for j in range(count):
         target[j] = source[j]
 
 
 @inlined
-def _two_rows(
-    a: _Values, b: _Values, w: _Values, panel: _Values, for_a: _Values, for_b: _Values, width: int
+def _add_two_rows(
+    a: Values, b: Values, w: Values, panel: Values, for_a: Values, for_b: Values, width: int
 ) -> None:
+    """Write the distances from vectors `a` and `b` to each of the panel's first `width` columns.
+
+    `w` has the weights. The loop is unrolled, so that each value from the panel is loaded only
+    once.
+    """
     for j in range(width):
         for_a[j] = for_b[j] = 0
     for f in range(0, len(w), 4):
@@ -272,7 +313,7 @@ def _two_rows(
 
 
 @inlined
-def _finish(totals: _Values, out: _Values, divisor: float, ceiling: float) -> None:
+def _finish(totals: Values, out: Values, divisor: float, max_distance: float) -> None:
     for j in range(len(out)):
         value = np.float64(totals[j]) / divisor
-        out[j] = value if value < ceiling else ceiling
+        out[j] = value if value < max_distance else max_distance

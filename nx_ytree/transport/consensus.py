@@ -1,16 +1,18 @@
-"""Finds a consensus, and tries to prove it optimal.
+"""The consensus (median ranking) for the footrule and the displacement, with a lower bound.
 
-The shortest way through the sets of items, from the empty one, an item at a time.
+What a place adds to a candidate's cost depends only on its item and on the set of items before it.
+So the best ranking is a shortest path through the subsets of the items, which dynamic programming
+finds one size of set at a time. With many items this becomes a beam search: it keeps only the
+cheapest sets of each size, and the cheapest that it drops gives a lower bound.
 
-What a place adds depends only on the set before it and on its own item, so only the cheapest way
-to each set matters. A search that keeps every set is exact. One that keeps the cheapest few says
-how cheap the others could still have been.
+For the displacement of a complete candidate the set does not matter, so that case is a linear
+assignment problem. `consensus_costs` has the costs.
 """
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import islice
 from typing import NamedTuple
 
 import networkx as nx
@@ -21,29 +23,65 @@ from nx_ytree.model.results import Consensus
 from nx_ytree.model.types import IntArray, Progress
 from nx_ytree.pairwise.linear_assignment import cheapest_assignment
 from nx_ytree.pairwise.measure import Coded
-from nx_ytree.transport.consensus_costs import Costs, Numbers
+from nx_ytree.transport.consensus_costs import CostTables, Integers
+from nx_ytree.transport.definitions import has_integer_weights
 from nx_ytree.transport.matrix import TransportMeasure
-from nx_ytree.transport.pair import exact_number
-from nx_ytree.transport.place_weights import has_whole_weights
+from nx_ytree.transport.pair import as_number
 from nx_ytree.transport.problem import Problem
 
-MOST_TIES = 20
-_ALWAYS_PROVED = 16  # Items.
-# Work is counted in cells, never timed, so that results repeat. These are for an effort of 1.
-_CELLS, _CELLS_A_LAYER, _CELLS_FOR_STOPS = 2 * 10**8, 2**23, 2 * 10**7
-_BIG_NUMBER_COST = 6
+MAX_TIES = 20  # At most this many other rankings of the same cost are reported.
+_MAX_ITEMS_ALWAYS_PROVED = 16  # With so few items, every set is searched, whatever the effort.
+
+# Work is counted in cells of arrays and never timed, so that results are repeatable. These budgets
+# trade time and memory against the quality of the result, and are for an effort of 1.
+_CELL_BUDGET = 2 * 10**8  # The widest search.
+_CELLS_PER_LAYER = 2**23  # One layer of a search.
+_CELLS_FOR_STOPS = 2 * 10**7  # The tables for candidates that stop early.
+_MAX_LAYER_EFFORT = 4  # A layer must fit in memory, so it stops growing at this effort.
+_MAX_EFFORT = 1e9  # Keeps the budgets finite.
+_PYTHON_INTEGER_SLOWDOWN = 6  # A cell counts this many times if it does not fit in an int64.
+_WIDTH_GROWTH = 32  # Widths grow by this factor, so that the earlier searches cost little.
+_SMALL_WIDTH = 64  # Before a complete search, one of this width finds a cost to prune with.
 
 
 class _Best(NamedTuple):
+    """The cheapest candidates so far. Items are numbered as in `CostTables`."""
+
     cost: Fraction
-    rankings: list[list[int]]  # Of that cost, the longest first.
-    rivals: Fraction | float  # No ranking that was not seen costs less.
+    rankings: list[list[int]]  # Rankings of that cost, the longest first.
+    unseen_bound: Fraction | float  # A lower bound on all the rankings that were not seen.
+
+
+class _SearchResult(NamedTuple):
+    cost: Fraction | None  # None if no ranking was within the limit.
+    rankings: Iterator[list[int]]  # All that were seen at that cost, the longest first.
+    unexplored: int | None  # A lower bound on the rankings that were dropped, if any were.
+
+
+class _Layer(NamedTuple):
+    """The sets of one size that a search keeps."""
+
+    key: Integers  # Each set as a bit mask.
+    is_listed: Integers  # The shape is (sets, items).
+    cells: IntArray  # Each set's cells in `CostTables.set_table`, as (sets, splits).
+    cost: Integers  # The cost of the cheapest order of each set.
+
+
+class _Steps(NamedTuple):
+    """The cheapest steps into a layer, sorted by `target`: set `source` plus `item` is `target`."""
+
+    target: IntArray
+    source: IntArray
+    item: IntArray
 
 
 class _Budget:
-    def __init__(self, costs: Costs, effort: float, progress: Progress | None) -> None:
-        self.scale = min(effort, 1e9) / (1 if costs.fits else _BIG_NUMBER_COST)
-        self.total, self.spent, self.progress = int(self.scale * _CELLS), 0, progress
+    """The number of cells that a search may compute. It also reports progress."""
+
+    def __init__(self, costs: CostTables, effort: float, progress: Progress | None) -> None:
+        slowdown = 1 if costs.fits_int64 else _PYTHON_INTEGER_SLOWDOWN
+        self.scale = min(effort, _MAX_EFFORT) / slowdown
+        self.total, self.spent, self.progress = int(self.scale * _CELL_BUDGET), 0, progress
 
     def spend(self, cells: int) -> None:
         self.spent += cells
@@ -54,276 +92,296 @@ class _Budget:
 def transport_consensus(
     measure: TransportMeasure, profile: Coded, progress: Progress | None
 ) -> Consensus[Hashable, object]:
-    measure.setting(profile)  # Faults are named by their rows, even those that count for nothing.
+    """Return what the public `consensus` returns, for a validated profile."""
+    measure.problem(profile)  # Report errors by their original rows, even those with no voters.
     voting = [row for row, count in enumerate(profile.counts) if count]
     if len(voting) < len(profile):
         profile = profile.take(voting)
     distinct, _ = profile.merged()
-    setting, counts, effort = measure.setting(distinct), distinct.counts, measure.effort
-    costs = Costs(setting, counts)
+    problem, counts, effort = measure.problem(distinct), distinct.counts, measure.effort
+    costs = CostTables(problem, counts)
     budget = _Budget(costs, effort, progress)
-    may_stop = costs.has_items and _stop_early(setting)
-    if may_stop or setting.footrule is not None or costs.places < costs.items:
-        best = _searched(costs, may_stop, budget)
+    may_stop = costs.has_item_set and _has_tie_for_last(problem)
+    if may_stop or problem.is_footrule or costs.places < costs.item_count:
+        best = _search(costs, may_stop, budget)
     else:
-        best = _assigned(costs)
+        best = _solve_assignment(costs)
     budget.spend(budget.total)
 
-    rankings = [_labelled(costs, ranking, may_stop) for ranking in best.rankings]
-    footrule, lower = setting.footrule, min(best.cost, best.rivals)
-    is_whole = setting.is_complete and (footrule is None or has_whole_weights(footrule))
+    rankings = [_with_labels(costs, ranking, may_stop) for ranking in best.rankings]
+    metric, lower = problem.metric, min(best.cost, best.unseen_bound)
+    is_integer = problem.is_complete and has_integer_weights(metric)
     cost, lower_bound = (
-        exact_number(costs.value(Fraction(own)), setting.tree.scale, footrule, is_whole=is_whole)
-        for own in (best.cost, lower)
+        as_number(costs.distance(value), problem.tree.scale, metric, is_integer=is_integer)
+        for value in (best.cost, Fraction(lower))
     )
-    # Past the footrule's depth, any order costs the same.
-    is_settled = len(best.rankings[0]) != costs.reach or costs.reach >= costs.items - 1
-    is_settled = is_settled or footrule is None
+    # After the footrule's depth, any order of the remaining items costs the same.
+    has_free_tail = (
+        problem.is_footrule
+        and len(best.rankings[0]) == costs.max_useful_length < costs.item_count - 1
+    )
     return Consensus(
         rankings[0],
         cost,
         lower_bound,
         lower == best.cost,
         ties=tuple(rankings[1:]),
-        is_unique=best.rivals > best.cost and len(rankings) == 1 and is_settled,
+        is_unique=best.unseen_bound > best.cost and len(rankings) == 1 and not has_free_tail,
     )
 
 
-def _stop_early(setting: Problem) -> bool:
-    """Whether some ranking has a tie for last place, be it listed or left out."""
-    (lists,) = setting.lists
-    if setting.shortest < setting.items - 1:
+def _has_tie_for_last(problem: Problem) -> bool:
+    """Return whether some ranking has a tie for last place, as listed or as unranked items."""
+    (rankings,) = problem.rankings
+    if problem.shortest < problem.item_count - 1:
         return True
-    return bool(
-        len(lists.tied) and lists.tied[lists.stops[lists.lengths == setting.items] - 1].any()
-    )
+    last_entries = rankings.stops[rankings.lengths == problem.item_count] - 1
+    return bool(len(rankings.tied) and rankings.tied[last_entries].any())
 
 
-def _assigned(costs: Costs) -> _Best:
-    """The displacement's best complete ranking. Any other as good differs by cycles of no cost."""
-    cost, choice, extra = cheapest_assignment(costs.of_placing.copy())
+def _solve_assignment(costs: CostTables) -> _Best:
+    """Return the best complete rankings for the displacement, by linear assignment."""
+    cost, choice, extra = cheapest_assignment(costs.placing_costs.copy())
+    # Any other optimal assignment differs from this one by cycles of zero reduced cost.
     is_free = (extra == 0) & ~np.eye(len(extra), dtype=bool)
     free: nx.DiGraph[int] = nx.DiGraph([(i, j) for i, j in np.argwhere(is_free).tolist()])
     rankings = [choice.tolist()]
-    for cycle in islice(nx.simple_cycles(free), MOST_TIES):
+    for cycle in islice(nx.simple_cycles(free), MAX_TIES):
         other = choice.copy()
         other[cycle] = choice[cycle[1:] + cycle[:1]]
         rankings.append(other.tolist())
     return _Best(Fraction(cost), rankings, math.inf)
 
 
-def _searched(costs: Costs, may_stop: bool, budget: _Budget) -> _Best:
-    stops, untried = _stops(costs, may_stop, budget)
-    beam = Beam(costs, stops)
+def _search(costs: CostTables, may_stop: bool, budget: _Budget) -> _Best:
+    """Run wider and wider searches, until one proves its result or the budget is used.
+
+    With `may_stop`, a candidate may leave items unranked.
+    """
+    stops, untried = _candidate_lengths(costs, may_stop, budget)
+    beam = _BeamSearch(costs, stops)
     best = None
-    if costs.items > _ALWAYS_PROVED and costs.places == costs.items and may_stop:
-        best = _assigned(costs)._replace(rivals=0)
-    for width in _widths(beam, budget):
+    if may_stop and costs.places == costs.item_count > _MAX_ITEMS_ALWAYS_PROVED:
+        best = _solve_assignment(costs)._replace(unseen_bound=0)  # A first cost to prune with.
+    for width in _beam_widths(beam, budget):
         found = beam.search(width, None if best is None else best.cost)
-        budget.spend(width * beam.cells_a_set * beam.depth)
-        rivals = math.inf if found.unexplored is None else Fraction(found.unexplored)
+        budget.spend(width * beam.cells_per_set * beam.max_length)
+        unseen_bound = math.inf if found.unexplored is None else Fraction(found.unexplored)
         if found.cost is not None:
-            best = _Best(found.cost, list(islice(found.rankings, MOST_TIES + 1)), rivals)
+            best = _Best(found.cost, list(islice(found.rankings, MAX_TIES + 1)), unseen_bound)
         assert best is not None
-        best = best._replace(rivals=rivals)
-        if rivals > best.cost or (rivals == best.cost and len(best.rankings) > MOST_TIES):
+        best = best._replace(unseen_bound=unseen_bound)
+        has_enough_ties = len(best.rankings) > MAX_TIES
+        if unseen_bound > best.cost or (unseen_bound == best.cost and has_enough_ties):
             break
     assert best is not None
-    return best._replace(rivals=min(best.rivals, untried))
+    return best._replace(unseen_bound=min(best.unseen_bound, untried))
 
 
-def _stops(
-    costs: Costs, may_stop: bool, budget: _Budget
-) -> tuple[dict[int, Numbers | None], Fraction | float]:
-    """The lengths of candidate to try, with their costs; and a lower bound on all other lengths."""
-    places, items = costs.places, costs.items
-    is_free = places >= costs.grid.width
-    stops = {places: None if is_free else costs.of_stopping(places)}
+def _candidate_lengths(
+    costs: CostTables, may_stop: bool, budget: _Budget
+) -> tuple[dict[int, Integers | None], Fraction | float]:
+    """Return the `stops` for `_BeamSearch`, and a lower bound on candidates of other lengths."""
+    places, item_count = costs.places, costs.item_count
+    ends_at_no_cost = places >= costs.grid.width
+    stops = {places: None if ends_at_no_cost else costs.stopping_costs(places)}
     if not may_stop:
         return stops, math.inf
-    # A ranking of all items but one is a complete one.
-    usual = int(np.median(costs.setting.lists[0].lengths))
-    shorter = sorted(range(min(places, items - 1)), key=lambda stop: abs(stop - usual))
-    cells = len(costs.table.cut) * (places + 1)
-    count = items if items <= _ALWAYS_PROVED else int(budget.scale * _CELLS_FOR_STOPS) // cells + 1
-    stops |= {stop: costs.of_stopping(stop) for stop in shorter[:count]}
+    # Try lengths near the median first. A ranking of all items but one is already complete.
+    median_length = int(np.median(costs.problem.rankings[0].lengths))
+    shorter = sorted(range(min(places, item_count - 1)), key=lambda stop: abs(stop - median_length))
+    cells = len(costs.table.split) * (places + 1)
+    count = item_count
+    if item_count > _MAX_ITEMS_ALWAYS_PROVED:
+        count = int(budget.scale * _CELLS_FOR_STOPS) // cells + 1
+    stops |= {stop: costs.stopping_costs(stop) for stop in shorter[:count]}
     untried = shorter[count:]
-    if places < min(costs.reach, items - 1):  # Any longer candidate.
+    if places < min(costs.max_useful_length, item_count - 1):  # Any longer candidate.
         untried.append(costs.grid.width - 1)
-    least_from = costs.least_from() if untried else []
-    bounds = (Fraction(costs.least_to[stop] + least_from[stop]) for stop in untried)
+    later_bounds = costs.lower_bounds_from() if untried else []
+    bounds = (Fraction(costs.lower_bounds_to[stop] + later_bounds[stop]) for stop in untried)
     return stops, min(bounds, default=math.inf)
 
 
-def _widths(beam: "Beam", budget: _Budget) -> Iterator[int]:
-    """Each search's result narrows the next."""
+def _beam_widths(beam: "_BeamSearch", budget: _Budget) -> Iterator[int]:
+    """Yield increasing widths. The result of a narrow search lets the next one prune more."""
     yield 1
-    items = beam.costs.items
-    if items <= _ALWAYS_PROVED:
-        yield from (64, math.comb(items, items // 2))
+    item_count = beam.costs.item_count
+    if item_count <= _MAX_ITEMS_ALWAYS_PROVED:
+        yield from (_SMALL_WIDTH, math.comb(item_count, item_count // 2))
         return
-    most = int(min(budget.scale, 4) * _CELLS_A_LAYER) // beam.cells_a_set
-    most = min(most, budget.total // (beam.cells_a_set * max(beam.depth, 1)))
-    yield from (width for width in (most // 1024, most // 32, most) if width > 1)
+    max_width = int(min(budget.scale, _MAX_LAYER_EFFORT) * _CELLS_PER_LAYER) // beam.cells_per_set
+    max_width = min(max_width, budget.total // (beam.cells_per_set * max(beam.max_length, 1)))
+    widths = max_width // _WIDTH_GROWTH**2, max_width // _WIDTH_GROWTH, max_width
+    yield from (width for width in widths if width > 1)
 
 
-def _labelled(costs: Costs, ranking: list[int], may_stop: bool) -> object:
-    setting = costs.setting
-    like = setting.profiles[0]
-    codes = ranking if setting.on == "positions" else setting.sides.rank.argsort()[ranking].tolist()
-    unlisted = costs.items - len(codes)
-    if (may_stop and unlisted > 1) or (unlisted and not costs.has_items):
-        groups = [[like.items[code]] for code in codes]
-        return PartialRanking(groups, like.items if costs.has_items else None)
-    items = tuple(like.items[code] for code in [*codes, *_unlisted(costs, codes)])
-    return items if like.places is None else dict(zip(like.places, items, strict=True))
+def _with_labels(costs: CostTables, ranking: list[int], may_stop: bool) -> object:
+    """Return a candidate as a user gets it: a tuple, a mapping or a `PartialRanking`."""
+    problem = costs.problem
+    profile = problem.profiles[0]
+    codes = (
+        ranking if problem.on == "positions" else problem.splits.rank.argsort()[ranking].tolist()
+    )
+    unranked_count = costs.item_count - len(codes)
+    if (may_stop and unranked_count > 1) or (unranked_count and not costs.has_item_set):
+        groups = [[profile.items[code]] for code in codes]
+        return PartialRanking(groups, profile.items if costs.has_item_set else None)
+    items = tuple(profile.items[code] for code in [*codes, *_remaining_items(costs, codes)])
+    return items if profile.places is None else dict(zip(profile.places, items, strict=True))
 
 
-def _unlisted(costs: Costs, codes: list[int]) -> Iterable[int]:
-    """The items past the footrule's depth, whose order costs nothing: by their mean places."""
-    rest = sorted(set(range(costs.items)).difference(codes))
+def _remaining_items(costs: CostTables, codes: list[int]) -> Iterable[int]:
+    """Return the items that are not in `codes`, by mean place. Their order costs nothing."""
+    rest = sorted(set(range(costs.item_count)).difference(codes))
     if len(rest) < 2:
         return rest
     return sorted(rest, key=costs.place_totals.__getitem__)
 
 
-class Found(NamedTuple):
-    cost: Fraction | None  # None if nothing met the limit.
-    rankings: Iterator[list[int]]  # All that were seen at that cost, the longest first.
-    unexplored: int | None  # A lower bound on the rankings that were given up, if any were.
+class _BeamSearch:
+    """A beam search over the sets of items.
 
+    `stops` maps each allowed length of candidate to its `CostTables.stopping_costs`, or to None if
+    nothing after that length has a cost.
+    """
 
-class _Layer(NamedTuple):
-    """Sets of one size."""
-
-    key: Numbers  # A bit for each item.
-    is_listed: Numbers  # By set and item.
-    cells: IntArray  # By set and cut, in the layout of `Costs.sets`.
-    cost: Numbers
-
-
-class _Steps(NamedTuple):
-    """The cheapest ways into a layer's sets, in order of `target`."""
-
-    target: IntArray
-    source: IntArray
-    item: IntArray
-
-
-class Beam:
-    """`stops` has `Costs.of_stopping` for each length of candidate; or None, if that is free."""
-
-    def __init__(self, costs: Costs, stops: Mapping[int, Numbers | None]) -> None:
-        self.costs, self.stops, self.depth = costs, stops, max(stops)
-        self.bits = np.array([1 << i for i in range(costs.items)], object)
-        if costs.items < 63:
+    def __init__(self, costs: CostTables, stops: Mapping[int, Integers | None]) -> None:
+        self.costs, self.stops, self.max_length = costs, stops, max(stops)
+        self.bits = np.array([1 << i for i in range(costs.item_count)], object)
+        if costs.item_count < 63:
             self.bits = self.bits.astype(np.int64)
-        priced = {stop: table for stop, table in stops.items() if table is not None}
-        tails = dict.fromkeys(stops, 0)
-        if priced:
-            least = costs.sets.least(np.array(list(priced.values())), list(priced))
-            tails |= {j: cost // (costs.items - j) for j, cost in zip(priced, least, strict=True)}
-        totals = [costs.least_to[j] + tails[j] for j in sorted(stops, reverse=True)]
-        best_from = dict(zip(sorted(stops, reverse=True), accumulate(totals, min), strict=True))
-        # What is still to pay, at least, after each number of items.
-        self.least_after = [
-            best_from[min(j for j in stops if j >= k)] - costs.least_to[k]
-            for k in range(self.depth + 1)
-        ]
+        self.lower_bound_after = _remaining_bounds(costs, stops)
 
     @property
-    def cells_a_set(self) -> int:
-        return self.costs.items + len(self.costs.sets.offsets)
+    def cells_per_set(self) -> int:
+        """The work of extending one set."""
+        return self.costs.item_count + len(self.costs.set_table.offsets)
 
-    def search(self, width: int, limit: Fraction | None) -> Found:
-        """Keep at most `width` sets of each size, and none that must cost more than `limit`."""
+    def search(self, width: int, limit: Fraction | None) -> _SearchResult:
+        """Search with at most `width` sets of each size, pruning those that must exceed `limit`."""
         costs = self.costs
-        nothing = np.zeros((1, costs.items), bool)
+        nothing = np.zeros((1, costs.item_count), bool)
         key, cost = np.zeros(1, self.bits.dtype), np.zeros(1, costs.dtype)
-        layer = _Layer(key, nothing, costs.sets.offsets[None], cost)
+        layer = _Layer(key, nothing, costs.set_table.offsets[None], cost)
         steps: list[_Steps] = []
-        ends: list[tuple[int, IntArray]] = []
-        given_up: list[int] = []
-        for size in range(self.depth + 1):
+        ends: list[tuple[int, IntArray]] = []  # The size and indices of the best final sets.
+        dropped_bounds: list[int] = []
+        for size in range(self.max_length + 1):
             if size in self.stops:
-                total, which = self._stopped(layer, size)
+                total, best_sets = self._best_stops(layer, size)
                 if limit is None or total <= limit:
-                    ends = [(size, which), *(ends if total == limit else [])]
+                    ends = [(size, best_sets), *(ends if total == limit else [])]
                     limit = total
-            if size == self.depth:
+            if size == self.max_length:
                 break
-            to_come = self.least_after[size + 1]
-            most = None if limit is None else int(limit) - to_come
-            layer, step, dropped = self._next(layer, size, width, most)
+            remaining_bound = self.lower_bound_after[size + 1]
+            max_cost = None if limit is None else int(limit) - remaining_bound
+            layer, step, dropped = self._next_layer(layer, size, width, max_cost)
             steps.append(step)
             if dropped is not None:
-                given_up.append(dropped + to_come)
+                dropped_bounds.append(dropped + remaining_bound)
             if not len(layer.cost):
                 break
-        rankings = (way for size, which in ends for way in _ways(steps[:size], which))
-        return Found(limit if ends else None, rankings, min(given_up, default=None))
+        rankings = (
+            ranking for size, best_sets in ends for ranking in _trace_back(steps[:size], best_sets)
+        )
+        return _SearchResult(limit if ends else None, rankings, min(dropped_bounds, default=None))
 
-    def _stopped(self, layer: _Layer, size: int) -> tuple[Fraction, IntArray]:
+    def _best_stops(self, layer: _Layer, size: int) -> tuple[Fraction, IntArray]:
+        """Return the minimum cost of a candidate that stops in this layer, and the sets with it."""
         totals, rest = layer.cost, 1
         if (table := self.stops[size]) is not None:
-            rest = self.costs.items - size
+            rest = self.costs.item_count - size
             totals = layer.cost * rest + table[layer.cells].sum(axis=1)
-        least = totals.min()
-        return Fraction(int(least), rest), np.flatnonzero(totals == least)
+        min_cost = totals.min()
+        return Fraction(int(min_cost), rest), np.flatnonzero(totals == min_cost)
 
-    def _offers(self, layer: _Layer, size: int) -> Numbers:
-        """By set and item: the cost so far, with that item next."""
+    def _extension_costs(self, layer: _Layer, size: int) -> Integers:
+        """Return the cost of each set followed by each item, with shape (sets, items)."""
         if not self.costs.grid.is_footrule:
-            return layer.cost[:, None] + self.costs.of_placing[size]  # type: ignore[no-any-return]
-        table = self.costs.of_top[size]
-        # A side that is full has no next count. What is read there goes only to listed items.
+            placed: Integers = layer.cost[:, None] + self.costs.placing_costs[size]
+            return placed
+        table = self.costs.top_k_costs[size]
+        # What one more item on a side adds. For a full side the value is meaningless, but it
+        # affects only items that are already listed.
         steps = np.diff(table, append=table[-1:])
         unchanged = layer.cost + table[layer.cells].sum(axis=1)
-        offers: Numbers = unchanged[:, None] + self.costs.sets.by_item(steps[layer.cells])
-        return offers
+        extended: Integers = unchanged[:, None] + self.costs.set_table.by_item(steps[layer.cells])
+        return extended
 
-    def _next(
-        self, layer: _Layer, size: int, width: int, most: int | None
+    def _next_layer(
+        self, layer: _Layer, size: int, width: int, max_cost: int | None
     ) -> tuple[_Layer, _Steps, int | None]:
-        """Also the least cost so far of any set that there was no room for."""
-        offers, is_open = self._offers(layer, size), ~layer.is_listed
-        if most is not None:
-            is_open &= offers <= most
+        """Return the sets with one more item, the steps into them, and the lowest cost dropped.
+
+        Steps that cost more than `max_cost` are pruned. They cannot be optimal, so they do not
+        count as dropped.
+        """
+        extended, is_open = self._extension_costs(layer, size), ~layer.is_listed
+        if max_cost is not None:
+            is_open &= extended <= max_cost
         source, item = np.nonzero(is_open)
-        cost, dropped = offers[source, item], []
-        if len(cost) > (room := width * (size + 1)):  # No set is reached in more ways than that.
-            order = cost.argpartition(room)
-            dropped.append(int(cost[order[room]]))
-            source, item, cost = source[order[:room]], item[order[:room]], cost[order[:room]]
+        cost, dropped = extended[source, item], []
+        # A set has at most size + 1 steps into it, so this many steps fill the beam.
+        if len(cost) > (max_steps := width * (size + 1)):
+            order = cost.argpartition(max_steps)
+            dropped.append(int(cost[order[max_steps]]))
+            cheapest = order[:max_steps]
+            source, item, cost = source[cheapest], item[cheapest], cost[cheapest]
+
+        # Group the steps by the set that they lead to, and find each set's cheapest.
         key = layer.key[source] | self.bits[item]
         order = key.argsort(kind="stable")
         source, item, cost, key = source[order], item[order], cost[order], key[order]
         is_new = np.ones(len(key), bool)
         is_new[1:] = key[1:] != key[:-1]
         firsts, target = np.flatnonzero(is_new), is_new.cumsum() - 1
-        least = np.minimum.reduceat(cost, firsts) if len(cost) else cost
-        is_kept = np.ones(len(least), bool)
-        if len(least) > width:
-            order = least.argpartition(width)
-            dropped.append(int(least[order[width]]))
+        min_cost = np.minimum.reduceat(cost, firsts) if len(cost) else cost
+
+        # Keep the `width` cheapest sets, and every cheapest step into them.
+        is_kept = np.ones(len(min_cost), bool)
+        if len(min_cost) > width:
+            order = min_cost.argpartition(width)
+            dropped.append(int(min_cost[order[width]]))
             is_kept[order[width:]] = False
-        is_step = is_kept[target] & (cost == least[target])
+        is_step = is_kept[target] & (cost == min_cost[target])
         steps = _Steps((is_kept.cumsum() - 1)[target[is_step]], source[is_step], item[is_step])
+
+        # Build each kept set from any one step into it.
         source, item = source[firsts[is_kept]], item[firsts[is_kept]]
         is_listed = layer.is_listed[source]
         is_listed[np.arange(len(item)), item] = True
-        cells = layer.cells[source] + self.costs.sets.holding(item)
-        following = _Layer(key[firsts[is_kept]], is_listed, cells, least[is_kept])
+        cells = layer.cells[source] + self.costs.set_table.holding(item)
+        following = _Layer(key[firsts[is_kept]], is_listed, cells, min_cost[is_kept])
         return following, steps, min(dropped, default=None)
 
 
-def _ways(steps: list[_Steps], ends: IntArray) -> Iterator[list[int]]:
+def _remaining_bounds(costs: CostTables, stops: Mapping[int, Integers | None]) -> list[int]:
+    """Return, for each number of listed items, a lower bound on the cost that is still to come."""
+    # A lower bound on a whole candidate of each length: its listed places and its unranked group.
+    by_length = {stop: costs.lower_bounds_to[stop] for stop in stops}
+    tables = {stop: table for stop, table in stops.items() if table is not None}
+    if tables:
+        min_costs = costs.set_table.min_costs(np.array(list(tables.values())), list(tables))
+        for stop, cost in zip(tables, min_costs, strict=True):
+            by_length[stop] += cost // (costs.item_count - stop)
+    # After k items, the candidate may still take any length from k on.
+    bounds, best = [], by_length[max(stops)]
+    for k in range(max(stops), -1, -1):
+        best = min(best, by_length.get(k, best))
+        bounds.append(best - costs.lower_bounds_to[k])
+    return bounds[::-1]
+
+
+def _trace_back(steps: list[_Steps], ends: IntArray) -> Iterator[list[int]]:
+    """Yield every ranking that follows `steps` to one of the sets `ends` of the last layer."""
     pending: list[tuple[int, list[int]]] = [(end, []) for end in ends[::-1].tolist()]
     while pending:
-        own, later = pending.pop()
+        index, later = pending.pop()
         if len(later) == len(steps):
             yield later
             continue
         step = steps[-1 - len(later)]
-        for at in range(*step.target.searchsorted([own, own + 1])):
+        for at in range(*step.target.searchsorted([index, index + 1])):
             pending.append((int(step.source[at]), [int(step.item[at]), *later]))

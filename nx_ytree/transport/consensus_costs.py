@@ -1,11 +1,12 @@
-"""What the voters put on each side of each cut, tallied so that any amount is quickly priced.
+"""The cost tables for the consensus: a candidate's total distance to the voters, place by place.
 
-Costs that depend on a set of items only through how many of them each side holds.
-
-A candidate's total distance to the voters, split into what each of its places adds.
-
-A candidate lists some items with no tie, and stops. All costs are exact, in parts of one unit.
+A *candidate* lists some items with no tie, and may then stop, leaving the others unranked. Its cost
+is a sum over splits and places of `length * weight * sum over voters of |share - voter's share|`.
+`ShareTally` gives the inner sum for any share by binary search, so after one pass over the voters
+nothing depends on how many they are. All costs are exact integers over one denominator.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,298 +19,346 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree._memory import check_memory
+from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.types import IntArray
-from nx_ytree.transport.place_weights import last_weighted, place_weights
+from nx_ytree.transport.definitions import is_normalized, last_weighted_place, place_weights
 from nx_ytree.transport.problem import Problem
-from nx_ytree.transport.rows import Lists, ranges
-from nx_ytree.transport.splits import Grid, Splits, position_amounts
+from nx_ytree.transport.rows import RankingArrays, concatenated_ranges
+from nx_ytree.transport.shares import Grid, SplitArrays, position_shares
 
-Numbers = NDArray[Any]  # Exact: int64 if that is sure to hold them, or else Python integers.
-Amounts = Callable[[Lists], tuple[NDArray[Any], NDArray[Any]]]  # As `Grid.amounts`.
+Integers = NDArray[Any]  # int64 if that is sure to hold them, or else Python integers.
+# A function such as `Grid.side_shares`.
+_SideShares = Callable[[RankingArrays], tuple[NDArray[Any], NDArray[Any]]]
 
-_CELLS_AT_A_TIME = 2**22
+# With more items than this, a candidate is no longer than the longest ballot. That keeps the tables
+# small for short lists of many items.
+_MAX_ITEMS_FOR_FULL_LENGTH = 256
+_BYTES_PER_INT64_CELL, _BYTES_PER_PYTHON_CELL = 200, 600  # Estimates, with temporary arrays.
+# A table of all possible keys saves sorting, unless it is far larger than the shares to count.
+_MAX_KEYS_PER_SHARE = 8
+# These limit the memory of temporary arrays.
+_CELLS_PER_BATCH, _ENTRIES_PER_BATCH = 2**22, 2**18
+
+
+class CostTables:
+    """The costs of each step of a candidate, for rankings with `counts` voters each.
+
+    Here an item is numbered by its rank in preorder, or on positions by its code. A candidate lists
+    at most `places` items. That is `max_useful_length`, after which nothing affects the cost,
+    unless there are very many items.
+    """
+
+    def __init__(self, problem: Problem, counts: Sequence[int]) -> None:
+        self.problem, self.item_count = problem, problem.item_count
+        metric, item_set, splits = problem.metric, problem.item_set, problem.splits
+        self.has_item_set = not item_set.is_open
+        if problem.is_footrule:
+            self.max_useful_length = last_weighted_place(metric, item_set.count) or 0
+        else:
+            self.max_useful_length = self.item_count if self.has_item_set else problem.last_place
+        is_small = self.item_count <= _MAX_ITEMS_FOR_FULL_LENGTH or problem.on == "positions"
+        self.places = self.max_useful_length if is_small else problem.last_place
+        self.grid = Grid(splits, self.places, problem.is_footrule)
+
+        (rankings,) = problem.rankings
+        group_sizes = rankings.group_sizes(self.item_count, self.places)
+        unit = math.lcm(*group_sizes)
+        self.denominator, weights = unit, [1] * self.grid.width
+        if isinstance(metric, Footrule):
+            values, denominator, _ = place_weights(metric, item_set.count, self.places)
+            weights, self.denominator = list(values), unit * denominator
+            self.normalizer = problem.universe.normalizer(metric, self.places)
+
+        # A generous bound on every intermediate number.
+        max_cost = 8 * sum(counts) * unit * (self.item_count + 1) * (self.places + 1)
+        max_cost *= (sum(splits.lengths) + 1) * (sum(weights) + self.grid.width + 1)
+        self.fits_int64 = max_cost < 2**63
+        self.dtype = np.dtype(np.int64 if self.fits_int64 else object)
+        self.table = CountTable(splits, self.places)
+        cells = (len(self.table.split) + self.item_count) * self.places
+        check_memory(
+            cells * (_BYTES_PER_INT64_CELL if self.fits_int64 else _BYTES_PER_PYTHON_CELL),
+            f"A consensus of {self.item_count:,} items",
+            "It needs a table with a cell for every item and place, so rank fewer items.",
+        )
+        self.lengths = np.array(splits.lengths, self.dtype)
+        self.weights = np.array(weights, self.dtype)
+        self.voters = Voters(
+            rankings, np.array(counts, self.dtype), np.array(sorted(group_sizes)), unit
+        )
+
+    @cached_property
+    def tally(self) -> ShareTally:
+        splits = self.grid.splits
+        if self.problem.on == "positions":
+            shape = self.item_count, len(splits.lengths)
+            return ShareTally(self.voters, lambda batch: position_shares(splits, batch), shape, 1)
+        max_share = min(self.places, int(splits.sizes.max(initial=0)))
+        return ShareTally(
+            self.voters, self.grid.side_shares, (self.grid.width, len(splits.lengths)), max_share
+        )
+
+    @cached_property
+    def set_table(self) -> CountTable:
+        """The layout of a set's costs. On positions, each item is a side of its own."""
+        if self.problem.on == "items":
+            return self.table
+        each = np.arange(self.item_count)
+        return CountTable(SplitArrays(each, each, each + 1, [1] * self.item_count), self.item_count)
+
+    @cached_property
+    def top_k_costs(self) -> Integers:
+        """For the footrule: what the top k costs, with shape (places, cells of `set_table`)."""
+        table, place = self.table, np.arange(self.places)[:, None]
+        costs: Integers = self.tally.cost(place, table.split, table.count)
+        costs *= self.lengths[table.split] * self.weights[:, None]
+        return costs
+
+    @cached_property
+    def placing_costs(self) -> Integers:
+        """For the displacement: what an item costs at a place, with shape (places, items)."""
+        splits, on_items = self.grid.splits, self.problem.on == "items"
+        shares = _total_shares(self.voters, self.item_count, self.places)
+        shares = (shares.T if on_items else shares)[:, splits.rank.argsort()]
+        running = np.zeros((len(shares), self.item_count + 1), self.dtype)
+        shares.cumsum(axis=1, out=running[:, 1:])
+        inside, whole = running[:, splits.stop] - running[:, splits.first], running[:, -1:]
+        # Across a split, an item pays for the voters' shares on the side that it is not on.
+        crossing_out = (inside * self.lengths).sum(axis=1)[:, None]
+        costs: Integers = crossing_out + self.table.by_item((whole - 2 * inside) * self.lengths)
+        return costs if on_items else costs[:, splits.rank].T.copy()
+
+    def stopping_costs(self, stop: int) -> Integers:
+        """Return what the unranked group costs after `stop` items, for each cell of `set_table`.
+
+        The costs are multiplied by the size of that group, to make them integers.
+        """
+        rest, table, splits = self.item_count - stop, self.table, self.grid.splits
+        if self.problem.on == "positions":
+            later = table.holding(splits.rank[stop:]).sum(axis=0)
+            item, split = np.arange(self.item_count)[:, None], np.arange(len(later))
+            unranked = (self.tally.cost(item, split, later, rest) * self.lengths).sum(axis=1)
+            return np.stack([unranked, 0 * unranked], axis=1).ravel()
+        column = np.arange(stop, self.grid.width)[:, None]
+        unranked = splits.sizes[table.split] - table.count
+        # The side's share of the top k, times `rest`. Its share of one place is `unranked`.
+        top = table.count * rest + (np.minimum(column + 1, self.places) - stop) * unranked
+        shares = top if self.grid.is_footrule else np.where(column < self.places, unranked, top)
+        costs = self.tally.cost(column, table.split, shares, rest) * self.weights[stop:, None]
+        totals: Integers = costs.sum(axis=0) * self.lengths[table.split]
+        return totals
+
+    @cached_property
+    def lower_bounds_to(self) -> list[int]:
+        """For each k, a lower bound on the first k places: the sum of each place's own minimum."""
+        if self.grid.is_footrule:
+            by_place = self.table.min_costs(self.top_k_costs, list(range(1, self.places + 1)))
+        else:
+            by_place = self.placing_costs.min(axis=1).tolist()
+        return [0, *accumulate(by_place)]
+
+    def lower_bounds_from(self) -> list[int]:
+        """Return, for each k, a lower bound on the places after k, whatever shares they hold."""
+        if self.problem.on == "positions":
+            return [0] * (self.places + 1)
+        by_place = (self.tally.median_costs() * self.lengths).sum(axis=1) * self.weights
+        return [*list(accumulate(by_place.tolist()[::-1]))[::-1], 0]
+
+    @cached_property
+    def place_totals(self) -> list[int]:
+        """For each item's code, a number that increases with its mean place among the voters."""
+        totals = np.zeros(self.item_count, self.dtype)
+        for part, batch in self.voters.rankings.in_batches(_ENTRIES_PER_BATCH // self.item_count):
+            entries = batch.entries()
+            places = 2 * entries.group_start + entries.group_size - 2 * self.item_count
+            np.add.at(totals, entries.code, self.voters.counts[part][entries.row] * places)
+        return list(totals)
+
+    def distance(self, cost: Fraction | int) -> Fraction:
+        """Return a cost in the units of `pair.exact_distance`."""
+        distance = Fraction(cost, self.denominator)
+        if not is_normalized(self.problem.metric):
+            return distance
+        return distance / self.normalizer if self.normalizer else Fraction()
 
 
 class Voters(NamedTuple):
-    lists: Lists
-    counts: Numbers
-    group_sizes: IntArray  # Sorted.
-    unit: int  # Each of them divides it. All costs are in parts of this.
+    rankings: RankingArrays
+    counts: Integers  # How many voters gave each ranking.
+    group_sizes: IntArray  # The sizes of their tie groups, sorted.
+    unit: int  # A multiple of every group size. Shares are multiplied by it.
 
 
-class Tally:
-    """The distinct amounts in each cell. A cell is `column * cuts + cut`."""
+class ShareTally:
+    """The distinct shares that the voters have in each cell, sorted and with prefix sums.
 
-    def __init__(self, voters: Voters, amounts: Amounts, cells: tuple[int, int], top: int) -> None:
-        """No amount is over `top`."""
-        self.columns, self.cuts = cells
+    A cell is `column * splits + split`.
+    """
+
+    def __init__(
+        self, voters: Voters, side_shares: _SideShares, grid_shape: tuple[int, int], max_share: int
+    ) -> None:
+        """`grid_shape` is (columns, splits). No share may be more than `max_share`."""
+        self.columns, self.splits = grid_shape
         self.unit, sizes, dtype = voters.unit, voters.group_sizes, voters.counts.dtype
-        shape = (self.columns * self.cuts, top * int(sizes[-1]) + 1, len(sizes))
-        keys, counts = _tallied_keys(voters, amounts, self.cuts, shape)
+        shape = (self.columns * self.splits, max_share * int(sizes[-1]) + 1, len(sizes))
+        keys, counts = _tallied_keys(voters, side_shares, self.splits, shape)
         cell, numerator, size = np.unravel_index(keys, shape)
-        # Complex numbers sort by their real parts first. Unequal fractions are unequal floats.
+        # Sort by cell and then by share, as the real and imaginary parts of one complex key. The
+        # fractions are small enough that unequal ones are unequal floats.
         points = cell + 1j * (numerator / sizes[size])
         order = points.argsort(kind="stable")
         values = numerator.astype(dtype) * (voters.unit // sizes.astype(dtype))[size]
         self.points, self.values, counts = points[order], values[order], counts[order]
+        # Prefix sums of the voters and of their shares, and where each cell's shares begin.
         self.count_to = np.concatenate([np.zeros(1, dtype), counts.cumsum()])
         self.value_to = np.concatenate([np.zeros(1, dtype), (counts * self.values).cumsum()])
         self.bounds = cell[order].searchsorted(np.arange(shape[0] + 1))
 
-    def cost(self, column: Any, cut: Any, numerator: Any, denominator: int = 1) -> Numbers:
-        """The voters' total distance from an amount, times its denominator. Arrays broadcast."""
-        cell = column * self.cuts + cut
+    def cost(self, column: Any, split: Any, numerator: Any, denominator: int = 1) -> Integers:
+        """Return the sum over voters of `|numerator / denominator - share|` in some cells.
+
+        The result is multiplied by `denominator` and by the voters' unit. The arguments broadcast.
+        """
+        cell = column * self.splits + split
         at = self.points.searchsorted(cell + 1j * (numerator / denominator))
         value = np.asarray(numerator).astype(self.values.dtype) * self.unit
         return self._cost(cell, at, value, denominator)
 
-    def least_costs(self) -> Numbers:
-        """By column and cut: the cost of the voters' median, which no amount can beat."""
+    def median_costs(self) -> Integers:
+        """Return each cell's minimum cost, that of the median share, as (columns, splits)."""
         first, stop = self.bounds[:-1], self.bounds[1:]
         half = (self.count_to[first] + self.count_to[stop] + 1) // 2
         at = self.count_to.searchsorted(half) - 1
         costs = self._cost(np.arange(len(first)), at, self.values[at], 1)
-        return costs.reshape(self.columns, self.cuts)
+        return costs.reshape(self.columns, self.splits)
 
-    def _cost(self, cell: IntArray, at: Any, value: Numbers, denominator: int) -> Numbers:
+    def _cost(self, cell: IntArray, at: Any, value: Integers, denominator: int) -> Integers:
+        """The same as `cost`, given the index `at` where `value` falls in the sorted shares."""
         first, stop = self.bounds[cell], self.bounds[cell + 1]
         count, total = (
             (sums[at] - sums[first]) - (sums[stop] - sums[at])
             for sums in (self.count_to, self.value_to)
         )
-        costs: Numbers = value * count - total * denominator
+        costs: Integers = value * count - total * denominator
         return costs
 
 
 def _tallied_keys(
-    voters: Voters, amounts: Amounts, cuts: int, shape: tuple[int, int, int]
-) -> tuple[IntArray, Numbers]:
+    voters: Voters, side_shares: _SideShares, splits: int, shape: tuple[int, int, int]
+) -> tuple[IntArray, Integers]:
+    """Return the keys that occur, in order, and the number of voters with each.
+
+    A key is a flat index into `shape`, which is (cells, numerators, group sizes).
+    """
     cells, numerators, sizes = shape
     keys, counts = np.zeros(0, np.int64), voters.counts[:0]
     if not cells:
         return keys, counts
-    first_keys = np.arange(cells).reshape(-1, cuts).T[:, :, None] * (numerators * sizes)
-    is_small = cells * numerators * sizes <= min(_CELLS_AT_A_TIME, 8 * cells * len(voters.lists))
+    first_keys = np.arange(cells).reshape(-1, splits).T[:, :, None] * (numerators * sizes)
+    max_keys = min(_CELLS_PER_BATCH, _MAX_KEYS_PER_SHARE * cells * len(voters.rankings))
+    is_small = cells * numerators * sizes <= max_keys
     if is_small:
         keys, counts = np.arange(np.prod(shape)), np.zeros(np.prod(shape), counts.dtype)
-    for part, lot in voters.lists.in_lots(_CELLS_AT_A_TIME // cells):
-        numerator, size = amounts(lot)
+    for part, batch in voters.rankings.in_batches(_CELLS_PER_BATCH // cells):
+        numerator, size = side_shares(batch)
         new = numerator * np.int64(sizes) + first_keys
         new += voters.group_sizes.searchsorted(size)
         weights = np.broadcast_to(voters.counts[part], new.shape).ravel()
         if is_small:
             np.add.at(counts, new.ravel(), weights)
         else:
-            keys, counts = _summed(np.append(keys, new), np.append(counts, weights))
+            keys, counts = _sum_by_key(np.append(keys, new), np.append(counts, weights))
     return keys[counts > 0], counts[counts > 0]
 
 
-def _summed(keys: IntArray, counts: Numbers) -> tuple[IntArray, Numbers]:
+def _sum_by_key(keys: IntArray, counts: Integers) -> tuple[IntArray, Integers]:
+    """Return the distinct keys in order, and the total count of each."""
     order = keys.argsort()
     keys = keys[order]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     return keys[firsts], np.add.reduceat(counts[order], firsts)
 
 
-def mean_shares(voters: Voters, items: int, places: int) -> Numbers:
-    """By item's code and place: how much of the place the item holds, summed over the voters."""
+def _total_shares(voters: Voters, item_count: int, places: int) -> Integers:
+    """Return each item's share of each place, summed over the voters, as (codes, places)."""
     dtype = voters.counts.dtype
-    changes, rest = np.zeros((items, places + 1), dtype), np.zeros(places + 1, dtype)
-    for part, lot in voters.lists.in_lots(_CELLS_AT_A_TIME // 16 // max(items, 1)):
-        entries, counts, lengths = lot.entries(), voters.counts[part] * voters.unit, lot.lengths
+    # Differences from one place to the next: for each item, and for all items alike.
+    changes, rest = np.zeros((item_count, places + 1), dtype), np.zeros(places + 1, dtype)
+    for part, batch in voters.rankings.in_batches(_ENTRIES_PER_BATCH // max(item_count, 1)):
+        entries, counts, lengths = batch.entries(), voters.counts[part] * voters.unit, batch.lengths
         start, stop = entries.group_start, entries.group_start + entries.group_size
         own = counts[entries.row] // entries.group_size.astype(dtype)
         np.add.at(changes, (entries.code, np.minimum(start, places)), own)
         np.add.at(changes, (entries.code, np.minimum(stop, places)), -own)
-        # Every item gets the share of a left-out one, and those that were listed give it back.
-        left_out, ends = (
-            counts // np.maximum(items - lengths, 1).astype(dtype),
-            lengths.clip(0, places),
-        )
-        np.add.at(rest, ends, left_out)
-        np.add.at(changes, (entries.code, ends[entries.row]), -left_out[entries.row])
-    shares: Numbers = (changes + rest).cumsum(axis=1)[:, :places]
+        # Give every item the share of an unranked one, and subtract it from the listed ones.
+        unranked = counts // np.maximum(item_count - lengths, 1).astype(dtype)
+        ends = lengths.clip(0, places)
+        np.add.at(rest, ends, unranked)
+        np.add.at(changes, (entries.code, ends[entries.row]), -unranked[entries.row])
+    shares: Integers = (changes + rest).cumsum(axis=1)[:, :places]
     return shares
 
 
 class CountTable:
-    """The layout of such a cost: a cell for each cut, and each count up to `most`.
+    """The layout of a cost that depends only on how many items of a set are on each split's side.
 
-    Items are numbered in preorder here, as the sides' ranges are.
+    There is a cell for each split and each count up to `max_count`. Cell `offsets[s] + c` is for c
+    items on the side of split s, and `split` and `count` give s and c for each cell. A set's cost
+    is the sum of one cell for each split. Items are numbered in preorder.
     """
 
-    def __init__(self, sides: Splits, most: int) -> None:
-        self.sides, self.items, self.most = sides, len(sides.rank), most
-        self.widths = np.minimum(sides.sizes, most) + 1
+    def __init__(self, splits: SplitArrays, max_count: int) -> None:
+        self.splits, self.item_count, self.max_count = splits, len(splits.rank), max_count
+        self.widths = np.minimum(splits.sizes, max_count) + 1
         self.offsets = self.widths.cumsum() - self.widths
-        self.cut = np.arange(len(self.widths)).repeat(self.widths)
-        self.count = ranges(np.zeros_like(self.widths), self.widths)
-        self._edges = [
-            (order := ends.argsort(), ends[order].searchsorted(np.arange(self.items), "right"))
-            for ends in (sides.first, sides.stop)
+        self.split = np.arange(len(self.widths)).repeat(self.widths)
+        self.count = concatenated_ranges(np.zeros_like(self.widths), self.widths)
+        # For the sides' first items, and then their stops: the order that sorts them, and how many
+        # are at or before each item.
+        self._range_ends = [
+            (order := ends.argsort(), ends[order].searchsorted(np.arange(self.item_count), "right"))
+            for ends in (splits.first, splits.stop)
         ]
 
-    def holding(self, items: IntArray) -> Numbers:
-        """By item and cut: whether the side holds the item."""
-        return (self.sides.first <= items[:, None]) & (items[:, None] < self.sides.stop)
+    def holding(self, items: IntArray) -> Integers:
+        """Return whether each split's side holds each of `items`, with shape (items, splits)."""
+        return (self.splits.first <= items[:, None]) & (items[:, None] < self.splits.stop)
 
-    def by_item(self, values: Numbers) -> Numbers:
-        """Turn a last axis of cuts into one of items, each the sum over the sides that hold it."""
+    def by_item(self, values: Integers) -> Integers:
+        """Turn a last axis of splits into one of items, by summing the sides that hold each."""
         sums = []
-        for order, passed in self._edges:
+        for order, passed in self._range_ends:
             running = np.zeros((*values.shape[:-1], len(order) + 1), values.dtype)
             values[..., order].cumsum(axis=-1, out=running[..., 1:])
             sums.append(running[..., passed])
-        totals: Numbers = sums[0] - sums[1]
+        totals: Integers = sums[0] - sums[1]
         return totals
 
-    def least(self, costs: Numbers, sizes: list[int]) -> list[int]:
-        """For each line of costs, the least over the sets of its size.
+    def min_costs(self, costs: Integers, sizes: list[int]) -> list[int]:
+        """Return, for each row i of `costs`, the minimum cost of a set of `sizes[i]` items.
 
-        Each cut's cost is convex in its count. So a side's cheapest c items are found by sorting
-        what its parts ask for one more, and adding what the cut itself asks.
+        Each split's cost is convex in its count. So, from the leaves up, a side's marginal costs
+        are those of the sides within it, merged in sorted order, plus the marginal costs of the
+        split itself.
         """
-        first, stop = self.sides.first.tolist(), self.sides.stop.tolist()
-        done: list[tuple[int, int, Numbers]] = []
+        first, stop = self.splits.first.tolist(), self.splits.stop.tolist()
+        # A stack of finished sides: each one's first item, size and sorted marginal costs.
+        done: list[tuple[int, int, Integers]] = []
 
-        def merged(begin: int, end: int) -> Numbers:
-            parts, loose = [], end - begin
+        def merged(begin: int, end: int) -> Integers:
+            parts, direct_items = [], end - begin
             while done and done[-1][0] >= begin:
                 _, size, steps = done.pop()
                 parts.append(steps)
-                loose -= size
-            parts.append(np.zeros((len(costs), min(loose, self.most)), costs.dtype))
-            return np.sort(np.concatenate(parts, axis=1), axis=1)[:, : self.most]
+                direct_items -= size
+            parts.append(np.zeros((len(costs), min(direct_items, self.max_count)), costs.dtype))
+            return np.sort(np.concatenate(parts, axis=1), axis=1)[:, : self.max_count]
 
-        for cut in sorted(range(len(first)), key=lambda cut: (stop[cut], -first[cut])):
-            own = np.diff(costs[:, self.offsets[cut] : self.offsets[cut] + self.widths[cut]])
-            done.append((first[cut], stop[cut] - first[cut], merged(first[cut], stop[cut]) + own))
-        lines = zip(costs[:, self.offsets], merged(0, self.items), sizes, strict=True)
-        return [int(empty.sum() + steps[:size].sum()) for empty, steps, size in lines]
-
-
-_ALWAYS_IN_FULL = 256  # Items. Of more, a candidate lists no more than the longest ranking does.
-
-
-class Costs:
-    """`places` is how long a candidate may be; `reach`, how long it could be of any use."""
-
-    def __init__(self, setting: Problem, counts: Sequence[int]) -> None:
-        self.setting, self.items, sides = setting, setting.items, setting.sides
-        footrule, self.has_items = setting.footrule, setting.ground.nodes is not None
-        self.reach = self.items if self.has_items else setting.last
-        if footrule is not None:
-            self.reach = last_weighted(footrule, setting.ground.count) or 0
-        is_in_full = self.items <= _ALWAYS_IN_FULL or setting.on == "positions"
-        self.places = self.reach if is_in_full else setting.last
-        self.grid = Grid(sides, self.places, footrule is not None)
-        sizes = setting.lists[0].group_sizes(self.items, self.places)
-        unit = math.lcm(*sizes)
-        self.denominator, weights = unit * setting.tree.scale.denominator, [1] * self.grid.width
-        if footrule is not None:
-            own = place_weights(footrule, setting.ground.count, self.places)
-            weights, self.denominator = list(own.values), self.denominator * own.denominator
-            self.ceiling = setting.universe.divisor(footrule, self.places)
-        largest = 8 * sum(counts) * unit * (self.items + 1) * (self.places + 1)
-        self.fits = (
-            largest * (sum(sides.lengths) + 1) * (sum(weights) + self.grid.width + 1) < 2**63
-        )
-        self.dtype = np.dtype(np.int64 if self.fits else object)
-        self.table = CountTable(sides, self.places)
-        check_memory(
-            (len(self.table.cut) + self.items) * self.places * (200 if self.fits else 600),
-            f"A consensus of {self.items:,} items",
-            "It takes a table of every item against every place, so rank fewer items.",
-        )
-        self.lengths = np.array(sides.lengths, self.dtype)
-        self.weights = np.array(weights, self.dtype)
-        self.voters = Voters(
-            setting.lists[0], np.array(counts, self.dtype), np.array(sorted(sizes)), unit
-        )
-
-    @cached_property
-    def tally(self) -> Tally:
-        sides = self.grid.sides
-        if self.setting.on == "positions":
-            shape = self.items, len(sides.lengths)
-            return Tally(self.voters, lambda lot: position_amounts(sides, lot), shape, 1)
-        top = min(self.places, int(sides.sizes.max(initial=0)))
-        return Tally(self.voters, self.grid.amounts, (self.grid.width, len(sides.lengths)), top)
-
-    @cached_property
-    def sets(self) -> CountTable:
-        """What the costs of sets are laid out by. On positions, each item is a side of its own."""
-        if self.setting.on == "items":
-            return self.table
-        each = np.arange(self.items)
-        return CountTable(Splits(each, each, each + 1, [1] * self.items), self.items)
-
-    @cached_property
-    def of_top(self) -> Numbers:
-        """The footrule's: by place, and by cell of `sets`, the cost of that top k."""
-        table, place = self.table, np.arange(self.places)[:, None]
-        costs: Numbers = self.tally.cost(place, table.cut, table.count)
-        costs *= self.lengths[table.cut] * self.weights[:, None]
-        return costs
-
-    @cached_property
-    def of_placing(self) -> Numbers:
-        """The displacement's: by place and item, the cost of putting the item there."""
-        sides, on_items = self.grid.sides, self.setting.on == "items"
-        shares = mean_shares(self.voters, self.items, self.places)
-        shares = (shares.T if on_items else shares)[:, sides.rank.argsort()]
-        running = np.zeros((len(shares), self.items + 1), self.dtype)
-        shares.cumsum(axis=1, out=running[:, 1:])
-        inside, whole = running[:, sides.stop] - running[:, sides.first], running[:, -1:]
-        crossing_out = (inside * self.lengths).sum(axis=1)[:, None]
-        costs: Numbers = crossing_out + self.table.by_item((whole - 2 * inside) * self.lengths)
-        return costs if on_items else costs[:, sides.rank].T.copy()
-
-    def of_stopping(self, stop: int) -> Numbers:
-        """By cell of `sets`: the cost of the places after `stop`, times how many they are."""
-        rest, table, sides = self.items - stop, self.table, self.grid.sides
-        if self.setting.on == "positions":
-            later = table.holding(sides.rank[stop:]).sum(axis=0)
-            item, cut = np.arange(self.items)[:, None], np.arange(len(later))
-            unlisted = (self.tally.cost(item, cut, later, rest) * self.lengths).sum(axis=1)
-            return np.stack([unlisted, 0 * unlisted], axis=1).ravel()
-        column = np.arange(stop, self.grid.width)[:, None]
-        unlisted = sides.sizes[table.cut] - table.count
-        top = table.count * rest + (np.minimum(column + 1, self.places) - stop) * unlisted
-        amounts = top if self.grid.is_footrule else np.where(column < self.places, unlisted, top)
-        costs = self.tally.cost(column, table.cut, amounts, rest) * self.weights[stop:, None]
-        totals: Numbers = costs.sum(axis=0) * self.lengths[table.cut]
-        return totals
-
-    @cached_property
-    def least_to(self) -> list[int]:
-        """For each k, no first k places cost less: each place is at its own cheapest."""
-        if self.grid.is_footrule:
-            least = self.table.least(self.of_top, list(range(1, self.places + 1)))
-        else:
-            least = self.of_placing.min(axis=1).tolist()
-        return [0, *accumulate(least)]
-
-    def least_from(self) -> list[int]:
-        """For each k, the places after it cost no less, whatever shares they hold."""
-        if self.setting.on == "positions":
-            return [0] * (self.places + 1)
-        least = (self.tally.least_costs() * self.lengths).sum(axis=1) * self.weights
-        return [*list(accumulate(least.tolist()[::-1]))[::-1], 0]
-
-    @cached_property
-    def place_totals(self) -> list[int]:
-        """By code: a number that grows with the item's mean place."""
-        totals = np.zeros(self.items, self.dtype)
-        for part, lot in self.voters.lists.in_lots(2**18 // self.items):
-            entries = lot.entries()
-            places = 2 * entries.group_start + entries.group_size - 2 * self.items
-            np.add.at(totals, entries.code, self.voters.counts[part][entries.row] * places)
-        return list(totals)
-
-    def value(self, cost: Fraction | int) -> Fraction:
-        """As `exact_value` gives it."""
-        length = Fraction(cost * self.setting.tree.scale.denominator, self.denominator)
-        if self.setting.footrule is None or not self.setting.footrule.normalized:
-            return length
-        return length / self.ceiling if self.ceiling else Fraction()
+        for split in sorted(range(len(first)), key=lambda split: (stop[split], -first[split])):
+            own = np.diff(costs[:, self.offsets[split] : self.offsets[split] + self.widths[split]])
+            done.append(
+                (first[split], stop[split] - first[split], merged(first[split], stop[split]) + own)
+            )
+        rows = zip(costs[:, self.offsets], merged(0, self.item_count), sizes, strict=True)
+        return [int(empty.sum() + steps[:size].sum()) for empty, steps, size in rows]

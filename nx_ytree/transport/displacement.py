@@ -1,9 +1,9 @@
-"""Chooses among the exact kernels for one pair. Lengths are in the tree's integer units.
+"""The exact displacement of two rankings with ties and unranked items, on any tree.
 
-The exact displacement of two rankings with ties and gaps, on any tree.
-
-Wherever a group of one ranking meets a group of the other, the cost is that of carrying an even
-spread over the first to an even spread over the second.
+At each place, a ranking has the uniform distribution on one tie group. So where a group of one
+ranking overlaps a group of the other, every shared place costs the same: the tree Wasserstein
+distance between the two groups. That is computed on the groups' induced subtree, so the time
+depends on the listed items and not on the size of the tree. Results are in its integer units.
 """
 
 from collections import Counter, defaultdict
@@ -14,67 +14,86 @@ from typing import NamedTuple
 
 from nx_ytree._trees import chains, counts_below, half_displacement
 from nx_ytree.model.rooted import RootedTree, path_length
-from nx_ytree.transport.item_tree import ItemTree, chain_sum
-from nx_ytree.transport.universe import ItemNodes, Row
+from nx_ytree.transport.definitions import Groups, NodeRanking
+from nx_ytree.transport.splits import ItemTree, path_sum
+from nx_ytree.transport.universe import ItemSet
+
+# A tie group of each ranking, by index, and how many places they share (on positions, how many
+# items). The index after a ranking's last group stands for its unranked items.
+_Overlap = tuple[int, int, int]
 
 
-def displacement_length(ground: ItemNodes, a: Row, b: Row) -> Fraction | int:
-    """An integer if the rows have one length and no tie. Otherwise `ground` may need its items."""
-    tree, length = ground.tree, len(a.listed)
-    if length != len(b.listed):
-        sized = ground.sized
-        first, second = (Row(sized.renumbered(row.listed), row.tied).groups() for row in (a, b))
-        meetings = shared_places(first, second, sized.items)
-        return total_transport(sized.rooted, sized, first, second, meetings)
-    is_same = length == ground.count or set(a.listed) == set(b.listed)
-    left_out = 0 if is_same else set_distance(tree, a.listed, b.listed)
-    if a.tied or b.tied:
-        first, second = a.groups(), b.groups()
-        meetings = shared_places(first, second, length)
-        return left_out + total_transport(tree, None, first, second, meetings)
-    if is_same:
-        return 2 * half_displacement(tree.parent, tree.depth, tree.head, a.listed, b.listed)
-    return left_out + sum(path_length(tree, u, v) for u, v in zip(a.listed, b.listed, strict=True))
+class _Uniform(NamedTuple):
+    """The uniform distribution on `nodes`, or with `is_unranked` on all the other items."""
 
-
-def position_displacement(ground: ItemNodes, a: Row, b: Row) -> Fraction | int:
-    """The same on positions. The ground's nodes are the places, in order."""
-    tree, places = ground.tree, ground.nodes
-    assert places is not None
-    is_same = len(a.listed) == len(b.listed) and set(a.listed) == set(b.listed)
-    if is_same and not (a.tied or b.tied):
-        place_in_b = dict(zip(b.listed, places, strict=False))
-        source, target = places[: len(a.listed)], list(map(place_in_b.__getitem__, a.listed))
-        return 2 * half_displacement(tree.parent, tree.depth, tree.head, source, target)
-    sized = None if is_same else ground.sized
-    spreads: list[Groups] = []
-    group_of: list[dict[int, int]] = []
-    for row in (a, b):
-        own = places[: len(row.listed)]
-        spreads.append(Row(sized.renumbered(own) if sized else own, row.tied).groups())
-        group_of.append({item: i for i, group in enumerate(row.groups()) for item in group})
-    rest_a, rest_b = map(len, spreads)
-    listed = group_of[0].keys() | group_of[1].keys()
-    shared = Counter((group_of[0].get(i, rest_a), group_of[1].get(i, rest_b)) for i in listed)
-    if sized and len(listed) < len(places):
-        shared[rest_a, rest_b] = len(places) - len(listed)
-    meetings = ((i, j, count) for (i, j), count in shared.items())
-    return total_transport(sized.rooted if sized else tree, sized, spreads[0], spreads[1], meetings)
-
-
-Groups = Sequence[Sequence[int]]
-Meeting = tuple[int, int, int]
-"""A group of each ranking, and how many places (or items) they share. The group after the last
-is what the ranking leaves out."""
-
-
-class _Spread(NamedTuple):
     nodes: Sequence[int]
-    is_rest: bool  # Whether it is all the items but `nodes`.
+    is_unranked: bool
     size: int
 
 
-def shared_places(a: Groups, b: Groups, places: int) -> Iterator[Meeting]:
+def displacement_on_items(item_set: ItemSet, a: NodeRanking, b: NodeRanking) -> Fraction | int:
+    """Return the displacement. It is an int if the rankings are equally long and have no tie.
+
+    `item_set` may be open only if they are equally long.
+    """
+    tree, length = item_set.tree, len(a.listed)
+    if length != len(b.listed):
+        item_tree = item_set.item_tree
+        first, second = (
+            NodeRanking(item_tree.renumbered(ranking.listed), ranking.tied).groups()
+            for ranking in (a, b)
+        )
+        overlaps = _overlapping_groups(first, second, item_tree.item_count)
+        return _total_cost(item_tree.rooted, item_tree, first, second, overlaps)
+    have_same_items = length == item_set.count or set(a.listed) == set(b.listed)
+    # The two unranked groups cover the same places. They differ just as the listed sets do.
+    unranked_cost = 0 if have_same_items else _set_distance(tree, a.listed, b.listed)
+    if a.tied or b.tied:
+        first, second = a.groups(), b.groups()
+        overlaps = _overlapping_groups(first, second, length)
+        return unranked_cost + _total_cost(tree, None, first, second, overlaps)
+    if have_same_items:
+        return 2 * half_displacement(tree.parent, tree.depth, tree.head, a.listed, b.listed)
+    return unranked_cost + sum(
+        path_length(tree, u, v) for u, v in zip(a.listed, b.listed, strict=True)
+    )
+
+
+def displacement_on_positions(item_set: ItemSet, a: NodeRanking, b: NodeRanking) -> Fraction | int:
+    """Return the displacement on a tree of places, which are the nodes of `item_set` in order.
+
+    Each item moves from the places of its group in `a` to the places of its group in `b`.
+    """
+    tree, places = item_set.tree, item_set.nodes
+    assert places is not None
+    have_same_items = len(a.listed) == len(b.listed) and set(a.listed) == set(b.listed)
+    if have_same_items and not (a.tied or b.tied):
+        place_in_b = dict(zip(b.listed, places, strict=False))
+        source, target = places[: len(a.listed)], list(map(place_in_b.__getitem__, a.listed))
+        return 2 * half_displacement(tree.parent, tree.depth, tree.head, source, target)
+    item_tree = None if have_same_items else item_set.item_tree
+    place_groups: list[Groups] = []
+    group_of: list[dict[int, int]] = []
+    for ranking in (a, b):
+        listed_places = places[: len(ranking.listed)]
+        if item_tree:
+            listed_places = item_tree.renumbered(listed_places)
+        place_groups.append(NodeRanking(listed_places, ranking.tied).groups())
+        group_of.append({item: i for i, group in enumerate(ranking.groups()) for item in group})
+    unranked_a, unranked_b = map(len, place_groups)
+    listed = group_of[0].keys() | group_of[1].keys()
+    shared = Counter(
+        (group_of[0].get(i, unranked_a), group_of[1].get(i, unranked_b)) for i in listed
+    )
+    if item_tree and len(listed) < len(places):
+        shared[unranked_a, unranked_b] = len(places) - len(listed)
+    overlaps = ((i, j, count) for (i, j), count in shared.items())
+    first, second = place_groups
+    return _total_cost(item_tree.rooted if item_tree else tree, item_tree, first, second, overlaps)
+
+
+def _overlapping_groups(a: Groups, b: Groups, places: int) -> Iterator[_Overlap]:
+    """Yield each pair of groups that share some of the first `places` places, from the top."""
     ends_a, ends_b = ([*accumulate(map(len, groups)), places] for groups in (a, b))
     i = j = place = 0
     while place < places:
@@ -83,18 +102,22 @@ def shared_places(a: Groups, b: Groups, places: int) -> Iterator[Meeting]:
         i, j, place = i + (ends_a[i] == end), j + (ends_b[j] == end), end
 
 
-def total_transport(
-    tree: RootedTree, items: ItemTree | None, a: Groups, b: Groups, meetings: Iterable[Meeting]
+def _total_cost(
+    tree: RootedTree, item_tree: ItemTree | None, a: Groups, b: Groups, overlaps: Iterable[_Overlap]
 ) -> Fraction:
-    """The cost of all meetings. `items` is needed if one has a left-out group."""
-    spreads_a, spreads_b = _spreads(a, items), _spreads(b, items)
+    """Return the sum, over overlaps, of the amount shared times the distance between the groups.
+
+    `item_tree` is needed if an overlap has an unranked group.
+    """
+    uniforms_a, uniforms_b = _distributions(a, item_tree), _distributions(b, item_tree)
     totals: defaultdict[int, int] = defaultdict(int)  # By denominator.
-    # A large group may meet many single nodes, so those are measured against it together.
+    # A large group may overlap many single items, so collect those and measure them in one pass.
+    # The key is the ranking (0 for a, 1 for b) and the index of the large group.
     singles: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-    for i, j, amount in meetings:
-        first, second = spreads_a[i], spreads_b[j]
-        first_is_single = first.size == 1 and not first.is_rest
-        second_is_single = second.size == 1 and not second.is_rest
+    for i, j, shared in overlaps:
+        first, second = uniforms_a[i], uniforms_b[j]
+        first_is_single = first.size == 1 and not first.is_unranked
+        second_is_single = second.size == 1 and not second.is_unranked
         if first_is_single and second_is_single:
             totals[1] += path_length(tree, first.nodes[0], second.nodes[0])
         elif first_is_single:
@@ -102,79 +125,91 @@ def total_transport(
         elif second_is_single:
             singles[0, i] += second.nodes
         else:
-            totals[first.size * second.size] += amount * _transport(tree, items, first, second)
-    for (side, group), nodes in singles.items():
-        spread = (spreads_b if side else spreads_a)[group]
-        totals[spread.size] += _distances_to(tree, items, nodes, spread)
-    return sum((Fraction(total, below) for below, total in totals.items()), Fraction())
+            scaled = _scaled_wasserstein(tree, item_tree, first, second)
+            totals[first.size * second.size] += shared * scaled
+    for (in_b, group), nodes in singles.items():
+        distribution = (uniforms_b if in_b else uniforms_a)[group]
+        totals[distribution.size] += _distances_to(tree, item_tree, nodes, distribution)
+    return sum((Fraction(total, denominator) for denominator, total in totals.items()), Fraction())
 
 
-def set_distance(tree: RootedTree, a: Sequence[int], b: Sequence[int]) -> int:
-    """The cheapest way to carry one set of nodes onto another of the same size."""
+def _set_distance(tree: RootedTree, a: Sequence[int], b: Sequence[int]) -> int:
+    """Return the tree Wasserstein distance between two sets of one size, with mass 1 per node."""
     depth = tree.depth
     return sum(
         (depth[bottom] - depth[top]) * abs(in_a - in_b)
-        for top, bottom, in_a, in_b in _counted_chains(tree, a, b)
+        for top, bottom, in_a, in_b in _counted_paths(tree, a, b)
     )
 
 
-def _spreads(groups: Groups, items: ItemTree | None) -> list[_Spread]:
-    spreads = [_Spread(group, False, len(group)) for group in groups]
-    if items is not None:
+def _distributions(groups: Groups, item_tree: ItemTree | None) -> list[_Uniform]:
+    """Return the distribution of each group, and with `item_tree` also of the unranked group."""
+    distributions = [_Uniform(group, False, len(group)) for group in groups]
+    if item_tree is not None:
         listed = list(chain.from_iterable(groups))
-        spreads.append(_Spread(listed, True, items.items - len(listed)))
-    return spreads
+        distributions.append(_Uniform(listed, True, item_tree.item_count - len(listed)))
+    return distributions
 
 
-def _counted_chains(
+def _counted_paths(
     tree: RootedTree, a: Sequence[int], b: Sequence[int]
 ) -> Iterator[tuple[int, int, int, int]]:
-    """Each chain's top and bottom, and how many nodes of each set are below it."""
+    """Yield `(top, bottom, in_a, in_b)` for each edge of the two sets' induced subtree.
+
+    The subtree includes the root, and its edges are paths in `tree`. `in_a` and `in_b` count the
+    nodes of each set below the edge.
+    """
     number, above = chains(tree, {*a, *b})
     nodes = list(number)
-    in_a, in_b = (counts_below(above, map(number.__getitem__, side)) for side in (a, b))
+    in_a, in_b = (counts_below(above, map(number.__getitem__, each)) for each in (a, b))
     return zip(map(nodes.__getitem__, above), nodes, in_a, in_b, strict=True)
 
 
-def _transport(tree: RootedTree, items: ItemTree | None, a: _Spread, b: _Spread) -> int:
-    """The cost of carrying one spread to another, times both their sizes."""
-    factor_a = -b.size if a.is_rest else b.size
-    factor_b = -a.size if b.is_rest else a.size
-    per_item = a.is_rest * b.size - b.is_rest * a.size
+def _scaled_wasserstein(
+    tree: RootedTree, item_tree: ItemTree | None, a: _Uniform, b: _Uniform
+) -> int:
+    """Return the tree Wasserstein distance between `a` and `b`, times both of their sizes."""
+    factor_a = -b.size if a.is_unranked else b.size
+    factor_b = -a.size if b.is_unranked else a.size
+    per_item = a.is_unranked * b.size - b.is_unranked * a.size
     terms = (
         (top, bottom, factor_a * in_a - factor_b * in_b, per_item)
-        for top, bottom, in_a, in_b in _counted_chains(tree, a.nodes, b.nodes)
+        for top, bottom, in_a, in_b in _counted_paths(tree, a.nodes, b.nodes)
     )
-    return _edge_sum(tree, items, terms, per_item)
+    return _edge_sum(tree, item_tree, terms, per_item)
 
 
 def _distances_to(
-    tree: RootedTree, items: ItemTree | None, nodes: Sequence[int], spread: _Spread
+    tree: RootedTree, item_tree: ItemTree | None, nodes: Sequence[int], distribution: _Uniform
 ) -> int:
-    """The sum of the distances from each node to each member of a spread."""
-    sign = -1 if spread.is_rest else 1
+    """Return the sum of the distances from each of `nodes` to each member of `distribution`."""
+    sign = -1 if distribution.is_unranked else 1
 
     def terms() -> Iterator[tuple[int, int, int, int]]:
-        for top, bottom, below, members in _counted_chains(tree, nodes, spread.nodes):
+        for top, bottom, below, members in _counted_paths(tree, nodes, distribution.nodes):
             per_member = len(nodes) - 2 * below
-            constant = below * spread.size + sign * members * per_member
-            yield top, bottom, constant, spread.is_rest * per_member
+            constant = below * distribution.size + sign * members * per_member
+            yield top, bottom, constant, distribution.is_unranked * per_member
 
-    return _edge_sum(tree, items, terms(), spread.is_rest * len(nodes))
+    return _edge_sum(tree, item_tree, terms(), distribution.is_unranked * len(nodes))
 
 
 def _edge_sum(
     tree: RootedTree,
-    items: ItemTree | None,
+    item_tree: ItemTree | None,
     terms: Iterable[tuple[int, int, int, int]],
     per_item_elsewhere: int,
 ) -> int:
-    """Add up chains, as `chain_sum` takes them, and the edges that are on none."""
-    if items is None:
+    """Return the sum of `length * |constant + per_item * size|` over all edges of the tree.
+
+    `terms` has `(top, bottom, constant, per_item)` for some paths, as `path_sum` takes them. All
+    other edges have only unranked items below them: their constant is 0, with `per_item_elsewhere`.
+    """
+    if item_tree is None:
         depth = tree.depth
         return sum((depth[bottom] - depth[top]) * abs(value) for top, bottom, value, _ in terms)
-    total, elsewhere = 0, items.total_moment
+    total, elsewhere = 0, item_tree.total_moment
     for top, bottom, constant, per_item in terms:
-        total += chain_sum(items, top, bottom, constant, per_item)
-        elsewhere -= items.moment[bottom] - items.moment[top]
+        total += path_sum(item_tree, top, bottom, constant, per_item)
+        elsewhere -= item_tree.moment[bottom] - item_tree.moment[top]
     return total + abs(per_item_elsewhere) * elsewhere

@@ -1,6 +1,7 @@
-"""One pair of rankings, from labels to an exact number.
+"""The exact footrule or displacement of one pair of rankings, from labels to the returned number.
 
-Chooses among the exact kernels for one pair. Lengths are in the tree's integer units.
+The steps are: validate both rankings, choose their universe, call `exact_distance`, and convert
+the result with `as_number`. None of them needs NumPy.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -13,7 +14,7 @@ from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.coded import source_of
 from nx_ytree.model.items import Items, declared_items
 from nx_ytree.model.lengths import Scale
-from nx_ytree.model.metrics import Footrule, effective_depth
+from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.model.partial import AnyRanking, check_among
@@ -25,28 +26,27 @@ from nx_ytree.model.validation import (
     check_same_items,
     warn_if_ranks,
 )
-from nx_ytree.transport.displacement import (
-    displacement_length,
-    position_displacement,
-)
-from nx_ytree.transport.footrule import (
-    _last_place,
-    footrule_value,
-)
-from nx_ytree.transport.place_weights import (
-    has_float,
-    has_whole_weights,
-)
-from nx_ytree.transport.universe import (
-    ItemNodes,
-    Listing,
-    Row,
-    Universe,
+from nx_ytree.transport.definitions import (
+    DISPLACEMENT,
+    Displacement,
+    NodeRanking,
+    TransportMetric,
     check_footrule_applies,
+    depth_of,
+    has_float_weights,
+    has_integer_weights,
+    is_normalized,
+)
+from nx_ytree.transport.displacement import displacement_on_items, displacement_on_positions
+from nx_ytree.transport.footrule import exact_footrule, last_compared_place
+from nx_ytree.transport.universe import (
+    ItemSet,
+    RankingsSummary,
+    Universe,
+    cached_item_set,
     choose_universe,
-    item_nodes,
-    item_nodes_of,
-    items_needed,
+    items_needed_error,
+    nodes_of,
 )
 
 _Tree = NumberedTree[Any]
@@ -61,18 +61,19 @@ def pair_displacement(
     items: Iterable[Hashable] | None,
     on: On,
 ) -> float:
-    first, second, known = _checked_pair(a, b, items)
-    is_same = first.item_set == second.item_set
-    if known is None and not is_same:
-        _check_gaps_are_meant(first, second, tree if on == "items" else None, may_cut=False)
+    """Return what the public `displacement` returns."""
+    first, second, named_items = _validated_pair(a, b, items)
+    if named_items is None and first.item_set != second.item_set:
+        _check_plain_lists_match(first, second, tree if on == "items" else None, hint_depth=False)
     if on == "items":
         warn_if_ranks(first, tree)
-        rows = _row(tree, first), _row(tree, second)
-        universe = _universe(tree, None, first, second, known, rows[0])
-        length = exact_value(universe, *rows, None, on)
+        rankings = _as_nodes(tree, first), _as_nodes(tree, second)
+        universe = _universe_on_items(tree, DISPLACEMENT, first, second, named_items, rankings[0])
     else:
-        length = _position_displacement(tree, first, second, known)
-    return exact_number(length, tree.scale, None, is_whole=type(length) is int)
+        universe = _universe_on_positions(tree, first, second, named_items)
+        rankings = _as_labels(first), _as_labels(second)
+    distance = exact_distance(universe, *rankings, DISPLACEMENT, on)
+    return as_number(distance, tree.scale, DISPLACEMENT, is_integer=type(distance) is int)
 
 
 def pair_footrule(
@@ -82,83 +83,67 @@ def pair_footrule(
     items: Iterable[Hashable] | None,
     footrule: Footrule,
 ) -> float:
-    first, second, known = _checked_pair(a, b, items)
+    """Return what the public `footrule_distance` returns."""
+    first, second, named_items = _validated_pair(a, b, items)
     warn_if_ranks(first, tree)
     check_footrule_applies("items", first.places, "a")
-    rows = _row(tree, first), _row(tree, second)
-    if known is None and effective_depth(footrule) is None:
-        _check_gaps_are_meant(first, second, tree, may_cut=True)
-    universe = _universe(tree, footrule, first, second, known, rows[0])
-    value = exact_value(universe, *rows, footrule, "items")
-    is_whole = type(value) is int and has_whole_weights(footrule)
-    return exact_number(value, tree.scale, footrule, is_whole=is_whole)
+    rankings = _as_nodes(tree, first), _as_nodes(tree, second)
+    if named_items is None and depth_of(footrule) is None:
+        _check_plain_lists_match(first, second, tree, hint_depth=True)
+    universe = _universe_on_items(tree, footrule, first, second, named_items, rankings[0])
+    distance = exact_distance(universe, *rankings, footrule, "items")
+    is_integer = type(distance) is int and has_integer_weights(footrule)
+    return as_number(distance, tree.scale, footrule, is_integer=is_integer)
 
 
-def _listing(a: _Checked, b: _Checked, known: Items[Hashable] | None) -> Listing:
-    shortest, longest = sorted((len(a.listed), len(b.listed)))
-    if known is not None:
-        return Listing(source_of(known), len(known), shortest, longest)
-    size = len(a.item_set | b.item_set)
-    is_implied = size == shortest and not (a.is_partial or b.is_partial)
-    return Listing("implied" if is_implied else "unknown", size, shortest, longest)
-
-
-def _universe(
-    tree: _Tree,
-    footrule: Footrule | None,
-    a: _Checked,
-    b: _Checked,
-    known: Items[Hashable] | None,
-    nodes_of_a: Row,
-) -> Universe:
-    """The universe of a pair on a tree of items."""
-    listing = _listing(a, b, known)
-
-    def ground() -> ItemNodes:
-        if known is None:
-            return ItemNodes(tree.rooted, nodes_of_a.listed)
-        return item_nodes_of(tree, known, "items")
-
-    def error() -> RankingError:
-        if footrule is None:
-            return items_needed("a and b have different lengths")
-        return items_needed(_DIFFERENT_ITEMS, listing.shortest)
-
-    return choose_universe(tree, footrule, "items", listing, ground, error)
-
-
-def _position_displacement(
-    tree: _Tree, a: _Checked, b: _Checked, known: Items[Hashable] | None
+def exact_distance(
+    universe: Universe, a: NodeRanking, b: NodeRanking, metric: TransportMetric, on: On
 ) -> Fraction | int:
-    listing, is_same = _listing(a, b, known), a.item_set == b.item_set
-
-    def ground() -> ItemNodes:
-        if a.places is not None and not is_same:
-            raise mismatch(a.listed, "a", b.listed, "b")
-        places = a.places or range(len(a.listed) if is_same else listing.size)
-        return item_nodes_of(tree, places, "a", "positions")
-
-    error = partial(items_needed, _DIFFERENT_ITEMS)
-    universe = choose_universe(tree, None, "positions", listing, ground, error)
-    first, second = (Row(cast(Sequence[int], own.listed), own.tied) for own in (a, b))
-    return exact_value(universe, first, second, None, "positions")
+    """Return the distance in the tree's integer units, or as a ratio if it is normalized."""
+    item_set = universe.item_set
+    if isinstance(metric, Displacement):
+        displacement = displacement_on_items if on == "items" else displacement_on_positions
+        return displacement(item_set, a, b)
+    distance = exact_footrule(item_set, a, b, metric)
+    if not metric.normalized:
+        return distance
+    normalizer = universe.normalizer(metric, last_compared_place(item_set, a, b, metric))
+    return distance / normalizer if normalizer else Fraction()
 
 
-def _checked_pair(
+def as_number(
+    distance: Fraction | int, scale: Scale, metric: TransportMetric, *, is_integer: bool
+) -> float:
+    """Convert a result of `exact_distance` to the int, Fraction or float that a user gets.
+
+    `is_integer` says that nothing was divided. The type then follows the weights alone, and never
+    whether a quotient happens to be an integer.
+    """
+    is_float = scale.kind == "float" or has_float_weights(metric)
+    if is_integer and scale.kind == "int" and not is_float:
+        return int(distance)
+    unit = 1 if is_normalized(metric) else scale.denominator
+    result_scale = Scale("float" if is_float else "fraction", distance.denominator * unit)
+    return result_scale.number(distance.numerator)
+
+
+def _validated_pair(
     a: AnyRanking[Hashable], b: AnyRanking[Hashable], items: Iterable[Hashable] | None
 ) -> tuple[_Checked, _Checked, Items[Hashable] | None]:
-    """Both rankings, and the set of items that they or the caller name."""
+    """Return both rankings, validated, and the set of items if they or the caller name one."""
     first = as_ranking(a, "a")
     second = as_ranking(b, "b", first)
-    known = carried_items((first, second), None if items is None else declared_items(items))
+    named_items = carried_items((first, second), None if items is None else declared_items(items))
     for ranking in (first, second):
-        if known is not None and ranking.items is not known:
-            check_among(known, ranking.listed, ranking.name)
-    return first, second, known
+        if named_items is not None and ranking.items is not named_items:
+            check_among(named_items, ranking.listed, ranking.name)
+    return first, second, named_items
 
 
-def _check_gaps_are_meant(a: _Checked, b: _Checked, tree: _Tree | None, *, may_cut: bool) -> None:
-    """Two plain lists of different items are more often a slip than two short rankings."""
+def _check_plain_lists_match(
+    a: _Checked, b: _Checked, tree: _Tree | None, *, hint_depth: bool
+) -> None:
+    """Raise an error for two plain lists of different items, which are usually a mistake."""
     if a.is_partial or b.is_partial:
         return
     try:
@@ -167,37 +152,63 @@ def _check_gaps_are_meant(a: _Checked, b: _Checked, tree: _Tree | None, *, may_c
         raise
     except RankingError as error:
         shortest = min(len(a.listed), len(b.listed))
-        way = Message(" If they are short rankings, name all the items with ", Option("items"))
-        if may_cut and shortest:
-            way = Message(way, "; if they are top-k lists, pass ", Option("depth", shortest))
-        raise RankingError(Message(message_of(error), way, ".")) from None
+        hint = Message(" If they are short rankings, name all the items with ", Option("items"))
+        if hint_depth and shortest:
+            hint = Message(hint, "; if they are top-k lists, pass ", Option("depth", shortest))
+        raise RankingError(Message(message_of(error), hint, ".")) from None
 
 
-def _row(tree: _Tree, ranking: _Checked) -> Row:
-    return Row(item_nodes(tree, ranking.listed, ranking.name, ranking.places), ranking.tied)
+def _as_nodes(tree: _Tree, ranking: _Checked) -> NodeRanking:
+    return NodeRanking(nodes_of(tree, ranking.listed, ranking.name, ranking.places), ranking.tied)
 
 
-def exact_value(
-    universe: Universe, a: Row, b: Row, footrule: Footrule | None, on: On
-) -> Fraction | int:
-    """The footrule; or, for None, the displacement. It is a length, unless it is normalized."""
-    ground = universe.ground
-    if footrule is None:
-        return (displacement_length if on == "items" else position_displacement)(ground, a, b)
-    length = footrule_value(ground, a, b, footrule)
-    if not footrule.normalized:
-        return length
-    divisor = universe.divisor(footrule, _last_place(ground, a, b, footrule))
-    return length / divisor if divisor else Fraction()
+def _as_labels(ranking: _Checked) -> NodeRanking:
+    """On positions, items are only compared for equality, so their labels can serve as numbers."""
+    return NodeRanking(cast(Sequence[int], ranking.listed), ranking.tied)
 
 
-def exact_number(
-    length: Fraction | int, scale: Scale, footrule: Footrule | None, *, is_whole: bool
-) -> float:
-    """A length as the kind of number that its weights, and any division, call for."""
-    is_float = scale.kind == "float" or (footrule is not None and has_float(footrule))
-    unit = 1 if footrule is not None and footrule.normalized else scale.denominator
-    if is_whole and scale.kind == "int" and not is_float:
-        return int(length)
-    kind = Scale("float" if is_float else "fraction", length.denominator * unit)
-    return kind.number(length.numerator)
+def _summarize(a: _Checked, b: _Checked, named_items: Items[Hashable] | None) -> RankingsSummary:
+    shortest, longest = sorted((len(a.listed), len(b.listed)))
+    if named_items is not None:
+        return RankingsSummary(source_of(named_items), len(named_items), shortest, longest)
+    item_count = len(a.item_set | b.item_set)
+    is_implied = item_count == shortest and not (a.is_partial or b.is_partial)
+    return RankingsSummary("implied" if is_implied else "unknown", item_count, shortest, longest)
+
+
+def _universe_on_items(
+    tree: _Tree,
+    metric: TransportMetric,
+    a: _Checked,
+    b: _Checked,
+    named_items: Items[Hashable] | None,
+    nodes_of_a: NodeRanking,
+) -> Universe:
+    summary = _summarize(a, b, named_items)
+
+    def get_item_set() -> ItemSet:
+        if named_items is None:  # This is called only if both rankings list the same items.
+            return ItemSet(tree.rooted, nodes_of_a.listed)
+        return cached_item_set(tree, named_items, "items")
+
+    def make_error() -> RankingError:
+        if isinstance(metric, Displacement):
+            return items_needed_error("a and b have different lengths")
+        return items_needed_error(_DIFFERENT_ITEMS, summary.shortest)
+
+    return choose_universe(tree, metric, "items", summary, get_item_set, make_error)
+
+
+def _universe_on_positions(
+    tree: _Tree, a: _Checked, b: _Checked, named_items: Items[Hashable] | None
+) -> Universe:
+    summary, have_same_items = _summarize(a, b, named_items), a.item_set == b.item_set
+
+    def get_places() -> ItemSet:
+        if a.places is not None and not have_same_items:
+            raise mismatch(a.listed, "a", b.listed, "b")
+        places = a.places or range(len(a.listed) if have_same_items else summary.item_count)
+        return cached_item_set(tree, places, "a", "positions")
+
+    make_error = partial(items_needed_error, _DIFFERENT_ITEMS)
+    return choose_universe(tree, DISPLACEMENT, "positions", summary, get_places, make_error)

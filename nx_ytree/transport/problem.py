@@ -1,6 +1,8 @@
-"""What some profiles call for: their items, and the places that count."""
+"""What is known about one call on many rankings: their universe, splits and weights."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -10,97 +12,147 @@ from nx_ytree._remedies import Advice
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.types import On
+from nx_ytree.model.types import FloatArray, On
 from nx_ytree.model.validation import ranked_nodes
 from nx_ytree.pairwise.measure import Coded
-from nx_ytree.transport.place_weights import PlaceWeights, last_weighted, place_weights
-from nx_ytree.transport.rows import Lists
-from nx_ytree.transport.splits import Splits, splits_of
-from nx_ytree.transport.universe import (
-    ItemNodes,
-    Listing,
+from nx_ytree.transport.definitions import (
+    PlaceWeights,
+    TransportMetric,
     check_footrule_applies,
+    is_normalized,
+    last_weighted_place,
+    place_weights,
+)
+from nx_ytree.transport.rows import RankingArrays
+from nx_ytree.transport.shares import SplitArrays, split_arrays
+from nx_ytree.transport.universe import (
+    ItemSet,
+    RankingsSummary,
+    cached_item_set,
     choose_universe,
-    item_nodes_of,
-    items_needed,
+    items_needed_error,
 )
 
-WITH_ITEMS = Advice('Profile.from_rankings(..., incomplete="keep", items=...)', "--items")
+ITEMS_HINT = Advice('Profile.from_rankings(..., incomplete="keep", items=...)', "--items")
+
+# Weights over a smaller denominator stay integers in a float kernel, so that its sums are exact.
+_MAX_DEFERRED_DENOMINATOR = 2**32
 
 
 class Problem:
-    """The profiles share their `items`. `footrule` is None for the displacement."""
+    """A metric, and the one or two profiles to measure with it. They must share their `items`.
+
+    Attributes
+    ----------
+    rankings
+        The rows of each profile, as arrays.
+    item_count, coded_items
+        The number of the profiles' `items`, and their nodes by code (on positions, the places).
+    universe, item_set
+        The result of `choose_universe`. Its `item_set` is either `coded_items` or the open set.
+    shortest, longest
+        How many items the shortest and the longest ranking list.
+    is_complete
+        Whether every ranking lists every item, with no tie.
+    last_place
+        The last place that has a weight and that some ranking lists.
+    """
 
     def __init__(
-        self, tree: NumberedTree[Any], footrule: Footrule | None, on: On, *profiles: Coded
+        self, tree: NumberedTree[Any], metric: TransportMetric, on: On, *profiles: Coded
     ) -> None:
-        self.tree, self.footrule, self.on, self.profiles = tree, footrule, on, profiles
-        like = profiles[0]
-        self.lists = [Lists.of(profile) for profile in profiles]
-        self.items = len(like.items)
-        lengths = [lists.lengths for lists in self.lists]
-        self.shortest = min(int(own.min(initial=self.items)) for own in lengths)
-        self.longest = max(int(own.max(initial=0)) for own in lengths)
+        self.tree, self.metric, self.on, self.profiles = tree, metric, on, profiles
+        self.is_footrule = isinstance(metric, Footrule)
+        first = profiles[0]
+        self.rankings = [RankingArrays.of(profile) for profile in profiles]
+        self.item_count = len(first.items)
+        lengths = [rankings.lengths for rankings in self.rankings]
+        self.shortest = min(int(each.min(initial=self.item_count)) for each in lengths)
+        self.longest = max(int(each.max(initial=0)) for each in lengths)
         self.is_complete = all(profile.is_strict for profile in profiles)
-        if footrule is not None:
-            check_footrule_applies(on, like.places, like.row_name(0))
-        # `listed` is of whatever is listed. `ground` is the same only if those are all the items.
-        self.listed = self._listed_ground()
-        listing = Listing(like.item_source, self.items, self.shortest, self.longest)
+        if self.is_footrule:
+            check_footrule_applies(on, first.places, first.row_name(0))
+
+        self.coded_items = self._find_coded_items()
+        summary = RankingsSummary(first.item_source, self.item_count, self.shortest, self.longest)
         self.universe = choose_universe(
-            tree, footrule, on, listing, lambda: self.listed, self._items_needed
+            tree, metric, on, summary, lambda: self.coded_items, self._items_needed_error
         )
-        self.ground = self.universe.ground
-        self.reach = last_weighted(footrule, self.ground.count) if footrule else None
-        self.last = self.longest if self.reach is None else min(self.longest, self.reach)
+        self.item_set = self.universe.item_set
+        max_place = last_weighted_place(metric, self.item_set.count)
+        self.last_place = self.longest if max_place is None else min(self.longest, max_place)
 
     @property
     def nodes(self) -> Sequence[int]:
-        assert self.listed.nodes is not None
-        return self.listed.nodes
+        """The node of each item's code, or on positions of each place."""
+        assert self.coded_items.nodes is not None
+        return self.coded_items.nodes
 
     @property
-    def sides(self) -> Splits:
-        return self.listed.derived(ground_sides)
+    def splits(self) -> SplitArrays:
+        return self.coded_items.derived(split_arrays)
 
     @cached_property
     def weights(self) -> PlaceWeights:
-        assert self.footrule is not None
-        return place_weights(self.footrule, self.ground.count, self.last)
+        """The footrule's p(k), up to `last_place`."""
+        assert isinstance(self.metric, Footrule)
+        return place_weights(self.metric, self.item_set.count, self.last_place)
+
+    @property
+    def weight_unit(self) -> int:
+        """What a float kernel divides the integer `weights.values` by before it uses them."""
+        denominator = self.weights.denominator if self.is_footrule else 1
+        return denominator if denominator >= _MAX_DEFERRED_DENOMINATOR else 1
+
+    def float_weights(self, values: Sequence[int]) -> FloatArray:
+        """Return integer weights of places, divided by `weight_unit`."""
+        unit = self.weight_unit
+        return np.array([value / unit for value in values], float)
+
+    @property
+    def divisor(self) -> Fraction:
+        """What turns a sum of integer lengths times `float_weights` into the distance."""
+        if not isinstance(self.metric, Footrule):
+            return Fraction(self.tree.scale.denominator)
+        divisor = Fraction(self.weights.denominator, self.weight_unit)
+        if not self.metric.normalized:
+            return divisor * self.tree.scale.denominator
+        return divisor * self.universe.normalizer(self.metric, self.last_place) or Fraction(1)
+
+    @property
+    def max_distance(self) -> float:
+        """Float kernels clip to this, so that rounding cannot take a normalized result over 1."""
+        return 1.0 if is_normalized(self.metric) else math.inf
 
     def group_sizes(self) -> set[int]:
-        places = self.last if self.on == "items" else self.items
-        return set().union(*(lists.group_sizes(self.items, places) for lists in self.lists))
+        """Return the sizes of all the tie groups that affect a distance."""
+        places = self.last_place if self.on == "items" else self.item_count
+        return set().union(*(each.group_sizes(self.item_count, places) for each in self.rankings))
 
-    def _listed_ground(self) -> ItemNodes:
-        like = self.profiles[0]
+    def _find_coded_items(self) -> ItemSet:
+        """Look up the items in the tree. An error names the first row that lists an unknown one."""
+        first = self.profiles[0]
         if self.on == "positions":
-            return item_nodes_of(
-                self.tree, like.places or range(self.items), like.row_name(0), self.on
-            )
+            places = first.places or range(self.item_count)
+            return cached_item_set(self.tree, places, first.row_name(0), self.on)
         try:
-            return item_nodes_of(self.tree, like.items, "The set of items")
+            return cached_item_set(self.tree, first.items, "The set of items")
         except UnknownNodeError as error:
-            fault = error
-        is_unknown = np.array([item not in self.tree for item in like.items])
-        for profile, lists in zip(self.profiles, self.lists, strict=True):
-            for cell in np.flatnonzero(is_unknown[lists.codes])[:1]:
-                row = int(lists.stops.searchsorted(cell, "right"))
-                listed = [like.items[code] for code in lists[row : row + 1].entries().code]
-                ranked_nodes(self.tree, listed, like.places, profile.row_name(row), self.on)
-        raise fault
+            error_for_the_set = error
+        is_unknown = np.array([item not in self.tree for item in first.items])
+        for profile, rankings in zip(self.profiles, self.rankings, strict=True):
+            for entry in np.flatnonzero(is_unknown[rankings.codes])[:1]:
+                row = int(rankings.stops.searchsorted(entry, "right"))
+                listed = [first.items[code] for code in rankings[row : row + 1].entries().code]
+                # This raises the error for that row.
+                ranked_nodes(self.tree, listed, first.places, profile.row_name(row), self.on)
+        raise error_for_the_set
 
-    def _items_needed(self) -> RankingError:
+    def _items_needed_error(self) -> RankingError:
         name = next(
             profile.row_name(int(row))
-            for profile, lists in zip(self.profiles, self.lists, strict=True)
-            for row in np.flatnonzero(lists.lengths == self.shortest)
+            for profile, rankings in zip(self.profiles, self.rankings, strict=True)
+            for row in np.flatnonzero(rankings.lengths == self.shortest)
         )
-        why = f"{name} lists {self.shortest:,} of the {self.items:,} items that appear"
-        return items_needed(why, self.shortest if self.footrule else None, WITH_ITEMS)
-
-
-def ground_sides(ground: ItemNodes) -> Splits:
-    """With no set of items, any node might be one."""
-    everything = range(len(ground.tree.parent))
-    return splits_of(ground.tree, everything if ground.nodes is None else ground.nodes)
+        cause = f"{name} lists {self.shortest:,} of the {self.item_count:,} items that appear"
+        return items_needed_error(cause, self.shortest if self.is_footrule else None, ITEMS_HINT)

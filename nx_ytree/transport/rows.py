@@ -1,4 +1,4 @@
-"""A profile's rows as NumPy sees them, with no copy of the codes."""
+"""Many rankings as NumPy arrays, which share their memory with the profile."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
@@ -10,19 +10,25 @@ from nx_ytree.model.types import IntArray
 from nx_ytree.pairwise.alignment import codes_of
 from nx_ytree.pairwise.measure import Coded
 
+_ENTRIES_PER_BATCH = 2**18  # Limits the memory of temporary arrays.
+
 
 class Entries(NamedTuple):
-    """Every listed item of some rows."""
+    """Parallel arrays with one element for each item that each ranking lists."""
 
     row: IntArray
-    place: IntArray
+    place: IntArray  # Counted from 0.
     code: NDArray[Any]
-    group_start: IntArray
+    group_start: IntArray  # The first place of the item's tie group.
     group_size: IntArray
 
 
-class Lists:
-    """Row r is `codes[starts[r]:stops[r]]`. `tied` is empty if nothing is."""
+class RankingArrays:
+    """Rankings of any lengths. Row r lists the items `codes[starts[r]:stops[r]]`, best first.
+
+    `tied` is parallel to `codes`, with 1 where an item is tied with the one before. It is empty if
+    there is no tie. Selecting rows copies neither array.
+    """
 
     def __init__(
         self, codes: NDArray[Any], tied: NDArray[np.uint8], starts: IntArray, stops: IntArray
@@ -42,50 +48,57 @@ class Lists:
         return type(self)(self.codes, self.tied, self.starts[rows], self.stops[rows])
 
     def __reduce__(self) -> tuple[type[Self], tuple[NDArray[Any], ...]]:
-        """Only these rows' codes travel."""
-        cells, stops = ranges(self.starts, self.lengths), self.lengths.cumsum()
-        tied = self.tied[cells] if len(self.tied) else self.tied
-        return type(self), (self.codes[cells], tied, stops - self.lengths, stops)
+        """Pickle only the codes of the selected rows."""
+        indices, stops = concatenated_ranges(self.starts, self.lengths), self.lengths.cumsum()
+        tied = self.tied[indices] if len(self.tied) else self.tied
+        return type(self), (self.codes[indices], tied, stops - self.lengths, stops)
 
     @property
     def lengths(self) -> IntArray:
         return self.stops - self.starts
 
-    def in_lots(self, size: int) -> Iterator[tuple[slice, Self]]:
+    def in_batches(self, size: int) -> Iterator[tuple[slice, Self]]:
+        """Yield batches of at most `size` rows, each with the slice that selects it."""
         size = max(size, 1)
-        for top in range(0, len(self), size):
-            yield slice(top, top + size), self[top : top + size]
+        for start in range(0, len(self), size):
+            yield slice(start, start + size), self[start : start + size]
 
     def table(self, length: int) -> NDArray[Any]:
-        """The codes by row and place, if every row has that length."""
+        """Return the codes with shape (rows, length). Every row must have that length."""
         if not len(self):
             return np.empty((0, length), self.codes.dtype)
         return np.lib.stride_tricks.sliding_window_view(self.codes, length)[self.starts]
 
     def entries(self) -> Entries:
         lengths = self.lengths
-        cells, row = ranges(self.starts, lengths), np.arange(len(self)).repeat(lengths)
-        place = cells - self.starts[row]
+        indices, row = (
+            concatenated_ranges(self.starts, lengths),
+            np.arange(len(self)).repeat(lengths),
+        )
+        place = indices - self.starts[row]
         if not len(self.tied):
-            return Entries(row, place, self.codes[cells], place, np.ones_like(place))
-        is_first = self.tied[cells] == 0
+            return Entries(row, place, self.codes[indices], place, np.ones_like(place))
+        is_first = self.tied[indices] == 0
         group = is_first.cumsum() - 1
         sizes = np.bincount(group)
-        return Entries(row, place, self.codes[cells], place[is_first][group], sizes[group])
+        return Entries(row, place, self.codes[indices], place[is_first][group], sizes[group])
 
-    def group_sizes(self, items: int, places: int) -> set[int]:
-        """The sizes of all groups that cover one of the first places, whether listed or not."""
+    def group_sizes(self, item_count: int, places: int) -> set[int]:
+        """Return 1 and the size of each tie group that begins in the first `places` places.
+
+        The unranked items of a row count as a group.
+        """
         lengths = np.flatnonzero(np.bincount(self.lengths))
-        sizes = {1, *(items - lengths[lengths < places]).tolist()}
+        sizes = {1, *(item_count - lengths[lengths < places]).tolist()}
         if len(self.tied):
-            for _, lot in self.in_lots(2**18 // int(lengths.max(initial=1))):
-                entries = lot.entries()
+            for _, batch in self.in_batches(_ENTRIES_PER_BATCH // int(lengths.max(initial=1))):
+                entries = batch.entries()
                 covering = entries.group_size[entries.place < places]
                 sizes.update(np.flatnonzero(np.bincount(covering)).tolist())
         return sizes
 
 
-def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
-    """The ranges, end to end."""
+def concatenated_ranges(starts: IntArray, lengths: IntArray) -> IntArray:
+    """Return all the `range(start, start + length)`, one after another in one array."""
     shifts: IntArray = (starts - lengths.cumsum() + lengths).repeat(lengths)
     return np.arange(len(shifts)) + shifts

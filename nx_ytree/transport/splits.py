@@ -1,127 +1,154 @@
-"""The distinct ways in which edges split the items, and how much of a ranking each side holds."""
+"""How the edges of a tree split a set of items, in plain Python.
 
-from collections.abc import Sequence
+There are two views. `Splits` lists every distinct split, for methods that make a vector with an
+entry for each. `ItemTree` and `path_sum` add up a whole path of edges at once, for methods whose
+cost must follow the few items that two rankings list.
+"""
+
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+import attrs
 
-from nx_ytree._trees import counts_below, edge_lengths, joining
-from nx_ytree.model.rooted import RootedTree
-from nx_ytree.model.types import IntArray
-from nx_ytree.transport.rows import Entries, Lists
+from nx_ytree._trees import counts_below, diameter, edge_lengths, joining
+from nx_ytree.model.rooted import RootedTree, common_ancestor
 
-Table = NDArray[Any]  # Of integers. The last axis is the row.
+# With more nodes per item than this, work on the items' induced subtree. Building that costs more
+# for each item than a pass over the whole tree costs for each node.
+_MAX_NODES_PER_ITEM = 8
 
 
-class Splits(NamedTuple):
-    """With the items in preorder, a cut's side is a range. Any two are nested or apart.
+@attrs.frozen(eq=False, slots=False)
+class Splits:
+    """The distinct ways in which removing one edge divides the items into two non-empty sides.
 
-    The order of the cuts depends on the tree and on the set of items, and on nothing else.
+    Sort the items in preorder. Split s then has the items from `first[s]` to before `stop[s]` on
+    one side, which we call *its* side. Any two of these ranges are nested or disjoint. Splits of
+    length 0 are left out. The order depends only on the tree and on the set of items.
     """
 
-    rank: IntArray  # Where each item, by its code, stands in preorder.
-    first: IntArray
-    stop: IntArray
-    lengths: list[int]  # Of all the edges that make each cut. None is 0.
+    tree: RootedTree  # The whole tree.
+    nodes: Sequence[int]  # The node of each item, by its code.
+    rank: list[int]  # The position of each item in preorder, by its code.
+    first: list[int]
+    stop: list[int]
+    lengths: list[int]  # The total length of the edges that make each split.
 
-    @property
-    def sizes(self) -> IntArray:
-        return self.stop - self.first
+    def edges(self, split: int) -> list[int]:
+        """Return all edges of the whole tree that make a split, each named by its lower node.
 
+        Edges of length 0 are included. Nothing is computed until this is called.
+        """
+        first, stop, count = self.first[split], self.stop[split], len(self.nodes)
+        edges = list(self._edges_above(first, stop))
+        # The other side may be a range too, and lie below edges of its own.
+        if first == 0:
+            edges += self._edges_above(stop, count)
+        elif stop == count:
+            edges += self._edges_above(0, first)
+        return edges
 
-def splits_of(whole: RootedTree, nodes: Sequence[int]) -> Splits:
-    tree, number = joining(whole, nodes)
-    own = [number[node] for node in nodes]
-    is_item = np.zeros(len(number), np.int64)
-    is_item[own] = 1
-    before = [0, *accumulate(is_item.tolist())]
-    cuts: dict[tuple[int, int], int] = {}
-    sizes = counts_below(tree.parent, own)
-    for first, size, length in zip(before, sizes, edge_lengths(tree), strict=False):
-        if length and size < len(nodes):
-            cuts[first, first + size] = length
-    for first, stop in list(cuts):
-        if first == 0 and (stop, len(nodes)) in cuts:  # The two edges at a root that is no fork.
-            sides = [(first, stop), (stop, len(nodes))]
-            smaller, larger = sides if 2 * stop <= len(nodes) else sides[::-1]
-            cuts[smaller] += cuts.pop(larger)
-    bounds = np.array(list(cuts), np.int64).reshape(-1, 2)
-    return Splits(np.array(before)[own], bounds[:, 0], bounds[:, 1], list(cuts.values()))
+    def _edges_above(self, first: int, stop: int) -> Iterator[int]:
+        """Yield, going upwards, the edges that have exactly this range of items below them."""
+        tree, nodes = self.tree, self._nodes_in_preorder
+        node = common_ancestor(tree.parent, tree.head, nodes[first], nodes[stop - 1])
+        while bisect_left(nodes, tree.end[node]) - bisect_left(nodes, node) == stop - first:
+            yield node
+            node = tree.parent[node]
 
-
-def _groups(lists: Lists, entries: Entries, items: int, lines: IntArray, count: int) -> list[Table]:
-    """The first place and the size of a group, by line and row. Each entry has its line."""
-    dtype = np.int16 if (items + 1) ** 2 < 2**15 else np.int32 if items < 2**15 else np.int64
-    cells, lengths, tables = np.minimum(lines, count) * len(lists) + entries.row, lists.lengths, []
-    for left_out, own in ((lengths, entries.group_start), (items - lengths, entries.group_size)):
-        table = np.empty((count + 1, len(lists)), dtype)  # The last line takes what is unwanted.
-        table[:] = left_out
-        table.reshape(-1)[cells] = own
-        tables.append(table[:count])
-    return tables
+    @cached_property
+    def _nodes_in_preorder(self) -> list[int]:
+        return sorted(self.nodes)
 
 
-class Shares(NamedTuple):
-    """By column and row: an item counts `earlier / size` if its group begins before `start`, and
-    `own / size` if it begins there."""
+def find_splits(tree: RootedTree, nodes: Sequence[int]) -> Splits:
+    """Return the splits of the items at `nodes`, which are the edges of their induced subtree."""
+    subtree, number = joining(tree, nodes)
+    item_nodes, count = [number[node] for node in nodes], len(nodes)
+    is_item = [0] * len(number)
+    for node in item_nodes:
+        is_item[node] = 1
+    items_before = [0, *accumulate(is_item)]
+    items_below = counts_below(subtree.parent, item_nodes)
 
-    start: Table
-    size: Table
-    earlier: Table
-    own: Table
+    lengths: dict[tuple[int, int], int] = {}  # By the range of items below the edge.
+    for first, size, length in zip(items_before, items_below, edge_lengths(subtree), strict=False):
+        if length and size < count:
+            lengths[first, first + size] = length
+    # If the items' common ancestor has two children and is not an item, its two edges make the
+    # same split. Merge them, and keep the smaller side.
+    for first, stop in list(lengths):
+        if first == 0 and (stop, count) in lengths:
+            sides = [(first, stop), (stop, count)]
+            smaller, larger = sides if 2 * stop <= count else sides[::-1]
+            lengths[smaller] += lengths.pop(larger)
+    return Splits(
+        tree,
+        nodes,
+        rank=[items_before[node] for node in item_nodes],
+        first=[first for first, _ in lengths],
+        stop=[stop for _, stop in lengths],
+        lengths=list(lengths.values()),
+    )
 
-    def of(self, group_start: Table) -> Table:
-        shares: Table = (group_start < self.start) * self.earlier
-        shares += (group_start == self.start) * self.own
-        return shares
 
+class ItemTree(NamedTuple):
+    """A tree with prefix sums from which `path_sum` adds up the edges of any upward path.
 
-class Grid(NamedTuple):
-    """Columns by cut and place, over which a metric is a weighted cityblock distance.
-
-    If no row lists anything past `places`, the displacement of all later places is the difference
-    in the top `places`. It has one more column for that.
+    The *size* of an edge is the number of items below it. Its *moment* is its length times that.
     """
 
-    sides: Splits
-    places: int
-    is_footrule: bool
+    rooted: RootedTree
+    number: dict[int, int] | None  # Maps the whole tree's nodes to these, if this is a subtree.
+    item_count: int
+    size: Sequence[int]  # The number of items at or below each node.
+    moment: Sequence[int]  # The total moment of the edges from the root to each node.
+    total_moment: int  # The total moment of all edges.
+    diameter: int  # The largest distance between two items.
 
-    @property
-    def width(self) -> int:
-        """Columns for each cut."""
-        return self.places + (not self.is_footrule and 0 < self.places < len(self.sides.rank))
-
-    def shares(self, lists: Lists, entries: Entries) -> Shares:
-        place = np.minimum(np.arange(self.width), self.places - 1)
-        by_place = _groups(lists, entries, len(self.sides.rank), entries.place, self.places)
-        start, size = (table[place] for table in by_place)
-        is_top = (np.arange(self.width) >= (0 if self.is_footrule else self.places))[:, None]
-        own = np.where(
-            is_top, (place[:, None] + 1).astype(start.dtype) - start, start.dtype.type(1)
-        )
-        return Shares(start, size, size * is_top, own)
-
-    def amounts(self, lists: Lists) -> tuple[Table, Table]:
-        """Numerators by cut, column and row; and denominators by column and row."""
-        entries, rank = lists.entries(), self.sides.rank
-        shares = self.shares(lists, entries)
-        item_start, _ = _groups(lists, entries, len(rank), rank[entries.code], len(rank))
-        totals = np.zeros((len(rank) + 1, *shares.start.shape), item_start.dtype)
-        totals[1:] = shares.of(item_start[:, None])
-        for item in range(1, len(totals)):  # Unlike cumsum, this uses vector instructions.
-            totals[item] += totals[item - 1]
-        return totals[self.sides.stop] - totals[self.sides.first], shares.size
+    def renumbered(self, nodes: Sequence[int]) -> Sequence[int]:
+        """Return the numbers in `rooted` of some items' nodes in the whole tree."""
+        return nodes if self.number is None else list(map(self.number.__getitem__, nodes))
 
 
-def position_amounts(sides: Splits, lists: Lists) -> tuple[Table, Table]:
-    """As `Grid.amounts`, for a tree of places: a column for each item, spread over its group."""
-    items = len(sides.rank)
-    entries = lists.entries()
-    start, size = _groups(lists, entries, items, entries.code.astype(np.int64), items)
-    is_inside = (sides.first[:, None] <= sides.rank) & (sides.rank < sides.stop[:, None])
-    inside_before = np.zeros((len(is_inside), items + 1), start.dtype)
-    inside_before[:, 1:] = is_inside.cumsum(axis=1)
-    return inside_before[:, start + size] - inside_before[:, start], size
+def build_item_tree(tree: RootedTree, nodes: Collection[int]) -> ItemTree:
+    number = None
+    if _MAX_NODES_PER_ITEM * len(nodes) < len(tree.parent):
+        tree, number = joining(tree, nodes)
+        nodes = [number[node] for node in nodes]
+    size = counts_below(tree.parent, nodes)
+    moment, total = [0] * len(size), 0
+    for node, length in enumerate(edge_lengths(tree)):
+        moment[node] = moment[tree.parent[node]] + length * size[node]
+        total += length * size[node]
+    return ItemTree(tree, number, len(nodes), size, moment, total, diameter(tree, nodes))
+
+
+def path_sum(tree: ItemTree, top: int, bottom: int, constant: int, per_item: int) -> int:
+    """Return the sum of `length * |constant + per_item * size|` from `bottom` up to `top`.
+
+    Along a path that no listed item joins, the edges differ only in how many unranked items are
+    below them, so a difference of shares has this form. It takes logarithmic time.
+    """
+    depth, moment, size = tree.rooted.depth, tree.moment, tree.size
+    if per_item < 0:
+        constant, per_item = -constant, -per_item
+    # Sizes grow towards the top, so the terms change sign once. Those below `turn` are negative.
+    turn = bottom
+    if constant + per_item * size[bottom] < 0:
+        turn = _lowest_of_size(tree, top, bottom, -(constant // per_item)) if per_item else top
+    signed_length = 2 * depth[turn] - depth[top] - depth[bottom]
+    signed_moment = 2 * moment[turn] - moment[top] - moment[bottom]
+    return constant * signed_length + per_item * signed_moment
+
+
+def _lowest_of_size(tree: ItemTree, top: int, node: int, min_size: int) -> int:
+    """Return the first node from `node` upwards with at least `min_size` items, or else `top`."""
+    parent, head, size = tree.rooted.parent, tree.rooted.head, tree.size
+    while head[node] > top and size[head[node]] < min_size:
+        node = parent[head[node]]
+    upwards = range(node, max(head[node], top), -1)  # A heavy path has consecutive numbers.
+    return node - bisect_left(upwards, min_size, key=size.__getitem__)

@@ -1,8 +1,9 @@
-"""Where rankings are compared: a tree, and the nodes of it that could have been ranked.
+"""The item universe: the set of items that could have been ranked.
 
-Decides which set of items a footrule or a displacement is measured on.
-
-Every route calls `choose_universe`, so that a pair gets the same distance alone and among others.
+A ranking's unranked items are tied last, so a distance can depend on which items exist.
+`choose_universe` is the only function that decides this. Its callers are `pair`, for two rankings,
+and `problem`, for many, so a pair gets the same distance alone and in a matrix. The section "The
+set of items" in docs/measures.md gives the same rules for users.
 """
 
 from collections import deque
@@ -11,200 +12,192 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
-from nx_ytree._messages import listed
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree._trees import diameter
-from nx_ytree.exceptions import OptionError, RankingError
+from nx_ytree.exceptions import RankingError
 from nx_ytree.model.coded import ItemSource
-from nx_ytree.model.metrics import Footrule, effective_depth
+from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.orderings import looks_numeric, unknown_items
-from nx_ytree.model.partial import tie_groups
+from nx_ytree.model.orderings import unknown_items
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import On
 from nx_ytree.model.validation import ranked_nodes
-from nx_ytree.transport.item_tree import ItemTree, item_tree
-from nx_ytree.transport.place_weights import place_weights
+from nx_ytree.transport.definitions import Displacement, TransportMetric, depth_of, place_weights
+from nx_ytree.transport.splits import ItemTree, build_item_tree
+
+# A tree keeps its latest item sets, so that many calls on short lists read a large set only once.
+# Each set holds tables as large as the tree, so it keeps only a few.
+_MAX_CACHED_ITEM_SETS = 3
 
 _Derived = TypeVar("_Derived")
 
 
-class ItemNodes:
-    """`nodes` are the items, or on positions the places. They are None if nobody has said."""
+class ItemSet:
+    """A set of items as nodes of a tree, with a cache of the tables that are computed from it.
+
+    On positions, the nodes are the places. In an *open* set, `nodes` and `count` are None: nobody
+    has named the items, so any node may be one.
+    """
 
     def __init__(self, tree: RootedTree, nodes: Sequence[int] | None) -> None:
         self.tree, self.nodes = tree, nodes
         self.count = None if nodes is None else len(nodes)
         self._cache: dict[object, Any] = {}
 
-    def __reduce__(self) -> tuple[type["ItemNodes"], tuple[RootedTree, Sequence[int] | None]]:
-        return ItemNodes, (self.tree, self.nodes)
+    def __reduce__(self) -> tuple[type["ItemSet"], tuple[RootedTree, Sequence[int] | None]]:
+        return ItemSet, (self.tree, self.nodes)  # The cache is not sent to other processes.
 
-    def derived(self, build: Callable[["ItemNodes"], _Derived]) -> _Derived:
-        """`build(self)`, computed once."""
+    @property
+    def is_open(self) -> bool:
+        return self.nodes is None
+
+    def derived(self, build: Callable[["ItemSet"], _Derived]) -> _Derived:
+        """Return `build(self)`, which is computed only once."""
         if build not in self._cache:
             self._cache[build] = build(self)
         return cast(_Derived, self._cache[build])
 
     @cached_property
-    def sized(self) -> ItemTree:
+    def item_tree(self) -> ItemTree:
+        """The tree with the number of items below each edge. The set must not be open."""
         assert self.nodes is not None
-        return item_tree(self.tree, self.nodes)
+        return build_item_tree(self.tree, self.nodes)
 
     @cached_property
     def diameter(self) -> int:
-        if self.nodes is None:
+        """The largest distance between two nodes that may be items."""
+        if self.is_open:
             return diameter(self.tree, range(len(self.tree.parent)))
-        return self.sized.diameter
+        return self.item_tree.diameter
 
 
-def item_nodes(
+class Universe(NamedTuple):
+    """The items that could have been ranked, for each of the two purposes that need them.
+
+    The two sets differ only for top-k lists (see `are_top_k_lists`), which are always normalized
+    on the whole tree.
+    """
+
+    item_set: ItemSet  # A ranking's unranked items are those of this set that it does not list.
+    normalizing_set: ItemSet  # `normalized=True` uses the size and the diameter of this set.
+
+    def normalizer(self, footrule: Footrule, last_place: int) -> Fraction:
+        """Return what `normalized=True` divides by, if nothing after `last_place` is compared."""
+        count = self.normalizing_set.count
+        places = last_place if count is not None else depth_of(footrule) or 0
+        return place_weights(footrule, count, places).ceiling * self.normalizing_set.diameter
+
+
+class RankingsSummary(NamedTuple):
+    """What `choose_universe` needs to know about the rankings of one call."""
+
+    source: ItemSource  # Where their set of items comes from.
+    item_count: int  # The size of that set. With no other source, it is the union of the rankings.
+    shortest: int  # How many items the shortest ranking lists.
+    longest: int
+
+
+def choose_universe(
+    tree: NumberedTree[Any],
+    metric: TransportMetric,
+    on: On,
+    summary: RankingsSummary,
+    get_item_set: Callable[[], ItemSet],
+    make_error: Callable[[], RankingError],
+) -> Universe:
+    """Decide the universe of some rankings: either their own set of items, or the open set.
+
+    `get_item_set` returns the set that `summary` describes, and is called only if that is chosen.
+    Raises `make_error()` if the distances depend on items that nobody has named.
+    """
+    source, item_count, shortest, longest = summary
+    open_set = open_item_set(tree)
+    depth = depth_of(metric)
+    all_reach_depth = depth is not None and depth <= shortest
+    # On items, the displacement of equally long lists depends only on the items that they list.
+    unranked_cancel = isinstance(metric, Displacement) and on == "items" and shortest == longest
+
+    if source in ("declared", "mentioned"):
+        item_set = get_item_set()
+    elif shortest == item_count:
+        # All rankings list the same items. These are the universe, unless the rankings are top-k
+        # lists that hold the same items by chance.
+        agree_by_chance = all_reach_depth and (depth == shortest or source == "unknown")
+        item_set = open_set if agree_by_chance else get_item_set()
+    elif all_reach_depth or unranked_cancel:
+        item_set = open_set  # The unranked items do not affect any distance.
+    else:
+        raise make_error()
+    return Universe(item_set, open_set if are_top_k_lists(metric, source, item_count) else item_set)
+
+
+def are_top_k_lists(metric: TransportMetric, source: ItemSource, item_count: int) -> bool:
+    """Return whether rankings count as top-k lists, which may hold any node of the tree.
+
+    They do if nobody declared their items, and the metric has a depth that they are able to reach.
+    """
+    depth = depth_of(metric)
+    return source != "declared" and depth is not None and depth <= item_count
+
+
+def items_needed_error(
+    cause: str, usable_depth: int | None = None, items_option: Part | None = None
+) -> RankingError:
+    """Return the error for a distance that depends on items that nobody has named.
+
+    It suggests `items_option` (by default ``items=``), and also `usable_depth` if there is one.
+    """
+    message = Message(
+        f"{cause}, so the distance depends on what else could have been ranked. ",
+        Message("Name all the items with ", items_option or Option("items")),
+    )
+    if usable_depth:
+        depth = Option("depth", usable_depth)
+        message = Message(message, ", or compare only the places that every list has, with ", depth)
+    return RankingError(Message(message, "."))
+
+
+def open_item_set(tree: NumberedTree[Any]) -> ItemSet:
+    """Return the tree's open set, in which any node may be an item."""
+    return tree.derived(_new_open_set)
+
+
+def cached_item_set(
+    tree: NumberedTree[Any], items: Sequence[Hashable], name: str, on: On = "items"
+) -> ItemSet:
+    """Return the `ItemSet` of some labels, from the tree's cache if it was used recently.
+
+    On positions, `items` are the places. They must not change afterwards. Errors call them `name`.
+    """
+    recent = tree.derived(_new_item_set_cache)
+    for labels, item_set in tuple(recent):  # A copy, since another thread may append.
+        if labels is items or labels == items:
+            return item_set
+    if on == "items":
+        nodes = nodes_of(tree, items, name)
+    else:
+        nodes = ranked_nodes(tree, items, items, name, on)
+    item_set = ItemSet(tree.rooted, nodes)
+    recent.append((items, item_set))
+    return item_set
+
+
+def nodes_of(
     tree: NumberedTree[Any],
     items: Sequence[Hashable],
     name: str,
     places: Sequence[Hashable] | None = None,
 ) -> list[int]:
+    """Return each item's node number. `name` and `places` are for the error if one has none."""
     try:
         return list(map(tree.index.__getitem__, items))
     except KeyError:
         raise unknown_items(tree, items, name, places) from None
 
 
-def item_nodes_of(
-    tree: NumberedTree[Any], items: Sequence[Hashable] | None, name: str, on: On = "items"
-) -> ItemNodes:
-    """The last few are kept, so that many short lists pay once for a large set of items.
-
-    On positions, `items` are the places. They must not change afterwards.
-    """
-    if items is None:
-        return tree.derived(_open_ground)
-    recent = tree.derived(_recent_grounds)
-    for known, ground in tuple(recent):
-        if known is items or known == items:
-            return ground
-    if on == "items":
-        nodes = item_nodes(tree, items, name)
-    else:
-        nodes = ranked_nodes(tree, items, items, name, on)
-    ground = ItemNodes(tree.rooted, nodes)
-    recent.append((items, ground))
-    return ground
+def _new_open_set(tree: NumberedTree[Any]) -> ItemSet:
+    return ItemSet(tree.rooted, None)
 
 
-def _open_ground(tree: NumberedTree[Any]) -> ItemNodes:
-    return ItemNodes(tree.rooted, None)
-
-
-def _recent_grounds(tree: NumberedTree[Any]) -> deque[tuple[Sequence[Hashable], ItemNodes]]:
-    return deque(maxlen=3)
-
-
-def check_footrule_applies(on: On, places: Sequence[Hashable] | None, name: str) -> None:
-    if on != "items":
-        raise OptionError(
-            Message(
-                "The footrule needs a tree of items, so it cannot take ",
-                Option("on", on),
-                ". For a tree of places, pass ",
-                Option("metric", "displacement"),
-                ".",
-            )
-        )
-    keys: Any = places
-    if keys is not None and not (looks_numeric(keys) and list(keys) == sorted(keys)):
-        raise RankingError(
-            f"The footrule needs to know which places are the top, but {name} is a mapping whose "
-            f"keys, {listed(keys)}, are not rising numbers. Pass its items as a list, best first; "
-            "or use the displacement, to which the order of places is nothing."
-        )
-
-
-def items_needed(why: str, shortest: int | None = None, how: Part | None = None) -> RankingError:
-    """The error for a distance that depends on what a ranking leaves out."""
-    message = Message(
-        f"{why}, so the distance depends on what else could have been ranked. ",
-        Message("Name all the items with ", how or Option("items")),
-    )
-    if shortest:
-        depth = Option("depth", shortest)
-        message = Message(message, "; or look no deeper than every list goes, with ", depth)
-    return RankingError(Message(message, "."))
-
-
-class Listing(NamedTuple):
-    """What `choose_universe` needs to know about some rankings."""
-
-    source: ItemSource  # Where their set of items is from.
-    size: int  # The size of that set.
-    shortest: int  # How many items the shortest ranking lists.
-    longest: int
-
-
-class Universe(NamedTuple):
-    """The nodes that could have been ranked, for the two purposes that need them."""
-
-    ground: ItemNodes  # A ranking's unranked items are the rest of these.
-    reference: ItemNodes  # `normalized=True` divides by the largest distance among these.
-
-    def divisor(self, footrule: Footrule, last: int) -> Fraction:
-        """What `normalized=True` divides by, if no ranking counts past place `last`."""
-        count = self.reference.count
-        places = last if count is not None else effective_depth(footrule) or 0
-        return place_weights(footrule, count, places).ceiling * self.reference.diameter
-
-
-def is_top_k(footrule: Footrule | None, source: ItemSource, count: int) -> bool:
-    """Whether rankings are top-k lists, which may hold any node of the tree.
-
-    They are if the footrule has a depth that they can reach, and nobody declared their items.
-    """
-    depth = None if footrule is None else effective_depth(footrule)
-    return source != "declared" and depth is not None and depth <= count
-
-
-def choose_universe(
-    tree: NumberedTree[Any],
-    footrule: Footrule | None,
-    on: On,
-    listing: Listing,
-    ground_of_items: Callable[[], ItemNodes],
-    items_needed: Callable[[], RankingError],
-) -> Universe:
-    """The universe of some rankings. `footrule` is None for the displacement.
-
-    It raises `items_needed()` if their distances depend on items that nobody has named.
-    """
-    source, count, shortest, longest = listing
-    whole_tree = item_nodes_of(tree, None, "")
-    depth = None if footrule is None else effective_depth(footrule)
-    all_reach_depth = depth is not None and depth <= shortest
-    if source in ("declared", "mentioned"):
-        ground = ground_of_items()
-    elif shortest == count:
-        # Lists that just reach the depth are top-k lists, whose items only happen to agree.
-        is_chance = all_reach_depth and (depth == shortest or source == "unknown")
-        ground = whole_tree if is_chance else ground_of_items()
-    elif all_reach_depth or (footrule is None and on == "items" and shortest == longest):
-        ground = whole_tree  # The unranked items play no part.
-    else:
-        raise items_needed()
-    return Universe(ground, whole_tree if is_top_k(footrule, source, count) else ground)
-
-
-class Row(NamedTuple):
-    """A ranking's nodes, or on positions any numbers for its items; and its tie flags."""
-
-    listed: Sequence[int]
-    tied: bytes
-
-    def groups(self) -> list[Sequence[int]]:
-        return list(tie_groups(self.listed, self.tied))
-
-    def is_strict_to(self, place: int) -> bool:
-        return len(self.listed) >= place and 1 not in self.tied[: place + 1]
-
-    def top(self, place: int) -> "Row":
-        """The groups that begin at or before a place."""
-        end = self.tied.find(0, place) if self.tied else place
-        return self if end < 0 else Row(self.listed[:end], self.tied[:end])
+def _new_item_set_cache(tree: NumberedTree[Any]) -> deque[tuple[Sequence[Hashable], ItemSet]]:
+    return deque(maxlen=_MAX_CACHED_ITEM_SETS)

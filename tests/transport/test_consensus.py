@@ -85,8 +85,8 @@ def test_it_is_the_best_of_all_rankings():
 
 @pytest.mark.parametrize("effort", [0, 1e-5])
 def test_a_search_cut_short_keeps_true_bounds(effort, monkeypatch):
-    monkeypatch.setattr(consensus, "_ALWAYS_PROVED", 0)
-    monkeypatch.setattr(consensus_costs, "_ALWAYS_IN_FULL", 0)
+    monkeypatch.setattr(consensus, "_MAX_ITEMS_ALWAYS_PROVED", 0)
+    monkeypatch.setattr(consensus_costs, "_MAX_ITEMS_FOR_FULL_LENGTH", 0)
     gaps = 0
     for seed in range(120, 200):
         G, items, groups, counts, metric, on = case = small_case(seed)

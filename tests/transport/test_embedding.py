@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import nx_ytree as nxy
 from nx_ytree import Footrule, PartialRanking
+from nx_ytree.algorithms.embedding import transport_measure
 from nx_ytree.exceptions import OptionError, RankingError, TooLargeError, UnknownNodeError
 from nx_ytree.model.tree import as_tree
 from nx_ytree.transport import embedding
@@ -22,6 +23,11 @@ from nx_ytree.transport.embedding import Embedding
 
 def dense(X):
     return X.toarray() if sparse.issparse(X) else X
+
+
+def fit(G, metric, rows):
+    measure = transport_measure(as_tree(G), metric, "items")
+    return Embedding.of(measure, measure.read(rows))
 
 
 def assert_embeds(G, rows, metric, **options):
@@ -68,7 +74,7 @@ def test_short_lists_of_many_items_are_sparse(monkeypatch):
     top = [rng.sample(leaves[:60], 8) for _ in range(5)]
     tied = [PartialRanking(random_groups(rng, leaves[:60], length=8, ties=0.4)) for _ in range(5)]
     mixed = [PartialRanking(random_groups(rng, leaves, length=k), leaves) for k in (0, 2, 6, 6)]
-    monkeypatch.setattr(embedding, "_CELLS_AT_A_TIME", 1000)
+    monkeypatch.setattr(embedding, "_CELLS_PER_BATCH", 1000)
     for rows, metric in [
         (top, Footrule(0.9, 8, normalized=True)),
         (tied, Footrule(depth=6)),
@@ -84,16 +90,16 @@ def test_short_lists_of_many_items_are_sparse(monkeypatch):
 
 def test_a_fitted_embedding_takes_new_rows():
     G, items = weighted(nx.balanced_tree(2, 2), 1), [3, 4, 5, 6]
-    fitted = Embedding.fit(as_tree(G), "footrule", "items", [items])
+    fitted = fit(G, "footrule", [items])
     fitted = pickle.loads(pickle.dumps(fitted))
     new, old = fitted.transform([[5], [6, 3]]), fitted.transform([items])
     expected = [[nxy.footrule_distance(G, row, items, items=items)] for row in ([5], [6, 3])]
     np.testing.assert_allclose(cdist(new, old, "cityblock"), np.array(expected, float))
     assert len(set(fitted.column_names())) == fitted.width == new.shape[1]
-    with pytest.raises(RankingError, match="fitted to items that lack 0"):
+    with pytest.raises(RankingError, match="set of items that does not include 0"):
         fitted.transform([[0]])
 
-    top = Embedding.fit(as_tree(G), Footrule(depth=2), "items", [[3, 4], [5, 6]])
+    top = fit(G, Footrule(depth=2), [[3, 4], [5, 6]])
     assert top.transform([[0, 1, 2]]).shape == (1, top.width)
     with pytest.raises(RankingError, match=r"rankings\[1\] lists 1 .* at least 2"):
         top.transform([[0, 1], [2]])
@@ -104,7 +110,7 @@ def test_a_fitted_embedding_takes_new_rows():
 def test_mappings_are_embedded_by_their_keys():
     G, rows = nx.path_graph(3), [{"cook": 0, "host": 2}, {"host": 0, "cook": 2}]
     X = assert_embeds(G, rows, "displacement")
-    fitted = Embedding.fit(as_tree(G), "displacement", "items", rows)
+    fitted = fit(G, "displacement", rows)
     assert (fitted.transform(rows[::-1]) == X[::-1]).all()
 
 

@@ -80,9 +80,9 @@ def test_displacement_tile(seed, as_python):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_short_lists_tile(seed, as_python, monkeypatch):
-    monkeypatch.setattr(matrix, "_MOST_FEATURES", -1)
-    calls = as_python(top_k_lists.short_lists_tile)
+def test_top_k_tile(seed, as_python, monkeypatch):
+    monkeypatch.setattr(matrix, "_MAX_FEATURES", -1)
+    calls = as_python(top_k_lists.top_k_tile)
     G, items, _, ballots = case(seed)
     for options in (None, *FOOTRULES):
         check_matrices(G, items, ballots, options, calls)
@@ -90,8 +90,8 @@ def test_short_lists_tile(seed, as_python, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["ints", "huge ints"])
 def test_top_k_sweep(kind, as_python, monkeypatch):
-    monkeypatch.setattr(footrule, "_COMPILED_SWEEP", 0)
-    calls = as_python(top_k_sweep._sweep)
+    monkeypatch.setattr(footrule, "_MIN_COMPILED_SWEEP_WORK", 0)
+    calls = as_python(top_k_sweep._compiled_sweep)
     G = naive.random_tree(random.Random(0), 14, kind)
     a, b = shuffles(G, 2, 0)
     expected = naive.footrule(G, [[item] for item in a], [[item] for item in b], list(G))

@@ -26,7 +26,7 @@ ROUTES = {
     "numpy": {},
     "compiled vectors": {"work": -1},
     "vectors by tile": {"work": -1, "kept": 0},
-    "compiled chains": {"work": -1, "features": -1},
+    "compiled top-k lists": {"work": -1, "features": -1},
     "pair by pair": {"features": -1},
 }
 
@@ -41,10 +41,10 @@ def route(request, monkeypatch):
     if "work" in settings:
         monkeypatch.setattr(_routes, "MOST_PLAIN_WORK", -1)
     if "kept" in settings:
-        monkeypatch.setattr(cityblock, "_MOST_KEPT_BYTES", 0)
-        monkeypatch.setattr(cityblock, "_CELLS_AT_A_TIME", 0)
+        monkeypatch.setattr(cityblock, "_MAX_STORED_BYTES", 0)
+        monkeypatch.setattr(cityblock, "_CELLS_PER_BATCH", 0)
     if "features" in settings:
-        monkeypatch.setattr(matrix, "_MOST_FEATURES", -1)
+        monkeypatch.setattr(matrix, "_MAX_FEATURES", -1)
 
 
 def one_pair(G, metric, **options):
@@ -184,8 +184,8 @@ def test_routes_threads_and_executors_agree_exactly(metric, shape, monkeypatch):
         assert_close(compiled, plain)
     else:
         assert (compiled == plain).all()
-    monkeypatch.setattr(cityblock, "_MOST_KEPT_BYTES", 0)
-    monkeypatch.setattr(cityblock, "_CELLS_AT_A_TIME", 5000)
+    monkeypatch.setattr(cityblock, "_MAX_STORED_BYTES", 0)
+    monkeypatch.setattr(cityblock, "_CELLS_PER_BATCH", 5000)
     with PicklingExecutor(2) as executor:
         assert (nxy.pairwise_distances(G, rows, metric=metric, executor=executor) == compiled).all()
     assert (nxy.pairwise_distances(G, rows, metric=metric, workers=1) == compiled).all()

@@ -196,7 +196,7 @@ def test_a_declared_set_holds_for_a_whole_stream(monkeypatch):
     monkeypatch.setattr(validation, "_CHUNK_ITEMS", 1)
     rows = [PartialRanking([[3]], [1, 3, 4]), [3, 1, 4]]
     assert nxy.nearest(BINARY, [1, 3, 4], rows, metric=TOP_ONE) == [(0, 0.5), (1, 0.5)]
-    with pytest.raises(RankingError, match=r"changes from rankings\[1\] on"):
+    with pytest.raises(RankingError, match=r"changes at rankings\[1\]"):
         nxy.nearest(BINARY, [1, 3, 4], rows[::-1], metric=TOP_ONE)
 
 

@@ -14,7 +14,6 @@ from naive_measures import random_case, random_groups, random_options
 import nx_ytree as nxy
 from nx_ytree import PartialRanking
 from nx_ytree.exceptions import OptionError, RankingError, UnknownNodeError
-from nx_ytree.transport import pair
 
 DRINKS = ["latte", "mocha", "chai", "cola"]
 
@@ -225,7 +224,9 @@ def sorted_places_footrule(G, a, b):
 
 @pytest.mark.parametrize("compiled", [False, True])
 def test_long_strict_rankings_on_deep_trees(compiled, monkeypatch):
-    monkeypatch.setattr(pair, "_COMPILED_SWEEP", 0 if compiled else sys.maxsize)
+    monkeypatch.setattr(
+        "nx_ytree.transport.footrule._MIN_COMPILED_SWEEP_WORK", 0 if compiled else sys.maxsize
+    )
     rng = random.Random(0)
     for shape in (nx.path_graph(300), nxy.y_tree(150, 90, 40), naive.random_tree(rng, 200)):
         G = weighted(shape, 0, "huge ints")
@@ -284,7 +285,7 @@ def test_faulty_items_are_named(drinks, distance):
 
 
 def test_the_footrule_refuses_places_that_have_no_order(drinks):
-    with pytest.raises(RankingError, match="not rising numbers"):
+    with pytest.raises(RankingError, match="not numbers in increasing order"):
         nxy.footrule_distance(drinks, {2: "latte", 1: "chai"}, {1: "latte", 2: "chai"})
     assert nxy.footrule_distance(drinks, {1: "chai", 2: "latte"}, {2: "chai", 1: "latte"}) == 3
 
