@@ -1,147 +1,85 @@
-"""The exact distance on a path or a Y-tree.
+"""Induced (Steiner) subtrees, and simple sums over the edges of a rooted tree.
 
-Nodes are numbered as in `RootedTree`: the centre is 0, and `starts` divides the rest into branches
-a, b and c. Short pairs run this as plain Python, where a call to `min` costs as much as an arc.
+The subtree induced by a set of nodes is the smallest connected part of the tree that contains them.
+We keep only the given nodes and the forks between them, so an edge of the subtree may stand for a
+path of the whole tree. It then has fewer than twice as many nodes as were given.
 
-The part of a tree that joins some of its nodes, as a small tree of its own.
+Nodes are numbered in preorder, and `parent`, `depth` and `head` are as in `RootedTree`. Functions
+that take those three separately also run compiled, so they keep to Numba's subset of Python. They
+use `depth[0]` as zero, because it has the type of a length in compiled code too.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from nx_ytree._jit.decorators import always_inlined
 from nx_ytree.model.rooted import Numbers, RootedTree, common_ancestor, from_preorder
 
+# Branch i of a path or a Y-tree is the range of nodes `starts[i]:starts[i + 1]`, going outwards.
 Starts = tuple[int, int, int, int]
 
 
 class Subtree(NamedTuple):
-    """A tree numbered as `RootedTree` is. Nodes that only lie along a path are left out."""
+    """An induced subtree with its own root and node numbers, laid out as a `RootedTree` is."""
 
     origin: list[int]  # Each node's number in the whole tree.
     parent: list[int]
     depth: list[int]
     head: list[int]
-    starts: Starts  # All 0, unless a path or a Y-tree.
+    starts: Starts  # All 0, unless the subtree is a path or a Y-tree.
 
 
 class Numbering(Protocol):
-    """A dict, or an array as long as the whole tree."""
+    """Maps nodes of the whole tree to nodes of a subtree: a dict, or an array in compiled code."""
 
     def __getitem__(self, node: int, /) -> int: ...
     def __setitem__(self, node: int, number: int, /) -> None: ...
 
 
-def induced_subtree(
-    parent: Numbers,
-    depth: Numbers,
-    head: Numbers,
-    nodes: list[int],
-    number: Numbering,
-) -> Subtree:
-    """The span of one or more nodes. Their numbers in it are written to `number`."""
-    origin, above, length = joining_tree(parent, depth, head, nodes, number)
-    span = rerooted(origin, above, length, best_root(above))
-    for i in range(len(origin)):
-        number[span.origin[i]] = i
-    return span
+def induced_nodes(
+    parent: Numbers, head: Numbers, nodes: list[int], number: Numbering
+) -> tuple[list[int], list[int]]:
+    """Find the subtree induced by one or more nodes, in the whole tree's orientation.
 
-
-def joining_tree(
-    parent: Numbers,
-    depth: Numbers,
-    head: Numbers,
-    nodes: list[int],
-    number: Numbering,
-) -> tuple[list[int], list[int], list[int]]:
-    """The nodes and their common ancestors, in order, with each one's parent and edge length."""
-    joined = nodes.copy()
-    joined.sort()  # Numba would compile a second sort for `sorted`.
-    for i in range(1, len(nodes)):
-        joined.append(common_ancestor(parent, head, joined[i - 1], joined[i]))
-    joined.sort()
-    origin, above, length = [joined[0]], [0], [depth[0]]
-    number[joined[0]] = 0
-    for node in joined:
-        if node != origin[-1]:
-            ancestor = common_ancestor(parent, head, origin[-1], node)
+    Returns the subtree's nodes in preorder, and for each one the index of its parent in that list.
+    The first is its own parent. Each node's index is also written to `number`.
+    """
+    given = nodes.copy()
+    given.sort()  # Numba would compile a second sort for `sorted`.
+    # Every fork is the common ancestor of two given nodes that are next to each other in preorder.
+    forks = [common_ancestor(parent, head, given[i - 1], given[i]) for i in range(1, len(given))]
+    kept = given + forks
+    kept.sort()
+    previous, passed = kept[0], 0
+    origin, subtree_parent = [previous], [0]
+    number[previous] = 0
+    for node in kept:
+        if node != previous:
+            # The nodes after one given node, up to the next, form a path down from their fork.
+            ancestor = previous
+            while given[passed] < node:
+                ancestor = forks[passed]
+                passed += 1
             number[node] = len(origin)
             origin.append(node)
-            above.append(number[ancestor])
-            length.append(depth[node] - depth[ancestor])
-    return origin, above, length
+            subtree_parent.append(number[ancestor])
+            previous = node
+    return origin, subtree_parent
 
 
-def best_root(parent: list[int]) -> int:
-    """A path's end, a Y-tree's centre, or else the centroid."""
-    count = len(parent)
-    degree, size = [1] * count, [1] * count
-    degree[0] = 0
-    for node in range(count - 1, 0, -1):
-        degree[parent[node]] += 1
-        size[parent[node]] += size[node]
-    forks, fork, centroid = 0, count - 1, 0
-    for node in range(count):
-        if degree[node] > 2:
-            forks += 1
-            fork = node
-        if 2 * size[node] > count:
-            centroid = node
-    return centroid if forks > 1 else fork
+def induced_subtree(
+    parent: Numbers, depth: Numbers, head: Numbers, nodes: list[int], number: Numbering
+) -> Subtree:
+    """The subtree induced by one or more nodes, rooted at its own end, centre or centroid.
 
-
-def rerooted(origin: list[int], parent: list[int], length: list[int], root: int) -> Subtree:
-    """Renumber a tree whose parents come before their children, with `root` first."""
-    count = len(parent)
-    above, edge = parent.copy(), length.copy()
-    order, turned = [root], [False] * count
-    turned[root] = True
-    while order[-1] != 0:
-        below, node = order[-1], parent[order[-1]]
-        above[node], edge[node] = below, length[below]
-        turned[node] = True
-        order.append(node)
-    for node in range(count):
-        if not turned[node]:
-            order.append(node)
-
-    size, heaviest = [1] * count, [-1] * count
-    for i in range(count - 1, 0, -1):
-        node, up = order[i], above[order[i]]
-        size[up] += size[node]
-        if heaviest[up] < 0 or size[node] >= size[heaviest[up]]:
-            heaviest[up] = node
-
-    new_origin, new_parent = [origin[root]] * count, [0] * count
-    depth, head = [length[0]] * count, [0] * count
-    number = [0] * count
-    free = [0] * count  # The number for each node's next child, after its heaviest.
-    side_starts = [count, count]  # Those of the root's other children are put before these.
-    forks_elsewhere = False
-    for node in order:
-        if node != root:
-            up = above[node]
-            if heaviest[up] == node:
-                new = number[up] + 1
-                head[new] = head[new - 1]
-            else:
-                new = free[up]
-                free[up] += size[node]
-                head[new] = new
-                if up == root:
-                    side_starts.insert(-2, new)
-                else:
-                    forks_elsewhere = True
-            number[node] = new
-            new_origin[new], new_parent[new] = origin[node], number[up]
-            depth[new] = depth[number[up]] + edge[node]
-        if heaviest[node] >= 0:
-            free[node] = number[node] + 1 + size[heaviest[node]]
-    starts = (0, 0, 0, 0)
-    if len(side_starts) <= 4 and not forks_elsewhere:
-        starts = (1, side_starts[0], side_starts[1], count)
-    return Subtree(new_origin, new_parent, depth, head, starts)
+    The new number of each of its nodes is written to `number`.
+    """
+    origin, subtree_parent = induced_nodes(parent, head, nodes, number)
+    length = [depth[origin[i]] - depth[origin[subtree_parent[i]]] for i in range(len(origin))]
+    subtree = _rerooted(origin, subtree_parent, length, _choose_root(subtree_parent))
+    for i in range(len(origin)):
+        number[subtree.origin[i]] = i
+    return subtree
 
 
 def moved_subtree(
@@ -152,56 +90,55 @@ def moved_subtree(
     target: Numbers,
     number: Numbering,
 ) -> tuple[Subtree, list[int]]:
-    """The span of the nodes that move, and the permutation in its numbers."""
+    """The subtree induced by the nodes that move when each `source[i]` goes to `target[i]`.
+
+    Also returns that permutation in the subtree's numbers, as the image of each node.
+    """
     # Adding 0 widens a short integer from an array, so that all lists have one type.
     moved = [source[i] + 0 for i in range(len(source)) if source[i] != target[i]]
-    span = induced_subtree(parent, depth, head, moved if len(moved) else [0], number)
-    images = list(range(len(span.origin)))
+    subtree = induced_subtree(parent, depth, head, moved if len(moved) else [0], number)
+    images = list(range(len(subtree.origin)))
     for i in range(len(source)):
         if source[i] != target[i]:
             images[number[source[i]]] = number[target[i]]
-    return span, images
+    return subtree, images
+
+
+def chains(tree: RootedTree, nodes: Iterable[int]) -> tuple[dict[int, int], list[int]]:
+    """The subtree induced by `nodes` and the root, without its lengths.
+
+    Returns a dict from each of its nodes to that node's index, in preorder, and the index of each
+    node's parent.
+    """
+    number: dict[int, int] = {}
+    return number, induced_nodes(tree.parent, tree.head, [0, *nodes], number)[1]
+
+
+def joining(tree: RootedTree, nodes: Iterable[int]) -> tuple[RootedTree, dict[int, int]]:
+    """The subtree induced by `nodes` and the root, and the new number of each of its nodes."""
+    number, parent = chains(tree, nodes)
+    depth = [tree.depth[node] for node in number]
+    lengths = [own - depth[up] for own, up in zip(depth, parent, strict=True)]
+    return from_preorder(parent, lengths), number
 
 
 @always_inlined
 def half_displacement(
-    parent: Numbers,
-    depth: Numbers,
-    head: Numbers,
-    source: Numbers,
-    target: Numbers,
+    parent: Numbers, depth: Numbers, head: Numbers, source: Numbers, target: Numbers
 ) -> int:
-    """D/2 on any tree: how far tokens must travel towards the root."""
+    """Half the total length of the paths from each `source[i]` to `target[i]`, written D/2.
+
+    The two must hold the same nodes. Each edge is then crossed as often upwards as downwards, so
+    it is enough to add up the upward part of each path.
+    """
     half = depth[0]
     for i in range(len(source)):
         half += depth[source[i]] - depth[common_ancestor(parent, head, source[i], target[i])]
     return half
 
 
-def chains(tree: RootedTree, nodes: Iterable[int]) -> tuple[dict[int, int], list[int]]:
-    """The root, the nodes and the forks between them, numbered in preorder; and their parents."""
-    parent, head, end = tree.parent, tree.head, tree.end
-    listed = sorted(nodes)
-    forks = [common_ancestor(parent, head, u, v) for u, v in pairwise(listed)]
-    kept = sorted({0, *listed, *forks})
-    above = [0] * len(kept)
-    for i in range(1, len(kept)):
-        up = i - 1
-        while end[kept[up]] <= kept[i]:
-            up = above[up]
-        above[i] = up
-    return dict(zip(kept, range(len(kept)), strict=True)), above
-
-
-def joining(tree: RootedTree, nodes: Iterable[int]) -> tuple[RootedTree, dict[int, int]]:
-    """The tree with an edge for each chain, and the nodes' numbers in it."""
-    number, above = chains(tree, nodes)
-    depth = [tree.depth[node] for node in number]
-    lengths = [own - depth[up] for own, up in zip(depth, above, strict=True)]
-    return from_preorder(above, lengths), number
-
-
 def counts_below(parent: Sequence[int], nodes: Iterable[int]) -> list[int]:
+    """For each node of the tree, how many of `nodes` are at or below it."""
     count = [0] * len(parent)
     for node in nodes:
         count[node] += 1
@@ -211,11 +148,13 @@ def counts_below(parent: Sequence[int], nodes: Iterable[int]) -> list[int]:
 
 
 def edge_lengths(tree: RootedTree) -> list[int]:
+    """The length of the edge from each node to its parent, with 0 for the root."""
     depth = tree.depth
     return [own - depth[up] for own, up in zip(depth, tree.parent, strict=True)]
 
 
 def diameter(tree: RootedTree, nodes: Iterable[int]) -> int:
+    """The greatest distance between two of `nodes`."""
     parent, depth = tree.parent, tree.depth
     deepest, longest = [-1] * len(parent), 0
     for node in nodes:
@@ -227,3 +166,82 @@ def diameter(tree: RootedTree, nodes: Iterable[int]) -> int:
         if own > deepest[up]:
             deepest[up] = own
     return longest
+
+
+def _choose_root(parent: list[int]) -> int:
+    """An end of a path, the only fork of a tree that has one, or else the centroid."""
+    count = len(parent)
+    degree, size = [1] * count, [1] * count
+    degree[0] = 0
+    for node in range(count - 1, 0, -1):
+        degree[parent[node]] += 1
+        size[parent[node]] += size[node]
+    forks, fork_or_end, centroid = 0, count - 1, 0
+    for node in range(count):
+        if degree[node] > 2:
+            forks += 1
+            fork_or_end = node
+        if 2 * size[node] > count:
+            centroid = node
+    return centroid if forks > 1 else fork_or_end
+
+
+def _rerooted(origin: list[int], parent: list[int], length: list[int], root: int) -> Subtree:
+    """Renumber a tree in preorder from `root`, with each node's largest child first.
+
+    In the given tree, parents come before their children, and `length` is that of the edge to the
+    parent.
+    """
+    count = len(parent)
+
+    # Reverse the edges between the new root and the old. `order` has parents before children.
+    above, edge = parent.copy(), length.copy()
+    order, is_listed = [root], [False] * count
+    is_listed[root] = True
+    while order[-1] != 0:
+        below, node = order[-1], parent[order[-1]]
+        above[node], edge[node] = below, length[below]
+        is_listed[node] = True
+        order.append(node)
+    for node in range(count):
+        if not is_listed[node]:
+            order.append(node)
+
+    size, largest_child = [1] * count, [-1] * count
+    for i in range(count - 1, 0, -1):
+        node, up = order[i], above[order[i]]
+        size[up] += size[node]
+        if largest_child[up] < 0 or size[node] >= size[largest_child[up]]:
+            largest_child[up] = node
+
+    # Give each child a range of numbers as long as its subtree.
+    new_origin, new_parent = [origin[root]] * count, [0] * count
+    depth, head = [length[0]] * count, [0] * count
+    number = [0] * count
+    next_number = [0] * count  # For each node's next child, other than the largest.
+    later_branches = [count, count]  # Where the root's other children start, and then padding.
+    forks_below_root = False
+    for node in order:
+        if node != root:
+            up = above[node]
+            if largest_child[up] == node:
+                new = number[up] + 1
+                head[new] = head[new - 1]
+            else:
+                new = next_number[up]
+                next_number[up] += size[node]
+                head[new] = new
+                if up == root:
+                    later_branches.insert(-2, new)
+                else:
+                    forks_below_root = True
+            number[node] = new
+            new_origin[new], new_parent[new] = origin[node], number[up]
+            depth[new] = depth[number[up]] + edge[node]
+        if largest_child[node] >= 0:
+            next_number[node] = number[node] + 1 + size[largest_child[node]]
+
+    starts = (0, 0, 0, 0)
+    if len(later_branches) <= 4 and not forks_below_root:
+        starts = (1, later_branches[0], later_branches[1], count)
+    return Subtree(new_origin, new_parent, depth, head, starts)

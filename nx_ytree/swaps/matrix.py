@@ -1,7 +1,4 @@
-"""The nodes that strict rankings of one set of items occupy, and the kernels that suit them.
-
-The swap distance, for many rankings.
-"""
+"""The swap distance for many rankings: encodes them as rows of nodes, and chooses a kernel."""
 
 from collections.abc import Hashable
 from typing import Any, cast
@@ -17,16 +14,59 @@ from nx_ytree.pairwise.alignment import codes_of, looked_up
 from nx_ytree.pairwise.kernel import Comparison, Kernel
 from nx_ytree.pairwise.measure import Coded, Measure
 from nx_ytree.swaps.kernel import Nodes, Quantity, Units, result_units
-from nx_ytree.swaps.pair import SHORT_LISTS, not_strict
+from nx_ytree.swaps.pair import DIFFERENT_ITEMS_HINT, not_strict_error
+from nx_ytree.swaps.solvers import solver_for
 from nx_ytree.swaps.tree_matrix import TreeKernels
 from nx_ytree.swaps.y_matrix import YKernels
 
 
-class SwapSpace:
-    """A ranking is a row of nodes: on items, one for each place; on positions, for each item.
+class SwapMeasure(Measure):
+    """The swap distance, or one of its bounds, as `pairwise` uses it."""
 
-    If they span a path or a Y, nodes have their numbers in that span. If not, they have those of
-    the whole tree, so that bounds are the same as from `distance_bounds`.
+    _space: "SwapSpace | None" = None  # Kept because a stream's chunks all have the same items.
+
+    @property
+    def advice_for_short_lists(self) -> str:
+        return DIFFERENT_ITEMS_HINT
+
+    def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
+        space, units = self.space_of(left, right), result_units(self.tree, as_floats)
+        rows = space.encoded(left)
+        others = rows if right is left else space.encoded(right)
+        kernel = space.kernel(self.bound or "exact", units, pairs, self.effort)
+        if space.solver.is_exact or self.bound:
+            return Comparison(rows, others, kernel, self.tree.scale)
+        bounds = space.kernel("lower", units, pairs), space.kernel("upper", units, pairs)
+        return Comparison(rows, others, kernel, self.tree.scale, bounds)
+
+    def space_of(self, like: Coded, *others: Coded) -> "SwapSpace":
+        """Check that all the profiles are strict, and return the space of the first one's items."""
+        for profile in (like, *others):
+            if (row := profile.first_partial()) is not None:
+                raise not_strict_error(profile.row_name(row))
+        space = self._space
+        if space is None or (space.items, space.places) != (like.items, like.places):
+            space = self._space = SwapSpace(self.tree, like, self.on)
+        return space
+
+
+class SwapSpace:
+    """The strict rankings of one set of items on one tree, and the kernels that compare them.
+
+    A ranking is encoded as a row of node numbers. On items, it has the item's node for each place.
+    On positions, it has the place's node for each item.
+
+    Attributes
+    ----------
+    span : Subtree
+        The subtree induced by the ranked nodes.
+    solver : Solver
+        The solver for that subtree.
+    is_y : bool
+        Whether the Y-tree kernels are used. Rows then have the subtree's node numbers. Otherwise
+        they have the whole tree's, so that bounds are the same as those of `distance_bounds`.
+    nodes : array of shape (size,)
+        The node of each item's code or, on positions, of each place.
     """
 
     def __init__(self, tree: NumberedTree[Any], like: CodedProfile[Hashable], on: On) -> None:
@@ -36,15 +76,19 @@ class SwapSpace:
         rooted = tree.rooted
         number: dict[int, int] = {}
         self.span = induced_subtree(rooted.parent, rooted.depth, rooted.head, nodes or [0], number)
-        self.is_y = bool(self.span.starts[0])
-        self._y_kernels = YKernels(self.span, self.size)
-        self._tree_kernels = TreeKernels(tree, nodes)
-        dtype = np.int16 if len(self.span.origin if self.is_y else tree) < 2**15 else np.int32
-        numbers = [number[node] for node in nodes] if self.is_y else nodes
-        self.nodes = cast(Nodes, np.array(numbers, dtype))  # Of each item's code, or each place.
+        self.solver = solver_for(self.span)
+        self.is_y = self.solver.kernels == "y_matrix"
+        self._kernels: YKernels | TreeKernels
+        if self.is_y:
+            self._kernels = YKernels(self.span, self.size)
+            nodes, node_count = [number[node] for node in nodes], len(self.span.origin)
+        else:
+            self._kernels = TreeKernels(tree, nodes)
+            node_count = len(tree)
+        self.nodes = cast(Nodes, np.array(nodes, np.int16 if node_count < 2**15 else np.int32))
 
     def encoded(self, profile: CodedProfile[Hashable]) -> Nodes:
-        """The rows of a strict profile with these items and places."""
+        """The rows of a strict profile of these items and places, with shape (rankings, size)."""
         codes, shape = codes_of(profile), (len(profile), self.size)
         if self.on == "items":
             return looked_up(self.nodes, codes).reshape(shape)
@@ -53,7 +97,7 @@ class SwapSpace:
         return cast(Nodes, rows)
 
     def decoded(self, row: Nodes) -> tuple[Hashable, ...] | dict[Hashable, Hashable]:
-        """A row as an ordering; or as a dict, if the rankings were mappings."""
+        """A row as a tuple of items; or as a dict from place to item, if the rankings were."""
         index_of = {node: index for index, node in enumerate(self.nodes.tolist())}
         codes = [index_of[node] for node in row.tolist()]
         if self.on == "positions":
@@ -62,34 +106,5 @@ class SwapSpace:
         return items if self.places is None else dict(zip(self.places, items, strict=True))
 
     def kernel(self, quantity: Quantity, units: Units, pairs: int, effort: float = 1.0) -> Kernel:
-        """The kernel for work on about so many pairs."""
-        if self.is_y:
-            return self._y_kernels.chosen(quantity, units, pairs)
-        return self._tree_kernels.chosen(quantity, units, pairs, effort)
-
-
-class SwapMeasure(Measure):
-    _space: SwapSpace | None = None  # A stream's chunks all have the same items.
-
-    @property
-    def advice_for_short_lists(self) -> str:
-        return SHORT_LISTS
-
-    def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
-        space, units = self.space_of(left, right), result_units(self.tree, as_floats)
-        rows = space.encoded(left)
-        others = rows if right is left else space.encoded(right)
-        kernel = space.kernel(self.bound or "exact", units, pairs, self.effort)
-        if space.is_y or self.bound:
-            return Comparison(rows, others, kernel, self.tree.scale)
-        bounds = space.kernel("lower", units, pairs), space.kernel("upper", units, pairs)
-        return Comparison(rows, others, kernel, self.tree.scale, bounds)
-
-    def space_of(self, like: Coded, *others: Coded) -> SwapSpace:
-        for profile in (like, *others):
-            if (row := profile.first_partial()) is not None:
-                raise not_strict(profile.row_name(row))
-        space = self._space
-        if space is None or (space.items, space.places) != (like.items, like.places):
-            space = self._space = SwapSpace(self.tree, like, self.on)
-        return space
+        """The kernel that should be fastest for about this number of pairs."""
+        return self._kernels.choose(quantity, units, pairs, effort)

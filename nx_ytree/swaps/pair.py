@@ -1,10 +1,8 @@
-"""Puts strict rankings on the tree's nodes: the token on `source[i]` must reach `target[i]`.
+"""The swap distance, its bounds and its swaps, for one pair of rankings.
 
-Chooses among the plain kernels for one permutation. All lengths are exact integers.
-
-Turns swaps of node numbers into a labelled `Transform`.
-
-Decides whether one pair is long enough for compiled code, without importing NumPy.
+`numbered_pair` turns two rankings into lists of node numbers, such that the token on `source[i]`
+must reach `target[i]`. The other functions take those lists, and their lengths are exact integers
+in the units of the tree's scale. This module does not import NumPy.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -15,7 +13,7 @@ from nx_ytree._messages import readable
 from nx_ytree._options import check_on
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree._routes import log_route
-from nx_ytree._trees import Subtree, moved_subtree
+from nx_ytree._trees import moved_subtree
 from nx_ytree.exceptions import RankingError, SearchLimitError
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -31,41 +29,58 @@ from nx_ytree.model.validation import (
     ranked_nodes,
     warn_if_ranks,
 )
-from nx_ytree.swaps.pair_search import Found, PairSearch, Swaps, search_for_one_pair, steps_for
-from nx_ytree.swaps.solvers import subtree_bounds
-from nx_ytree.swaps.upper_bound import factor_swaps, upper_excess
-from nx_ytree.swaps.workspace import MASK_NODES, plain_workspace
+from nx_ytree.swaps.pair_search import (
+    PairSearch,
+    SearchResult,
+    Swaps,
+    max_steps_for,
+    search_for_one_pair,
+)
+from nx_ytree.swaps.solvers import plain_subtree_bounds, solver_for, whole_tree_branches
+from nx_ytree.swaps.workspace import MAX_MASK_NODES
 from nx_ytree.swaps.y_sorting import optimal_swaps
 from nx_ytree.swaps.y_tree import y_lengths
 
+Nodes = Sequence[int]
+
+_MIN_ITEMS_TO_COMPILE = 20_000  # From this length on, compiled code soon repays loading Numba.
+# A pass over a whole Y-tree is cheaper than building an induced subtree in Python, up to about
+# this many nodes for each ranked item. A compiled pass is much faster, so it can cover more.
+_MAX_NODES_PER_ITEM = 16
+_MAX_NODES_PER_ITEM_COMPILED = 1000
+
 _FOOTRULE = Option("metric", "footrule")
-_FOR_A_PAIR = Advice(" (for one pair, footrule_distance)")
-SHORT_LISTS = Message(
+_FOOTRULE_OF_A_PAIR = Advice(" (for one pair, footrule_distance)")
+DIFFERENT_ITEMS_HINT = Message(
     " If they are meant to differ, use ",
     _FOOTRULE,
     Advice(' with a Profile made with incomplete="keep", or footrule_distance with items='),
     ".",
 )
-
-
-def not_strict(name: str) -> RankingError:
-    """The swap distance's error for a partial ranking."""
-    return RankingError(
-        Message(
-            f"{name} has a tie or leaves out an item, and the swap distance is only for strict "
-            "rankings of the same items. Use ",
-            _FOOTRULE,
-            _FOR_A_PAIR,
-            " or ",
-            Option("metric", "displacement"),
-            ", which take any ranking.",
-        )
+_DISTANCE_BOUNDS_HINT = Message(
+    Advice(
+        "Use distance_bounds for the bounds, or swap_sequence for swaps that cost the upper bound.",
+        "Pass --bound lower or --bound upper for a bound, or use nx-ytree swaps for swaps that "
+        "cost the upper bound.",
     )
+)
+_BEST_SWAPS_HINT = Message(
+    "Pass ",
+    Option("method", "best"),
+    " for the best swaps found",
+    Advice(", or use distance_bounds"),
+    ".",
+)
 
 
 def numbered_pair(
     tree: NumberedTree[Any], a: AnyRanking[Hashable], b: AnyRanking[Hashable], on: On
 ) -> tuple[list[int], list[int]]:
+    """Check that a and b are strict rankings of the same items, and return `source, target`.
+
+    On items, these are the nodes of the two items at each place. On positions, they are the nodes
+    of each item's two places.
+    """
     if on == "items" and (pair := numbered_lists(tree.index.__getitem__, a, b)):
         return pair
     check_on(on)
@@ -75,8 +90,8 @@ def numbered_pair(
     if first.is_partial or second.is_partial:
         for ranking, other in ((first, second), (second, first)):
             if not ranking.is_strict or not ranking.item_set >= other.item_set:
-                raise not_strict(ranking.name)
-    check_same_items(first, second, tree if on == "items" else None, SHORT_LISTS)
+                raise not_strict_error(ranking.name)
+    check_same_items(first, second, tree if on == "items" else None, DIFFERENT_ITEMS_HINT)
     if on == "items":
         warn_if_ranks(first, tree)
         return source, list(map(tree.index.__getitem__, second.listed))
@@ -84,31 +99,16 @@ def numbered_pair(
     return source, list(map(node_in_b.__getitem__, first.listed))
 
 
-Nodes = Sequence[int]
-
-_BOUNDS_OF_A_PAIR = Message(
-    Advice(
-        "Use distance_bounds for the bounds, or swap_sequence for swaps at the upper one.",
-        "Pass --bound lower or --bound upper for a bound, or use nx-ytree swaps for swaps at the "
-        "upper one.",
-    )
-)
-_BOUNDS_OF_SWAPS = Message(
-    "Pass ",
-    Option("method", "best"),
-    " for the best swaps found",
-    Advice(", or use distance_bounds"),
-    ".",
-)
-
-
-def _is_mostly_ranked(tree: RootedTree, source: Nodes) -> bool:
-    """Whether a pass over the whole tree is cheaper than cutting out the span."""
-    return len(tree.parent) <= 16 * len(source)
-
-
-def lower_length(tree: RootedTree, source: Nodes, target: Nodes) -> int:
-    return length_bounds(tree, source, target, with_upper=False)[0]
+def exact_length(tree: NumberedTree[Node], source: Nodes, target: Nodes, effort: float) -> int:
+    """The distance. Raises `SearchLimitError` if it needs a search that does not finish."""
+    lower, upper = length_bounds(tree.rooted, source, target)
+    if lower == upper:
+        return lower
+    moves = moves_of(source, target)
+    result = PairSearch(tree.rooted, moves, upper, effort, search_for_one_pair).guided(lower)
+    if not result.is_optimal:
+        raise search_limit_error(tree.scale, (lower, upper), result, effort, _DISTANCE_BOUNDS_HINT)
+    return result.cost
 
 
 def length_bounds(
@@ -119,51 +119,51 @@ def length_bounds(
     with_lower: bool = True,
     with_upper: bool = True,
 ) -> tuple[int, int]:
-    if tree.starts is not None and _is_mostly_ranked(tree, source):
-        unmoved = list(range(len(tree.parent)))
-        half, excess = y_lengths(tree.starts, tree.depth, source, target, unmoved)
+    """Lower and upper bounds on the distance. One that is not requested has a meaningless value."""
+    if starts := whole_tree_branches(tree, len(source), _MAX_NODES_PER_ITEM):
+        identity = list(range(len(tree.parent)))
+        half, excess = y_lengths(starts, tree.depth, source, target, identity)
         return half + excess, half + excess
-    span, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
-    size = len(images) if with_lower and not span.starts[0] else 0
-    return subtree_bounds(
-        span, images, plain_workspace(size, sum(span.depth)), with_lower, with_upper
-    )
+    subtree, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
+    return plain_subtree_bounds(subtree, images, with_lower, with_upper)
+
+
+def lower_length(tree: RootedTree, source: Nodes, target: Nodes) -> int:
+    """The lower bound alone."""
+    return length_bounds(tree, source, target, with_upper=False)[0]
+
+
+def compiled_lengths(
+    tree: NumberedTree[Node], a: object, b: object, on: On
+) -> Sequence[int] | None:
+    """D/2 and the excess of two long orderings on a path or a Y-tree, from compiled code.
+
+    Returns None if that route does not apply. The caller then takes the plain route, which also
+    reports any fault in the rankings.
+    """
+    if len(tree) < _MIN_ITEMS_TO_COMPILE:
+        return None
+    items = min(plain_length(a), plain_length(b))
+    if (
+        items < _MIN_ITEMS_TO_COMPILE
+        or not whole_tree_branches(tree.rooted, items, _MAX_NODES_PER_ITEM_COMPILED)
+        or not has_extra("fast")
+    ):
+        return None
+    from nx_ytree.swaps.long_pair import long_lengths
+
+    check_on(on)
+    log_route("A long pair", "compiled")
+    return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)
 
 
 def upper_swaps(tree: RootedTree, source: Nodes, target: Nodes) -> Swaps:
     """Swaps, in order, that cost the upper bound."""
-    if tree.starts is not None and _is_mostly_ranked(tree, source):
-        return optimal_swaps(tree.starts, tree.depth, all_images(tree, source, target))
-    span, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
-    return [(span.origin[u], span.origin[v]) for u, v in _span_swaps(span, images)]
-
-
-def _span_swaps(span: Subtree, images: list[int]) -> Swaps:
-    if span.starts[0]:
-        return optimal_swaps(span.starts, span.depth, images)
-    return factor_swaps(span, upper_excess(span, images)[1])
-
-
-def all_images(tree: RootedTree, source: Nodes, target: Nodes) -> list[int]:
-    images = list(range(len(tree.parent)))
-    for node, image in zip(source, target, strict=True):
-        images[node] = image
-    return images
-
-
-def moves_of(source: Nodes, target: Nodes) -> dict[int, int]:
-    return {node: image for node, image in zip(source, target, strict=True) if node != image}
-
-
-def exact_length(tree: NumberedTree[Node], source: Nodes, target: Nodes, effort: float) -> int:
-    lower, upper = length_bounds(tree.rooted, source, target)
-    if lower == upper:
-        return lower
-    moves = moves_of(source, target)
-    found = PairSearch(tree.rooted, moves, upper, effort, search_for_one_pair).guided(lower)
-    if not found.is_least:
-        raise out_of_reach(tree.scale, (lower, upper), found, effort, _BOUNDS_OF_A_PAIR)
-    return found.cost
+    if starts := whole_tree_branches(tree, len(source), _MAX_NODES_PER_ITEM):
+        return optimal_swaps(starts, tree.depth, all_images(tree, source, target))
+    subtree, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
+    swaps = solver_for(subtree).swaps(subtree, images)
+    return [(subtree.origin[u], subtree.origin[v]) for u, v in swaps]
 
 
 def searched_swaps(
@@ -175,58 +175,33 @@ def searched_swaps(
     is_guided: bool,
     must_be_least: bool,
 ) -> tuple[Swaps, int]:
-    """The cheapest swaps found, in order, and a proved lower bound."""
+    """The cheapest swaps that the search finds, in order, and a proved lower bound.
+
+    If they are not proved optimal and `must_be_least` is true, raises `SearchLimitError`.
+    """
     rooted = tree.rooted
     lower, upper = length_bounds(rooted, source, target)
     if is_guided and lower == upper:
         return upper_swaps(rooted, source, target), lower
     moves = moves_of(source, target)
     search = PairSearch(rooted, moves, upper, effort, search_for_one_pair)
-    found = search.guided(lower) if is_guided else search.unguided()
-    if found.is_least:
-        lower = found.cost
+    result = search.guided(lower) if is_guided else search.unguided()
+    if result.is_optimal:
+        lower = result.cost
     elif must_be_least:
-        raise out_of_reach(tree.scale, (lower, upper), found, effort, _BOUNDS_OF_SWAPS)
-    if found.swaps is None:
+        raise search_limit_error(tree.scale, (lower, upper), result, effort, _BEST_SWAPS_HINT)
+    if result.swaps is None:
         return upper_swaps(rooted, source, target), lower
-    for u, v in found.swaps:
+    for u, v in result.swaps:
         moves[u], moves[v] = moves.get(v, v), moves.get(u, u)
-    # Any tokens that are not yet home are no distance from it.
-    return found.swaps + upper_swaps(rooted, list(moves), list(moves.values())), lower
-
-
-def out_of_reach(
-    scale: Scale, bounds: tuple[int, int], found: Found, effort: float, way_to_bounds: Message
-) -> SearchLimitError:
-    least, most = map(scale.number, bounds)
-    if found.is_too_large:
-        limit = Message(
-            f"The search takes up to {MASK_NODES} nodes, and this one needs more, so no ",
-            Option("effort"),
-            " will help. ",
-        )
-    else:
-        limit = Message(
-            f"The search stopped at its limit of {steps_for(effort):,} steps; ",
-            Option("effort", max(round(10 * effort), 1)),
-            " allows more. ",
-        )
-    message = Message(
-        f"An exact swap distance is out of reach: it is between {readable(least)} and "
-        f"{readable(most)}. For a distance that is exact and quick on any tree, use ",
-        Option("metric", "footrule"),
-        Advice(" (for one pair, footrule_distance)"),
-        ". ",
-        limit,
-        way_to_bounds,
-    )
-    return SearchLimitError(message, least, most)
+    # The search leaves some tokens no distance from their goals. Finish with swaps of cost zero.
+    return result.swaps + upper_swaps(rooted, list(moves), list(moves.values())), lower
 
 
 def to_transform(
     tree: NumberedTree[Node], pairs: Iterable[tuple[int, int]], lower: int, on: On = "items"
 ) -> Transform[Node]:
-    """Label and price the swaps. `lower` is a proved bound, as an exact length."""
+    """Give swaps of node numbers their labels and costs. `lower` is a proved, exact lower bound."""
     labels, rooted, number = tree.labels, tree.rooted, tree.scale.number
     swaps = []
     total = 0
@@ -237,19 +212,58 @@ def to_transform(
     return Transform(tuple(swaps), number(total), number(lower), total == lower, on=on)
 
 
-_LONG = 20_000  # From this length on, compiled code soon repays loading Numba.
+def all_images(tree: RootedTree, source: Nodes, target: Nodes) -> list[int]:
+    """The permutation as a list, with the image of every node of the tree."""
+    images = list(range(len(tree.parent)))
+    for node, image in zip(source, target, strict=True):
+        images[node] = image
+    return images
 
 
-def compiled_lengths(
-    tree: NumberedTree[Node], a: object, b: object, on: On
-) -> Sequence[int] | None:
-    """D/2 and the excess of long orderings, where compiled code can give them."""
-    if len(tree) < _LONG or tree.rooted.starts is None or not has_extra("fast"):
-        return None
-    if min(plain_length(a), plain_length(b)) < max(_LONG, len(tree) // 1000):
-        return None
-    from nx_ytree.swaps.long_pair import long_lengths
+def moves_of(source: Nodes, target: Nodes) -> dict[int, int]:
+    """The permutation as a dict, with the image of each node that moves."""
+    return {node: image for node, image in zip(source, target, strict=True) if node != image}
 
-    check_on(on)
-    log_route("A long pair", "compiled")
-    return long_lengths(tree, cast(Ordering[Hashable], a), cast(Ordering[Hashable], b), on)
+
+def not_strict_error(name: str) -> RankingError:
+    """The error for a partial ranking, which has no swap distance."""
+    return RankingError(
+        Message(
+            f"{name} has a tie or leaves out an item, and the swap distance is only for strict "
+            "rankings of the same items. Use ",
+            _FOOTRULE,
+            _FOOTRULE_OF_A_PAIR,
+            " or ",
+            Option("metric", "displacement"),
+            ", which take any ranking.",
+        )
+    )
+
+
+def search_limit_error(
+    scale: Scale, bounds: tuple[int, int], result: SearchResult, effort: float, hint: Message
+) -> SearchLimitError:
+    """The error for a search that did not finish. `hint` says how to get the bounds instead."""
+    lower, upper = map(scale.number, bounds)
+    if result.is_too_large:
+        limit = Message(
+            f"The search takes up to {MAX_MASK_NODES} nodes, and this pair needs more, so raising ",
+            Option("effort"),
+            " will not help. ",
+        )
+    else:
+        limit = Message(
+            f"The search stopped at its limit of {max_steps_for(effort):,} steps; ",
+            Option("effort", max(round(10 * effort), 1)),
+            " allows more. ",
+        )
+    message = Message(
+        f"An exact swap distance is out of reach: it is between {readable(lower)} and "
+        f"{readable(upper)}. For a distance that is exact and quick on any tree, use ",
+        _FOOTRULE,
+        _FOOTRULE_OF_A_PAIR,
+        ". ",
+        limit,
+        hint,
+    )
+    return SearchLimitError(message, lower, upper)

@@ -1,22 +1,98 @@
-"""Bounds on the distance, on any tree. They meet when the span is a path or a Y-tree."""
+"""Chooses the method for each class of tree. No other module of `swaps` tests a tree's shape.
 
-from nx_ytree._trees import Subtree, half_displacement
+The class that matters is that of an induced subtree: of the nodes that move, for one pair of
+rankings, or of the ranked nodes, for a matrix. A solver gives bounds on the distance, and swaps
+that cost the upper bound. Where the bounds differ, the caller runs the search.
+
+To add a class, give it a number, recognise it in `_tree_class`, and add its entry to `_SOLVERS`.
+Compiled code cannot look a function up in a table, so its bounds are a branch of `subtree_bounds`.
+The general matrix kernels call that for each pair, so a new class needs no kernels of its own. The
+exception is `tree_tiles.small_tile`, which always uses the general bounds and the search.
+"""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from nx_ytree._jit.decorators import always_inlined
+from nx_ytree._trees import Starts, Subtree, half_displacement
+from nx_ytree.model.rooted import RootedTree
 from nx_ytree.swaps.lower_bound import lower_excess
-from nx_ytree.swaps.upper_bound import upper_excess
-from nx_ytree.swaps.workspace import Workspace
+from nx_ytree.swaps.upper_bound import upper_bound_swaps, upper_excess
+from nx_ytree.swaps.workspace import Workspace, plain_workspace
+from nx_ytree.swaps.y_sorting import optimal_swaps
 from nx_ytree.swaps.y_tree import y_lengths
+
+_PATH_OR_Y_TREE, _ANY_TREE = range(2)
+
+_EMPTY_WORKSPACE = plain_workspace(0, 0)
+
+
+class Solver(NamedTuple):
+    """How one class of tree is solved."""
+
+    is_exact: bool  # Whether the bounds always meet, so that no search is ever needed.
+    needs_workspace: bool  # Whether the lower bound uses a `Workspace`.
+    # Given the subtree and each node's image: swaps, in order, that cost the upper bound.
+    swaps: Callable[[Subtree, list[int]], list[tuple[int, int]]]
+    # The module that has the matrix kernels. It is only named here, because it imports NumPy.
+    kernels: Literal["y_matrix", "tree_matrix"]
+
+
+_SOLVERS = {
+    _PATH_OR_Y_TREE: Solver(
+        is_exact=True,
+        needs_workspace=False,
+        swaps=lambda subtree, images: optimal_swaps(subtree.starts, subtree.depth, images),
+        kernels="y_matrix",
+    ),
+    _ANY_TREE: Solver(
+        is_exact=False, needs_workspace=True, swaps=upper_bound_swaps, kernels="tree_matrix"
+    ),
+}
+
+
+def solver_for(subtree: Subtree) -> Solver:
+    return _SOLVERS[_tree_class(subtree)]
+
+
+@always_inlined
+def _tree_class(subtree: Subtree) -> int:
+    """The narrowest class that the subtree belongs to."""
+    return _PATH_OR_Y_TREE if subtree.starts[0] else _ANY_TREE
 
 
 def subtree_bounds(
-    span: Subtree, images: list[int], work: Workspace, lower: bool, upper: bool
+    subtree: Subtree, images: list[int], work: Workspace, with_lower: bool, with_upper: bool
 ) -> tuple[int, int]:
-    """The two bounds, from `moved_span`'s result. One that is not asked for is meaningless."""
+    """Lower and upper bounds on the distance, for a result of `moved_subtree`. Also runs compiled.
+
+    A bound that is not requested has a meaningless value.
+    """
     nodes = list(range(len(images)))
-    if span.starts[0]:
-        half, excess = y_lengths(span.starts, span.depth, nodes, images, images)
+    if _tree_class(subtree) == _PATH_OR_Y_TREE:
+        half, excess = y_lengths(subtree.starts, subtree.depth, nodes, images, images)
         return half + excess, half + excess
-    half = half_displacement(span.parent, span.depth, span.head, nodes, images)
+    half = half_displacement(subtree.parent, subtree.depth, subtree.head, nodes, images)
     return (
-        half + lower_excess(span, images, work) if lower else half,
-        half + upper_excess(span, images)[0] if upper else half,
+        half + lower_excess(subtree, images, work) if with_lower else half,
+        half + upper_excess(subtree, images)[0] if with_upper else half,
     )
+
+
+def plain_subtree_bounds(
+    subtree: Subtree, images: list[int], with_lower: bool, with_upper: bool
+) -> tuple[int, int]:
+    """`subtree_bounds` in plain Python, with a new workspace if it needs one."""
+    work = _EMPTY_WORKSPACE
+    if with_lower and solver_for(subtree).needs_workspace:
+        work = plain_workspace(len(images), sum(subtree.depth))
+    return subtree_bounds(subtree, images, work, with_lower, with_upper)
+
+
+def whole_tree_branches(tree: RootedTree, items: int, max_nodes_per_item: int) -> Starts | None:
+    """The tree's branches, if the Y-tree method should run on the whole tree; otherwise None.
+
+    This shortcut saves building an induced subtree, but passes over every node. So it needs a path
+    or a Y-tree that is not too large for the number of ranked `items`.
+    """
+    return tree.starts if len(tree.parent) <= max_nodes_per_item * items else None

@@ -1,10 +1,13 @@
-"""The arguments of the compiled kernels for any tree.
+"""The compiled entry points for general trees, and the arrays that they take.
 
-Bounds on the distances between many rankings, on a tree of any size.
+A *tile* is a block of a distance matrix: some rows against some others.
 
-Distances and bounds between many rankings whose span is small. Symmetric pairs share work.
+- `tree_tile` computes the bounds on a tree of any size.
+- `small_tile` computes the bounds or runs the search, when the ranked nodes induce a subtree that
+  fits a bit mask. Pairs that are equal up to a symmetry of the tree share a cached result.
+- `compiled_search` runs the search for one pair.
 
-The search for one pair, compiled.
+Lengths are passed as arrays of limbs, which `widened` lets compiled code treat as integers.
 """
 
 from collections.abc import Sequence
@@ -26,125 +29,59 @@ from nx_ytree._jit.limbs import (
     widened,
 )
 from nx_ytree._trees import half_displacement, moved_subtree
+from nx_ytree.model.rooted import Numbers
 from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, put
 from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search
 from nx_ytree.swaps.solvers import subtree_bounds
-from nx_ytree.swaps.symmetry import Twins, load_key, standard_key
-from nx_ytree.swaps.upper_bound import leaf_upper_excess
+from nx_ytree.swaps.symmetry import KeyWorkspace, Twins, canonical_key, load_key
+from nx_ytree.swaps.upper_bound import LeafWorkspace, leaf_upper_excess
 from nx_ytree.swaps.workspace import (
     SmallTree,
     Workspace,
-    beyond_any_excess,
     buffer_sizes,
-    cut_workspace,
+    infinite_excess,
     load_tree,
+    slice_workspace,
     total_length,
 )
 
-# What a tile gives. EXCESS is the lower bound less D/2.
+# The quantity that a tile computes. EXCESS is the lower bound less D/2.
 LOWER, UPPER, EXACT, EXCESS = range(4)
 
+_SPARE_BITS = 10  # A sum of prices can hold hundreds of `Workspace.infinity`.
+# Multiplicative hashing of a cache key. Reducing it by the prime first prevents overflow.
+_HASH_PRIME, _HASH_MULTIPLIER = 2**31 - 1, 2_654_435_761
 
-class Lengths(NamedTuple):
-    """A tree's depths as words."""
+
+class PackedLengths(NamedTuple):
+    """A tree's depths and its `Workspace.infinity`, as limbs."""
 
     depth: Limbs
-    beyond: Limbs  # As in `Workspace`.
+    infinity: Limbs
     width: Width
 
 
-def packed_lengths(depth: Sequence[int], total_length: int) -> Lengths:
-    beyond = beyond_any_excess(len(depth), total_length)
-    # Each width is compiled separately, so there are few. Sums hold up to hundreds of `beyond`.
-    width = 2
-    while beyond.bit_length() + 10 >= 63 * width:
-        width *= 2
-    return Lengths(to_limbs(depth, width), to_limbs([beyond], width), (0,) * width)
+class WholeTree(NamedTuple):
+    """The fields of a `RootedTree` that the bounds need, as arrays."""
 
-
-class Scratch(NamedTuple):
-    """The memory of a workspace. One thread may use it at a time."""
-
-    numbers: Ints
-    lengths: Limbs
-    size: int
-
-
-def new_scratch(size: int, width: Width) -> Scratch:
-    numbers, lengths = buffer_sizes(size)
-    return Scratch(np.zeros(numbers, np.int64), np.zeros((lengths, len(width)), np.int64), size)
+    parent: Ints
+    head: Ints
+    lengths: PackedLengths
 
 
 class PackedSmallTree(NamedTuple):
+    """A `SmallTree` as arrays."""
+
     parent: Ints
-    above: Ints
-    meet: Ints
+    root_path: Ints
+    ancestor: Ints
     hops: Ints
-    lengths: Lengths
+    lengths: PackedLengths
 
 
-def packed_small_tree(tree: SmallTree, lengths: Lengths) -> PackedSmallTree:
-    parent, above, meet, hops = (
-        np.array(table, np.int64) for table in (tree.parent, tree.above, tree.meet, tree.hops)
-    )
-    return PackedSmallTree(parent, above, meet, hops, lengths)
-
-
-def unpacked(tree: PackedSmallTree) -> SmallTree:
-    depth = widened(tree.lengths.depth, tree.lengths.width)
-    return SmallTree(tree.parent, depth, tree.above, tree.meet, tree.hops)
-
-
-def workspace_in(scratch: Scratch, lengths: Lengths) -> Workspace:
-    beyond = widened(lengths.beyond, lengths.width)[0]
-    wide = widened(scratch.lengths, lengths.width)
-    return cut_workspace(scratch.numbers, wide, scratch.size, beyond)
-
-
-@inlined
-def put_unknown(sink: TileOutput, cell: int) -> None:
-    """Write all ones: -1 as an integer, and NaN as a float."""
-    words = max(sink.cell_words, 1)
-    for word in range(words):
-        sink.words[cell * words + word] = -1
-
-
-class WholeTree(NamedTuple):
-    parent: Ints
-    head: Ints
-    lengths: Lengths
-
-
-@entry_point
-def tree_tile(
-    tree: WholeTree, scratch: Scratch, rows: Nodes, others: Nodes, sink: TileOutput, wanted: int
-) -> None:
-    """From each row to each other. An exact distance is unknown unless the bounds meet."""
-    parent, head = tree.parent, tree.head
-    depth = widened(tree.lengths.depth, tree.lengths.width)
-    work = workspace_in(scratch, tree.lengths)
-    number = np.empty(len(depth), np.int64)
-    with_lower, with_upper = wanted != UPPER, wanted != LOWER and wanted != EXCESS
-    for i in range(len(rows)):
-        for j in range(max(sink.firsts[i], 0), len(others)):
-            source, target, cell = rows[i], others[j], sink.offsets[i] + j
-            value = half = half_displacement(parent, depth, head, source, target)
-            if wanted == EXCESS or rounded(half, sink.exponent) <= sink.cutoffs[i]:
-                span, images = moved_subtree(parent, depth, head, source, target, number)
-                lower, upper = subtree_bounds(span, images, work, with_lower, with_upper)
-                if wanted == EXACT and lower < upper:
-                    put_unknown(sink, cell)
-                    continue
-                value = upper if with_upper else lower
-            put(sink, cell, value - half if wanted == EXCESS else value)
-
-
-_PRIME, _SCATTER = 2**31 - 1, 2_654_435_761  # They hash a key without overflow.
-
-
-class RankedSpan(NamedTuple):
-    """The tree that joins the ranked nodes, rooted as the whole tree is."""
+class RankedSubtree(NamedTuple):
+    """The subtree induced by the ranked nodes, oriented as the whole tree is."""
 
     tree: PackedSmallTree
     twins: Twins
@@ -153,102 +90,130 @@ class RankedSpan(NamedTuple):
     is_whole_tree: bool
 
 
-def new_memory(rows: int, span: RankedSpan) -> Limbs:
-    """Room for a key and an excess in each row. `rows` is a power of two, or 0 for no memory."""
-    return np.zeros((rows, 1 + len(span.tree.lengths.width)), np.int64)
+class Scratch(NamedTuple):
+    """The memory of a `Workspace` for `size` nodes. Only one thread may use it at a time."""
+
+    numbers: Ints
+    lengths: Limbs
+    size: int
+
+
+class SmallTileScratch(NamedTuple):
+    """The memory of a `LeafWorkspace` and a `KeyWorkspace`, with a row for each of their fields."""
+
+    leaf_numbers: Ints
+    leaf_lengths: Limbs
+    key_numbers: Ints
+
+
+@entry_point
+def tree_tile(
+    tree: WholeTree,
+    scratch: Scratch,
+    rows: Nodes,
+    others: Nodes,
+    output: TileOutput,
+    quantity: int,
+) -> None:
+    """Write the quantity for each row and other. EXACT is unknown unless the bounds meet."""
+    parent, head = tree.parent, tree.head
+    depth = widened(tree.lengths.depth, tree.lengths.width)
+    work = _workspace_in(scratch, tree.lengths)
+    number = np.empty(len(depth), np.int64)
+    with_lower, with_upper = quantity != UPPER, quantity != LOWER and quantity != EXCESS
+    for i in range(len(rows)):
+        for j in range(max(output.firsts[i], 0), len(others)):
+            source, target, cell = rows[i], others[j], output.offsets[i] + j
+            value = half = half_displacement(parent, depth, head, source, target)
+            if quantity == EXCESS or rounded(half, output.exponent) <= output.cutoffs[i]:
+                subtree, images = moved_subtree(parent, depth, head, source, target, number)
+                lower, upper = subtree_bounds(subtree, images, work, with_lower, with_upper)
+                if quantity == EXACT and lower < upper:
+                    _put_unknown(output, cell)
+                    continue
+                value = upper if with_upper else lower
+            put(output, cell, value - half if quantity == EXCESS else value)
 
 
 @entry_point
 def small_tile(
-    span: RankedSpan,
+    subtree: RankedSubtree,
     scratch: Scratch,
-    memory: Limbs,
+    small_scratch: SmallTileScratch,
+    cache: Limbs,
     rows: Nodes,
     others: Nodes,
-    sink: TileOutput,
-    wanted: int,
-    allowance: int,
+    output: TileOutput,
+    quantity: int,
+    max_steps: int,
 ) -> int:
-    """From each row to each other. A distance is unknown if it takes more steps than allowed.
+    """Write the quantity for each row and other, and return the total number of steps taken.
 
-    The lower bound needs `NO_LIMIT`, and the upper `ranks_leaves_only`. A `memory` serves one
-    `wanted` and `allowance`. Returns the steps taken.
+    EXACT is unknown for a pair that is not proved within `max_steps`. LOWER and EXCESS require
+    `max_steps` to be `NO_LIMIT`, and UPPER requires `subtree.ranks_leaves_only`. A `cache` may be
+    reused only with the same `quantity` and `max_steps`.
     """
-    tree, twins, number = unpacked(span.tree), span.twins, span.number
-    work = workspace_in(scratch, span.tree.lengths)
+    tree, twins, number = _unpack(subtree.tree), subtree.twins, subtree.number
+    work = _workspace_in(scratch, subtree.tree.lengths)
+    leaf_work, key_work = _small_workspaces_in(small_scratch, subtree.tree.lengths.width)
     load_tree(work, tree)
-    goal, depth, meet, count = work.goal, tree.depth, tree.meet, len(tree.parent)
-    zero, beyond, steps = depth[0], work.beyond, 0
+    goal, depth, ancestor, count = work.goal, tree.depth, tree.ancestor, len(tree.parent)
+    zero, infinity, steps = depth[0], work.infinity, 0
     for i in range(len(rows)):
-        for j in range(max(sink.firsts[i], 0), len(others)):
-            half, cell = zero, sink.offsets[i] + j
+        for j in range(max(output.firsts[i], 0), len(others)):
+            # Load the permutation, and add up D/2. If that is over the cutoff, it is enough.
+            half, cell = zero, output.offsets[i] + j
             for node in range(count):
                 goal[node] = node
             for place in range(rows.shape[1]):
                 u, v = int(number[rows[i, place]]), int(number[others[j, place]])
                 goal[u] = v
-                half += depth[u] - depth[meet[u * count + v]]
-            may_be_cut = wanted != EXCESS and sink.cutoffs[i] < np.inf
-            if may_be_cut and rounded(half, sink.exponent) > sink.cutoffs[i]:
-                put(sink, cell, half)
+                half += depth[u] - depth[ancestor[u * count + v]]
+            has_cutoff = quantity != EXCESS and output.cutoffs[i] < np.inf
+            if has_cutoff and rounded(half, output.exponent) > output.cutoffs[i]:
+                put(output, cell, half)
                 continue
 
-            key = standard_key(work, tree, twins) if len(memory) else 0
-            at = (key % _PRIME * _SCATTER >> 30) & (len(memory) - 1)
-            if len(memory) and memory[at, 0] == key:
-                excess = _recalled(memory, at, zero)
+            key = canonical_key(work, key_work, tree, twins) if len(cache) else 0
+            at = (key % _HASH_PRIME * _HASH_MULTIPLIER >> 30) & (len(cache) - 1)
+            if len(cache) and cache[at, 0] == key:
+                excess = _read_cache(cache, at, zero)
             else:
-                if len(memory):
+                if len(cache):  # Solve the key's own permutation, so that order does not matter.
                     load_key(work, twins, key)
-                excess = beyond
-                if span.ranks_leaves_only:
-                    excess = leaf_upper_excess(work, tree)
-                if wanted == EXACT:
-                    outcome = search(work, tree, excess, allowance, True)
-                    # Nodes that the span leaves out might help, unless the lower bound is met.
-                    proved = outcome.lower if span.is_whole_tree else outcome.bound
-                    excess = outcome.upper if proved == outcome.upper else beyond
+                excess = infinity  # It stands for "unknown".
+                if subtree.ranks_leaves_only:
+                    excess = leaf_upper_excess(work, leaf_work, tree)
+                if quantity == EXACT:
+                    outcome = search(work, tree, excess, max_steps, True)
+                    # Nodes outside the subtree might help, unless the lower bound is met.
+                    proved = outcome.lower if subtree.is_whole_tree else outcome.initial_bound
+                    excess = outcome.upper if proved == outcome.upper else infinity
                     steps += outcome.steps
-                elif wanted != UPPER:
-                    cover = cheapest_cover(work, count, zero, excess, allowance)
+                elif quantity != UPPER:
+                    cover = cheapest_cover(work, count, zero, excess, max_steps)
                     excess, steps = min(excess, cover.cost), steps + cover.steps
-                if len(memory):
-                    _remember(memory, at, key, excess)
+                if len(cache):
+                    _write_cache(cache, at, key, excess)
 
-            if excess == beyond:
-                put_unknown(sink, cell)
+            if excess == infinity:
+                _put_unknown(output, cell)
             else:
-                put(sink, cell, excess if wanted == EXCESS else half + excess)
+                put(output, cell, excess if quantity == EXCESS else half + excess)
     return steps
 
 
-@inlined
-def _remember(memory: Limbs, at: int, key: int, excess: int) -> None:
-    memory[at, 0] = key
-    for word in range(1, memory.shape[1]):
-        # Words of 63 bits are never negative. The width has room for the bits that this costs.
-        memory[at, word] = bits_from(excess, 63 * (word - 1)) & (2**63 - 1)
-
-
-@inlined
-def _recalled(memory: Limbs, at: int, zero: int) -> int:
-    excess = zero
-    for word in range(1, memory.shape[1]):
-        excess = plus_shifted(excess, memory[at, word], 63 * (word - 1))
-    return excess
-
-
 def compiled_search(
-    tree: SmallTree, goal: Sequence[int], upper: int, allowance: int, is_guided: bool
+    tree: SmallTree, goal: Sequence[int], upper: int, max_steps: int, is_guided: bool
 ) -> Outcome:
-    """As `plain_search`, step for step."""
-    lengths = packed_lengths(tree.depth, total_length(tree.parent, tree.depth))
-    excesses = to_limbs([0, upper, 0], len(lengths.width))
-    scratch = new_scratch(len(goal), lengths.width)
-    packed, goals = packed_small_tree(tree, lengths), np.array(goal, np.int64)
-    swaps, steps = swap_search(packed, scratch, goals, excesses, allowance, is_guided)
-    lower, upper, bound = from_limbs(excesses)
-    return Outcome(lower, upper, list(map(int, swaps)), bound, int(steps))
+    """Run `search` compiled. The outcome is the same as that of `plain_search`, step for step."""
+    packed = pack_small_tree(tree)
+    width = packed.lengths.width
+    excesses = to_limbs([0, upper, 0], len(width))
+    scratch, goals = new_scratch(len(goal), width), np.array(goal, np.int64)
+    swaps, steps = swap_search(packed, scratch, goals, excesses, max_steps, is_guided)
+    lower, upper, initial_bound = from_limbs(excesses)
+    return Outcome(lower, upper, list(map(int, swaps)), initial_bound, int(steps))
 
 
 @entry_point
@@ -257,18 +222,108 @@ def swap_search(
     scratch: Scratch,
     goal: Ints,
     excesses: Limbs,
-    allowance: int,
+    max_steps: int,
     is_guided: bool,
 ) -> tuple[list[int], int]:
-    """`excesses` are the outcome's lower, upper and bound. It comes with the upper to beat."""
-    tree, width = unpacked(packed), packed.lengths.width
-    work = workspace_in(scratch, packed.lengths)
+    """Return the search's swaps and steps, and write the rest of its outcome to `excesses`.
+
+    The rows of `excesses` are `lower`, `upper` and `initial_bound`. On entry, the second must hold
+    the upper bound to beat.
+    """
+    tree, width = _unpack(packed), packed.lengths.width
+    work = _workspace_in(scratch, packed.lengths)
     load_tree(work, tree)
     for node in range(len(goal)):
         work.goal[node] = goal[node]
-    outcome = search(work, tree, widened(excesses, width)[1], allowance, is_guided)
-    for word in range(len(width)):
-        excesses[0, word] = bits_from(outcome.lower, 64 * word)
-        excesses[1, word] = bits_from(outcome.upper, 64 * word)
-        excesses[2, word] = bits_from(outcome.bound, 64 * word)
+    outcome = search(work, tree, widened(excesses, width)[1], max_steps, is_guided)
+    for limb in range(len(width)):
+        excesses[0, limb] = bits_from(outcome.lower, 64 * limb)
+        excesses[1, limb] = bits_from(outcome.upper, 64 * limb)
+        excesses[2, limb] = bits_from(outcome.initial_bound, 64 * limb)
     return outcome.swaps, outcome.steps
+
+
+# Building the arguments, in Python.
+
+
+def pack_lengths(parent: Numbers, depth: Sequence[int]) -> PackedLengths:
+    infinity = infinite_excess(len(depth), total_length(parent, depth))
+    # Each width is compiled separately, so only powers of two are used.
+    width = 2
+    while infinity.bit_length() + _SPARE_BITS >= 63 * width:
+        width *= 2
+    return PackedLengths(to_limbs(depth, width), to_limbs([infinity], width), (0,) * width)
+
+
+def pack_small_tree(tree: SmallTree) -> PackedSmallTree:
+    tables = tree.parent, tree.root_path, tree.ancestor, tree.hops
+    parent, root_path, ancestor, hops = (np.array(table, np.int64) for table in tables)
+    lengths = pack_lengths(tree.parent, tree.depth)
+    return PackedSmallTree(parent, root_path, ancestor, hops, lengths)
+
+
+def new_scratch(size: int, width: Width) -> Scratch:
+    numbers, lengths = buffer_sizes(size)
+    return Scratch(np.zeros(numbers, np.int64), np.zeros((lengths, len(width)), np.int64), size)
+
+
+def new_small_tile_scratch(size: int, width: Width) -> SmallTileScratch:
+    shapes = (4, size), (2, size, len(width)), (5, size)
+    return SmallTileScratch(*(np.zeros(shape, np.int64) for shape in shapes))
+
+
+def new_cache(rows: int, width: Width) -> Limbs:
+    """A direct-mapped cache, with a key and an excess in each row.
+
+    `rows` must be a power of two, or 0 for no cache.
+    """
+    return np.zeros((rows, 1 + len(width)), np.int64)
+
+
+# Reading the arguments and writing results, in compiled code.
+
+
+def _unpack(tree: PackedSmallTree) -> SmallTree:
+    depth = widened(tree.lengths.depth, tree.lengths.width)
+    return SmallTree(tree.parent, depth, tree.root_path, tree.ancestor, tree.hops)
+
+
+def _workspace_in(scratch: Scratch, lengths: PackedLengths) -> Workspace:
+    infinity = widened(lengths.infinity, lengths.width)[0]
+    wide = widened(scratch.lengths, lengths.width)
+    return slice_workspace(scratch.numbers, wide, scratch.size, infinity)
+
+
+def _small_workspaces_in(
+    scratch: SmallTileScratch, width: Width
+) -> tuple[LeafWorkspace, KeyWorkspace]:
+    leaf, lengths, key = scratch.leaf_numbers, scratch.leaf_lengths, scratch.key_numbers
+    fork_depth, fork_feeding = widened(lengths[0], width), widened(lengths[1], width)
+    return (
+        LeafWorkspace(leaf[0], leaf[1], leaf[2], leaf[3], fork_depth, fork_feeding),
+        KeyWorkspace(key[0], key[1], key[2], key[3], key[4]),
+    )
+
+
+@inlined
+def _put_unknown(output: TileOutput, cell: int) -> None:
+    """Set every bit of a cell, which is -1 as an integer and NaN as a float."""
+    limbs = max(output.cell_words, 1)
+    for limb in range(limbs):
+        output.words[cell * limbs + limb] = -1
+
+
+@inlined
+def _write_cache(cache: Limbs, at: int, key: int, excess: int) -> None:
+    cache[at, 0] = key
+    for limb in range(1, cache.shape[1]):
+        # Limbs of 63 bits are never negative. `pack_lengths` allows for the bit that each loses.
+        cache[at, limb] = bits_from(excess, 63 * (limb - 1)) & (2**63 - 1)
+
+
+@inlined
+def _read_cache(cache: Limbs, at: int, zero: int) -> int:
+    excess = zero
+    for limb in range(1, cache.shape[1]):
+        excess = plus_shifted(excess, cache[at, limb], 63 * (limb - 1))
+    return excess

@@ -1,8 +1,19 @@
-"""An optimal sequence of swaps on a path or a Y-tree. docs/theory.md proves that it finishes.
+"""An optimal sequence of swaps on a path or a Y-tree. `y_tree` computes its cost.
 
-Cycles are taken in the reverse of the order in which the sweep reaches them. Each loses its peaks
-until it is gone or is a spiral, which visits the three branches in turn. A spiral becomes the guest
-of a node in an earlier cycle, and merges with that cycle before the node can be removed.
+Swaps are taken off both ends of the sequence. A *first* swap exchanges the images of two nodes, and
+a *last* swap exchanges their preimages. A swap is *efficient* if it lowers D/2 by its whole cost.
+
+- In x -> f -> y, the node f is a *peak* if x lies on the arc f -> y, or y on the arc x -> f. One
+  efficient swap then fixes f, and leaves x -> y.
+- A *spiral* is a cycle that visits the three branches in turn. It has no peak, so it must merge
+  with another cycle before it can be sorted.
+- A cycle's *entry* is the node at which the sweep first reaches it.
+
+Cycles are reduced in the reverse of the order in which the sweep reaches them. Each loses its peaks
+until only its entry or a spiral is left. If an earlier cycle has a node further out than a spiral's
+entry, that node becomes the *host* of the spiral, which is its *guest*, and the two cycles can
+later merge by an efficient swap. Otherwise the spiral has a *paid link* to the next node inwards.
+Merging along paid links is the only waste. The lemmas named below are in docs/theory.md.
 """
 
 from array import array
@@ -13,8 +24,10 @@ from heapq import heappop, heappush
 from nx_ytree._trees import Starts
 from nx_ytree.exceptions import InternalError
 
-_CENTRE = 3  # The branch of node 0.
-_Seat = tuple[int, int]  # A host, and a node of its guest that lies before it on its branch.
+_CENTRE = 3  # The branch number of node 0. The real branches are 0, 1 and 2.
+
+# A host, and a node of its guest that is on the same branch and nearer to the centre.
+_Attachment = tuple[int, int]
 
 
 def optimal_swaps(
@@ -26,12 +39,12 @@ def optimal_swaps(
     branch = bytearray([_CENTRE])
     for side in range(3):
         branch += bytes([side]) * (starts[side + 1] - starts[side])
-    cycles = _in_sweep_order(starts, depth, images, branch)
+    cycles = _cycles_in_sweep_order(starts, depth, images, branch)
     sorter = _Sorter(images, branch)
-    # The nodes of cycles not yet taken, linked in the order of their numbers.
+    # A doubly linked list, in numerical order, of the nodes whose cycles are not yet reduced.
     inner, outer = array("i", range(-1, len(images))), array("i", range(1, len(images) + 2))
     for node in range(1, len(images)):
-        if images[node] == node:  # As a stepping stone it would save nothing, and add swaps.
+        if images[node] == node:  # Using a fixed node would add swaps and save nothing.
             outer[inner[node]], inner[outer[node]] = outer[node], inner[node]
     for cycle in reversed(cycles):
         entry = cycle[0]
@@ -40,39 +53,45 @@ def optimal_swaps(
             outer[inner[node]], inner[outer[node]] = outer[node], inner[node]
         if sorter.after[entry] == entry:
             continue
+        # A spiral is left. The entry was unlinked last, so it still points to its neighbours.
         if outer[entry] < starts[branch[entry] + 1]:
-            sorter.seat(entry, (outer[entry], entry))
+            sorter.attach(entry, (outer[entry], entry))
         else:
-            sorter.paid[inner[entry] if inner[entry] >= starts[branch[entry]] else 0].append(entry)
-    return sorter.first + sorter.last[::-1]
+            tip = inner[entry] if inner[entry] >= starts[branch[entry]] else 0
+            sorter.paid_links[tip].append(entry)
+    return sorter.first_swaps + sorter.last_swaps[::-1]
 
 
-def _in_sweep_order(
+def _cycles_in_sweep_order(
     starts: Starts, depth: Sequence[int], images: Sequence[int], branch: Sequence[int]
 ) -> list[list[int]]:
-    """The centre's cycle and the others, each from its entry: the node that is reached first."""
-    taken = bytearray(0 < node == image for node, image in enumerate(images))
-    untaken, deepest = list(starts[:3]), [0, 0, 0, 0]
-    lead = [0, 0, 0]  # A frontier's depth, less the time.
+    """The cycles in the order in which the sweep reaches them, each listed from its entry.
+
+    The centre's cycle comes first, even if the centre is fixed. Other fixed nodes are left out.
+    """
+    is_taken = bytearray(0 < node == image for node, image in enumerate(images))
+    first_untaken, last_taken = list(starts[:3]), [0, 0, 0, 0]  # By branch.
+    lead = [0, 0, 0]  # Each frontier is at depth `time + lead`.
     cycles = []
     entry = time = 0
     while True:
         cycle, node = [], entry
-        while not taken[node]:
-            taken[node] = True
+        while not is_taken[node]:
+            is_taken[node] = True
             cycle.append(node)
-            if node > deepest[branch[node]]:
-                deepest[branch[node]], lead[branch[node]] = node, depth[node] - time
+            if node > last_taken[branch[node]]:
+                last_taken[branch[node]], lead[branch[node]] = node, depth[node] - time
             node = images[node]
         cycles.append(cycle)
+        # When each frontier reaches its next untaken node, or -1 if it has already passed it.
         arrivals = []
         for side in range(3):
-            node = untaken[side]
-            while node < starts[side + 1] and taken[node]:
+            node = first_untaken[side]
+            while node < starts[side + 1] and is_taken[node]:
                 node += 1
-            untaken[side] = node
+            first_untaken[side] = node
             if node < starts[side + 1]:
-                arrivals.append((-1 if node < deepest[side] else depth[node] - lead[side], node))
+                arrivals.append((-1 if node < last_taken[side] else depth[node] - lead[side], node))
         if not arrivals:
             return cycles
         arrival, entry = min(arrivals)
@@ -80,60 +99,66 @@ def _in_sweep_order(
 
 
 class _Sorter:
-    """A permutation, with the swaps taken off both ends of its sorting so far.
+    """What is left of a permutation, and the swaps that have been taken off it so far.
 
-    A waiting spiral is known by its entry.
+    A spiral that is waiting to merge is identified by its entry.
     """
 
     def __init__(self, images: Sequence[int], branch: Sequence[int]) -> None:
         self.branch = branch
-        self.after, self.before = array("i", images), array("i", images)
+        self.after, self.before = array("i", images), array("i", images)  # Images and preimages.
         for node, image in enumerate(images):
             self.before[image] = node
-        self.first: list[tuple[int, int]] = []
-        self.last: list[tuple[int, int]] = []
-        self.paid: defaultdict[int, list[int]] = defaultdict(list)  # Spirals beyond each node.
-        self.seats: dict[int, _Seat] = {}
-        self.guests: dict[int, list[tuple[int, int]]] = {}  # A heap of (node, spiral) by host.
-        self.newcomers: dict[int, list[int]] = {}  # Spirals by their first host.
-        self.broods: dict[int, list[int]] = {}  # Each spiral's guests, which turn as it does.
-        self.waiting: tuple[list[int], list[int]] = ([], [])  # This cycle's guests, by direction.
-        self.unchecked: list[int] = []  # Nodes that may be peaks.
+        self.first_swaps: list[tuple[int, int]] = []
+        self.last_swaps: list[tuple[int, int]] = []  # In reverse order.
+        # For each node, the spirals that have a paid link to it.
+        self.paid_links: defaultdict[int, list[int]] = defaultdict(list)
+        self.attachments: dict[int, _Attachment] = {}  # Where each guest is attached now.
+        # For each host, a heap of (guest's node, guest). It may have outdated entries.
+        self.guest_heaps: dict[int, list[tuple[int, int]]] = {}
+        self.guests_by_first_host: dict[int, list[int]] = {}
+        self.guests_of_spiral: dict[int, list[int]] = {}  # They all turn the same way as it does.
+        # The guests of the cycle that is being reduced, by their direction.
+        self.current_guests: tuple[list[int], list[int]] = ([], [])
+        self.possible_peaks: list[int] = []
 
-    def seat(self, spiral: int, seat: _Seat) -> None:
-        host, node = seat
-        if spiral not in self.seats:
-            self.newcomers.setdefault(host, []).append(spiral)
-        self.seats[spiral] = seat
-        heappush(self.guests.setdefault(host, []), (node, spiral))
+    def attach(self, spiral: int, attachment: _Attachment) -> None:
+        """Make a spiral the guest of a host, or move it to another host."""
+        host, node = attachment
+        if spiral not in self.attachments:
+            self.guests_by_first_host.setdefault(host, []).append(spiral)
+        self.attachments[spiral] = attachment
+        heappush(self.guest_heaps.setdefault(host, []), (node, spiral))
 
     def reduce(self, cycle: list[int]) -> None:
-        """Leave only the entry, or a spiral through it whose guests all turn its way."""
+        """Reduce a cycle to its entry alone, or to a spiral whose guests all turn its way."""
         entry = cycle[0]
-        self.waiting, self.unchecked = ([], []), cycle.copy()
+        self.current_guests, self.possible_peaks = ([], []), cycle.copy()
         for node in cycle:
-            for spiral in self.newcomers.pop(node, ()):
-                self.waiting[self._direction(spiral)].append(spiral)
-            for spiral in self.paid.pop(node, ()):
-                self._adopt_brood(spiral)
-                self._swap_first(node, spiral)
+            for spiral in self.guests_by_first_host.pop(node, ()):
+                self.current_guests[self._direction(spiral)].append(spiral)
+            for spiral in self.paid_links.pop(node, ()):
+                self._inherit_guests(spiral)
+                self._make_first_swap(node, spiral)
         while True:
             self._remove_peaks(entry)
             if self.after[entry] == entry:
                 return
             direction = self._direction(entry)
-            opposed = self.waiting[not direction]
-            while opposed and opposed[-1] not in self.seats:
+            opposed = self.current_guests[not direction]
+            while opposed and opposed[-1] not in self.attachments:  # It has already merged.
                 opposed.pop()
             if not opposed:
-                self.broods[entry] = self.waiting[direction]
+                self.guests_of_spiral[entry] = self.current_guests[direction]
                 return
             self._merge_opposed(opposed.pop())
 
     def _direction(self, node: int) -> bool:
+        """Whether the spiral through a node visits the branches in the order a, b, c."""
         return (self.branch[self.after[node]] - self.branch[node]) % 3 == 1
 
     def _lies_between(self, node: int, u: int, v: int) -> bool:
+        """Whether a node is on the path from u to v."""
         branch = self.branch
         if branch[u] == branch[v]:
             return u <= node <= v or v <= node <= u
@@ -145,80 +170,88 @@ class _Sorter:
         )
 
     def _remove_peaks(self, entry: int) -> None:
-        unchecked, before, after = self.unchecked, self.before, self.after
-        while unchecked:
-            peak = unchecked.pop()
+        """Fix every peak of the current cycle, other than its entry, by an efficient swap."""
+        candidates, before, after = self.possible_peaks, self.before, self.after
+        while candidates:
+            peak = candidates.pop()
             x, y = before[peak], after[peak]
             if peak in (entry, x):
                 continue
-            is_first = self._lies_between(x, peak, y)
-            if not (is_first or self._lies_between(y, peak, x)):
+            is_first_swap = self._lies_between(x, peak, y)
+            if not (is_first_swap or self._lies_between(y, peak, x)):
                 continue
-            if peak in self.guests:
-                unchecked.append(peak)
-                self._move_guest(peak)
+            if peak in self.guest_heaps:
+                candidates.append(peak)
+                self._merge_or_move_guest(peak)
                 continue
             after[x], before[y] = y, x
             after[peak] = before[peak] = peak
-            if is_first:
-                self.first.append((x, peak))
+            if is_first_swap:
+                self.first_swaps.append((x, peak))
             else:
-                self.last.append((y, peak))
-            unchecked += (x, y)
+                self.last_swaps.append((y, peak))
+            candidates += (x, y)
 
-    def _move_guest(self, peak: int) -> None:
-        """Merge with a peak's innermost guest, or else pass it to a neighbour of the peak."""
-        node, spiral = heappop(self.guests[peak])
-        if not self.guests[peak]:
-            del self.guests[peak]
-        if self.seats.get(spiral) != (peak, node) or self._merged(spiral, (peak, node)):
+    def _merge_or_move_guest(self, peak: int) -> None:
+        """Merge with a peak's innermost guest, or move it to a neighbour of the peak (Lemma 2)."""
+        node, spiral = heappop(self.guest_heaps[peak])
+        if not self.guest_heaps[peak]:
+            del self.guest_heaps[peak]
+        if self.attachments.get(spiral) != (peak, node) or self._try_merge(spiral, (peak, node)):
             return
         x, y = self.before[peak], self.after[peak]
         for host, guest in ((x, node), (y, node), (x, self.after[node]), (y, self.before[node])):
             if self.branch[host] == self.branch[guest] and guest < host:
-                self.seat(spiral, (host, guest))
+                self.attach(spiral, (host, guest))
                 return
-        raise InternalError("A waiting cycle can neither merge nor move.")
+        raise InternalError("A waiting cycle could be neither merged nor moved.")
 
     def _merge_opposed(self, spiral: int) -> None:
-        """Walk two opposed spirals side by side, both ways, to where the host comes inside."""
-        one = other = self.seats[spiral]
-        for _ in self.after:
-            if self._merged(spiral, one) or self._merged(spiral, other):
-                return
-            one = self.before[one[0]], self.after[one[1]]
-            other = self.after[other[0]], self.before[other[1]]
-        raise InternalError("Two opposed cycles do not merge.")
+        """Merge the current spiral with a guest that turns the other way (Lemma 3).
 
-    def _merged(self, spiral: int, seat: _Seat) -> bool:
-        """Merge by an efficient swap of the guest's node with a neighbour of the host, if any."""
-        host, node = seat
-        is_first = self._lies_between(self.before[host], node, self.after[node])
-        if not (is_first or self._lies_between(self.after[host], node, self.before[node])):
+        Walk round both spirals together, in both directions, until an efficient swap merges them.
+        """
+        backward = forward = self.attachments[spiral]
+        for _ in self.after:
+            if self._try_merge(spiral, backward) or self._try_merge(spiral, forward):
+                return
+            backward = self.before[backward[0]], self.after[backward[1]]
+            forward = self.after[forward[0]], self.before[forward[1]]
+        raise InternalError("Two cycles that turn in opposite directions could not be merged.")
+
+    def _try_merge(self, spiral: int, attachment: _Attachment) -> bool:
+        """Swap the guest's node with a neighbour of the host, if that is efficient.
+
+        Returns whether it was. The swap merges the two cycles.
+        """
+        host, node = attachment
+        is_first_swap = self._lies_between(self.before[host], node, self.after[node])
+        if not (is_first_swap or self._lies_between(self.after[host], node, self.before[node])):
             return False
-        del self.seats[spiral]
-        self._adopt_brood(spiral)
-        if is_first:
-            self._swap_first(self.before[host], node)
+        del self.attachments[spiral]
+        self._inherit_guests(spiral)
+        if is_first_swap:
+            self._make_first_swap(self.before[host], node)
         else:
-            self.last.append((self.after[host], node))
+            self.last_swaps.append((self.after[host], node))
             self._exchange_images(host, self.before[node])
         return True
 
-    def _adopt_brood(self, spiral: int) -> None:
-        direction = self._direction(spiral)
-        larger, smaller = self.waiting[direction], self.broods.pop(spiral)
+    def _inherit_guests(self, spiral: int) -> None:
+        """Give a spiral's guests to the current cycle. Only the shorter list is copied."""
+        direction, guests = self._direction(spiral), self.current_guests
+        larger, smaller = guests[direction], self.guests_of_spiral.pop(spiral)
         if len(larger) < len(smaller):
             larger, smaller = smaller, larger
         larger += smaller
-        self.waiting = (self.waiting[0], larger) if direction else (larger, self.waiting[1])
+        self.current_guests = (guests[0], larger) if direction else (larger, guests[1])
 
-    def _swap_first(self, u: int, v: int) -> None:
-        self.first.append((u, v))
+    def _make_first_swap(self, u: int, v: int) -> None:
+        self.first_swaps.append((u, v))
         self._exchange_images(u, v)
 
     def _exchange_images(self, u: int, v: int) -> None:
         after, before = self.after, self.before
         after[u], after[v] = after[v], after[u]
         before[after[u]], before[after[v]] = u, v
-        self.unchecked += (u, v, after[u], after[v])
+        self.possible_peaks += (u, v, after[u], after[v])

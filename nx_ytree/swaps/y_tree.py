@@ -1,7 +1,10 @@
-"""The exact distance on a path or a Y-tree.
+"""The exact swap distance on a path or a Y-tree, by a linear-time sweep out from the centre.
 
-Nodes are numbered as in `RootedTree`: the centre is 0, and `starts` divides the rest into branches
-a, b and c. Short pairs run this as plain Python, where a call to `min` costs as much as an arc.
+The centre is node 0. With `a0, b0, c0, stop = starts`, the branches a, b and c are the ranges
+`a0:b0`, `b0:c0` and `c0:stop`, each numbered outwards. A path has only branch a.
+
+Short pairs run this as plain Python, where calling `min` or a helper costs as much as handling an
+arc. That is why the code for the three branches is written out.
 """
 
 from typing import Protocol
@@ -21,9 +24,10 @@ class Images(Numbers, Protocol):
 def y_lengths(
     starts: Starts, depth: Numbers, source: Numbers, target: Numbers, images: Images
 ) -> tuple[int, int]:
-    """Half the displacement, and the excess, of taking each `source[i]` to `target[i]`.
+    """Return D/2 and the excess of taking each `source[i]` to `target[i]`. Their sum is the cost.
 
-    `images` must map every other node to itself. Those of `source` are written to it.
+    `images` has a cell for each node, and must map the nodes outside `source` to themselves. The
+    images of the nodes in `source` are written to it.
     """
     _, b0, c0, _ = starts
     half = depth[0]
@@ -31,7 +35,8 @@ def y_lengths(
     for i in range(len(source)):
         u, v = source[i], target[i]
         images[u] = v
-        # As much goes up the tree as comes down, so only the way up is counted.
+        # The arcs go as far inwards as outwards in total, so D/2 is the sum of their inward parts.
+        # An arc that changes branch goes all the way in, which is `depth[u]`.
         if v >= u:
             if u < b0 <= v:
                 half += depth[u]
@@ -52,14 +57,52 @@ def y_lengths(
 
 @always_inlined
 def excess(starts: Starts, depth: Numbers, images: Numbers, a_to_b: int, b_to_a: int) -> int:
-    """The frontier sweep, given the numbers of arcs from branch a to b and from b to a."""
+    """Return how much more than D/2 the cheapest swaps cost.
+
+    `a_to_b` and `b_to_a` are the numbers of arcs from branch a to branch b, and from b to a.
+
+    A *region* is the centre with an inner part of each branch. It is *closed* if no arc leaves it.
+    The *charge* is the number of arcs outside the region from a to b, less the number from b to a.
+    Any other two branches would give the same number: it says how many tokens circulate round the
+    centre. A swap between two branches carries one token each way, so the tokens outside cannot
+    remove a charge by themselves. A token from the region must come out to help, on any one
+    branch, and the length that it travels is wasted.
+
+    The sweep measures that waste. It starts with the centre as the region, keeps a *frontier*
+    point on each branch, and repeats these steps:
+
+    1. Close the region: follow the arc out of each of its nodes, and extend the region to include
+       the arc's end. Each frontier is pushed out to the region's last node on its branch.
+    2. If there is a charge, advance the three frontiers at equal speed until one reaches a node,
+       and add the distance advanced to the excess.
+    3. Add that node to the region.
+
+    It stops when a branch is used up, or no arcs between a and b are left outside. There can be no
+    charge after that. docs/theory.md proves that the total is exactly the least excess.
+
+    Examples
+    --------
+    Take three branches of two unit edges, and two cycles that turn in opposite directions:
+    a1 -> b1 -> c1 -> a1 and a2 -> c2 -> b2 -> a2.
+
+    >>> o, a1, a2, b1, b2, c1, c2 = range(7)
+    >>> depth = [0, 1, 2, 1, 2, 1, 2]
+    >>> images = [o, b1, c2, c1, a2, a1, b2]
+    >>> excess((a1, b1, c1, 7), depth, images, a_to_b=1, b_to_a=1)
+    1
+
+    The region {o} is closed, and the two cycles cancel, so there is no charge and a1 is added at
+    no cost. Closing the region adds b1 and c1. Only the outer cycle is now outside, with a charge
+    of -1, so the frontiers advance by 1 and reach a2. That uses up branch a, and the excess is 1.
+    """
     a0, b0, c0, stop = starts
     total = depth[0]
     if a_to_b + b_to_a == 0 or c0 == stop:
         return total
 
-    # The sweep ends when the region holds a branch's last node. A region that holds that node's
-    # image will do so once closed, and on random rankings that shows within a few steps.
+    # The sweep stops when the region reaches a limit. At first the limits are the branches' last
+    # nodes. A closed region contains whole cycles, so the image of a last node is a limit too.
+    # On random rankings, that stops the sweep within a few steps.
     limit_a, limit_b, limit_c = b0 - 1, c0 - 1, stop - 1
     for node in (images[limit_a], images[limit_b], images[limit_c]):
         if node < limit_a:
@@ -69,49 +112,54 @@ def excess(starts: Starts, depth: Numbers, images: Numbers, a_to_b: int, b_to_a:
         elif c0 <= node < limit_c:
             limit_c = node
 
-    # The region is a0:reach_a and so on. The arcs out of a0:a and so on have been followed.
-    a, b, c = reach_a, reach_b, reach_c = a0, b0, c0
-    # Each frontier's depth, less the total. So it changes only when the region's last node does.
+    # On branch a, the region is `a0:end_a`, and the arcs out of `a0:next_a` have been followed.
+    next_a, next_b, next_c = end_a, end_b, end_c = a0, b0, c0
+    # The frontier on branch a is at depth `total + lead_a`, so raising the total advances all
+    # three frontiers at once.
     lead_a = lead_b = lead_c = total
     node = images[0]
     while True:
+        # Extend the region to include `node`, and push that branch's frontier out to it.
         if node < b0:
             if node >= limit_a:
                 return total
-            if node >= reach_a:
-                reach_a, lead_a = node + 1, depth[node] - total
+            if node >= end_a:
+                end_a, lead_a = node + 1, depth[node] - total
         elif node < c0:
             if node >= limit_b:
                 return total
-            if node >= reach_b:
-                reach_b, lead_b = node + 1, depth[node] - total
+            if node >= end_b:
+                end_b, lead_b = node + 1, depth[node] - total
         elif node >= limit_c:
             return total
-        elif node >= reach_c:
-            reach_c, lead_c = node + 1, depth[node] - total
+        elif node >= end_c:
+            end_c, lead_c = node + 1, depth[node] - total
 
-        if a < reach_a:
-            node = images[a]
-            a += 1
+        # Step 1: follow one more arc out of the region's nodes. It no longer counts as outside.
+        if next_a < end_a:
+            node = images[next_a]
+            next_a += 1
             if b0 <= node < c0:
                 a_to_b -= 1
-        elif b < reach_b:
-            node = images[b]
-            b += 1
+        elif next_b < end_b:
+            node = images[next_b]
+            next_b += 1
             if 0 < node < b0:
                 b_to_a -= 1
-        elif c < reach_c:
-            node = images[c]
-            c += 1
+        elif next_c < end_c:
+            node = images[next_c]
+            next_c += 1
+        # Step 2: the region is closed and there is a charge. Advance to the first node reached.
         elif a_to_b != b_to_a:
-            node, total = a, depth[a] - lead_a
-            if depth[b] - lead_b < total:
-                node, total = b, depth[b] - lead_b
-            if depth[c] - lead_c < total:
-                node, total = c, depth[c] - lead_c
+            node, total = next_a, depth[next_a] - lead_a
+            if depth[next_b] - lead_b < total:
+                node, total = next_b, depth[next_b] - lead_b
+            if depth[next_c] - lead_c < total:
+                node, total = next_c, depth[next_c] - lead_c
+        # There is no charge now, but there may be one further out. The frontiers need not move:
+        # only a cycle on all three branches can change the charge, and closing the region round
+        # that cycle pushes each frontier past the point that it would have reached.
         elif a_to_b > 0:
-            # The frontiers need not move: only a cycle on all three branches can change the
-            # charge, and it takes each frontier past wherever it has got to.
-            node = a
+            node = next_a
         else:
             return total

@@ -70,12 +70,12 @@ def test_the_search_is_not_held_up_by_distant_nodes():
 @pytest.mark.parametrize(
     ("height", "effort", "limit"), [(4, 0.0001, "limit of 20 steps"), (6, 1, "up to 62 nodes")]
 )
-def test_past_the_limit_the_error_gives_the_bounds_and_the_ways_out(height, effort, limit):
+def test_past_the_limit_the_error_gives_the_bounds_and_the_hints(height, effort, limit):
     G = nx.balanced_tree(2, height)
     a, b = shuffles([node for node in G if G.degree(node) == 1], 2, 0)
     lower, upper = nxy.distance_bounds(G, a, b)
-    ways = f'between {lower} and {upper}.*metric="footrule".*{limit}.*effort=.*distance_bounds'
-    with pytest.raises(errors.SearchLimitError, match=ways) as caught:
+    hints = f'between {lower} and {upper}.*metric="footrule".*{limit}.*effort=.*distance_bounds'
+    with pytest.raises(errors.SearchLimitError, match=hints) as caught:
         nxy.similarity_distance(G, a, b, effort=effort)
     assert (caught.value.lower, caught.value.upper) == (lower, upper)
 

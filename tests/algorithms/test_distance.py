@@ -63,7 +63,7 @@ def test_worked_examples(branches, cycles, half, by_cycles, least):
 
 
 @given(layered_cases(longest=6))
-def test_no_swap_is_a_short_cut_and_some_swap_leads_home(case):
+def test_the_distance_is_the_cheapest_swap_plus_the_distance_after_it(case):
     G, a, b = case
     T, through = nxy.YTree.from_graph(G), []
     for i, j in combinations(range(len(a)), 2):
@@ -136,7 +136,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
     for _ in range(5):
         b = [number[node] for node in layered(G, rng).values()]
         with monkeypatch.context() as patch:
-            patch.setattr(pair, "_LONG", 10**9)
+            patch.setattr(pair, "_MIN_ITEMS_TO_COMPILE", 10**9)
             plain = nxy.similarity_distance(T, a, b, on=on), nxy.displacement(T, a, b, on=on)
         for form in (list, np.array):
             half, excess = _long.long_lengths(as_tree(T), form(a), form(b), on)
@@ -144,7 +144,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
                 as_tree(T).scale.number(half + excess),
                 as_tree(T).scale.number(2 * half),
             ) == plain
-            monkeypatch.setattr(pair, "_LONG", 100)
+            monkeypatch.setattr(pair, "_MIN_ITEMS_TO_COMPILE", 100)
             assert nxy.similarity_distance(T, form(a), form(b), on=on) == plain[0]
 
 
@@ -155,7 +155,7 @@ def test_long_rankings_agree_on_both_routes(kind, on, spacing, monkeypatch):
     [([0], "b repeats 0"), ([200], "b has 200"), ([-1], "b has -1"), ([], "only a has 199")],
 )
 def test_long_rankings_are_checked_too(on, form, last, message, monkeypatch):
-    monkeypatch.setattr(pair, "_LONG", 100)
+    monkeypatch.setattr(pair, "_MIN_ITEMS_TO_COMPILE", 100)
     with pytest.raises(errors.RankingError, match=message):
         nxy.similarity_distance(
             nx.path_graph(200), form(range(200)), form([*range(199), *last]), on=on

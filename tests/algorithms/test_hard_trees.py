@@ -73,14 +73,14 @@ def test_the_quick_upper_bound_of_leaves_is_the_general_one(seed, compiled_route
 def test_symmetric_pairs_share_one_search(monkeypatch):
     from nx_ytree.swaps import tree_matrix
 
-    memories, new_memory = [], tree_matrix.new_memory
+    caches, new_cache = [], tree_matrix.new_cache
     monkeypatch.setattr(
-        tree_matrix, "new_memory", lambda *args: memories.append(new_memory(*args)) or memories[-1]
+        tree_matrix, "new_cache", lambda *args: caches.append(new_cache(*args)) or caches[-1]
     )
     G = groups(2, 2, 2, 1, 1)
     nxy.pairwise_distances(G, [range(8)], list(permutations(range(8))), workers=1)
-    # The 40,320 permutations are of at least 420 kinds, as the tree has 96 symmetries.
-    assert 420 <= np.count_nonzero(memories[-1][:, 0]) < 1000
+    # The 40,320 permutations are of at least 420 classes, as the tree has 96 symmetries.
+    assert 420 <= np.count_nonzero(caches[-1][:, 0]) < 1000
 
 
 @pytest.mark.parametrize("side", ["lower", "upper"])
@@ -136,8 +136,8 @@ def test_a_bad_fallback(options, message):
 def test_a_hopeless_matrix_is_refused_before_its_easy_rows_are_done():
     G, seen = nx.balanced_tree(2, 6), []
     a = leaves(G)
-    ways = r'metric="footrule".*effort=.*bound="lower".*fallback="upper"'
-    with pytest.raises(errors.SearchLimitError, match=ways):
+    hints = r'metric="footrule".*effort=.*bound="lower".*fallback="upper"'
+    with pytest.raises(errors.SearchLimitError, match=hints):
         nxy.pairwise_distances(
             G, [a] * 2000 + shuffles(a, 2000, 0), [a] * 500, progress=lambda *_: seen.append(1)
         )

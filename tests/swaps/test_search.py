@@ -114,7 +114,7 @@ def test_the_lower_bound_is_the_cheapest_cover(seed):
         assert excess == cheapest_cover(G, images)
 
 
-def test_each_cycle_of_leaves_is_counted_on_a_large_span():
+def test_each_cycle_of_leaves_is_counted_on_a_large_subtree():
     a = list(range(1, 301))
     b = [a[i - i % 3 + (i + 1) % 3] for i in range(300)]
     assert tuple(nxy.distance_bounds(nx.star_graph(300), a, b)) == (400, 400)
@@ -126,7 +126,7 @@ def test_the_relaxed_bound_is_below_the_full_one(seed, monkeypatch):
     leaves = [node for node in G if G.degree(node) == 1]
     pairs = [shuffles(nodes, 2, pair) for nodes in (G, leaves) for pair in range(40)]
     full = [nxy.distance_bounds(G, *pair).lower for pair in pairs]
-    monkeypatch.setattr("nx_ytree.swaps.lower_bound.FULL_BOUND_MOVES", 0)
+    monkeypatch.setattr("nx_ytree.swaps.lower_bound.MAX_MOVES_FOR_COVER", 0)
     gaps = np.subtract(full, [nxy.distance_bounds(G, *pair).lower for pair in pairs])
     assert gaps.min() == 0 < gaps.max()
 
