@@ -38,12 +38,13 @@ class Solver(NamedTuple):
     kernels: Literal["y_matrix", "tree_matrix"]
 
 
+def _y_swaps(subtree: Subtree, images: list[int]) -> list[tuple[int, int]]:
+    return optimal_swaps(subtree.starts, subtree.depth, images)
+
+
 _SOLVERS = {
     _PATH_OR_Y_TREE: Solver(
-        is_exact=True,
-        needs_workspace=False,
-        swaps=lambda subtree, images: optimal_swaps(subtree.starts, subtree.depth, images),
-        kernels="y_matrix",
+        is_exact=True, needs_workspace=False, swaps=_y_swaps, kernels="y_matrix"
     ),
     _ANY_TREE: Solver(
         is_exact=False, needs_workspace=True, swaps=upper_bound_swaps, kernels="tree_matrix"
