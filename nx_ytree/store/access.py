@@ -6,71 +6,38 @@ An open engine, on which each read sees one version of the store and each write 
 import re
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from itertools import count
 from typing import TypeVar
 
-import attrs
-
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
-    NotATreeError,
     QueryError,
     StoreBusyError,
     StoreError,
     StoreFormatError,
-    UnknownNodeError,
     WrongTypeError,
 )
-from nx_ytree.store.draft import Draft
-from nx_ytree.store.engines.cypher import checked_parameter
+from nx_ytree.store.draft import Draft, plan_upgrade
 from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Engine
-from nx_ytree.store.rows.profiles import item_steps, ranking_relationships
-from nx_ytree.store.rows.trees import encode_tree, load_tree
 from nx_ytree.store.schema.catalogue import (
     Catalogue,
-    Mismatch,
+    InconsistentRead,
     Row,
     Run,
     read_catalogue,
     read_version,
 )
-from nx_ytree.store.schema.format_2 import HAS_NODE, HAS_RANKING, NEW_NAMES, NODE, PARENT
+from nx_ytree.store.schema.format_2 import FORMAT, NAMES_ADDED_IN_FORMAT_2
 from nx_ytree.store.schema.values import is_unicode
-from nx_ytree.store.schema.versions import FORMAT
-
-# What was edited by hand is left as it is. Deleting it takes a write, and so this upgrade.
-_DAMAGE = (Mismatch, NotATreeError, UnknownNodeError)
-
-
-def plan_upgrade(draft: Draft) -> None:
-    catalogue = draft.catalogue
-    if catalogue.format == FORMAT:
-        return
-    for name, head in catalogue.trees.items():
-        with suppress(*_DAMAGE):
-            tree = encode_tree(load_tree(draft.run, head))
-            naming = draft.name_properties(NODE, tree.plain, {}, catalogue.trees.values())
-            upgraded = attrs.evolve(head, root=tree.hierarchy.root, properties=naming)
-            catalogue.trees[name] = upgraded
-            spans = [head.span._replace(relationship=new.name) for new in (PARENT, HAS_NODE)]
-            draft.add(spans, tree.steps(upgraded, is_upgrade=True))
-    for name, profile in catalogue.profiles.items():
-        catalogue.profiles[name] = attrs.evolve(profile, format=FORMAT)
-        spans = [profile.span._replace(relationship=HAS_RANKING.name), profile.item_span]
-        relationships = ranking_relationships(profile, profile.span, len(profile.items))
-        draft.add(spans, item_steps(profile) + relationships)
-        with suppress(*_DAMAGE):
-            draft.join_items(profile)
-
+from nx_ytree.store.user_queries import checked_parameter
 
 _Result = TypeVar("_Result")
-_LEAST_ATTEMPTS = 5
-_SECONDS_TO_SETTLE = 0.2  # A server shows a commit to its readers piece by piece.
-_NEW_NAME = re.compile(rf"[:|]\s*`?({'|'.join(NEW_NAMES)})\b")
+_MIN_ATTEMPTS = 5
+_RETRY_DELAY_SECONDS = 0.2  # A server shows a commit to its readers piece by piece.
+_FORMAT_2_NAME = re.compile(rf"[:|]\s*`?({'|'.join(NAMES_ADDED_IN_FORMAT_2)})\b")
 
 
-class _UpgradeFirst(Exception):
+class _UpgradeNeeded(Exception):
     """The change is acceptable, but the store is of an earlier format."""
 
 
@@ -102,12 +69,12 @@ class Access:
             catalogue = self._catalogue()
             result = read(self.engine.read, catalogue)
             # Rows never change, but one that is being deleted can be seen without its properties.
-            is_overtaken = self.engine.is_shared and self.version()[1] != catalogue.revision
-            if is_overtaken and not catalogue.rows_last_until(self._catalogue()):
-                raise Mismatch("it changed while it was read")
+            has_changed = self.engine.is_shared and self.version()[1] != catalogue.revision
+            if has_changed and not catalogue.is_still_valid_in(self._catalogue()):
+                raise InconsistentRead("it changed while it was read")
             return result
 
-        return self._consistently(attempt)
+        return self._retry_if_inconsistent(attempt)
 
     def write(self, edit: Callable[[Draft], None]) -> None:
         def plan(run: Run) -> Change:
@@ -115,13 +82,13 @@ class Access:
             edit(draft)
             change = draft.change()
             if change.is_upgrade:
-                raise _UpgradeFirst
-            draft.warn_of_surprises()
+                raise _UpgradeNeeded
+            draft.warn_about_names()
             return change
 
         try:
             return self._write(plan)
-        except _UpgradeFirst:
+        except _UpgradeNeeded:
             pass
         try:
             self.upgrade()
@@ -155,7 +122,7 @@ class Access:
         if not is_unicode(cypher):
             raise QueryError("The query is not valid Unicode text.")
         # A server would answer that nothing matches.
-        if (new := _NEW_NAME.search(cypher)) and self.version()[0] < FORMAT:
+        if (new := _FORMAT_2_NAME.search(cypher)) and self.version()[0] < FORMAT:
             raise QueryError(
                 Message(
                     f"{self.location} is in format 1, which has no {new[1]}. Upgrade it with ",
@@ -176,30 +143,30 @@ class Access:
 
     def _write(self, plan: Callable[[Run], Change]) -> None:
         self.check_is_writable()
-        self._consistently(lambda: self.engine.write(plan))
+        self._retry_if_inconsistent(lambda: self.engine.write(plan))
 
     def _catalogue(self) -> Catalogue:
         """It takes several queries, and a server isolates neither them nor each one's rows."""
         catalogue = read_catalogue(self.engine.read, self.location)
         if self.engine.is_shared and catalogue != read_catalogue(self.engine.read, self.location):
-            raise Mismatch("its list of contents keeps changing")
+            raise InconsistentRead("its list of contents keeps changing")
         return catalogue
 
-    def _consistently(self, action: Callable[[], _Result]) -> _Result:
+    def _retry_if_inconsistent(self, action: Callable[[], _Result]) -> _Result:
         """A mismatch that comes twice at one revision is damage."""
         revision, deadline, attempts = None, time.monotonic() + self._timeout, count(1)
-        while next(attempts) <= _LEAST_ATTEMPTS or time.monotonic() < deadline:
+        while next(attempts) <= _MIN_ATTEMPTS or time.monotonic() < deadline:
             try:
                 return action()
-            except Mismatch as fault:
+            except InconsistentRead as fault:
                 before, revision = revision, self.version()[1]
                 if before == revision:
                     raise self._damaged(fault) from None
             if self.engine.is_shared:
-                time.sleep(_SECONDS_TO_SETTLE)
+                time.sleep(_RETRY_DELAY_SECONDS)
         raise StoreBusyError(f"Another writer kept changing {self.location}. Try again later.")
 
-    def _damaged(self, fault: Mismatch) -> StoreFormatError:
+    def _damaged(self, fault: InconsistentRead) -> StoreFormatError:
         return StoreFormatError(
             Message(
                 f"{self.location} is damaged: {fault}. Were the store's own nodes edited? "

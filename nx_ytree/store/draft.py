@@ -1,6 +1,7 @@
 """Plans a change to a store, and refuses one that would lose or contradict something."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 
 import attrs
 
@@ -8,6 +9,7 @@ from nx_ytree._messages import did_you_mean, listed, shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import (
     NameExistsError,
+    NotATreeError,
     RankingError,
     StoreError,
     UnknownNodeError,
@@ -15,21 +17,41 @@ from nx_ytree.exceptions import (
 )
 from nx_ytree.model.orderings import mismatch
 from nx_ytree.store.engines.protocol import Change, Engine, Statement, Step
-from nx_ytree.store.rows.clusters import EncodedClusters
-from nx_ytree.store.rows.links import EncodedLinks
-from nx_ytree.store.rows.profiles import EncodedProfile, item_node_step, item_steps
-from nx_ytree.store.rows.trees import EncodedTree, load_nodes
+from nx_ytree.store.rows.derived import EncodedClusters, EncodedLinks
+from nx_ytree.store.rows.profiles import (
+    EncodedProfile,
+    item_node_step,
+    item_steps,
+    ranking_relationships,
+)
+from nx_ytree.store.rows.trees import EncodedTree, encode_tree, load_nodes, load_tree
 from nx_ytree.store.schema import properties
-from nx_ytree.store.schema.catalogue import Run, checked_name, read_catalogue
-from nx_ytree.store.schema.format_2 import NODE, PROFILE, RANKING, TREE, relationships_at
-from nx_ytree.store.schema.heads import Derived, ProfileHead, TreeHead, cluster_span
-from nx_ytree.store.schema.spans import Span
-from nx_ytree.store.schema.tables import Table
+from nx_ytree.store.schema.catalogue import (
+    Derived,
+    InconsistentRead,
+    ProfileHead,
+    Run,
+    TreeHead,
+    checked_name,
+    cluster_range,
+    read_catalogue,
+)
+from nx_ytree.store.schema.format_2 import (
+    FORMAT,
+    HAS_NODE,
+    HAS_RANKING,
+    NODE,
+    PARENT,
+    PROFILE,
+    RANKING,
+    TREE,
+    relationships_at,
+)
+from nx_ytree.store.schema.tables import IdRange, Table
 from nx_ytree.store.schema.values import INT64_STOP
-from nx_ytree.store.schema.versions import FORMAT
 
-_LEAVE_TREE = "MATCH (:YTreeProfile {name: $name})-[e:YTREE_USES]->() DELETE e"
-_JOIN_TREE = (
+_UNLINK_TREE = "MATCH (:YTreeProfile {name: $name})-[e:YTREE_USES]->() DELETE e"
+_LINK_TREE = (
     "MATCH (p:YTreeProfile {name: $name}), (t:YTree {name: $tree}) CREATE (p)-[:YTREE_USES]->(t)"
 )
 
@@ -40,19 +62,19 @@ class Draft:
     def __init__(self, engine: Engine, run: Run) -> None:
         self.catalogue = read_catalogue(run, engine.location)
         self.run = run
-        self.surprises: list[str] = []
+        self.name_warnings: list[str] = []
         self._trees_before = dict(self.catalogue.trees)
         self._profiles_before = dict(self.catalogue.profiles)
         self._type_function = engine.type_function
         self._nodes: dict[str, Sequence[Hashable]] = {}  # Of the trees that were put or read.
-        self._added: list[Span] = []
-        self._removed: list[Span] = []
+        self._added: list[IdRange] = []
+        self._removed: list[IdRange] = []
         self._steps: list[Step] = []
         self._size_removed = 0
 
     def put_tree(self, name: str, tree: EncodedTree, replace: bool) -> None:
         name, trees = checked_name("tree", name), self.catalogue.trees
-        _check_free("tree", name, trees, replace)
+        _check_name_is_free("tree", name, trees, replace)
         if name in trees:
             self._remove_tree(name)
         for profile in self.catalogue.profiles_on(name):
@@ -67,7 +89,7 @@ class Draft:
             self.name_properties(NODE, tree.plain, {}, trees.values()),
         )
         self._nodes[name] = tree.nodes
-        self.add([head.span], tree.steps(head))
+        self.add([head.id_range], tree.steps(head))
 
     def delete_tree(self, name: str) -> None:
         name = self.catalogue.tree(name).name
@@ -76,12 +98,14 @@ class Draft:
                 f"The tree {shown(name)} is used by {listed(sorted(users))}. Delete those "
                 "rankings first, or save them again with another tree."
             )
-        self._check_unattached(f"the tree {shown(name)}", TREE.name, "n.name = $name", name)
+        self._check_no_user_relationships(
+            f"the tree {shown(name)}", TREE.name, "n.name = $name", name
+        )
         self._remove_tree(name)
 
     def put_profile(self, name: str, rows: EncodedProfile, tree: str | None, replace: bool) -> None:
         name, profiles = checked_name("profile", name), self.catalogue.profiles
-        _check_free("profile", name, profiles, replace)
+        _check_name_is_free("profile", name, profiles, replace)
         if name in profiles:
             self._remove_profile(name)
         tree = None if tree is None else self.catalogue.tree(tree).name
@@ -93,9 +117,11 @@ class Draft:
             return
         if items := head.items:
             # Short rankings need not mention every item. Complete ones that lack some are a slip.
-            is_short = len(more.codes) < len(more) * len(more.items)
-            may_lack = is_short or more.item_source == "unknown"
-            if not (set(more.items) <= set(items) if may_lack else set(more.items) == set(items)):
+            has_short_rows = len(more.codes) < len(more) * len(more.items)
+            may_omit_items = has_short_rows or more.item_source == "unknown"
+            if not (
+                set(more.items) <= set(items) if may_omit_items else set(more.items) == set(items)
+            ):
                 raise mismatch(items, f"the profile {shown(name)}", more.items, "the new batch")
             rows = rows.with_items_of(head)
         if head.size and head.labelled != (more.labels is not None):
@@ -113,36 +139,38 @@ class Draft:
 
     def delete_profile(self, name: str) -> None:
         name = self.catalogue.profile(name).name
-        self._check_unattached(f"the profile {shown(name)}", PROFILE.name, "n.name = $name", name)
+        self._check_no_user_relationships(
+            f"the profile {shown(name)}", PROFILE.name, "n.name = $name", name
+        )
         self._remove_profile(name)
 
     def put_links(self, name: str, links: EncodedLinks) -> None:
         head, generation = self._drop_links(name), self._next_generation()
         self.catalogue.profiles[name] = attrs.evolve(head, links=Derived(generation, links.info))
-        self.add([head.span._replace(links=generation)], links.steps(head, generation))
+        self.add([head.id_range._replace(links=generation)], links.steps(head, generation))
 
     def put_clusters(self, name: str, clusters: EncodedClusters) -> None:
         head, saved = self._drop_clusters(name), Derived(self._next_generation(), clusters.info)
         self.catalogue.profiles[name] = attrs.evolve(head, clusters=saved)
-        self.add([cluster_span(saved)], clusters.steps(head, saved))
+        self.add([cluster_range(saved)], clusters.steps(head, saved))
 
-    def add(self, spans: Iterable[Span], steps: Iterable[Step]) -> None:
-        self._added += spans
+    def add(self, id_ranges: Iterable[IdRange], steps: Iterable[Step]) -> None:
+        self._added += id_ranges
         self._steps += [step for step in steps if step.size]
 
     def name_properties(
         self,
         table: Table,
         columns: properties.Columns,
-        own: properties.Naming,
+        own: properties.PropertyNames,
         heads: Iterable[TreeHead | ProfileHead],
-    ) -> properties.Naming:
+    ) -> properties.PropertyNames:
         others = [head.properties for head in heads]
-        naming, surprises = properties.name_properties(table, columns, own, others)
-        self.surprises += surprises
-        return naming
+        property_names, name_warnings = properties.name_properties(table, columns, own, others)
+        self.name_warnings += name_warnings
+        return property_names
 
-    def join_items(self, profile: ProfileHead) -> None:
+    def link_items_to_nodes(self, profile: ProfileHead) -> None:
         """Lead the items to their nodes. The tree must have them, or else their places."""
         if profile.tree is None:
             return
@@ -168,14 +196,14 @@ class Draft:
                 name not in self.catalogue.profiles
                 or self.catalogue.profiles[name].tree != old.tree
             ):
-                statements.append((_LEAVE_TREE, {"name": name}))
+                statements.append((_UNLINK_TREE, {"name": name}))
         for name, profile in self.catalogue.profiles.items():
             before = self._profiles_before.get(name)
             if profile.tree is not None and (before is None or before.tree != profile.tree):
-                statements.append((_JOIN_TREE, {"name": name, "tree": profile.tree}))
-            was = before and _items_and_nodes(before, self._trees_before)
-            if was != _items_and_nodes(profile, self.catalogue.trees):
-                self.join_items(profile)
+                statements.append((_LINK_TREE, {"name": name, "tree": profile.tree}))
+            was = before and _item_link_key(before, self._trees_before)
+            if was != _item_link_key(profile, self.catalogue.trees):
+                self.link_items_to_nodes(profile)
         return Change(
             self.catalogue.revision,
             heads + more_heads,
@@ -187,9 +215,9 @@ class Draft:
             is_upgrade=self.catalogue.format < FORMAT,
         )
 
-    def warn_of_surprises(self) -> None:
-        for surprise in self.surprises:
-            warn(surprise)
+    def warn_about_names(self) -> None:
+        for message in self.name_warnings:
+            warn(message)
 
     def _next_generation(self) -> int:
         self.catalogue.revision += 1
@@ -201,18 +229,20 @@ class Draft:
             raise UnstorableError(
                 "Cannot store counts that add up to 2**63 or more. Scale them down."
             )
-        naming = self.name_properties(RANKING, rows.plain, head.properties, profiles.values())
+        property_names = self.name_properties(
+            RANKING, rows.plain, head.properties, profiles.values()
+        )
         profiles[head.name] = grown = attrs.evolve(
             head,
             size=head.size + len(rows.coded),
             voters=voters,
             item_labels=rows.item_labels,
             labelled=rows.coded.labels is not None,
-            properties=naming,
+            properties=property_names,
         )
-        self.add([grown.span.part(head.size, len(rows.coded))], [])
+        self.add([grown.id_range.subrange(head.size, len(rows.coded))], [])
         if not head.items:
-            self.add([grown.item_span], item_steps(grown))
+            self.add([grown.item_range], item_steps(grown))
         self.add([], rows.steps(grown, head.size))
 
     def _drop_derived(self, name: str) -> ProfileHead:
@@ -222,7 +252,7 @@ class Draft:
     def _drop_links(self, name: str) -> ProfileHead:
         head = self.catalogue.profiles[name]
         if head.links is not None:
-            self._removed.append(head.span._replace(links=head.links.generation))
+            self._removed.append(head.id_range._replace(links=head.links.generation))
             self._size_removed += head.links.info.count
         self.catalogue.profiles[name] = head = attrs.evolve(head, links=None)
         return head
@@ -231,27 +261,29 @@ class Draft:
         head = self.catalogue.profiles[name]
         if head.clusters is not None:
             what = f"the clusters of the profile {shown(name)}"
-            self._remove(what, [cluster_span(head.clusters)], head.size)
+            self._remove(what, [cluster_range(head.clusters)], head.size)
         self.catalogue.profiles[name] = head = attrs.evolve(head, clusters=None)
         return head
 
     def _remove_tree(self, name: str) -> None:
         head = self.catalogue.trees.pop(name)
-        self._remove(f"the tree {shown(name)}", [head.span], 4 * head.size)
+        self._remove(f"the tree {shown(name)}", [head.id_range], 4 * head.size)
 
     def _remove_profile(self, name: str) -> None:
         head = self._drop_derived(name)
-        spans = [head.span] if head.format == 1 else [head.span, head.item_span]
-        self._remove(f"the profile {shown(name)}", spans, (head.size + 3) * (len(head.items) + 2))
+        id_ranges = [head.id_range] if head.format == 1 else [head.id_range, head.item_range]
+        self._remove(
+            f"the profile {shown(name)}", id_ranges, (head.size + 3) * (len(head.items) + 2)
+        )
         del self.catalogue.profiles[name]
 
-    def _remove(self, what: str, spans: Sequence[Span], size: int) -> None:
-        for span in spans:
-            self._check_unattached(what, span.label, span.holds())
-        self._removed += spans
+    def _remove(self, what: str, id_ranges: Sequence[IdRange], size: int) -> None:
+        for id_range in id_ranges:
+            self._check_no_user_relationships(what, id_range.label, id_range.node_condition())
+        self._removed += id_ranges
         self._size_removed += size
 
-    def _check_unattached(
+    def _check_no_user_relationships(
         self, what: str, label: str, condition: str, name: str | None = None
     ) -> None:
         rows = self.run(
@@ -266,7 +298,7 @@ class Draft:
             )
 
 
-def _items_and_nodes(profile: ProfileHead, trees: Mapping[str, TreeHead]) -> object:
+def _item_link_key(profile: ProfileHead, trees: Mapping[str, TreeHead]) -> object:
     """A value that changes whenever either are made anew."""
     tree = trees.get(profile.tree or "")
     return profile.generation, profile.item_labels, tree and tree.generation
@@ -290,7 +322,7 @@ def _head_statements(
     return made, changed + [(emptied, {"name": name}) for name in before if name not in after]
 
 
-def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> None:
+def _check_name_is_free(kind: str, name: str, taken: Collection[str], replace: bool) -> None:
     if name in taken and not replace:
         raise NameExistsError(
             Message(
@@ -300,3 +332,30 @@ def _check_free(kind: str, name: str, taken: Collection[str], replace: bool) -> 
                 " to overwrite it.",
             )
         )
+
+
+# What was edited by hand is left as it is. Deleting it takes a write, and so this upgrade.
+_DAMAGE_ERRORS = (InconsistentRead, NotATreeError, UnknownNodeError)
+
+
+def plan_upgrade(draft: Draft) -> None:
+    catalogue = draft.catalogue
+    if catalogue.format == FORMAT:
+        return
+    for name, head in catalogue.trees.items():
+        with suppress(*_DAMAGE_ERRORS):
+            tree = encode_tree(load_tree(draft.run, head))
+            property_names = draft.name_properties(NODE, tree.plain, {}, catalogue.trees.values())
+            upgraded = attrs.evolve(head, root=tree.hierarchy.root, properties=property_names)
+            catalogue.trees[name] = upgraded
+            id_ranges = [
+                head.id_range._replace(relationship=new.name) for new in (PARENT, HAS_NODE)
+            ]
+            draft.add(id_ranges, tree.steps(upgraded, is_upgrade=True))
+    for name, profile in catalogue.profiles.items():
+        catalogue.profiles[name] = attrs.evolve(profile, format=FORMAT)
+        id_ranges = [profile.id_range._replace(relationship=HAS_RANKING.name), profile.item_range]
+        relationships = ranking_relationships(profile, profile.id_range, len(profile.items))
+        draft.add(id_ranges, item_steps(profile) + relationships)
+        with suppress(*_DAMAGE_ERRORS):
+            draft.link_items_to_nodes(profile)

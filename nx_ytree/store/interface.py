@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from nx_ytree.store.engines.cypher import only_reads
+from nx_ytree.store.export_file import Contents, read_export
 from nx_ytree.store.locations import export_path, is_export
 from nx_ytree.store.rows.profiles import StoredRankings
 from nx_ytree.store.store import Store
-from nx_ytree.store.transfer.contents import Contents
-from nx_ytree.store.transfer.importing import read_export
+from nx_ytree.store.user_queries import only_reads
 
 __all__ = [
     "Contents",
@@ -34,5 +33,7 @@ def save_contents(store: Store, contents: Contents, replace: bool) -> None:
 
 def read_in_chunks(store: Store, name: str, use: Callable[[StoredRankings], _Result]) -> _Result:
     """`use` of the profile `name`, which sees one version of it and holds little in memory."""
-    run = store._access.engine.read_in_passing
-    return store._access.read(lambda _, heads: use(StoredRankings(run, heads.profile(name))))
+    run = store._access.engine.read_streaming
+    return store._access.read(
+        lambda _, catalogue: use(StoredRankings(run, catalogue.profile(name)))
+    )

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite.text.paths import FilePath, checked_path
-from nx_ytree.store.schema.versions import EXPORT_MARK
+from nx_ytree.store.schema.format_2 import EXPORT_MARK
 
 LOGIN = Advice("auth=", "--user")
 _URL = re.compile(r"\s*([A-Za-z][\w+.-]+):/")
@@ -70,15 +70,15 @@ def export_path(path: FilePath) -> str:
 
 
 def is_database(path: FilePath) -> bool:
-    return _start_of(path).startswith(_LADYBUG_MAGIC)
+    return _first_bytes(path).startswith(_LADYBUG_MAGIC)
 
 
 def is_export(path: FilePath) -> bool:
     # Zero bytes are what UTF-16 adds to ASCII.
-    return f'"{EXPORT_MARK}"'.encode() in _start_of(path).replace(b"\0", b"")
+    return f'"{EXPORT_MARK}"'.encode() in _first_bytes(path).replace(b"\0", b"")
 
 
-def _start_of(path: FilePath) -> bytes:
+def _first_bytes(path: FilePath) -> bytes:
     """Nothing for a pipe, which could not be read again, or for a file that cannot be read."""
     if os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as file:

@@ -13,29 +13,28 @@ from nx_ytree.model.types import Graph
 from nx_ytree.store.access import Access
 from nx_ytree.store.draft import Draft
 from nx_ytree.store.listing import ClusterInfo
-from nx_ytree.store.rows import clusters, links
+from nx_ytree.store.rows import derived
 from nx_ytree.store.rows.profiles import StoredRankings, load_profile
 from nx_ytree.store.rows.trees import load_tree
-from nx_ytree.store.schema.catalogue import Catalogue, Run
-from nx_ytree.store.schema.heads import info_fields, info_from
+from nx_ytree.store.schema.catalogue import Catalogue, Run, info_fields, info_from
 from nx_ytree.store.schema.values import decode, encode
 
 _Result = TypeVar("_Result")
 _Loaded = tuple[Graph[Hashable], Profile[Hashable, Any]]
 
 
-def streamed(
+def compute_streaming(
     access: Access, name: str, compute: Callable[[Graph[Hashable], StoredRankings], _Result]
 ) -> _Result:
-    def read(run: Run, heads: Catalogue) -> _Result:
-        head = heads.profile(name)
-        G = load_tree(run, heads.tree_of(head))
-        return compute(G, StoredRankings(access.engine.read_in_passing, head))
+    def read(run: Run, catalogue: Catalogue) -> _Result:
+        head = catalogue.profile(name)
+        G = load_tree(run, catalogue.tree_of(head))
+        return compute(G, StoredRankings(access.engine.read_streaming, head))
 
     return access.read(read)
 
 
-def load_to_derive(
+def load_for_computation(
     access: Access, name: str, advice: str
 ) -> tuple[_Loaded, Callable[[Callable[[Draft], None]], None]]:
     """A profile with its tree, and a way to write what was computed unless they have changed.
@@ -44,14 +43,14 @@ def load_to_derive(
     """
     access.check_is_writable()
 
-    def version(heads: Catalogue) -> object:
-        head = heads.profile(name)
-        return head.generation, head.size, heads.tree_of(head).generation
+    def version(catalogue: Catalogue) -> object:
+        head = catalogue.profile(name)
+        return head.generation, head.size, catalogue.tree_of(head).generation
 
-    def load(run: Run, heads: Catalogue) -> tuple[object, _Loaded]:
-        head = heads.profile(name)
-        G = load_tree(run, heads.tree_of(head))
-        return version(heads), (G, profile_of(load_profile(run, head)))
+    def load(run: Run, catalogue: Catalogue) -> tuple[object, _Loaded]:
+        head = catalogue.profile(name)
+        G = load_tree(run, catalogue.tree_of(head))
+        return version(catalogue), (G, profile_of(load_profile(run, head)))
 
     def write(put: Callable[[Draft], None]) -> None:
         def edit(draft: Draft) -> None:
@@ -73,11 +72,11 @@ def check_weight(weight: object) -> None:
 
 
 def load_links(access: Access, name: str) -> Graph[int]:
-    def load(run: Run, heads: Catalogue) -> Graph[int]:
-        head = heads.profile(name)
+    def load(run: Run, catalogue: Catalogue) -> Graph[int]:
+        head = catalogue.profile(name)
         if head.links is None:
-            raise _absent(name, "links", "link_nearest")
-        return links.load_links(run, head, head.links)
+            raise _not_found(name, "links", "link_nearest")
+        return derived.load_links(run, head, head.links)
 
     return access.read(load)
 
@@ -89,19 +88,19 @@ def put_clusters(draft: Draft, name: str, found: Clusters) -> None:
     fields = [info_fields(ClusterInfo(len(found.medoids), *facts)), found.medoids, found.sizes]
     info, medoids, sizes = decode(encode(fields, "the clusters"))  # As built-in values.
     labels = found.labels.tolist() if hasattr(found.labels, "tolist") else list(found.labels)
-    rows = clusters.EncodedClusters(labels, medoids, sizes, info_from(ClusterInfo, info))
+    rows = derived.EncodedClusters(labels, medoids, sizes, info_from(ClusterInfo, info))
     head = draft.catalogue.profile(name)
-    if fault := rows.fault(list(StoredRankings(draft.run, head).counts)):
+    if fault := rows.mismatch(list(StoredRankings(draft.run, head).counts)):
         raise RankingError(f"These are not clusters of the profile {shown(name)}: {fault}.")
     draft.put_clusters(head.name, rows)
 
 
 def load_clusters(access: Access, name: str) -> Clusters:
-    def load(run: Run, heads: Catalogue) -> clusters.EncodedClusters:
-        head = heads.profile(name)
+    def load(run: Run, catalogue: Catalogue) -> derived.EncodedClusters:
+        head = catalogue.profile(name)
         if head.clusters is None:
-            raise _absent(name, "clusters", "link_clusters")
-        return clusters.load_clusters(run, head, head.clusters)
+            raise _not_found(name, "clusters", "link_clusters")
+        return derived.load_clusters(run, head, head.clusters)
 
     require_extra("fast", "load_clusters")
     import numpy as np
@@ -118,7 +117,7 @@ def load_clusters(access: Access, name: str) -> Clusters:
     )
 
 
-def _absent(name: str, what: str, maker: str) -> NameNotFoundError:
+def _not_found(name: str, what: str, maker: str) -> NameNotFoundError:
     return NameNotFoundError(
         f"The profile {shown(name)} has no {what}. {maker} makes them, and they last until its "
         "rankings or its tree change."

@@ -18,14 +18,13 @@ from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Bound, Graph, Item, Node, On, Place, Progress
 from nx_ytree.store import similarity
 from nx_ytree.store.access import Access
+from nx_ytree.store.export_file import read_export, write_export
 from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
-from nx_ytree.store.query_tree import tree_from_rows
-from nx_ytree.store.rows.links import encode_links
+from nx_ytree.store.rows.derived import encode_links
 from nx_ytree.store.rows.profiles import encode_rankings, load_attributes, load_profile
 from nx_ytree.store.rows.trees import encode_tree, load_tree
 from nx_ytree.store.rows.voters import VoterAttributes
-from nx_ytree.store.transfer.exporting import write_export
-from nx_ytree.store.transfer.importing import read_export
+from nx_ytree.store.user_queries import tree_from_rows
 
 
 class Store:
@@ -146,11 +145,11 @@ class Store:
         ...     list(store.load_tree("pair").edges(data=True))
         [(1, '1', {'weight': 2.5})]
         """
-        return self._access.read(lambda run, heads: load_tree(run, heads.tree(name)))
+        return self._access.read(lambda run, catalogue: load_tree(run, catalogue.tree(name)))
 
     def list_trees(self) -> list[TreeInfo]:
         """The stored trees, by name."""
-        trees = self._access.read(lambda _, heads: heads.trees)
+        trees = self._access.read(lambda _, catalogue: catalogue.trees)
         return [trees[name].info for name in sorted(trees)]
 
     def delete_tree(self, name: str) -> None:
@@ -268,7 +267,7 @@ class Store:
         NameNotFoundError
         """
         return self._access.read(
-            lambda run, heads: profile_of(load_profile(run, heads.profile(name)))
+            lambda run, catalogue: profile_of(load_profile(run, catalogue.profile(name)))
         )
 
     def load_attributes(self, name: str) -> list[dict[str, object]]:
@@ -290,7 +289,9 @@ class Store:
         ...     store.load_attributes("poll")
         [{'age': 67}, {'age': 30}]
         """
-        return self._access.read(lambda run, heads: load_attributes(run, heads.profile(name)))
+        return self._access.read(
+            lambda run, catalogue: load_attributes(run, catalogue.profile(name))
+        )
 
     def list_rankings(self) -> list[ProfileInfo]:
         """The stored profiles, by name.
@@ -303,7 +304,7 @@ class Store:
         [ProfileInfo(name='poll', tree=None, rankings=1, items=2, voters=1, links=None,
                      clusters=None)]
         """
-        profiles = self._access.read(lambda _, heads: heads.profiles)
+        profiles = self._access.read(lambda _, catalogue: catalogue.profiles)
         return [profiles[name].info for name in sorted(profiles)]
 
     def delete_rankings(self, name: str) -> None:
@@ -370,7 +371,7 @@ class Store:
         ...     store.nearest("poll", list("abc"), k=1)
         [Neighbour(row=1, distance=1)]
         """
-        return similarity.streamed(
+        return similarity.compute_streaming(
             self._access,
             name,
             lambda G, rows: nearest(
@@ -435,7 +436,7 @@ class Store:
         [{'distance': 1.0}]
         """
         similarity.check_weight(weight)
-        (G, profile), write = similarity.load_to_derive(self._access, name, "Link it again.")
+        (G, profile), write = similarity.load_for_computation(self._access, name, "Link it again.")
         graph = similarity_graph(
             G,
             profile,
@@ -520,7 +521,9 @@ class Store:
         ...     store.link_clusters("poll", 2).sizes
         (2, 1)
         """
-        (G, profile), write = similarity.load_to_derive(self._access, name, "Cluster it again.")
+        (G, profile), write = similarity.load_for_computation(
+            self._access, name, "Cluster it again."
+        )
         clusters = k_medoids(
             G,
             profile,

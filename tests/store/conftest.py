@@ -55,7 +55,7 @@ def store(place):
 @pytest.fixture
 def no_lease(monkeypatch):
     """Take a silent writer on a server for dead at once, rather than after some seconds."""
-    monkeypatch.setattr("nx_ytree.store.engines.bolt.transactions.LEASE_SECONDS", 0)
+    monkeypatch.setattr("nx_ytree.store.engines.bolt.writer.LEASE_SECONDS", 0)
 
 
 @pytest.fixture

@@ -12,10 +12,10 @@ needs_kill = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and 
 KILLED_AT_A_STEP = """
 import itertools, re, shutil, ladybug, neo4j
 from nx_ytree.store.engines.bolt import writer
-from nx_ytree.store.engines.ladybug import sweeping
+from nx_ytree.store.engines.ladybug import writer as embedded_writer
 
 if {in_batches}:
-    writer.MOST_AT_ONCE = sweeping._FEWEST_TO_COPY_AROUND = 1
+    writer.SINGLE_TRANSACTION_LIMIT = embedded_writer._MIN_ROWS_TO_REBUILD = 1
 WRITES = "COPY|DELETE|CREATE|ALTER|DROP|COMMIT|CHECKPOINT|SET (?!s.revision = s|s.step)"
 
 def dying(owner, name, last, steps):

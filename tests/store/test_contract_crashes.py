@@ -12,7 +12,7 @@ from store.places import census
 
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
-from nx_ytree.store.rows import edges, profiles, scanning
+from nx_ytree.store.rows import profiles, scanning, trees
 
 REPLACE = "save_tree('tree', nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4)]), replace=True)"
 RETYPE = (
@@ -92,7 +92,7 @@ def test_ctrl_c_between_two_batches_saves_nothing(store, monkeypatch):
 
     store.save_tree("tree", nx.path_graph(3))
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(edges.Edges, "columns", interrupted)
+        patch.setattr(trees.Edges, "columns", interrupted)
         store.save_tree("tree", nx.path_graph(5), replace=True)
     assert len(store.load_tree("tree")) == 3
     assert census(store) == (1, 3, 0, 0)

@@ -164,7 +164,7 @@ def test_a_property_has_one_kind_at_a_time_and_says_when_it_is_taken(place):
 
 
 def test_past_the_most_properties_the_rarest_are_only_stored(store, monkeypatch):
-    monkeypatch.setattr(properties, "MOST_PROPERTIES", 1)
+    monkeypatch.setattr(properties, "MAX_PROPERTIES", 1)
     records = [{"rare": 1, "common": 1}, {"common": 2}]
     with pytest.warns(errors.DataWarning, match="such as 'rare'"):
         store.save_rankings("poll", [["a"]] * 2, attributes=records)

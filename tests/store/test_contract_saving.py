@@ -17,7 +17,7 @@ import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.store import ProfileInfo, TreeInfo
 from nx_ytree.store.engines.bolt import writer
-from nx_ytree.store.engines.ladybug import copying
+from nx_ytree.store.engines.ladybug import tables
 from nx_ytree.store.rows import scanning
 
 AWKWARD_TEXT = [
@@ -112,8 +112,8 @@ def test_metrics_views_and_single_nodes_are_saved(store, parties):
 
 
 def test_data_of_several_batches_and_chunks_keeps_its_order(store, monkeypatch):
-    monkeypatch.setattr(copying, "_ROWS_IN_A_BATCH", 2_750)
-    monkeypatch.setattr(writer, "BATCH", 2_750)
+    monkeypatch.setattr(tables, "_BATCH_SIZE", 2_750)
+    monkeypatch.setattr(writer, "BATCH_SIZE", 2_750)
     monkeypatch.setattr(scanning, "_ITEMS_IN_A_CHUNK", 21_000)
     rng, size, items = random.Random(0), 5_100, ["", "a", "b"]
     edges = [(f"n{rng.randrange(i)}", f"n{i}", {"weight": rng.random()}) for i in range(1, size)]

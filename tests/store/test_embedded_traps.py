@@ -14,7 +14,7 @@ from store.places import census, typed
 import nx_ytree as nxy
 from nx_ytree import exceptions as errors
 from nx_ytree.store.draft import Draft
-from nx_ytree.store.engines.ladybug import copying, engine
+from nx_ytree.store.engines.ladybug import engine, tables
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def copies(sent):
 
 def test_each_copy_has_a_connection_of_its_own(store, sent, monkeypatch):
     """The same COPY twice on a connection crashes; and one in a transaction can be rolled back."""
-    monkeypatch.setattr(copying, "_ROWS_IN_A_BATCH", 2)
+    monkeypatch.setattr(tables, "_BATCH_SIZE", 2)
     store.save_rankings("poll", [[0, 1]] * 6)
     of_rankings = [cypher for _, cypher in copies(sent) if cypher.startswith("COPY YTreeRanking")]
     assert of_rankings == of_rankings[:1] * 3
@@ -162,6 +162,6 @@ def test_an_export_moves_data_to_a_file_that_shares_nothing_with_the_engines(sto
 def test_a_long_scan_does_not_fill_the_engines_cache(store, monkeypatch):
     opened, database = [], ladybug.Database
     monkeypatch.setattr(ladybug, "Database", lambda p, **k: opened.append(p) or database(p, **k))
-    for _ in range(2 * engine._READS_CACHED + 1):
-        assert store._access.engine.read_in_passing("RETURN 1", {}) == [[1]]
+    for _ in range(2 * engine._MAX_CACHED_READS + 1):
+        assert store._access.engine.read_streaming("RETURN 1", {}) == [[1]]
     assert len(opened) == 3

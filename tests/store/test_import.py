@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from store.places import census, typed
 
 from nx_ytree import exceptions as errors
-from nx_ytree.store.schema.values import DEEPEST, decode, encode
-from nx_ytree.store.transfer.importing import read_export
+from nx_ytree.store.export_file import read_export
+from nx_ytree.store.schema.values import MAX_NESTING, decode, encode
 
 EXPORT = Path(__file__).parent / "format_1" / "export.jsonl"
 TEXT = EXPORT.read_text("utf-8")
@@ -30,7 +30,7 @@ def read(tmp_path):
 
 def test_data_moves_from_a_file_to_neo4j_and_back(embedded, bolt, tmp_path):
     deep = []
-    for _ in range(DEEPEST - 1):
+    for _ in range(MAX_NESTING - 1):
         deep = [deep]
     G = nx.path_graph(["a\nb", "\u2028", "\x85\x1c", "\ufeff"])
     G.graph["deep"] = G.nodes["\ufeff"]["deep"] = deep

@@ -30,7 +30,7 @@ def relay(server):
 @pytest.fixture(params=["small", "large"])
 def either_size(request, monkeypatch):
     if request.param == "large":
-        monkeypatch.setattr(writer, "MOST_AT_ONCE", 0)
+        monkeypatch.setattr(writer, "SINGLE_TRANSACTION_LIMIT", 0)
 
 
 @pytest.fixture
@@ -133,7 +133,7 @@ def test_a_server_that_is_killed_mid_save_loses_nothing_and_the_save_goes_on(
 
     with bolt.open(timeout=180) as store, bolt.open(timeout=0) as impatient:
         store.save_rankings("poll", ROW)
-        monkeypatch.setattr(writer, "MOST_AT_ONCE", 0)
+        monkeypatch.setattr(writer, "SINGLE_TRANSACTION_LIMIT", 0)
         monkeypatch.setattr(writer.statements, "insertion", killing)
         try:
             store.save_rankings("other", ROW * 5)
@@ -326,7 +326,7 @@ def test_a_writer_that_was_held_up_past_its_lease_writes_nothing(bolt, monkeypat
 
     with bolt.open() as store, bolt.open() as other:
         store.save_rankings("poll", ROW)
-        monkeypatch.setattr(writer, "MOST_AT_ONCE", 0)
+        monkeypatch.setattr(writer, "SINGLE_TRANSACTION_LIMIT", 0)
         monkeypatch.setattr(writer.Writer, "_insert", overtaken)
         with pytest.raises(errors.StoreBusyError, match=r"took over.*Nothing was written"):
             store.append_rankings("poll", ROW * 10)

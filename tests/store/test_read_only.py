@@ -98,10 +98,10 @@ def test_a_read_only_file_in_a_read_only_folder_opens(restore_format_1):
 
 CRASHES = """
 import ladybug
-from nx_ytree.store.engines.ladybug import engine
+from nx_ytree.store.engines.ladybug import writer
 store = open_here()
 store.save_tree("tree", nx.path_graph(3))
-engine.sweep = lambda _: os.kill(os.getpid(), signal.SIGKILL)
+writer.collect_garbage = lambda _: os.kill(os.getpid(), signal.SIGKILL)
 store.save_tree("tree", nx.path_graph(5), replace=True)
 """
 

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from nx_ytree._remedies import Message, message_of
 from nx_ytree.exceptions import StoreBusyError, StoreConnectionError, StoreError
 from nx_ytree.store.schema.catalogue import Row, Run
-from nx_ytree.store.schema.spans import Span
-from nx_ytree.store.schema.tables import Table
+from nx_ytree.store.schema.tables import IdRange, Table
 
 Statement: TypeAlias = tuple[str, Mapping[str, object]]
 Columns: TypeAlias = Mapping[str, Sequence[Any]]
@@ -30,48 +29,48 @@ class Rows(NamedTuple):
     is_update: bool = False
 
 
-class Members(NamedTuple):
-    """Relationships of the type `table`, from the head called `name` to each node of `span`."""
+class HeadRelationships(NamedTuple):
+    """Relationships of the type `table`, from the head called `name` to each node of `id_range`."""
 
     table: Table
     name: str
-    span: Span
+    id_range: IdRange
     width: int = 1
 
     @property
     def size(self) -> int:
-        return len(self.span.ids)
+        return len(self.id_range.ids)
 
 
-class Ranks(NamedTuple):
-    """Relationships from the rankings of `span` to their `items`, made from their own lists."""
+class RankRelationships(NamedTuple):
+    """Relationships from the rankings of `id_range` to their `items`, made from their own lists."""
 
-    span: Span
-    items: Span
+    id_range: IdRange
+    items: IdRange
     width: int  # The most that a ranking has.
 
     @property
     def size(self) -> int:
-        return len(self.span.ids)
+        return len(self.id_range.ids)
 
 
-Step: TypeAlias = Rows | Members | Ranks
+Step: TypeAlias = Rows | HeadRelationships | RankRelationships
 
 
 class Change(NamedTuple):
-    """`steps` fill the spans `added`; `statements` then put those in the place of `removed`."""
+    """`steps` fill the id_ranges `added`; `statements` then put those in the place of `removed`."""
 
     revision: int  # The last generation that it uses. The store's revision must end past it.
     heads: Sequence[Statement]  # These make the heads that `steps` need, with no generation yet.
-    added: Sequence[Span]
+    added: Sequence[IdRange]
     steps: Sequence[Step]
     statements: Sequence[Statement]
-    removed: Sequence[Span]
+    removed: Sequence[IdRange]
     size: int  # About how many nodes and relationships it adds and removes.
     is_upgrade: bool
 
 
-def not_written(error: BaseException) -> BaseException:
+def mark_not_written(error: BaseException) -> BaseException:
     """The error, saying that the change was not made, if that could be doubted."""
     if type(error) in (StoreError, StoreBusyError, StoreConnectionError):
         error.args = (Message(message_of(error), " Nothing was written."),)
@@ -86,7 +85,7 @@ class Engine(Protocol):
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         """The rows of one of our own queries."""
 
-    def read_in_passing(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
+    def read_streaming(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         """`read`, for a piece of a long scan: this process caches only so much of it."""
 
     def write(self, plan: Callable[[Run], Change], /) -> None:

@@ -15,17 +15,22 @@ from nx_ytree.model.items import Items, MentionedItems, as_items
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import Item
 from nx_ytree.model.validation import as_profile
-from nx_ytree.store.engines.protocol import Columns, Members, Ranks, Rows, Step
+from nx_ytree.store.engines.protocol import (
+    Columns,
+    HeadRelationships,
+    RankRelationships,
+    Rows,
+    Step,
+)
 from nx_ytree.store.rows.scanning import chunks, decoding, scan
 from nx_ytree.store.rows.voters import VoterAttributes, voter_records
 from nx_ytree.store.schema import properties
-from nx_ytree.store.schema.catalogue import Mismatch, Run
+from nx_ytree.store.schema.catalogue import UNDECLARED, InconsistentRead, ProfileHead, Run, TreeHead
 from nx_ytree.store.schema.format_2 import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
-from nx_ytree.store.schema.heads import UNDECLARED, ProfileHead, TreeHead
-from nx_ytree.store.schema.spans import Span
+from nx_ytree.store.schema.tables import IdRange
 from nx_ytree.store.schema.values import decode_all, encode_all, encode_labels
 
-_KEEP = 'To keep short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
+_SHORT_LISTS_HINT = 'To keep short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
 
 
 @attrs.frozen
@@ -35,7 +40,7 @@ class EncodedProfile:
     )
     item_labels: str
     item_names: Sequence[str]
-    of_rows: Columns  # The labels, names and attributes, where there are any.
+    row_columns: Columns  # The labels, names and attributes, where there are any.
     plain: properties.Columns
 
     def with_items_of(self, head: ProfileHead) -> "EncodedProfile":
@@ -44,15 +49,15 @@ class EncodedProfile:
         new_code = [stored.codes[item] for item in self.coded.items]
         codes = code_array(len(stored), map(new_code.__getitem__, self.coded.codes))
         coded = attrs.evolve(self.coded, items=stored, codes=codes, item_source=head.item_source)
-        return EncodedProfile(coded, *_encode_items(coded), self.of_rows, self.plain)
+        return EncodedProfile(coded, *_encode_items(coded), self.row_columns, self.plain)
 
     def steps(self, head: ProfileHead, start: int = 0) -> list[Step]:
         """Those that add the rankings to `head`, from its row `start`."""
         coded, item_name = self.coded, self.item_names.__getitem__
-        span = head.span.part(start, len(coded))
-        table, plain = properties.named(RANKING, self.plain, head.properties)
-        ready = {"id": span.ids, "row": range(start, head.size), "count": coded.counts}
-        ready |= {**self.of_rows, **plain}
+        id_range = head.id_range.subrange(start, len(coded))
+        table, plain = properties.with_attribute_columns(RANKING, self.plain, head.properties)
+        ready = {"id": id_range.ids, "row": range(start, head.size), "count": coded.counts}
+        ready |= {**self.row_columns, **plain}
 
         def columns(part: slice) -> Columns:
             bounds = list(pairwise(coded.starts[part.start : part.stop + 1]))
@@ -62,36 +67,42 @@ class EncodedProfile:
                 "items": [list(map(item_name, ordering)) for ordering in orderings],
             }
             if coded.tied:
-                made["places"] = [places_of(coded.tied[begin:end]) for begin, end in bounds]
+                made["places"] = [places_from_ties(coded.tied[begin:end]) for begin, end in bounds]
             return made | {name: values[part] for name, values in ready.items()}
 
         longest = max((end - begin for begin, end in pairwise(coded.starts)), default=0)
         width = 1 + (2 * longest + len(plain)) // 8
         rows = Rows(table, len(coded), columns, {"profile_name": head.name}, width)
-        return [rows, *ranking_relationships(head, span, longest)]
+        return [rows, *ranking_relationships(head, id_range, longest)]
 
 
-def ranking_relationships(head: ProfileHead, span: Span, longest: int) -> list[Step]:
-    return [Members(HAS_RANKING, head.name, span), Ranks(span, head.item_span, max(longest, 1))]
+def ranking_relationships(head: ProfileHead, id_range: IdRange, longest: int) -> list[Step]:
+    return [
+        HeadRelationships(HAS_RANKING, head.name, id_range),
+        RankRelationships(id_range, head.item_range, max(longest, 1)),
+    ]
 
 
 def item_steps(head: ProfileHead) -> list[Step]:
-    span, (labels, names) = head.item_span, encode_labels(head.items, "item")
+    id_range, (labels, names) = head.item_range, encode_labels(head.items, "item")
 
     def columns(part: slice) -> Columns:
-        return {"id": span.ids[part], "name": names[part], "label": labels[part]}
+        return {"id": id_range.ids[part], "name": names[part], "label": labels[part]}
 
     rows = Rows(ITEM, len(labels), columns, {"profile_name": head.name})
-    return [rows, Members(HAS_ITEM, head.name, span)]
+    return [rows, HeadRelationships(HAS_ITEM, head.name, id_range)]
 
 
 def item_node_step(head: ProfileHead, tree: TreeHead, position: Mapping[Hashable, int]) -> Step:
     """The one that leads each item to its node, which is at `position` in the tree."""
-    items, nodes = head.item_span.ids, [tree.span.first + position[item] for item in head.items]
+    items, nodes = (
+        head.item_range.ids,
+        [tree.id_range.first + position[item] for item in head.items],
+    )
     return Rows(IS, len(items), lambda part: {"source": items[part], "target": nodes[part]})
 
 
-def places_of(tied: bytes) -> list[int]:
+def places_from_ties(tied: bytes) -> list[int]:
     """For each item of a ranking, one more than the number of items that are ahead of it."""
     places: list[int] = []
     for place, is_tied in enumerate(tied, 1):
@@ -99,11 +110,11 @@ def places_of(tied: bytes) -> list[int]:
     return places
 
 
-def tied_of(places: Sequence[int] | None, length: int) -> bytes:
+def ties_from_places(places: Sequence[int] | None, length: int) -> bytes:
     if not places:
         return bytes(length)
     tied = b"\0" + bytes(map(eq, places, places[1:]))
-    if len(places) != length or places_of(tied) != places:
+    if len(places) != length or places_from_ties(tied) != places:
         raise ValueError(f"{shown(places)} are not the places of {length:,} items")
     return tied
 
@@ -116,7 +127,7 @@ def encode_rankings(
             f"rankings must be a Profile or a list of rankings, not {shown(rankings)}. "
             "To load a file, use read_rankings."
         )
-    coded = as_profile(rankings, way_out=Message(" ", Advice(_KEEP)))
+    coded = as_profile(rankings, way_out=Message(" ", Advice(_SHORT_LISTS_HINT)))
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a store holds orderings.")
     records = () if attributes is None else voter_records(attributes, len(coded), coded.labels)
@@ -128,13 +139,13 @@ def encode_profile(
 ) -> EncodedProfile:
     if len(coded) and not coded.items:
         raise UnstorableError("Cannot store rankings of no items.")
-    of_rows: dict[str, Sequence[str]] = {}
+    row_columns: dict[str, Sequence[str]] = {}
     if coded.labels is not None:
-        of_rows["label"], of_rows["name"] = encode_labels(coded.labels, "row label")
+        row_columns["label"], row_columns["name"] = encode_labels(coded.labels, "row label")
     if any(records):
-        of_rows["attributes"] = encode_all(records, lambda row: f"the attributes of row {row}")
-    plain = properties.plain_columns(records)
-    return EncodedProfile(coded, *_encode_items(coded), of_rows, plain)
+        row_columns["attributes"] = encode_all(records, lambda row: f"the attributes of row {row}")
+    plain = properties.attribute_columns(records)
+    return EncodedProfile(coded, *_encode_items(coded), row_columns, plain)
 
 
 def _encode_items(coded: CodedProfile[Item]) -> tuple[str, list[str]]:
@@ -149,23 +160,23 @@ def _stored_items(head: ProfileHead) -> Items[Hashable]:
 
 
 def _load_rows(
-    run: Run, head: ProfileHead, items: Items[Hashable], span: Span, *more: str
+    run: Run, head: ProfileHead, items: Items[Hashable], id_range: IdRange, *more: str
 ) -> tuple[CodedProfile[Hashable], list[list[Any]]]:
-    """The rankings of a span, and their properties `more`."""
+    """The rankings of a id_range, and their properties `more`."""
     wanted = ["ordering", *more, *(["places"] if head.format > 1 else [])]
     codes, lengths, tied = code_array(len(items)), list[int](), bytearray()
     others: list[list[Any]] = [[] for _ in more]
-    for chunk in chunks(span, len(items)):
+    for chunk in chunks(id_range, len(items)):
         found = dict(zip(wanted, scan(run, chunk, *wanted), strict=True))
         orderings = found["ordering"]
         listed = list(chain.from_iterable(orderings))
         is_in_range = not listed or 0 <= min(listed) <= max(listed) < len(items)
         if not is_in_range or sum(map(len, map(set, orderings))) != len(listed):
-            raise Mismatch("a ranking repeats an item, or has an unknown one")
+            raise InconsistentRead("a ranking repeats an item, or has an unknown one")
         codes.extend(listed)
         lengths += map(len, orderings)
         if any(found.get("places", ())):
-            tied += b"".join(map(tied_of, found["places"], map(len, orderings)))
+            tied += b"".join(map(ties_from_places, found["places"], map(len, orderings)))
         else:
             tied += bytes(len(listed))
         for values, name in zip(others, more, strict=True):
@@ -177,9 +188,9 @@ def _load_rows(
 def load_profile(run: Run, head: ProfileHead) -> CodedProfile[Hashable]:
     with decoding("profile", head.name):
         more = ["count", "label"] if head.labelled else ["count"]
-        coded, (counts, *labels) = _load_rows(run, head, _stored_items(head), head.span, *more)
+        coded, (counts, *labels) = _load_rows(run, head, _stored_items(head), head.id_range, *more)
         if min(counts, default=0) < 0:
-            raise Mismatch("a count is negative")
+            raise InconsistentRead("a count is negative")
         return attrs.evolve(coded, counts=counts, labels=decode_all(*labels) if labels else None)
 
 
@@ -187,7 +198,7 @@ def load_attributes(run: Run, head: ProfileHead) -> list[dict[str, object]]:
     if head.format == 1:
         return [{} for _ in range(head.size)]
     with decoding("profile", head.name):
-        parts = (scan(run, chunk, "attributes")[0] for chunk in chunks(head.span, 1))
+        parts = (scan(run, chunk, "attributes")[0] for chunk in chunks(head.id_range, 1))
         return decode_all([text or "{}" for text in chain.from_iterable(parts)])
 
 
@@ -201,15 +212,15 @@ class _Column(Sequence[Any]):
         return self._head.size
 
     def __iter__(self) -> Iterator[Any]:
-        for chunk in chunks(self._head.span, 1):
+        for chunk in chunks(self._head.id_range, 1):
             yield from self._read(chunk)
 
     def __getitem__(self, row: Any) -> Any:
-        return self._read(self._head.span.part(row, 1))[0]
+        return self._read(self._head.id_range.subrange(row, 1))[0]
 
-    def _read(self, span: Span) -> list[Any]:
+    def _read(self, id_range: IdRange) -> list[Any]:
         with decoding("profile", self._head.name):
-            [values] = scan(self._run, span, self._name)
+            [values] = scan(self._run, id_range, self._name)
             return decode_all(values) if self._name == "label" else values
 
 
@@ -233,13 +244,13 @@ class StoredRankings:
 
     def coded_chunks(self) -> Iterator[tuple[int, CodedProfile[Hashable]]]:
         """Each lot of rows, after its first one's number."""
-        span = self._head.span
-        for chunk in chunks(span, len(self.items)):
-            yield chunk.first - span.first, self._read(chunk)
+        id_range = self._head.id_range
+        for chunk in chunks(id_range, len(self.items)):
+            yield chunk.first - id_range.first, self._read(chunk)
 
     def __getitem__(self, row: int) -> tuple[Hashable, ...] | PartialRanking[Hashable]:
-        return self._read(self._head.span.part(row, 1)).ranking(0)
+        return self._read(self._head.id_range.subrange(row, 1)).ranking(0)
 
-    def _read(self, span: Span) -> CodedProfile[Hashable]:
+    def _read(self, id_range: IdRange) -> CodedProfile[Hashable]:
         with decoding("profile", self._head.name):
-            return _load_rows(self._run, self._head, self._items, span)[0]
+            return _load_rows(self._run, self._head, self._items, id_range)[0]

@@ -16,7 +16,7 @@ from nx_ytree._messages import shown
 from nx_ytree.exceptions import UnstorableError
 
 INT64_STOP = 2**63
-DEEPEST = 50
+MAX_NESTING = 50
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _KEPT = (
     "A store keeps str, int, float, bool, None, Fraction and Decimal, "
@@ -24,7 +24,7 @@ _KEPT = (
 )
 
 
-class _Refusal(Exception):
+class _Unstorable(Exception):
     """Says what is wrong with a value; the caller adds where it was."""
 
 
@@ -32,15 +32,15 @@ def _text(value: Any, depth: int) -> str:
     kind = type(value)
     if kind is str:
         if not is_unicode(value):
-            raise _Refusal(f"{shown(value)} is not valid Unicode text. Decode its source again.")
+            raise _Unstorable(f"{shown(value)} is not valid Unicode text. Decode its source again.")
         return encode_basestring(value)
     if kind is int:
         # Hexadecimal, because Python limits the length of decimal numerals.
         return str(value) if -INT64_STOP <= value < INT64_STOP else f'{{"$int":"{value:#x}"}}'
     if kind is float:
         return repr(value) if math.isfinite(value) else f'{{"$float":"{value}"}}'
-    if depth > DEEPEST:
-        raise _Refusal(f"it holds itself or is nested over {DEEPEST} deep. Flatten it.")
+    if depth > MAX_NESTING:
+        raise _Unstorable(f"it holds itself or is nested over {MAX_NESTING} deep. Flatten it.")
     depth += 1
     if kind is dict:
         for key in value:
@@ -63,7 +63,7 @@ def _text(value: Any, depth: int) -> str:
         return json.dumps(value)
     if (plain := from_numpy(value)) is not value:
         return _text(plain, depth)
-    raise _Refusal(f"{shown(value)} is of type {kind.__name__}. {_KEPT}")
+    raise _Unstorable(f"{shown(value)} is of type {kind.__name__}. {_KEPT}")
 
 
 def _array(values: Iterable[object], depth: int) -> str:
@@ -105,7 +105,7 @@ _TAGS: dict[str, tuple[type, Callable[[Any], object]]] = {
 }
 
 
-def _untagged(pairs: dict[str, object]) -> object:
+def _decode_tagged(pairs: dict[str, object]) -> object:
     if len(pairs) != 1:
         return pairs
     [(key, content)] = pairs.items()
@@ -126,7 +126,7 @@ def encode_all(values: Sequence[object], place: Callable[[int], str]) -> list[st
     try:
         for value in values:
             texts.append(_text(value, 0))
-    except _Refusal as refusal:
+    except _Unstorable as refusal:
         raise UnstorableError(f"Cannot store {place(len(texts))}: {refusal}") from None
     return texts
 
@@ -156,7 +156,7 @@ def encode_labels(labels: Sequence[Hashable], role: str) -> tuple[list[str], lis
 def decode(text: str) -> Any:
     """The value of JSON text. Raises ValueError if it is malformed."""
     try:
-        return json.loads(text, object_hook=_untagged if '"$' in text else None)
+        return json.loads(text, object_hook=_decode_tagged if '"$' in text else None)
     except RecursionError:
         raise ValueError("a value is nested too deeply") from None
 

@@ -23,13 +23,19 @@ from nx_ytree.exceptions import (
     StoreError,
     UncertainWriteError,
 )
-from nx_ytree.store.engines.bolt.server import UNREACHABLE, Occupied, Server, has_code, is_busy
+from nx_ytree.store.engines.bolt.server import (
+    UNREACHABLE,
+    Contended,
+    Server,
+    has_code,
+    is_busy,
+    transact,
+)
 from nx_ytree.store.engines.bolt.statements import schema_statements
-from nx_ytree.store.engines.bolt.transactions import State, read_state, transact
-from nx_ytree.store.engines.bolt.writer import Writer
-from nx_ytree.store.engines.cypher import commits_in_batches, only_reads
-from nx_ytree.store.engines.protocol import Change, not_written
+from nx_ytree.store.engines.bolt.writer import State, Writer, read_state
+from nx_ytree.store.engines.protocol import Change, mark_not_written
 from nx_ytree.store.schema.catalogue import Row, Run, read_version
+from nx_ytree.store.user_queries import commits_in_batches, only_reads
 
 
 class BoltEngine:
@@ -44,7 +50,7 @@ class BoltEngine:
         self._has_schema = False
         try:
             with server.errors(StoreConnectionError):
-                server.persist(lambda: read_version(self._read, self.location))
+                server.retry(lambda: read_version(self._read, self.location))
         except BaseException:
             self.close()
             raise
@@ -54,40 +60,40 @@ class BoltEngine:
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
         with self._server.errors():
-            return self._server.persist(lambda: self._read(cypher, parameters))
+            return self._server.retry(lambda: self._read(cypher, parameters))
 
-    read_in_passing = read
+    read_streaming = read
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
         if not self._has_schema:
             try:
                 self._make_schema()
             except StoreError as error:
-                raise not_written(error) from None
+                raise mark_not_written(error) from None
         Writer(self._server).write(plan)
 
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
         def read() -> tuple[list[str], list[Row]]:
-            before = self._settled_state()
-            result = self._run_users(cypher, parameters)
+            before = self._wait_for_clean_state()
+            result = self._run_user_query(cypher, parameters)
             if read_state(self._read).writer != before.writer:
-                raise Occupied("other writers keep making large changes")
+                raise Contended("other writers keep making large changes")
             return result
 
         with self._server.errors(QueryError):
             if self._read_only or only_reads(cypher):
-                return self._server.persist(read)
-            self._server.persist(self._settled_state)
-            return self._write_users(cypher, parameters)
+                return self._server.retry(read)
+            self._server.retry(self._wait_for_clean_state)
+            return self._run_user_write(cypher, parameters)
 
-    def _write_users(
+    def _run_user_write(
         self, cypher: str, parameters: Mapping[str, object]
     ) -> tuple[list[str], list[Row]]:
         """It is sent once, since it leaves no receipt."""
         try:
-            return self._run_users(cypher, parameters)
+            return self._run_user_query(cypher, parameters)
         except UNREACHABLE:
             raise UncertainWriteError(
                 f"Contact with {self.location} was lost during the statement, so it may or "
@@ -95,7 +101,7 @@ class BoltEngine:
             ) from None
         except Neo4jError as error:
             reason = self._server.reason(error)
-            if commits_in_batches(cypher) and not self._is_refused_unrun(cypher, error):
+            if commits_in_batches(cypher) and not self._failed_before_running(cypher, error):
                 raise UncertainWriteError(
                     "The statement failed, but any batches that it had committed remain. "
                     f"Look before you run it again. {self.location}: {reason}."
@@ -108,7 +114,7 @@ class BoltEngine:
                 ) from None
             raise
 
-    def _is_refused_unrun(self, cypher: str, error: Neo4jError) -> bool:
+    def _failed_before_running(self, cypher: str, error: Neo4jError) -> bool:
         """The code does not tell: a date that is malformed in the last row is a SyntaxError too."""
         try:
             self._read(f"EXPLAIN {cypher}", {})
@@ -120,7 +126,7 @@ class BoltEngine:
         with self._server.session(neo4j.READ_ACCESS) as session:
             return session.run(cypher, dict(parameters)).values()
 
-    def _run_users(
+    def _run_user_query(
         self, cypher: str, parameters: Mapping[str, object]
     ) -> tuple[list[str], list[Row]]:
         mode = neo4j.READ_ACCESS if self._read_only else neo4j.WRITE_ACCESS
@@ -131,16 +137,16 @@ class BoltEngine:
                 raise QueryError(f"The query's parameters cannot be sent: {error}") from None
             return list(result.keys()), [list(map(plain, record)) for record in result]
 
-    def _settled_state(self) -> State:
+    def _wait_for_clean_state(self) -> State:
         """One in which a user's query cannot see rows that do not count."""
         state = read_state(self._read)
-        if state.is_tidy:
+        if state.is_garbage_free:
             return state
         if state.is_leased:
-            raise Occupied("another writer is making a large change")
+            raise Contended("another writer is making a large change")
         try:
             if not self._read_only:
-                Writer(self._server).tidy()
+                Writer(self._server).clean_up()
                 return read_state(self._read)
         except Neo4jError as error:
             if not has_code(error, "Forbidden"):

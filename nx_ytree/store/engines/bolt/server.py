@@ -4,7 +4,7 @@ import random
 import re
 import ssl
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -14,15 +14,16 @@ from neo4j import exceptions as errors
 from nx_ytree._remedies import Message
 from nx_ytree.exceptions import StoreBusyError, StoreConnectionError, StoreError, YTreeError
 from nx_ytree.store.locations import LOGIN, server_address
+from nx_ytree.store.schema.catalogue import Row, Run
 
 _Result = TypeVar("_Result")
 UNREACHABLE = (errors.ServiceUnavailable, errors.SessionExpired, OSError)
-_LEAST_SECONDS_TO_CONNECT = 2.0
+_MIN_CONNECT_SECONDS = 2.0
 # A reader gets the last when a writer deletes a node under it.
-_PASSING_CODES = ("AlreadyExists", "NotALeader", "ConstraintValidationFailed", "EntityNotFound")
+_RETRYABLE_CODES = ("AlreadyExists", "NotALeader", "ConstraintValidationFailed", "EntityNotFound")
 
 
-class Occupied(Exception):
+class Contended(Exception):
     """Something else holds what is needed, for now."""
 
 
@@ -37,16 +38,19 @@ def is_out_of_memory(error: BaseException) -> bool:
 
 def is_busy(error: Exception) -> bool:
     """Whether the fault is the moment's, rather than the statement's."""
-    return _may_pass(error) and not has_code(error, "Constraint", "AlreadyExists", "NotFound")
+    return _is_retryable(error) and not has_code(error, "Constraint", "AlreadyExists", "NotFound")
 
 
-def _may_pass(error: Exception) -> bool:
+def _is_retryable(error: Exception) -> bool:
     if isinstance(error, YTreeError):  # Some are OSErrors too.
         return False
     is_transient = isinstance(error, errors.TransientError) and not is_out_of_memory(error)
     is_lost = isinstance(error, UNREACHABLE) or _is_acquisition_timeout(error)
     return (
-        is_transient or is_lost or isinstance(error, Occupied) or has_code(error, *_PASSING_CODES)
+        is_transient
+        or is_lost
+        or isinstance(error, Contended)
+        or has_code(error, *_RETRYABLE_CODES)
     )
 
 
@@ -67,7 +71,7 @@ class Server:
             self._driver = self._new_driver(url)
             try:
                 # The driver logs a warning for each label that the server has yet to see.
-                self._can_be_quiet = self._protocol_version() >= (5, 2)
+                self._can_disable_notifications = self._protocol_version() >= (5, 2)
             except BaseException:
                 self.close()
                 raise
@@ -81,10 +85,10 @@ class Server:
             default_access_mode=mode,
             bookmark_manager=self._bookmarks,
             fetch_size=-1,
-            notifications_min_severity="OFF" if self._can_be_quiet else None,
+            notifications_min_severity="OFF" if self._can_disable_notifications else None,
         )
 
-    def persist(self, action: Callable[[], _Result]) -> _Result:
+    def retry(self, action: Callable[[], _Result]) -> _Result:
         """Repeat an action, for up to `timeout` seconds, while it fails in a way that may pass."""
         deadline, is_first = time.monotonic() + self.timeout, True
         while True:
@@ -92,8 +96,8 @@ class Server:
                 return action()
             except Exception as error:
                 is_late = time.monotonic() > deadline
-                if not _may_pass(error) or (
-                    is_late and (isinstance(error, Occupied) or not is_first)
+                if not _is_retryable(error) or (
+                    is_late and (isinstance(error, Contended) or not is_first)
                 ):
                     raise
             is_first = False
@@ -106,15 +110,15 @@ class Server:
             yield
         except YTreeError:
             raise
-        except (Occupied, OSError, errors.Neo4jError, errors.DriverError) as error:
-            raise self._explained(error, failure) from None
+        except (Contended, OSError, errors.Neo4jError, errors.DriverError) as error:
+            raise self._translate_error(error, failure) from None
 
     def reason(self, error: Exception) -> str:
         """What the server or the driver said, without the password."""
         said = str(getattr(error, "message", None) or error).strip().rstrip(".")
         return said.replace(self._auth[1], "***") if self._auth and self._auth[1] else said
 
-    def _explained(self, error: Exception, failure: type[StoreError]) -> StoreError:
+    def _translate_error(self, error: Exception, failure: type[StoreError]) -> StoreError:
         said = self.reason(error)
         if isinstance(error, errors.AuthError):
             return StoreConnectionError(
@@ -143,7 +147,7 @@ class Server:
         return failure(f"{self.location}: {said}.")
 
     def _new_driver(self, url: str) -> neo4j.Driver:
-        seconds = max(self.timeout, _LEAST_SECONDS_TO_CONNECT)
+        seconds = max(self.timeout, _MIN_CONNECT_SECONDS)
         return neo4j.GraphDatabase.driver(
             url,
             auth=self._auth,
@@ -158,12 +162,61 @@ class Server:
         try:
             return tuple(self._driver.get_server_info().protocol_version)
         except errors.ServiceUnavailable:
-            is_prompt = time.monotonic() - start < _LEAST_SECONDS_TO_CONNECT
+            is_prompt = time.monotonic() - start < _MIN_CONNECT_SECONDS
             if is_prompt and self.location.startswith("neo4j"):
                 # A routing driver hides the cause. A direct one raises it.
                 with self._new_driver(self.location.replace("neo4j", "bolt", 1)) as direct:
                     direct.verify_connectivity()
             raise
+
+
+_MIN_TRANSACTION_SECONDS = 0.5
+
+
+def runner(transaction: neo4j.Transaction) -> Run:
+    def run(cypher: str, parameters: Mapping[str, object]) -> Sequence[Row]:
+        return transaction.run(cypher, dict(parameters)).values()
+
+    return run
+
+
+def transact(server: Server, work: Callable[[Run], _Result], seconds: float = 0) -> _Result:
+    """Commit `work`, which should take up to `seconds` once nothing is in its way.
+
+    The only bound that a client can put on a wait for a lock is a limit on the whole transaction.
+    So one that runs out of time gets more, unless it seems to have been waiting.
+    """
+    deadline, lock_timeouts, statements = time.monotonic() + server.timeout, 0, 0
+
+    def attempt() -> _Result:
+        nonlocal seconds, lock_timeouts, statements
+        while True:
+            limit, statements = (
+                max(deadline - time.monotonic(), _MIN_TRANSACTION_SECONDS) + seconds,
+                0,
+            )
+            try:
+                with server.session() as session, session.begin_transaction(timeout=limit) as own:
+                    return work(counted(runner(own)))
+            except errors.Neo4jError as error:
+                # Work that is stopped as it takes a free lock gets this code too.
+                if has_code(error, "LockClientStopped", "LockAcquisitionTimeout"):
+                    lock_timeouts += 1
+                    if statements == 1 or lock_timeouts > 1:
+                        raise Contended("another transaction holds a lock") from None
+                elif not has_code(error, "TransactionTimedOutClientConfiguration"):
+                    raise
+            seconds = 3 * min(limit, seconds + 1)
+
+    def counted(run: Run) -> Run:
+        def count(cypher: str, parameters: Mapping[str, object]) -> Sequence[Row]:
+            nonlocal statements
+            statements += 1
+            return run(cypher, parameters)
+
+        return count
+
+    return server.retry(attempt)
 
 
 def _is_untrusted(error: BaseException | None) -> bool:

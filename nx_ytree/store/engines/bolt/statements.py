@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
-from nx_ytree.store.engines.protocol import Members, Ranks, Rows, Statement, Step
-from nx_ytree.store.schema.format_2 import HEADS, INDEXES, NODE_TABLES
-from nx_ytree.store.schema.spans import Span
+from nx_ytree.store.engines.protocol import (
+    HeadRelationships,
+    RankRelationships,
+    Rows,
+    Statement,
+    Step,
+)
+from nx_ytree.store.schema.format_2 import HEADS, INDEXES, NODE_TABLES, relationships_in
+from nx_ytree.store.schema.tables import IdRange
 
-LONGEST_KEY = 8_000  # In bytes. An index refuses a little more.
-_IN_SPAN = "n.id >= $first AND n.id < $stop"
+MAX_KEY_BYTES = 8_000  # In bytes. An index refuses a little more.
+_IN_RANGE = "n.id >= $first AND n.id < $stop"
 
 
 def schema_statements() -> Iterator[tuple[str, str, str, str]]:
@@ -24,30 +30,33 @@ def insertion(step: Step, start: int, size: int) -> Statement:
     """For up to `size` of a step's rows."""
     match step:
         case Rows():
-            return _of_rows(step, slice(start, start + size))
-        case Members():
+            return _row_insertion(step, slice(start, start + size))
+        case HeadRelationships():
             assert step.table.ends is not None
             head, member = step.table.ends
             cypher = (
-                f"MATCH (h:{head} {{name: $name}}) MATCH (n:{member}) WHERE {_IN_SPAN} "
+                f"MATCH (h:{head} {{name: $name}}) MATCH (n:{member}) WHERE {_IN_RANGE} "
                 f"CREATE (h)-[:{step.table.name}]->(n)"
             )
-            return cypher, {"name": step.name, **_bounds(step.span.part(start, size))}
-        case Ranks():
+            return cypher, {"name": step.name, **_bounds(step.id_range.subrange(start, size))}
+        case RankRelationships():
             cypher = (
-                f"MATCH (n:YTreeRanking) WHERE {_IN_SPAN} "
+                f"MATCH (n:YTreeRanking) WHERE {_IN_RANGE} "
                 "WITH n, n.ordering AS ordering, n.places AS places "
                 "UNWIND range(0, size(ordering) - 1) AS i "
                 "MATCH (item:YTreeItem {id: $items + ordering[i]}) "
                 "CREATE (n)-[:YTREE_RANKS {place: coalesce(places[i], i + 1)}]->(item)"
             )
-            return cypher, {"items": step.items.first, **_bounds(step.span.part(start, size))}
+            return cypher, {
+                "items": step.items.first,
+                **_bounds(step.id_range.subrange(start, size)),
+            }
 
 
-def _of_rows(step: Rows, part: slice) -> Statement:
+def _row_insertion(step: Rows, part: slice) -> Statement:
     table, columns = step.table, dict(step.columns(part))
     if "name" in columns:
-        columns["name"] = list(map(_as_key, columns["name"]))
+        columns["name"] = list(map(_truncate_for_index, columns["name"]))
     value = {name: f"r[{i}]" for i, name in enumerate(columns)}
     value |= {name: f"${name}" for name in step.shared}
     given = [name for name in table.columns if name in value]
@@ -66,27 +75,29 @@ def _of_rows(step: Rows, part: slice) -> Statement:
     return f"UNWIND $rows AS r {action}", {"rows": rows, **step.shared}
 
 
-def _as_key(name: str) -> str:
+def _truncate_for_index(name: str) -> str:
     """A `name` is only a copy for queries, so its end may go."""
-    if 4 * len(name) <= LONGEST_KEY:
+    if 4 * len(name) <= MAX_KEY_BYTES:
         return name
-    return name.encode()[:LONGEST_KEY].decode(errors="ignore")
+    return name.encode()[:MAX_KEY_BYTES].decode(errors="ignore")
 
 
-def relationship_deletion(span: Span, most: int) -> Statement:
+def relationship_deletion(id_range: IdRange, most: int) -> Statement:
     """It returns how many it deleted."""
-    types = "|".join(table.name for table in span.relationships)
-    of_links = "" if span.links is None else " AND e.generation = $links"
+    types = "|".join(table.name for table in relationships_in(id_range))
+    of_links = "" if id_range.links is None else " AND e.generation = $links"
     cypher = (
-        f"MATCH (n:{span.label})-[e:{types}]-() WHERE {_IN_SPAN}{of_links} "
+        f"MATCH (n:{id_range.label})-[e:{types}]-() WHERE {_IN_RANGE}{of_links} "
         "WITH DISTINCT e LIMIT $most DELETE e RETURN count(*)"
     )
-    return cypher, {"links": span.links, "most": most, **_bounds(span)}
+    return cypher, {"links": id_range.links, "most": most, **_bounds(id_range)}
 
 
-def node_deletion(span: Span) -> Statement:
+def node_deletion(id_range: IdRange) -> Statement:
     """A node stays if a user has attached a relationship to it since the change was planned."""
-    return f"MATCH (n:{span.label}) WHERE {_IN_SPAN} AND NOT (n)--() DELETE n", _bounds(span)
+    return f"MATCH (n:{id_range.label}) WHERE {_IN_RANGE} AND NOT (n)--() DELETE n", _bounds(
+        id_range
+    )
 
 
 def head_deletions() -> list[Statement]:
@@ -94,5 +105,5 @@ def head_deletions() -> list[Statement]:
     return [(f"MATCH (h:{table.name}) WHERE {unused} DELETE h", {}) for table in HEADS]
 
 
-def _bounds(span: Span) -> dict[str, object]:
-    return {"first": span.first, "stop": span.stop}
+def _bounds(id_range: IdRange) -> dict[str, object]:
+    return {"first": id_range.first, "stop": id_range.stop}

@@ -1,4 +1,6 @@
-"""One change to a store on a server.
+"""Transactions that take turns, by locking the store's own node first.
+
+One change to a store on a server.
 
 A small change is one transaction. A large one would not fit in the server's memory, so it goes as
 in a file: its rows are listed as garbage and added in batches, and one small transaction makes them
@@ -7,8 +9,9 @@ deletes the garbage; and the first, should it wake, finds that it is no longer t
 """
 
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
 from neo4j.exceptions import Neo4jError
 
@@ -21,21 +24,71 @@ from nx_ytree.exceptions import (
     UnstorableError,
 )
 from nx_ytree.store.engines.bolt import statements
-from nx_ytree.store.engines.bolt.server import Occupied, Server, is_out_of_memory
-from nx_ytree.store.engines.bolt.transactions import State, in_turn
-from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Statement, Step, not_written
-from nx_ytree.store.schema.catalogue import Run
-from nx_ytree.store.schema.spans import NO_GARBAGE, Span, garbage_spans, garbage_text
-from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE
+from nx_ytree.store.engines.bolt.server import Contended, Server, is_out_of_memory, transact
+from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Statement, Step, mark_not_written
+from nx_ytree.store.schema.catalogue import Row, Run
+from nx_ytree.store.schema.format_2 import FORMAT, MATCH_STORE, check_format
+from nx_ytree.store.schema.tables import NO_GARBAGE, IdRange, format_garbage, parse_garbage
+
+_Result = TypeVar("_Result")
+LEASE_SECONDS = 10.0
+_STATE = (
+    "RETURN s.format, s.revision, s.garbage, s.writer, s.step, timestamp() - s.lease, "
+    "coalesce(s.receipts, [])"
+)
+_LOCK = (
+    "MERGE (s:YTreeStore {id: 0}) "
+    f"ON CREATE SET s.format = {FORMAT}, s.revision = 0, s.garbage = '{NO_GARBAGE}' "
+    f"SET s.revision = s.revision + 0 {_STATE}"
+)
+
+
+class State(NamedTuple):
+    """What writers tell each other."""
+
+    revision: int = 0
+    garbage: str = NO_GARBAGE
+    writer: str | None = None  # The last to write in several transactions,
+    step: int | None = None  # how many of them it has committed,
+    lease_age_ms: int | None = None  # and the milliseconds since the last. None once it is done.
+    receipts: Sequence[str] = ()  # The latest writers whose changes were made.
+
+    @property
+    def is_garbage_free(self) -> bool:
+        return self.garbage == NO_GARBAGE
+
+    @property
+    def is_leased(self) -> bool:
+        """Whether the garbage is that of a writer who seems to be alive."""
+        return self.lease_age_ms is not None and abs(self.lease_age_ms) < 1000 * LEASE_SECONDS
+
+
+def _state(rows: Sequence[Row], location: str) -> State:
+    for version, *fields in rows:
+        check_format(version, location)
+        return State(*fields)
+    return State()
+
+
+def read_state(run: Run) -> State:
+    """The format is not checked, so that a user's queries can look at any store."""
+    return next((State(*row[1:]) for row in run(f"{MATCH_STORE} {_STATE}", {})), State())
+
+
+def transact_with_lock(
+    server: Server, work: Callable[[Run, State], _Result], seconds: float = 0
+) -> _Result:
+    return transact(server, lambda run: work(run, _state(run(_LOCK, {}), server.location)), seconds)
+
 
 # In nodes and relationships.
-MOST_AT_ONCE = 10_000
-BATCH = 40_000
-_SLOWEST_RATE = 2_000  # A second.
+SINGLE_TRANSACTION_LIMIT = 10_000
+BATCH_SIZE = 40_000
+_MIN_ROWS_PER_SECOND = 2_000  # A second.
 _RECEIPTS_KEPT = 200
 
 
-class _Untidy(Exception):
+class _GarbageTakenOver(Exception):
     """A writer that died left garbage, which this one has taken over."""
 
 
@@ -43,42 +96,44 @@ class Writer:
     def __init__(self, server: Server) -> None:
         self._server = server
         self._name = secrets.token_hex(8)
-        self._batch = BATCH
+        self._batch = BATCH_SIZE
         self._step = 0
-        self._garbage: list[Span] = []  # What this writer may have to delete.
-        self._offered: int | None = None  # The revision of a commit that may have been sent.
-        self._is_made = False
+        self._garbage: list[IdRange] = []  # What this writer may have to delete.
+        self._pending_revision: int | None = (
+            None  # The revision of a commit that may have been sent.
+        )
+        self._is_committed = False
 
     def write(self, plan: Callable[[Run], Change]) -> None:
         try:
             with self._server.errors():
                 self._make(plan)
-                self._is_made = True
-                self._sweep()
+                self._is_committed = True
+                self._collect_garbage()
         except BaseException as error:
             self._recover(error)
 
-    def tidy(self) -> None:
+    def clean_up(self) -> None:
         """Wait for a large change to end, or delete what is left of one."""
-        with suppress(_Untidy):
-            self._when_free(lambda run, state: None)
-        self._sweep()
+        with suppress(_GarbageTakenOver):
+            self._when_no_other_writer(lambda run, state: None)
+        self._collect_garbage()
 
     def _make(self, plan: Callable[[Run], Change]) -> None:
-        most_at_once = MOST_AT_ONCE
+        size_limit = SINGLE_TRANSACTION_LIMIT
 
         def begin(run: Run, state: State) -> Change | None:
             change = plan(run)
             _check_names(change)
             _run_all(run, change.heads)
-            if change.size < most_at_once:
+            if change.size < size_limit:
                 for step in change.steps:
                     run(*statements.insertion(step, 0, step.size))
                 _run_all(run, change.statements)
-                for span in change.removed:
-                    _delete(run, span, 2**62)
+                for id_range in change.removed:
+                    _delete(run, id_range, 2**62)
                 _run_all(run, statements.head_deletions() if change.removed else ())
-                self._offer(run, change.revision + 1)
+                self._record_commit(run, change.revision + 1)
             elif change.steps:
                 self._lease(run, change.added, change.revision + 1)
                 return change
@@ -88,36 +143,36 @@ class Writer:
 
         while True:
             try:
-                change = self._when_free(begin)
+                change = self._when_no_other_writer(begin)
                 break
-            except _Untidy:
-                self._sweep()
+            except _GarbageTakenOver:
+                self._collect_garbage()
             except Neo4jError as error:
-                if not (is_out_of_memory(error) and most_at_once):
+                if not (is_out_of_memory(error) and size_limit):
                     raise
-                most_at_once = 0
+                size_limit = 0
         if change is not None:
             for step in change.steps:
                 self._insert(step)
             self._finish(change)
 
-    def _when_free(self, work: Callable[[Run, State], Change | None]) -> Change | None:
+    def _when_no_other_writer(self, work: Callable[[Run, State], Change | None]) -> Change | None:
         """`work`, in a transaction in which no other change is under way."""
 
         def attempt(run: Run, state: State) -> tuple[bool, Change | None]:
             if self._has_receipt(state):
                 return True, None
             self._garbage = []
-            if state.is_tidy:
+            if state.is_garbage_free:
                 return True, work(run, state)
             if state.is_leased and state.writer != self._name:
-                raise Occupied("another writer is making a large change")
-            self._lease(run, garbage_spans(state.garbage), state.revision + 1)
+                raise Contended("another writer is making a large change")
+            self._lease(run, parse_garbage(state.garbage), state.revision + 1)
             return False, None
 
-        was_tidy, change = in_turn(self._server, attempt)
-        if not was_tidy:
-            raise _Untidy
+        was_garbage_free, change = transact_with_lock(self._server, attempt)
+        if not was_garbage_free:
+            raise _GarbageTakenOver
         return change
 
     def _finish(self, change: Change) -> None:
@@ -127,46 +182,46 @@ class Writer:
                 self._check_lease(state, state.revision == change.revision + 1)
                 self._commit(run, change, change.revision + 2)
 
-        in_turn(self._server, commit)
+        transact_with_lock(self._server, commit)
 
     def _commit(self, run: Run, change: Change, revision: int) -> None:
         _run_all(run, change.statements)
         self._lease(run, change.removed, revision)
-        self._offer(run, revision)
+        self._record_commit(run, revision)
 
-    def _lease(self, run: Run, garbage: Iterable[Span], revision: int) -> None:
-        spans = list(garbage)
-        self._garbage = spans or self._garbage
+    def _lease(self, run: Run, garbage: Iterable[IdRange], revision: int) -> None:
+        id_ranges = list(garbage)
+        self._garbage = id_ranges or self._garbage
         run(
             f"{MATCH_STORE} SET s.garbage = $garbage, s.revision = $revision, s.writer = $writer, "
             "s.step = $step, s.lease = timestamp()",
             {
-                "garbage": garbage_text(spans),
+                "garbage": format_garbage(id_ranges),
                 "revision": revision,
                 "writer": self._name,
                 "step": self._step,
             },
         )
 
-    def _offer(self, run: Run, revision: int) -> None:
+    def _record_commit(self, run: Run, revision: int) -> None:
         run(
             f"{MATCH_STORE} SET s.format = {FORMAT}, s.revision = $revision, "
             f"s.receipts = ([$writer] + coalesce(s.receipts, []))[..{_RECEIPTS_KEPT}]",
             {"revision": revision, "writer": self._name},
         )
-        self._offered = revision
+        self._pending_revision = revision
 
     def _has_receipt(self, state: State) -> bool:
         """Whether a commit went through, of which we heard nothing. Needs the lock."""
-        if self._offered is None:
+        if self._pending_revision is None:
             return False
         if self._name in state.receipts:
-            self._is_made = True
-        elif state.revision - self._offered >= _RECEIPTS_KEPT:
+            self._is_committed = True
+        elif state.revision - self._pending_revision >= _RECEIPTS_KEPT:
             raise self._uncertain()
         else:
-            self._offered = None
-        return self._is_made
+            self._pending_revision = None
+        return self._is_committed
 
     def _check_lease(self, state: State, is_unchanged: bool = True) -> None:
         if state.writer != self._name or not is_unchanged:
@@ -191,7 +246,7 @@ class Writer:
 
         while True:
             try:
-                in_turn(self._server, attempt, self._batch / _SLOWEST_RATE)
+                transact_with_lock(self._server, attempt, self._batch / _MIN_ROWS_PER_SECOND)
             except Neo4jError as error:
                 if not is_out_of_memory(error) or self._batch == 1:
                     raise
@@ -210,49 +265,49 @@ class Writer:
         while start < step.size:
             start += self._in_batches(insert)
 
-    def _sweep(self) -> None:
+    def _collect_garbage(self) -> None:
         if not self._garbage:
             return
 
-        def listed(_: Run, state: State) -> list[Span]:
+        def listed(_: Run, state: State) -> list[IdRange]:
             self._step = state.step or 0
-            return garbage_spans(state.garbage) if state.writer == self._name else []
+            return parse_garbage(state.garbage) if state.writer == self._name else []
 
         def end(run: Run, state: State) -> None:
             if state.writer == self._name:
                 _run_all(run, statements.head_deletions())
                 run(f"{MATCH_STORE} SET s.garbage = '{NO_GARBAGE}', s.lease = null", {})
 
-        for span in in_turn(self._server, listed):
-            self._remove(span)
-        in_turn(self._server, end)
+        for id_range in transact_with_lock(self._server, listed):
+            self._remove(id_range)
+        transact_with_lock(self._server, end)
         self._garbage = []
 
-    def _remove(self, span: Span) -> None:
+    def _remove(self, id_range: IdRange) -> None:
         def remove(run: Run) -> int:
-            part = span.part(start, max(1, self._batch // 16))
+            part = id_range.subrange(start, max(1, self._batch // 16))
             return len(part.ids) if _delete(run, part, self._batch) else 0
 
         start = 0
-        while start < len(span.ids):
+        while start < len(id_range.ids):
             start += self._in_batches(remove)
 
     def _recover(self, error: BaseException) -> None:
         """Find out whether the change was made, and return only if it was."""
-        is_cut_off = isinstance(error, StoreConnectionError)
-        if self._offered is not None and not self._is_made:
-            if is_cut_off:
+        is_disconnected = isinstance(error, StoreConnectionError)
+        if self._pending_revision is not None and not self._is_committed:
+            if is_disconnected:
                 raise self._uncertain() from None
             try:
                 with self._server.errors():
-                    in_turn(self._server, lambda _, state: self._has_receipt(state))
+                    transact_with_lock(self._server, lambda _, state: self._has_receipt(state))
             except StoreError:
                 raise self._uncertain() from None
-        if not self._is_made:
-            if not is_cut_off:
+        if not self._is_committed:
+            if not is_disconnected:
                 with suppress(StoreError), self._server.errors():
-                    self._sweep()
-            raise not_written(error)
+                    self._collect_garbage()
+            raise mark_not_written(error)
         try:
             if not isinstance(error, StoreError):
                 raise error
@@ -274,18 +329,18 @@ def _run_all(run: Run, several: Iterable[Statement]) -> None:
         run(*statement)
 
 
-def _delete(run: Run, span: Span, most: int) -> bool:
-    """Whether all of the span is gone, without deleting over `most` relationships."""
-    [[deleted]] = run(*statements.relationship_deletion(span, most))
-    if deleted < most and span.has_nodes:
-        run(*statements.node_deletion(span))
+def _delete(run: Run, id_range: IdRange, most: int) -> bool:
+    """Whether all of the id_range is gone, without deleting over `most` relationships."""
+    [[deleted]] = run(*statements.relationship_deletion(id_range, most))
+    if deleted < most and id_range.has_nodes:
+        run(*statements.node_deletion(id_range))
     return bool(deleted < most)
 
 
 def _check_names(change: Change) -> None:
     for _, head in change.heads:
-        if len(str(head["name"]).encode()) > statements.LONGEST_KEY:
+        if len(str(head["name"]).encode()) > statements.MAX_KEY_BYTES:
             raise UnstorableError(
                 f"The name {shown(head['name'])} is too long for a server, which takes up to "
-                f"{statements.LONGEST_KEY:,} bytes."
+                f"{statements.MAX_KEY_BYTES:,} bytes."
             )

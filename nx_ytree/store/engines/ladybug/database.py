@@ -23,15 +23,15 @@ ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryErro
 RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
 NOT_A_READ = re.compile("read-only|active transaction|auto transaction")
 _NOT_STARTED = re.compile(f"^Parser exception|^Binder exception|{NOT_A_READ.pattern}")
-_NO_ROOM = re.compile("Cannot write to file|No space left|quota exceeded|File too large")
+_DISK_FULL = re.compile("Cannot write to file|No space left|quota exceeded|File too large")
 # The engine reserves this much address space. Its default of 8 TB lets few stores be open at once.
-_LARGEST_FILE = 2**39
-_SMALLEST_RESERVATION = 2**26
-_SPARE_BYTES = 2**20
+_MAX_FILE_BYTES = 2**39
+_MIN_RESERVATION_BYTES = 2**26
+_RESERVED_BYTES = 2**20
 
 
-def lacks_room(error: BaseException) -> bool:
-    return _NO_ROOM.search(str(error)) is not None
+def is_disk_full(error: BaseException) -> bool:
+    return _DISK_FULL.search(str(error)) is not None
 
 
 def recovery_files(path: Path) -> list[Path]:
@@ -39,7 +39,7 @@ def recovery_files(path: Path) -> list[Path]:
 
 
 class Database:
-    """It opens when it is first used, and again after `shut`."""
+    """It opens when it is first used, and again after `close`."""
 
     def __init__(self, path: Path, location: str, *, read_only: bool = False) -> None:
         self.path, self.location, self.read_only = path, location, read_only
@@ -76,13 +76,13 @@ class Database:
                 yield connection
         except BaseException as error:
             if not _NOT_STARTED.search(str(error)):
-                self.shut()  # Reopening clears whatever a rollback left in memory.
+                self.close()  # Reopening clears whatever a rollback left in memory.
             if isinstance(error, ENGINE_ERRORS):
                 raise failure(f"{self.location}: {str(error).strip().rstrip('.')}.") from None
             raise
 
     @contextmanager
-    def room_to_fail(self) -> Iterator[None]:
+    def reserve_disk_space(self) -> Iterator[None]:
         """Hold some of the disk during a write, to give up if it fails.
 
         The engine aborts the process if it cannot finish its log as it closes.
@@ -95,7 +95,7 @@ class Database:
             self._spare.enter_context(spare)
             yield
 
-    def shut(self) -> None:
+    def close(self) -> None:
         self._spare.close()
         opened, self._open = self._open, None
         if opened is not None:
@@ -103,14 +103,16 @@ class Database:
 
     def _opened(self) -> Any:
         limit = _address_space_limit()
-        size = min(_LARGEST_FILE, 1 << (limit // 4).bit_length() - 1) if limit else _LARGEST_FILE
+        size = (
+            min(_MAX_FILE_BYTES, 1 << (limit // 4).bit_length() - 1) if limit else _MAX_FILE_BYTES
+        )
         while True:
             try:
                 database = ladybug.Database(
                     self.path,
                     read_only=self.read_only,
                     max_db_size=size,
-                    buffer_pool_size=0 if size == _LARGEST_FILE else size // 2,
+                    buffer_pool_size=0 if size == _MAX_FILE_BYTES else size // 2,
                     auto_checkpoint=False,
                     # A kill can tear the log's last record, which was never acknowledged.
                     throw_on_wal_replay_failure=False,
@@ -118,7 +120,7 @@ class Database:
                 break
             except ENGINE_ERRORS as error:
                 size //= 2
-                if "Mmap" not in str(error) or size < _SMALLEST_RESERVATION:
+                if "Mmap" not in str(error) or size < _MIN_RESERVATION_BYTES:
                     raise _opening_error(error, self.location, limit) from None
         with ladybug.Connection(database) as connection:
             connection.execute("CALL force_checkpoint_on_close=false")
@@ -130,10 +132,10 @@ def _spare_file(folder: Path) -> IO[bytes]:
     with ExitStack() as on_failure:
         file = on_failure.enter_context(tempfile.TemporaryFile(dir=folder))
         if sys.platform == "linux":
-            os.posix_fallocate(file.fileno(), 0, 2 * _SPARE_BYTES)
+            os.posix_fallocate(file.fileno(), 0, 2 * _RESERVED_BYTES)
         else:
-            file.write(bytes(2 * _SPARE_BYTES))
-        file.truncate(_SPARE_BYTES)
+            file.write(bytes(2 * _RESERVED_BYTES))
+        file.truncate(_RESERVED_BYTES)
         on_failure.pop_all()
         return file
 
@@ -151,13 +153,15 @@ def _opening_error(error: Exception, location: str, limit: int | None) -> StoreE
     reason = str(error).strip().rstrip(".")
     if "Could not set lock" in reason:
         return StoreBusyError(f"Another program has {location} open. Close it there first.")
-    is_cramped = limit is not None and re.search("(?i)frame groups|buffer|shared library", reason)
-    if "Mmap" in reason or is_cramped or isinstance(error, MemoryError):
+    is_limit_reached = limit is not None and re.search(
+        "(?i)frame groups|buffer|shared library", reason
+    )
+    if "Mmap" in reason or is_limit_reached or isinstance(error, MemoryError):
         return StoreError(
             f"There is too little memory or address space to open {location}, which is "
             f"untouched: {reason}. Raise the limit that ulimit -v shows, or close other stores."
         )
-    if lacks_room(error) or re.search("Permission denied|Read-only file system", reason):
+    if is_disk_full(error) or re.search("Permission denied|Read-only file system", reason):
         return StoreError(f"Cannot open {location}: {reason}.")
     return StoreFormatError(
         f"LadybugDB {ladybug.__version__} cannot open {location}: {reason}. "

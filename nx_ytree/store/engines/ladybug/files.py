@@ -1,43 +1,59 @@
-"""Finds, creates, recognises and replaces the file of an embedded store."""
+"""Finds, creates, recognises and replaces the file of an embedded store.
+
+One writer at a time, or any number of readers.
+
+The engine's own lock lets readers in while a writer is busy, and they then fail.
+"""
 
 import errno
 import mmap
 import os
 import shutil
+import sys
 import tempfile
-from collections.abc import Iterator
+import threading
+import time
+import weakref
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import filelock
+
 from nx_ytree._remedies import Advice, Message
-from nx_ytree.exceptions import FileAccessError, MissingFileError, StoreError, StoreFormatError
+from nx_ytree.exceptions import (
+    FileAccessError,
+    MissingFileError,
+    StoreBusyError,
+    StoreError,
+    StoreFormatError,
+)
 from nx_ytree.store.engines.ladybug.database import Database, recovery_files
-from nx_ytree.store.engines.ladybug.locking import Lock, lock_file
-from nx_ytree.store.engines.ladybug.tables import declare_all, garbage, sweep
+from nx_ytree.store.engines.ladybug.tables import create_tables
+from nx_ytree.store.engines.ladybug.writer import collect_garbage, garbage
 from nx_ytree.store.locations import is_database, is_export
-from nx_ytree.store.schema.format_2 import STORE
-from nx_ytree.store.schema.spans import NO_GARBAGE
-from nx_ytree.store.schema.versions import FORMAT, MATCH_STORE, check_format
+from nx_ytree.store.schema.format_2 import FORMAT, MATCH_STORE, STORE, check_format
+from nx_ytree.store.schema.tables import NO_GARBAGE
 
 
 @contextmanager
-def claimed(given: Path, create: bool, read_only: bool, timeout: float) -> Iterator[Database]:
+def open_locked(given: Path, create: bool, read_only: bool, timeout: float) -> Iterator[Database]:
     """Lock a store, after making it if need be. Anything else is refused and left as it is."""
     location, path = str(given), given.expanduser().resolve()
-    with ExitStack() as holdings:
+    with ExitStack() as resources:
         with _file_errors(location, read_only):
             _check_path(path, location, create and not read_only, read_only)
-            holdings.callback(Lock(path, location, read_only, timeout).release)
+            resources.callback(Lock(path, location, read_only, timeout).release)
             if read_only:
-                database = holdings.enter_context(_readable(path, location, None))
+                database = resources.enter_context(_open_for_reading(path, location, None))
             else:
                 shutil.rmtree(_scratch_folder(path), ignore_errors=True)
                 if not path.exists():
                     _create(path, location)
                 # Opening a file for writing can change it, so first see that it is ours.
-                with _readable(path, location, _scratch_folder(path)):
+                with _open_for_reading(path, location, _scratch_folder(path)):
                     database = Database(path, location)
-                holdings.callback(database.shut)
+                resources.callback(database.close)
         yield database
 
 
@@ -47,7 +63,7 @@ def replacement(path: Path, location: str) -> Iterator[Database]:
     with _scratch(_scratch_folder(path), location) as database:
         yield database
         database.checkpoint()
-        database.shut()
+        database.close()
         with open(database.path, "r+b") as file:
             os.fsync(file.fileno())
         for file_left in recovery_files(path):  # By a crashed store that was then deleted.
@@ -57,7 +73,7 @@ def replacement(path: Path, location: str) -> Iterator[Database]:
             _sync_folder(path.parent)
 
 
-def copy_with_access(source: Path, target: Path) -> None:
+def copy_with_permissions(source: Path, target: Path) -> None:
     shutil.copy2(source, target)
     with suppress(OSError, AttributeError):  # Not every user may, and Windows has no owners.
         shutil.chown(target, source.stat().st_uid, source.stat().st_gid)
@@ -85,19 +101,19 @@ def _scratch(folder: Path | None, location: str) -> Iterator[Database]:
     try:
         yield database
     finally:
-        database.shut()
+        database.close()
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def _create(path: Path, location: str) -> None:
-    with replacement(path, location) as database, database.room_to_fail():
-        declare_all(database)
+    with replacement(path, location) as database, database.reserve_disk_space():
+        create_tables(database)
         fields = f"id: 0, format: {FORMAT}, revision: 0, garbage: '{NO_GARBAGE}'"
         database.run(f"CREATE (:YTreeStore {{{fields}}})")
 
 
 @contextmanager
-def _readable(path: Path, location: str, scratch: Path | None) -> Iterator[Database]:
+def _open_for_reading(path: Path, location: str, scratch: Path | None) -> Iterator[Database]:
     """The store, recognised, with its file untouched. What needs mending is mended in a copy.
 
     A writer passes `scratch`, and needs only the recognising.
@@ -116,23 +132,23 @@ def _readable(path: Path, location: str, scratch: Path | None) -> Iterator[Datab
             yield database
             return
     finally:
-        database.shut()
-    if scratch is not None and _has_our_tables(path):
+        database.close()
+    if scratch is not None and _contains_store_table(path):
         yield database
         return
     with _scratch(scratch, location) as copy:
         for file in (path, *recovery_files(path)):
             shutil.copyfile(file, f"{copy.path}{file.name.removeprefix(path.name)}")
         _check_is_store(copy)
-        with copy.room_to_fail():
-            sweep(copy)
+        with copy.reserve_disk_space():
+            collect_garbage(copy)
             copy.checkpoint()
-        copy.shut()
+        copy.close()
         copy.read_only = True
         yield copy
 
 
-def _has_our_tables(path: Path) -> bool:
+def _contains_store_table(path: Path) -> bool:
     """By its bytes, since a file that needs mending cannot be asked, and a full disk has no room
     for a copy."""
     with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
@@ -196,3 +212,70 @@ def _file_errors(location: str, read_only: bool) -> Iterator[None]:
                 Advice(" To only read, pass read_only=True."),
             )
         raise FileAccessError(message) from None
+
+
+_POLL_SECONDS = 0.05
+_held: weakref.WeakSet["Lock"] = weakref.WeakSet()
+_held_guard = threading.Lock()
+
+
+def lock_file(path: Path) -> Path:
+    return Path(f"{path}.lock")
+
+
+class Lock:
+    def __init__(self, path: Path, location: str, read_only: bool, timeout: float) -> None:
+        self._holder, self._read_only = (path, threading.get_ident()), read_only
+        with _held_guard:
+            own = [lock._read_only for lock in _held if lock._holder == self._holder]
+        if own and not (read_only and all(own)):
+            raise StoreBusyError(
+                f"{location} is already open in this program. Use that Store, or close it first."
+            )
+        try:
+            self._release = (_shared if read_only else _exclusive)(lock_file(path), timeout)
+        except TimeoutError:
+            raise StoreBusyError(
+                Message(
+                    f"Another process has the store {location} open, and did not close it within "
+                    f"{timeout:g} s. Try again later or with a longer timeout. ",
+                    Advice("Processes that open it with read_only=True can share it. "),
+                    "To read while another writes, use a server.",
+                )
+            ) from None
+        with _held_guard:
+            _held.add(self)
+
+    def release(self) -> None:
+        self._holder = (Path(), 0)
+        self._release()
+
+
+def _exclusive(path: Path, timeout: float) -> Callable[[], None]:
+    lock = filelock.FileLock(path, thread_local=False)
+    lock.acquire(timeout=timeout)
+    return lock.release
+
+
+def _shared(path: Path, timeout: float) -> Callable[[], None]:
+    """filelock has only the exclusive `flock`, with which this one works."""
+    if sys.platform == "win32":
+        return _exclusive(path, timeout)
+    import fcntl
+
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            descriptor = os.open(path, os.O_RDONLY | (0 if path.exists() else os.O_CREAT), 0o666)
+        except OSError:  # The folder is read-only. Only the engine's lock is left.
+            return lambda: None
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            if os.fstat(descriptor).st_nlink:  # Some releases of filelock delete the file.
+                return lambda: os.close(descriptor)
+        except BlockingIOError:
+            pass
+        os.close(descriptor)
+        if time.monotonic() >= deadline:
+            raise TimeoutError
+        time.sleep(_POLL_SECONDS)

@@ -1,22 +1,28 @@
-"""Checks a user's Cypher before LadybugDB sees it, and tidies what comes back."""
+"""Checks a user's Cypher before LadybugDB sees it, and tidies what comes back.
+
+Keeps a user's query off the plans for which LadybugDB 0.22 gives wrong rows.
+
+It follows a pattern's relationships as one chain of scans. A filter between two of the scans is
+applied to only the first row of each lot, and a chain of four can lose rows. With ``WITH *``
+between its hops, the same pattern is joined correctly.
+"""
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from nx_ytree._messages import listed, shown
+from nx_ytree._messages import listed, shown, warn
 from nx_ytree.exceptions import QueryError
-from nx_ytree.store.engines.cypher import without_text
-from nx_ytree.store.engines.ladybug.chains import ADDED_NAME, soundly_planned
 from nx_ytree.store.engines.ladybug.database import Database
 from nx_ytree.store.schema.catalogue import Row
+from nx_ytree.store.user_queries import mask_literals
 
-_MOST_HOPS = 65_534
+_MAX_HOPS = 65_534
 
 _START = r"(?i)^\s*(?:(?:EXPLAIN(?:\s+LOGICAL)?|PROFILE)\s+)?"
-_REFUSALS = {
+_UNSUPPORTED = {
     r";\s*[^\s;]": "A query is one statement. Send each in a call of its own.",
     _START + r"(?:BEGIN|COMMIT|ROLLBACK)\b": (
         "Each query is a transaction of its own, so it cannot begin or end one."
@@ -28,7 +34,7 @@ _REFUSALS = {
     r"(?i)-\s*\[[^\[\]{(*]*\*\s*(?:(?:ALL\s+)?(?:SHORTEST|WSHORTEST\s*\(\s*\w+\s*\))|TRAIL|ACYCLIC)?"
     r"\s*(?:\d*\s*\.\.\s*)?(?:\]\s*-|[({])": (
         "LadybugDB cuts a path of unbounded length short without a warning. "
-        f"Give the pattern an upper bound, such as *1..100 (at most {_MOST_HOPS:,})."
+        f"Give the pattern an upper bound, such as *1..100 (at most {_MAX_HOPS:,})."
     ),
 }
 # The * of a relationship pattern that does not say which paths it means.
@@ -39,8 +45,8 @@ _UNLOGGED = re.compile(r"(?is)\s*(?:PROFILE\s+)?(?:COPY|IMPORT|CREATE\s+\w+\s+TA
 
 
 def check(cypher: str, parameters: Mapping[str, object]) -> None:
-    code = without_text(cypher)
-    for pattern, message in _REFUSALS.items():
+    code = mask_literals(cypher)
+    for pattern, message in _UNSUPPORTED.items():
         if re.search(pattern, code):
             raise QueryError(message)
     # The engine would run the statement without the condition that holds the parameter.
@@ -55,7 +61,7 @@ def prepared(
 ) -> tuple[str, Mapping[str, object]]:
     """A statement and its parameters, changed to mean what they do on a server."""
     # The engine would go back and forth along one relationship, in exponentially many ways.
-    for star in reversed(list(_BARE_STAR.finditer(without_text(cypher)))):
+    for star in reversed(list(_BARE_STAR.finditer(mask_literals(cypher)))):
         cypher = f"{cypher[: star.end()]} TRAIL {cypher[star.end() :]}"
     values = {name: _sendable(name, value) for name, value in parameters.items()}
 
@@ -66,14 +72,14 @@ def prepared(
             return ""
         return str(drawing)
 
-    return soundly_planned(cypher, explain), values
+    return avoid_faulty_plans(cypher, explain), values
 
 
 def run(
     database: Database, cypher: str, parameters: Mapping[str, object], read_only: bool
 ) -> tuple[list[str], list[Row]]:
     with database.connection(QueryError) as connection:
-        connection.execute(f"CALL var_length_extend_max_depth={_MOST_HOPS}")
+        connection.execute(f"CALL var_length_extend_max_depth={_MAX_HOPS}")
         if read_only:
             connection.execute("BEGIN TRANSACTION READ ONLY")
         result = connection.execute(cypher, dict(parameters))
@@ -84,7 +90,7 @@ def run(
         return [names[i] for i in shown_at], rows
 
 
-class Extent(NamedTuple):
+class ContentCounts(NamedTuple):
     """Enough of a database to show how much of a bulk load it holds."""
 
     tables: set[str]
@@ -94,13 +100,13 @@ class Extent(NamedTuple):
 
 def is_bulk_load(cypher: str) -> bool:
     """Its rows last only once there is a checkpoint, while the tables that it makes are logged."""
-    return _UNLOGGED.match(without_text(cypher)) is not None
+    return _UNLOGGED.match(mask_literals(cypher)) is not None
 
 
-def extent(database: Database) -> Extent:
+def count_contents(database: Database) -> ContentCounts:
     [[nodes]] = database.run("MATCH (x) RETURN count(x)")
     [[relationships]] = database.run("MATCH ()-[x]->() RETURN count(x)")
-    return Extent(database.tables(), nodes, relationships)
+    return ContentCounts(database.tables(), nodes, relationships)
 
 
 def _sendable(name: str, value: object) -> object:
@@ -115,7 +121,7 @@ def _sendable(name: str, value: object) -> object:
         )
     if not isinstance(value, list):
         return value
-    if not _are_alike(value):
+    if not _have_one_type(value):
         raise QueryError(
             f"The parameter {shown(name)} holds the list {shown(value)}, whose values differ in "
             "their types or keys. LadybugDB would convert them to one. Pass a list for each."
@@ -126,13 +132,15 @@ def _sendable(name: str, value: object) -> object:
     return [_sendable(name, part) for part in value]
 
 
-def _are_alike(values: list[Any]) -> bool:
+def _have_one_type(values: list[Any]) -> bool:
     given = [value for value in values if value is not None]
     if all(isinstance(value, list) for value in given):
-        return not given or _are_alike([part for value in given for part in value])
+        return not given or _have_one_type([part for value in given for part in value])
     if all(isinstance(value, dict) for value in given):
         has_same_keys = len(set(map(frozenset, given))) == 1
-        return has_same_keys and all(_are_alike([one[key] for one in given]) for key in given[0])
+        return has_same_keys and all(
+            _have_one_type([one[key] for one in given]) for key in given[0]
+        )
     kinds = set(map(type, given))
     return len(kinds) == 1 or kinds <= {int, float, Decimal}
 
@@ -153,3 +161,81 @@ def _plain(value: object, kind: str = "") -> object:
             key: part for key, part in value.items() if key not in internal and part is not None
         }
     return {key: _plain(part, kind) for key, part in value.items()}
+
+
+ADDED_NAME = "ytree_hop_"
+_HOP_HINT = "Match one relationship at a time, with WITH * between the MATCH clauses."
+_HOP = re.compile(r"\)\s*<?\s*-\s*[\[-]")
+_FILTERED_CHAIN = re.compile(
+    r"SCAN_REL_TABLE (?:(?:FILTER|PROJECTION) )*FILTER (?:PROJECTION )*SCAN_REL_TABLE"
+)
+_LONG_CHAIN = re.compile(r"(?:SCAN_REL_TABLE ){4}")
+# These two are for a statement whose brackets have been emptied.
+_NODE = r"\( *\)"
+_PATTERNS = re.compile(
+    rf"(?i)\b(OPTIONAL\s+)?MATCH\s*({_NODE}(?:\s*(?:,|<?\s*-\s*(?:\[ *\])?\s*-\s*>?)\s*{_NODE})+)"
+    r"(?!\s*,)"
+)
+_VARIABLE = re.compile(r"\(\s*(`+|\w*)")
+
+
+def avoid_faulty_plans(cypher: str, explain: Callable[[str], str]) -> str:
+    """The statement, or one that means the same. `explain` draws a statement's plan."""
+    if len(_HOP.findall(mask_literals(cypher))) < 2:
+        return cypher
+    plan = _operators(explain(cypher))
+    if _FILTERED_CHAIN.search(plan) or _LONG_CHAIN.search(plan):
+        cypher = _split_into_hops(cypher)
+        plan = _operators(explain(cypher))
+    if _FILTERED_CHAIN.search(plan):
+        raise QueryError(
+            "LadybugDB would apply a condition in the middle of this pattern wrongly. " + _HOP_HINT
+        )
+    if _LONG_CHAIN.search(plan):
+        warn(f"LadybugDB can miss rows of a pattern as long as this. {_HOP_HINT}")
+    return cypher
+
+
+def _operators(drawing: str) -> str:
+    """Each comes right after the one that feeds it."""
+    numbered = {int(i): name for name, i in re.findall(r"([A-Z_]{4,})\[(\d+)\]", drawing)}
+    return "".join(f"{numbered[i]} " for i in sorted(numbered))
+
+
+def _split_into_hops(cypher: str) -> str:
+    """Named paths, optional matches and subqueries stay as they are."""
+    code = mask_literals(cypher)
+    if re.search(r"(?i)\bDISTINCT\s*\*", code):  # The added names would count.
+        return cypher
+    for start, stop, text in sorted(_hop_edits(cypher, code), reverse=True):
+        cypher = cypher[:start] + text + cypher[stop:]
+    return cypher
+
+
+def _hop_edits(cypher: str, code: str) -> Iterator[tuple[int, int, str]]:
+    outline = _blank_brackets(code)
+    for clause in _PATTERNS.finditer(outline):
+        if clause[1]:
+            continue
+        for comma in re.compile(",").finditer(outline, *clause.span(2)):
+            yield *comma.span(), " WITH * MATCH "
+        for node in re.compile(rf"(?<=[->])\s*({_NODE})(?=\s*[<-])").finditer(
+            outline, *clause.span(2)
+        ):
+            variable = _VARIABLE.match(code, node.start(1))
+            assert variable is not None
+            name = cypher[slice(*variable.span(1))]
+            if not name:
+                name = f"{ADDED_NAME}{node.start(1)}"
+                yield *variable.span(1), name
+            yield node.end(), node.end(), f" WITH * MATCH ({name})"
+
+
+def _blank_brackets(code: str) -> str:
+    """With spaces for all that is inside brackets."""
+    depth, characters = 0, []
+    for character in code:
+        depth -= character in ")]}"
+        characters.append(" " if depth else character)
+        depth += character in "([{"
+    return "".join(characters)

@@ -1,13 +1,19 @@
-"""Reads and checks an export file of any format."""
+"""Trees and profiles that are ready to be saved together.
+
+Writes the engine-neutral export file: JSON Lines, and part of the format.
+
+Reads and checks an export file of any format.
+"""
 
 from __future__ import annotations
 
 import codecs
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
+from itertools import pairwise
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -16,18 +22,149 @@ from nx_ytree._options import check_bound, check_on, whole_number
 from nx_ytree._remedies import Advice, Message
 from nx_ytree.exceptions import FormatError, StoreFormatError, YTreeError
 from nx_ytree.model.coded import CodedProfile, ItemSource, code_array, row_starts
+from nx_ytree.model.partial import AnyRankings
+from nx_ytree.model.tree import Tree
+from nx_ytree.model.types import Item, Node
+from nx_ytree.readwrite.text.labels import without_controls
+from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath, access_error
+from nx_ytree.store.access import Access
+from nx_ytree.store.draft import Draft
 from nx_ytree.store.listing import ClusterInfo, LinkInfo
 from nx_ytree.store.locations import export_path
-from nx_ytree.store.rows.clusters import EncodedClusters
-from nx_ytree.store.rows.links import EncodedLinks, encode_links
-from nx_ytree.store.rows.profiles import EncodedProfile, encode_profile, tied_of
-from nx_ytree.store.rows.trees import EncodedTree, encode_tree
-from nx_ytree.store.schema.catalogue import checked_name
-from nx_ytree.store.schema.heads import info_from
-from nx_ytree.store.schema.values import decode, is_unicode
-from nx_ytree.store.schema.versions import EXPORT_MARK, check_format
-from nx_ytree.store.transfer.contents import Contents, ProfileContents
+from nx_ytree.store.rows.derived import (
+    EncodedClusters,
+    EncodedLinks,
+    encode_links,
+    load_clusters,
+    load_links,
+)
+from nx_ytree.store.rows.profiles import (
+    EncodedProfile,
+    encode_profile,
+    encode_rankings,
+    load_attributes,
+    load_profile,
+    places_from_ties,
+    ties_from_places,
+)
+from nx_ytree.store.rows.trees import EncodedTree, encode_tree, load_tree
+from nx_ytree.store.rows.voters import VoterAttributes
+from nx_ytree.store.schema.catalogue import (
+    Catalogue,
+    InconsistentRead,
+    ProfileHead,
+    Run,
+    TreeHead,
+    checked_name,
+    info_fields,
+    info_from,
+    read_version,
+)
+from nx_ytree.store.schema.format_2 import EXPORT_MARK, FORMAT, check_format
+from nx_ytree.store.schema.values import decode, encode_record, is_unicode
+
+
+class ProfileContents(NamedTuple):
+    rows: EncodedProfile
+    tree: str | None
+    links: EncodedLinks | None = None
+    clusters: EncodedClusters | None = None
+
+
+class Contents(NamedTuple):
+    trees: dict[str, EncodedTree]
+    profiles: dict[str, ProfileContents]
+
+    def add_tree(self, name: str, G: Tree[Node], root: Hashable | None) -> None:
+        self.trees[name] = encode_tree(G, root)
+
+    def add_rankings(
+        self,
+        name: str,
+        rankings: AnyRankings[Item],
+        tree: str | None,
+        attributes: VoterAttributes[Any] | None,
+    ) -> None:
+        self.profiles[name] = ProfileContents(encode_rankings(rankings, attributes), tree)
+
+    def put(self, draft: Draft, replace: bool) -> None:
+        for name, tree in self.trees.items():
+            draft.put_tree(name, tree, replace)
+        for name, profile in self.profiles.items():
+            draft.put_profile(name, profile.rows, profile.tree, replace)
+            if profile.links is not None:
+                draft.put_links(name, profile.links)
+            if profile.clusters is not None:
+                draft.put_clusters(name, profile.clusters)
+
+
+def write_export(access: Access, path: FilePath) -> None:
+    name = export_path(path)
+
+    def write(run: Run, catalogue: Catalogue) -> None:
+        write_text(name, map(without_controls, _lines(run, catalogue, access.location)))
+
+    access.read(write)
+
+
+def _lines(run: Run, catalogue: Catalogue, location: str) -> Iterator[str]:
+    trees, profiles = catalogue.trees, catalogue.profiles
+    yield encode_record(
+        format=EXPORT_MARK, version=FORMAT, trees=len(trees), profiles=len(profiles)
+    )
+    for name in sorted(trees):
+        yield from _tree_lines(run, trees[name])
+    for name in sorted(profiles):
+        yield from _profile_lines(run, profiles[name])
+    if read_version(run, location)[1] != catalogue.revision:
+        raise InconsistentRead("it changed during the export")
+
+
+def _tree_lines(run: Run, head: TreeHead) -> Iterator[str]:
+    G = load_tree(run, head)
+    position = {node: i for i, node in enumerate(G)}
+    yield encode_record(
+        tree=head.name, nodes=len(G), attributes=G.graph, directed=head.directed, root=head.root
+    )
+    for node, data in G.nodes(data=True):
+        yield encode_record(node=node, attributes=data)
+    for u, v, data in G.edges(data=True):
+        yield encode_record(edge=[position[u], position[v]], attributes=data)
+
+
+def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
+    coded, attributes = load_profile(run, head), load_attributes(run, head)
+    clusters = None if head.clusters is None else load_clusters(run, head, head.clusters)
+    yield encode_record(
+        profile=head.name,
+        tree=head.tree,
+        items=list(coded.items),
+        rankings=len(coded),
+        labelled=head.labelled,
+        links=head.links and info_fields(head.links.info),
+        clusters=clusters and info_fields(clusters.info),
+        **({} if head.item_source == "declared" else {"items_declared": False}),
+    )
+    for row, (begin, end) in enumerate(pairwise(coded.starts)):
+        record: dict[str, object] = {"ordering": coded.codes[begin:end].tolist()}
+        if 1 in (tied := coded.tied[begin:end]):
+            record["places"] = places_from_ties(tied)
+        record["count"] = coded.counts[row]
+        if coded.labels is not None:
+            record["label"] = coded.labels[row]
+        if attributes[row]:
+            record["attributes"] = attributes[row]
+        if clusters is not None:
+            record["cluster"] = clusters.labels[row]
+        yield encode_record(**record)
+    if head.links is not None:
+        for u, v, data in load_links(run, head, head.links).edges(data=True):
+            yield encode_record(link=[u, v], attributes=data)
+    if clusters is not None:
+        for medoid, voters in zip(clusters.medoids, clusters.sizes, strict=True):
+            yield encode_record(medoid=medoid, voters=voters)
+
 
 # For the fields that format 1 lacks, or that a line may leave out.
 _DEFAULTS = {
@@ -109,12 +246,14 @@ class _Reader:
             _check_new("profile", checked_name("profile", name), contents.profiles)
             if tree not in contents.trees and (tree, links) != (None, None):
                 raise ValueError(f"the file has no tree named {shown(tree)}")
-            rows, blocs = self._profile(items, is_declared, size, labelled, clusters is not None)
+            rows, cluster_labels = self._profile(
+                items, is_declared, size, labelled, clusters is not None
+            )
             contents.profiles[name] = ProfileContents(
                 rows,
                 tree,
                 None if links is None else self._links(size, links),
-                None if clusters is None else self._clusters(rows, blocs, clusters),
+                None if clusters is None else self._clusters(rows, cluster_labels, clusters),
             )
         if extra := next(self._lines, None):
             self._line = extra[0]
@@ -143,24 +282,24 @@ class _Reader:
     ) -> tuple[EncodedProfile, list[int]]:
         """The rankings, and the cluster of each."""
         codes, lengths, tied = code_array(len(items)), [], bytearray()
-        counts, labels, records, blocs = (list[Any]() for _ in range(4))
+        counts, labels, records, cluster_labels = (list[Any]() for _ in range(4))
         for _ in range(size):
             record = self._record()
             ordering, places, count = _fields(record, ordering=list, places=list | None, count=int)
             length = len(items) if self._version == 1 else len(ordering)
             codes.extend(_indices(ordering, len(items), length))
             lengths.append(length)
-            tied += tied_of(places, length)
+            tied += ties_from_places(places, length)
             counts.append(count)
             labels += _fields(record, label=object) if labelled else ()
-            blocs += _fields(record, cluster=int) if clustered else ()
+            cluster_labels += _fields(record, cluster=int) if clustered else ()
             records += _fields({"attributes": {}, **record}, attributes=dict)
         starts = row_starts(lengths)
         source: ItemSource = "declared" if is_declared else "mentioned"
         coded = CodedProfile(
             items, codes, starts, bytes(tied), counts, labels if labelled else None, source
         )
-        return encode_profile(coded, records), blocs
+        return encode_profile(coded, records), cluster_labels
 
     def _links(self, size: int, options: dict[str, Any]) -> EncodedLinks:
         kinds = {"count": int, "k": int, "weight": str | None, "on": str, "bound": object}
@@ -185,7 +324,7 @@ class _Reader:
         lines = [self._next(medoid=int, voters=int) for _ in range(info.count)]
         medoids, sizes = [line[0] for line in lines], [line[1] for line in lines]
         clusters = EncodedClusters(labels, medoids, sizes, info)
-        if fault := clusters.fault(rows.coded.counts):
+        if fault := clusters.mismatch(rows.coded.counts):
             raise ValueError(f"the clusters do not fit the rankings: {fault}")
         return clusters
 

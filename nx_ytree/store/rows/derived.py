@@ -1,0 +1,106 @@
+"""Links between similar rankings as rows, and back.
+
+Clusters of rankings as rows, and back.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from operator import itemgetter
+from typing import NamedTuple
+
+import networkx as nx
+
+from nx_ytree.model.types import Graph
+from nx_ytree.store.engines.protocol import Columns, Rows, Step
+from nx_ytree.store.listing import ClusterInfo, LinkInfo
+from nx_ytree.store.rows.scanning import decoding, scan, sorted_columns
+from nx_ytree.store.rows.trees import Edges, encode_edges
+from nx_ytree.store.schema.catalogue import Derived, ProfileHead, Run, cluster_range
+from nx_ytree.store.schema.format_2 import CLUSTER, IN, SIMILAR
+from nx_ytree.store.schema.values import decode_all
+
+
+class EncodedLinks(NamedTuple):
+    edges: Edges
+    info: LinkInfo
+
+    def steps(self, head: ProfileHead, generation: int) -> list[Step]:
+        columns = partial(self.edges.columns, head.id_range.first)
+        shared = {"generation": generation, "bound": self.info.bound}
+        return [Rows(SIMILAR, len(self.edges), columns, shared)]
+
+
+def encode_links(G: Graph[int], info: LinkInfo) -> EncodedLinks:
+    """`G` has every row as a node, in order, so each link leaves the lower of its two rows."""
+    return EncodedLinks(encode_edges(G, "distance", "weight"), info)
+
+
+def load_links(run: Run, head: ProfileHead, links: Derived[LinkInfo]) -> Graph[int]:
+    G: Graph[int] = nx.Graph(bound=links.info.bound)
+    id_range = head.id_range._replace(links=links.generation)
+    with decoding("links of the profile", head.name):
+        counts, labels = scan(run, head.id_range, "count", "label")
+        G.add_nodes_from((row, {"count": count}) for row, count in enumerate(counts))
+        for row, label in enumerate(decode_all(labels) if head.labelled else ()):
+            G.nodes[row]["label"] = label
+        rows = run(
+            "MATCH (n:YTreeRanking)-[e:YTREE_SIMILAR]->(m:YTreeRanking) "
+            f"WHERE {id_range.relationship_condition()} RETURN n.id, n.row, m.row, e.attributes",
+            {},
+        )
+        sources, targets, texts = sorted_columns(rows, links.info.count, 3)
+        edges = zip(sources, targets, decode_all(texts), strict=True)
+        G.add_edges_from(sorted(edges, key=itemgetter(0, 1)))
+    return G
+
+
+class EncodedClusters(NamedTuple):
+    labels: Sequence[int]
+    medoids: Sequence[int]
+    sizes: Sequence[int]
+    info: ClusterInfo
+
+    def mismatch(self, counts: Sequence[int]) -> str | None:
+        """Why these cannot be the clusters of rows with such counts."""
+        numbers, rows = range(self.info.count), range(len(counts))
+        if len(self.labels) != len(rows):
+            return f"they label {len(self.labels):,} rows, not {len(rows):,}"
+        if not all(type(label) is int and label in numbers for label in self.labels):
+            return f"their labels are not all from 0 to {len(numbers) - 1}"
+        are_rows = all(type(row) is int and row in rows for row in self.medoids)
+        if not are_rows or len(self.medoids) != len(numbers):
+            return "they do not have a row as the medoid of each"
+        voters = [0] * len(numbers)
+        for label, count in zip(self.labels, counts, strict=True):
+            voters[label] += count
+        if voters != list(self.sizes) or not all(type(size) is int for size in self.sizes):
+            return "their sizes are not the sums of the rows' counts"
+        return None
+
+    def steps(self, head: ProfileHead, saved: Derived[ClusterInfo]) -> list[Step]:
+        ids, rankings = cluster_range(saved).ids, head.id_range.ids
+        own = {"id": ids, "number": range(len(ids)), "medoid": self.medoids, "voters": self.sizes}
+
+        def cluster_columns(part: slice) -> Columns:
+            return {name: values[part] for name, values in own.items()}
+
+        def member_columns(part: slice) -> Columns:
+            return {"source": rankings[part], "target": [ids[i] for i in self.labels[part]]}
+
+        return [
+            Rows(CLUSTER, len(ids), cluster_columns, {"profile_name": head.name}),
+            Rows(IN, len(rankings), member_columns),
+        ]
+
+
+def load_clusters(run: Run, head: ProfileHead, saved: Derived[ClusterInfo]) -> EncodedClusters:
+    id_range = cluster_range(saved)
+    with decoding("clusters of the profile", head.name):
+        medoids, sizes = scan(run, id_range, "medoid", "voters")
+        rows = run(
+            f"MATCH (r:YTreeRanking)-[:YTREE_IN]->(n:YTreeCluster) WHERE {id_range.node_condition()} "
+            "RETURN r.id, n.number",
+            {},
+        )
+        [labels] = sorted_columns(rows, head.size, 1)
+    return EncodedClusters(labels, medoids, sizes, saved.info)

@@ -1,1 +1,0 @@
-"""The export file, which moves data between stores."""

@@ -1,0 +1,115 @@
+"""What can be told of a user's statement without an engine.
+
+The parameters of a user's query, as values that both engines take unchanged.
+
+Builds a tree from the rows of a user's query.
+"""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from decimal import Decimal
+from uuid import UUID
+
+import networkx as nx
+
+from nx_ytree._messages import listed, shown
+from nx_ytree.exceptions import QueryError, WeightError
+from nx_ytree.model.tree import TreeMetric
+from nx_ytree.store.schema.catalogue import Row
+from nx_ytree.store.schema.values import INT64_STOP, MAX_NESTING, is_unicode
+
+_LITERAL_OR_COMMENT = re.compile(
+    r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)|//[^\r\n]*|/\*.*?\*/""", re.DOTALL
+)
+_STARTS_A_READ = re.compile(r"(?i)\s*(MATCH|OPTIONAL|RETURN|WITH|UNWIND|SHOW|EXPLAIN)\b")
+_MAY_WRITE = re.compile(r"(?i)\b(CREATE|INSERT|MERGE|SET|REMOVE|DELETE|CALL|TERMINATE|NEXTVAL)\b")
+_IN_BATCHES = re.compile(r"(?is)\}\s*IN\b.*\bTRANSACTIONS\b")
+
+
+def only_reads(cypher: str) -> bool:
+    """False wherever there is doubt."""
+    code = mask_literals(cypher)
+    return bool(_STARTS_A_READ.match(code)) and not _MAY_WRITE.search(code)
+
+
+def commits_in_batches(cypher: str) -> bool:
+    """Whether it has `CALL {...} IN TRANSACTIONS`, in any of its forms."""
+    return _IN_BATCHES.search(mask_literals(cypher)) is not None
+
+
+def mask_literals(cypher: str) -> str:
+    """As long as it was, with backticks for strings and quoted names, and spaces for comments."""
+    return _LITERAL_OR_COMMENT.sub(lambda match: ("`" if match[1] else " ") * len(match[0]), cypher)
+
+
+_SCALARS = (bool, float, bytes, Decimal, UUID, datetime.date, datetime.time, datetime.timedelta)
+
+
+def checked_parameter(name: str, value: object, depth: int = 0) -> object:
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, _SCALARS):
+        return value
+    if isinstance(value, int) and -INT64_STOP <= value < INT64_STOP:
+        return value
+    if isinstance(value, str) and is_unicode(value):
+        return value
+    if depth < MAX_NESTING:
+        if isinstance(value, list | tuple):
+            return [checked_parameter(name, part, depth + 1) for part in value]
+        if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+            return {key: checked_parameter(name, part, depth + 1) for key, part in value.items()}
+    raise QueryError(
+        f"The parameter {shown(name)} holds {shown(value)}, which Cypher has no value for. Use "
+        "text, numbers of 64 bits, dates, and lists and dicts of those."
+    )
+
+
+def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hashable]:
+    if len(columns) not in (2, 3) and rows:
+        raise QueryError(
+            "The query must return an edge in each row, as two nodes and perhaps a weight, "
+            f"but its columns are {listed(columns)}."
+        )
+    if not rows:
+        raise QueryError("The query returned no rows, so there is no tree. Check its pattern.")
+    G: nx.Graph[Hashable] = nx.Graph()
+    for row in rows:
+        ends = [_label(row[i], columns[i]) for i in (0, 1) if row[i] is not None]
+        if not ends:
+            raise QueryError(
+                f"Both {columns[0]} and {columns[1]} are null in a row. Check their spelling."
+            )
+        G.add_nodes_from(ends)
+        if len(ends) == 1:  # A root, from OPTIONAL MATCH.
+            continue
+        u, v = ends
+        weight = row[2] if len(row) == 3 else 1
+        if weight is None:
+            raise WeightError(
+                f"Edge ({shown(u)}, {shown(v)}) has no weight: {columns[2]} is null. "
+                f"To give such edges a default, return coalesce({columns[2]}, 1)."
+            )
+        if G.has_edge(u, v) and G[u][v]["weight"] != weight:
+            raise QueryError(
+                f"The query returned the edge ({shown(u)}, {shown(v)}) with two weights, "
+                f"{shown(G[u][v]['weight'])} and {shown(weight)}. Return each edge once."
+            )
+        G.add_edge(u, v, weight=weight)
+    TreeMetric.from_graph(G)
+    return G
+
+
+def _label(value: object, column: str) -> Hashable:
+    label = tuple(value) if isinstance(value, list) else value
+    try:
+        hash(label)
+    except TypeError:
+        raise QueryError(
+            f"The column {column} holds {shown(value)}, which cannot label a node. "
+            "Return a property that tells the nodes apart, such as a name."
+        ) from None
+    return label
