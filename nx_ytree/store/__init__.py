@@ -1,4 +1,4 @@
-"""Trees, rankings and their similarities in a graph database."""
+"""Store trees, rankings and their similarities in a graph database."""
 
 from nx_ytree.store.listing import ClusterInfo, LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store.opening import open_store

@@ -1,4 +1,4 @@
-"""Pickles of release 0.1.0 name this module."""
+"""Keeps pickles from release 0.1.0 loadable: they refer to these classes by this module's name."""
 
 from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
 

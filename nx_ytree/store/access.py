@@ -1,6 +1,7 @@
-"""From format 1 to format 2. Every node keeps its id, and so a user's relationships to it.
+"""Consistent reads and atomic writes on an open engine.
 
-An open engine, on which each read sees one version of the store and each write is whole.
+Reads use optimistic concurrency control: they take no lock, check afterwards that the data was not
+replaced meanwhile, and start again if it was. docs/architecture.md describes the protocol.
 """
 
 import re
@@ -32,16 +33,17 @@ from nx_ytree.store.schema.values import is_unicode
 from nx_ytree.store.user_queries import checked_parameter
 
 _Result = TypeVar("_Result")
+# An inconsistent read is tried at least this often, even if the timeout is 0.
 _MIN_ATTEMPTS = 5
-_RETRY_DELAY_SECONDS = 0.2  # A server shows a commit to its readers piece by piece.
+# A server's commit does not become visible to readers all at once, so wait before a retry.
+_RETRY_DELAY_SECONDS = 0.2
+# Finds a label or a relationship type that format 1 lacks in a user's query.
 _FORMAT_2_NAME = re.compile(rf"[:|]\s*`?({'|'.join(NAMES_ADDED_IN_FORMAT_2)})\b")
 
 
-class _UpgradeNeeded(Exception):
-    """The change is acceptable, but the store is of an earlier format."""
-
-
 class Access:
+    """The connection of a `Store` to its engine. All reads and writes go through it."""
+
     def __init__(self, engine: Engine, read_only: bool, timeout: float) -> None:
         self.location = engine.location
         self.is_open = True
@@ -59,11 +61,14 @@ class Access:
             self._engine.close()
 
     def version(self) -> tuple[int, int]:
-        """The format and the revision."""
+        """Return the store's format version and its revision."""
         return read_version(self.engine.read, self.location)
 
     def read(self, read: Callable[[Run, Catalogue], _Result]) -> _Result:
-        """`read` may be called again, if a writer gets in its way."""
+        """Return ``read(run, catalogue)``, computed on one consistent snapshot of the store.
+
+        `read` is called again if another writer replaces data that it has looked up.
+        """
 
         def attempt() -> _Result:
             catalogue = self._catalogue()
@@ -77,6 +82,12 @@ class Access:
         return self._retry_if_inconsistent(attempt)
 
     def write(self, edit: Callable[[Draft], None]) -> None:
+        """Apply the edits that `edit` makes to a draft, atomically.
+
+        A store in an earlier format is upgraded first, but only once the edits are known to be
+        valid. `edit` may be called more than once.
+        """
+
         def plan(run: Run) -> Change:
             draft = Draft(self.engine, run)
             edit(draft)
@@ -94,7 +105,7 @@ class Access:
             self.upgrade()
         except BaseException as error:
             if SAVED_NOTE in getattr(error, "__notes__", ()):
-                error.__notes__.remove(SAVED_NOTE)  # It speaks only of the upgrade.
+                error.__notes__.remove(SAVED_NOTE)  # Only the upgrade was saved.
             raise
         self._write(plan)
 
@@ -109,19 +120,21 @@ class Access:
     def query(
         self, cypher: str, parameters: Mapping[str, object] | None
     ) -> tuple[list[str], list[Row]]:
-        """The column names and rows of a user's statement."""
+        """Run a user's statement, and return its column names and its rows."""
         parameters = {} if parameters is None else parameters
         if not (
             isinstance(cypher, str)
             and isinstance(parameters, Mapping)
             and all(isinstance(name, str) for name in parameters)
         ):
-            raise WrongTypeError("A query is a str, and its parameters are a dict by name.")
+            raise WrongTypeError(
+                "The query must be a str, and its parameters a dict with str keys."
+            )
         if not cypher.strip():
             raise QueryError("The query is empty.")
         if not is_unicode(cypher):
             raise QueryError("The query is not valid Unicode text.")
-        # A server would answer that nothing matches.
+        # A server would return no rows for an unknown label, which looks like a valid answer.
         if (new := _FORMAT_2_NAME.search(cypher)) and self.version()[0] < FORMAT:
             raise QueryError(
                 Message(
@@ -146,32 +159,42 @@ class Access:
         self._retry_if_inconsistent(lambda: self.engine.write(plan))
 
     def _catalogue(self) -> Catalogue:
-        """It takes several queries, and a server isolates neither them nor each one's rows."""
+        """Read the catalogue. On a server, read it twice and require the same result.
+
+        Reading it takes several queries, and a server does not isolate them from other writers.
+        """
         catalogue = read_catalogue(self.engine.read, self.location)
         if self.engine.is_shared and catalogue != read_catalogue(self.engine.read, self.location):
             raise InconsistentRead("its list of contents keeps changing")
         return catalogue
 
     def _retry_if_inconsistent(self, action: Callable[[], _Result]) -> _Result:
-        """A mismatch that comes twice at one revision is damage."""
+        """Call `action` until it reads consistent data, or the timeout has passed.
+
+        If it fails twice at the same revision, no writer can be the cause, so the store is damaged.
+        """
         revision, deadline, attempts = None, time.monotonic() + self._timeout, count(1)
         while next(attempts) <= _MIN_ATTEMPTS or time.monotonic() < deadline:
             try:
                 return action()
-            except InconsistentRead as fault:
+            except InconsistentRead as error:
                 before, revision = revision, self.version()[1]
                 if before == revision:
-                    raise self._damaged(fault) from None
+                    raise self._damaged(error) from None
             if self.engine.is_shared:
                 time.sleep(_RETRY_DELAY_SECONDS)
         raise StoreBusyError(f"Another writer kept changing {self.location}. Try again later.")
 
-    def _damaged(self, fault: InconsistentRead) -> StoreFormatError:
+    def _damaged(self, error: InconsistentRead) -> StoreFormatError:
         return StoreFormatError(
             Message(
-                f"{self.location} is damaged: {fault}. Were the store's own nodes edited? "
+                f"{self.location} is damaged: {error}. Were the store's own nodes edited? "
                 "Save that data again with ",
                 Option("replace", True),
                 ", or delete it.",
             )
         )
+
+
+class _UpgradeNeeded(Exception):
+    """The change is valid, but the store must be upgraded before it can be written."""

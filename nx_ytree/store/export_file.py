@@ -1,8 +1,6 @@
-"""Trees and profiles that are ready to be saved together.
+"""Writing and reading the export file, which moves data between stores and engines.
 
-Writes the engine-neutral export file: JSON Lines, and part of the format.
-
-Reads and checks an export file of any format.
+The file is JSON Lines, and is part of the stored format: docs/storage-format.md describes it.
 """
 
 from __future__ import annotations
@@ -64,8 +62,20 @@ from nx_ytree.store.schema.catalogue import (
 from nx_ytree.store.schema.format_2 import EXPORT_MARK, FORMAT, check_format
 from nx_ytree.store.schema.values import decode, encode_record, is_unicode
 
+# The values of the fields that format 1 lacks, or that a line may omit.
+_DEFAULTS = {
+    "items_declared": True,
+    "directed": False,
+    "root": None,
+    "clusters": None,
+    "places": None,
+    "metric": "swaps",
+}
+
 
 class ProfileContents(NamedTuple):
+    """An encoded profile, with the name of its tree and its links and clusters."""
+
     rows: EncodedProfile
     tree: str | None
     links: EncodedLinks | None = None
@@ -73,6 +83,8 @@ class ProfileContents(NamedTuple):
 
 
 class Contents(NamedTuple):
+    """Encoded trees and profiles, by name, that are to be saved in one write."""
+
     trees: dict[str, EncodedTree]
     profiles: dict[str, ProfileContents]
 
@@ -89,6 +101,7 @@ class Contents(NamedTuple):
         self.profiles[name] = ProfileContents(encode_rankings(rankings, attributes), tree)
 
     def put(self, draft: Draft, replace: bool) -> None:
+        """Add everything to a draft. The trees go first, since the profiles refer to them."""
         for name, tree in self.trees.items():
             draft.put_tree(name, tree, replace)
         for name, profile in self.profiles.items():
@@ -100,6 +113,7 @@ class Contents(NamedTuple):
 
 
 def write_export(access: Access, path: FilePath) -> None:
+    """Write one consistent snapshot of the store to an export file."""
     name = export_path(path)
 
     def write(run: Run, catalogue: Catalogue) -> None:
@@ -108,7 +122,20 @@ def write_export(access: Access, path: FilePath) -> None:
     access.read(write)
 
 
+def read_export(path: FilePath) -> Contents:
+    """Read and validate a whole export file, of any format version."""
+    name = export_path(path)
+    try:
+        with open(name, "rb") as file:
+            # Invalid bytes are decoded as surrogates, so that the error can name their line.
+            text = io.TextIOWrapper(file, _encoding(file.peek(2)[:2]), "surrogateescape")
+            return _Reader(name, text).contents()
+    except OSError as error:
+        raise access_error("read", name, error) from error
+
+
 def _lines(run: Run, catalogue: Catalogue, location: str) -> Iterator[str]:
+    """Yield the lines of the export file: a header, the trees, and then the profiles."""
     trees, profiles = catalogue.trees, catalogue.profiles
     yield encode_record(
         format=EXPORT_MARK, version=FORMAT, trees=len(trees), profiles=len(profiles)
@@ -166,37 +193,23 @@ def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
             yield encode_record(medoid=medoid, voters=voters)
 
 
-# For the fields that format 1 lacks, or that a line may leave out.
-_DEFAULTS = {
-    "items_declared": True,
-    "directed": False,
-    "root": None,
-    "clusters": None,
-    "places": None,
-    "metric": "swaps",
-}
-
-
-def read_export(path: FilePath) -> Contents:
-    """Everything in an export file, checked."""
-    name = export_path(path)
-    try:
-        with open(name, "rb") as file:
-            # Bad bytes are let through, to be reported with their line.
-            text = io.TextIOWrapper(file, _encoding(file.peek(2)[:2]), "surrogateescape")
-            return _Reader(name, text).contents()
-    except OSError as error:
-        raise access_error("read", name, error) from error
-
-
 def _encoding(start: bytes) -> str:
-    """We write UTF-8, but PowerShell's > and some editors turn it into UTF-16."""
+    """Detect the encoding from the first two bytes.
+
+    Exports are written in UTF-8, but PowerShell's ``>`` and some editors convert them to UTF-16.
+    """
     if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return "utf-16"
     return {b"{\0": "utf-16-le", b"\0{": "utf-16-be"}.get(start, "utf-8-sig")
 
 
 class _Reader:
+    """A parser for an export file.
+
+    Its methods raise `ValueError` for a bad line, and `contents` adds the file name and the line
+    number.
+    """
+
     def __init__(self, name: str, lines: Iterator[str]) -> None:
         self._name = name
         self._lines = (line for line in enumerate(lines, 1) if not line[1].isspace())
@@ -219,19 +232,21 @@ class _Reader:
         self._version = version
         try:
             return self._body(*_fields(header, trees=int, profiles=int))
-        except (ValueError, TypeError, YTreeError) as fault:
+        except (ValueError, TypeError, YTreeError) as problem:
             raise FormatError(
-                f"{self._name}, line {self._line}: {str(fault).rstrip('.')}. Nothing was imported."
+                f"{self._name}, line {self._line}: {str(problem).rstrip('.')}. "
+                "Nothing was imported."
             ) from None
 
     def _body(self, trees: int, profiles: int) -> Contents:
+        """Read the numbers of trees and profiles that the header announced."""
         contents = Contents({}, {})
         for _ in range(trees):
-            name, *facts = self._next(
+            name, *fields = self._next(
                 tree=str, nodes=int, attributes=dict, directed=bool, root=int | None
             )
             _check_new("tree", checked_name("tree", name), contents.trees)
-            contents.trees[name] = self._tree(*facts)
+            contents.trees[name] = self._tree(*fields)
         for _ in range(profiles):
             name, tree, items, is_declared, size, labelled, links, clusters = self._next(
                 profile=str,
@@ -257,7 +272,7 @@ class _Reader:
             )
         if extra := next(self._lines, None):
             self._line = extra[0]
-            raise ValueError("the file goes on past all that its first line announces")
+            raise ValueError("the file has more lines than its first line announces")
         return contents
 
     def _tree(
@@ -280,7 +295,7 @@ class _Reader:
     def _profile(
         self, items: list[Any], is_declared: bool, size: int, labelled: bool, clustered: bool
     ) -> tuple[EncodedProfile, list[int]]:
-        """The rankings, and the cluster of each."""
+        """Read a profile's rankings. Return them, and the cluster of each if `clustered`."""
         codes, lengths, tied = code_array(len(items)), [], bytearray()
         counts, labels, records, cluster_labels = (list[Any]() for _ in range(4))
         for _ in range(size):
@@ -317,21 +332,23 @@ class _Reader:
         return encode_links(G, info)
 
     def _clusters(
-        self, rows: EncodedProfile, labels: list[int], facts: dict[str, Any]
+        self, rows: EncodedProfile, labels: list[int], fields: dict[str, Any]
     ) -> EncodedClusters:
         kinds = {"cost": Real | Decimal, "silhouette": Real, "silhouette_is_exact": bool}
-        info = info_from(ClusterInfo, _named_fields(facts, count=int, **kinds, metric=object))
+        info = info_from(ClusterInfo, _named_fields(fields, count=int, **kinds, metric=object))
         lines = [self._next(medoid=int, voters=int) for _ in range(info.count)]
         medoids, sizes = [line[0] for line in lines], [line[1] for line in lines]
         clusters = EncodedClusters(labels, medoids, sizes, info)
-        if fault := clusters.mismatch(rows.coded.counts):
-            raise ValueError(f"the clusters do not fit the rankings: {fault}")
+        if problem := clusters.mismatch(rows.coded.counts):
+            raise ValueError(f"the clusters do not fit the rankings: {problem}")
         return clusters
 
     def _next(self, **kinds: Any) -> list[Any]:
+        """Read the next line, and return the fields named in `kinds`. See `_fields`."""
         return _fields(self._record(), **kinds)
 
     def _record(self) -> Any:
+        """Read and decode the next line that is not blank."""
         self._line, text = next(self._lines, (self._line, ""))
         if not text:
             raise ValueError("the file ends too soon, so it was cut short. Export it again")
@@ -339,12 +356,15 @@ class _Reader:
             raise ValueError("this is not UTF-8. Save the file as UTF-8, or export it again")
         try:
             return decode(text)
-        except ValueError as fault:
-            raise ValueError(f"this is not a line of an export file ({fault})") from None
+        except ValueError as problem:
+            raise ValueError(f"this is not a line of an export file ({problem})") from None
 
 
 def _fields(record: object, **kinds: Any) -> list[Any]:
-    """The values of the named fields, which must be of these types. Integers are not negative."""
+    """Return the values of a record's fields, each of which must have the type in `kinds`.
+
+    A field of type `int` must not be negative.
+    """
     values = []
     for key, kind in kinds.items():
         if not isinstance(record, dict) or not (key in record or key in _DEFAULTS):
@@ -361,6 +381,7 @@ def _named_fields(record: object, **kinds: Any) -> dict[str, Any]:
 
 
 def _indices(values: list[Any], stop: int, count: int) -> list[int]:
+    """Check that `values` are `count` distinct integers in ``range(stop)``, and return them."""
     valid = {i for i in values if type(i) is int and 0 <= i < stop}
     if not len(valid) == len(values) == count:
         raise ValueError(

@@ -1,4 +1,4 @@
-"""What the command line needs of a store, beyond its public methods."""
+"""The store operations that the command line needs beyond the public methods of `Store`."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -23,16 +23,17 @@ _Result = TypeVar("_Result")
 
 
 def is_export_file(path: str) -> bool:
+    """Return whether a file is an export file, judging by its content or its extension."""
     return is_export(export_path(path)) or path.lower().endswith(".jsonl")
 
 
 def save_contents(store: Store, contents: Contents, replace: bool) -> None:
-    """All of it, in one write."""
+    """Save several trees and profiles in one atomic write."""
     store._access.write(lambda draft: contents.put(draft, replace))
 
 
 def read_in_chunks(store: Store, name: str, use: Callable[[StoredRankings], _Result]) -> _Result:
-    """`use` of the profile `name`, which sees one version of it and holds little in memory."""
+    """Call `use` on a consistent view of the profile `name`, which is read in chunks."""
     run = store._access.engine.read_streaming
     return store._access.read(
         lambda _, catalogue: use(StoredRankings(run, catalogue.profile(name)))

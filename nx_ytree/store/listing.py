@@ -1,4 +1,4 @@
-"""What a store says about its contents."""
+"""The records that describe a store's contents, as `list_trees` and `list_rankings` return them."""
 
 from typing import Any
 
@@ -9,7 +9,10 @@ from nx_ytree.model.types import Bound, On
 
 
 class _Growing:
-    """Pickles from earlier releases lack the later fields, which then take their defaults."""
+    """A base for classes that have gained fields since they were first released.
+
+    A pickle from an earlier release lacks the newer fields, which then take their defaults.
+    """
 
     __slots__ = ()
 
@@ -28,7 +31,7 @@ class TreeInfo:
     ----------
     name : str
     nodes : int
-        How many it has.
+        The number of nodes.
     """
 
     name: str
@@ -37,12 +40,12 @@ class TreeInfo:
 
 @attrs.frozen(getstate_setstate=False)
 class LinkInfo(_Growing):
-    """A profile's links, and the options that `Store.link_nearest` made them with.
+    """A profile's links, and the options with which `Store.link_nearest` computed them.
 
     Parameters
     ----------
     count : int
-        How many there are.
+        The number of links.
     k : int
     weight : str or None
     on : {"items", "positions"}
@@ -66,7 +69,7 @@ class ClusterInfo:
     Parameters
     ----------
     count : int
-        How many there are.
+        The number of clusters.
     cost, silhouette : float
         As in `Clusters`.
     silhouette_is_exact : bool
@@ -90,7 +93,7 @@ class ProfileInfo(_Growing):
     tree : str or None
         The name of its tree.
     rankings, items, voters : int
-        How many rows and items it has, and the sum of its counts.
+        The number of rows, the number of items, and the sum of the rows' counts.
     links : LinkInfo or None
     clusters : ClusterInfo or None
     """

@@ -1,4 +1,4 @@
-"""Chooses the engine for a location."""
+"""Opening a store: validates the arguments, and chooses the engine for the location."""
 
 import math
 import os
@@ -33,23 +33,31 @@ def open_store(
         A file, for embedded LadybugDB (the ``db`` extra); or the ``bolt://`` or ``neo4j://`` URL
         of a server (the ``bolt`` extra).
     auth : (user, password), optional
-        For a server.
+        The login for a server.
     database : str, optional
-        One of a server's databases; its default otherwise.
+        The name of a database on the server. By default, the server's default database.
     create : bool
         Whether to create a missing file. Opening a server never writes to it.
     read_only : bool
-        Refuse every write. Any number of processes can then have a file open at once; it need
-        not be writable, it is never created, and its bytes do not change.
+        If True, every write raises an error. Any number of processes can then have a file open at
+        once. The file need not be writable, and is never created or changed.
     timeout : float
         How many seconds to wait for a file that another process has open, or for a server that
-        is busy or out of reach.
+        is busy or unreachable.
+
+    Returns
+    -------
+    Store
 
     Raises
     ------
     StoreFormatError
         The file is not a store, or the store is of a newer format. It is left untouched.
     MissingFileError, StoreBusyError, StoreConnectionError, MissingExtraError
+
+    See Also
+    --------
+    Store : The methods for saving, loading and querying.
 
     Examples
     --------
@@ -94,7 +102,7 @@ def _open_server(
             raise OptionError("The user name or the password is not valid Unicode text.")
         auth = (auth[0], auth[1])
     if database is not None and not (isinstance(database, str) and database):
-        raise bad_option("database", "the name of one", database)
+        raise bad_option("database", "the name of a database", database)
     require_extra("bolt", "A store on a server")
     from nx_ytree.store.engines.bolt.engine import BoltEngine
     from nx_ytree.store.engines.bolt.server import Server

@@ -1,4 +1,4 @@
-"""What is computed from a stored profile on its tree, and saved beside it."""
+"""Computations on a stored profile and its tree: neighbours, links and clusters."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -26,6 +26,8 @@ _Loaded = tuple[Graph[Hashable], Profile[Hashable, Any]]
 def compute_streaming(
     access: Access, name: str, compute: Callable[[Graph[Hashable], StoredRankings], _Result]
 ) -> _Result:
+    """Call `compute` on a profile's tree and on a view that reads its rankings in chunks."""
+
     def read(run: Run, catalogue: Catalogue) -> _Result:
         head = catalogue.profile(name)
         G = load_tree(run, catalogue.tree_of(head))
@@ -35,11 +37,13 @@ def compute_streaming(
 
 
 def load_for_computation(
-    access: Access, name: str, advice: str
+    access: Access, name: str, hint: str
 ) -> tuple[_Loaded, Callable[[Callable[[Draft], None]], None]]:
-    """A profile with its tree, and a way to write what was computed unless they have changed.
+    """Load a profile and its tree for a computation whose result will be saved.
 
-    So other writers are not kept waiting during the computation.
+    Returns ``(tree, profile)`` and a function that writes the result. No lock is held during the
+    computation, so other writers do not wait. Instead, the function raises `StoreBusyError`, ending
+    in `hint`, if the profile or the tree has changed since it was loaded.
     """
     access.check_is_writable()
 
@@ -54,24 +58,27 @@ def load_for_computation(
 
     def write(put: Callable[[Draft], None]) -> None:
         def edit(draft: Draft) -> None:
-            if version(draft.catalogue) != used:
+            if version(draft.catalogue) != loaded_version:
                 raise StoreBusyError(
-                    f"The profile {shown(name)} or its tree changed meanwhile. {advice}"
+                    f"The profile {shown(name)} or its tree changed during the computation. {hint}"
                 )
             put(draft)
 
         access.write(edit)
 
-    used, loaded = access.read(load)
+    loaded_version, loaded = access.read(load)
     return loaded, write
 
 
 def check_weight(weight: object) -> None:
+    """Raise an error unless `weight` can be saved among the options of the links."""
     if not isinstance(weight, str | None):
         raise bad_option("weight", "a name or None, which a store can record", weight)
 
 
 def load_links(access: Access, name: str) -> Graph[int]:
+    """Return the similarity graph that is saved with a profile."""
+
     def load(run: Run, catalogue: Catalogue) -> Graph[int]:
         head = catalogue.profile(name)
         if head.links is None:
@@ -81,21 +88,31 @@ def load_links(access: Access, name: str) -> Graph[int]:
     return access.read(load)
 
 
-def put_clusters(draft: Draft, name: str, found: Clusters) -> None:
-    if not isinstance(found, Clusters):
-        raise WrongTypeError(f"clusters must be a result of k_medoids, not {shown(found)}.")
-    facts = found.cost, found.silhouette, found.silhouette_is_exact, found.metric
-    fields = [info_fields(ClusterInfo(len(found.medoids), *facts)), found.medoids, found.sizes]
-    info, medoids, sizes = decode(encode(fields, "the clusters"))  # As built-in values.
-    labels = found.labels.tolist() if hasattr(found.labels, "tolist") else list(found.labels)
+def put_clusters(draft: Draft, name: str, clusters: Clusters) -> None:
+    """Check that a result of `k_medoids` fits a stored profile, and add it to the draft."""
+    if not isinstance(clusters, Clusters):
+        raise WrongTypeError(f"clusters must be a result of k_medoids, not {shown(clusters)}.")
+    summary = clusters.cost, clusters.silhouette, clusters.silhouette_is_exact, clusters.metric
+    fields = [
+        info_fields(ClusterInfo(len(clusters.medoids), *summary)),
+        clusters.medoids,
+        clusters.sizes,
+    ]
+    # The round trip validates the values, and converts NumPy numbers to built-in ones.
+    info, medoids, sizes = decode(encode(fields, "the clusters"))
+    labels = (
+        clusters.labels.tolist() if hasattr(clusters.labels, "tolist") else list(clusters.labels)
+    )
     rows = derived.EncodedClusters(labels, medoids, sizes, info_from(ClusterInfo, info))
     head = draft.catalogue.profile(name)
-    if fault := rows.mismatch(list(StoredRankings(draft.run, head).counts)):
-        raise RankingError(f"These are not clusters of the profile {shown(name)}: {fault}.")
+    if problem := rows.mismatch(list(StoredRankings(draft.run, head).counts)):
+        raise RankingError(f"These are not clusters of the profile {shown(name)}: {problem}.")
     draft.put_clusters(head.name, rows)
 
 
 def load_clusters(access: Access, name: str) -> Clusters:
+    """Return the clusters that are saved with a profile."""
+
     def load(run: Run, catalogue: Catalogue) -> derived.EncodedClusters:
         head = catalogue.profile(name)
         if head.clusters is None:
@@ -117,8 +134,8 @@ def load_clusters(access: Access, name: str) -> Clusters:
     )
 
 
-def _not_found(name: str, what: str, maker: str) -> NameNotFoundError:
+def _not_found(name: str, what: str, method: str) -> NameNotFoundError:
     return NameNotFoundError(
-        f"The profile {shown(name)} has no {what}. {maker} makes them, and they last until its "
-        "rankings or its tree change."
+        f"The profile {shown(name)} has no {what}. {method} computes them. They are deleted when "
+        "the profile's rankings or its tree change."
     )

@@ -1,4 +1,4 @@
-"""The store's public methods, the same on every engine."""
+"""The `Store` class, whose public methods behave the same on every engine."""
 
 from __future__ import annotations
 
@@ -30,9 +30,13 @@ from nx_ytree.store.user_queries import tree_from_rows
 class Store:
     """Named trees and profiles of rankings in a graph database. Get one from `open_store`.
 
-    Each method that writes does so whole or not at all, and raises only if it did not, but for an
-    `UncertainWriteError`. Close the store, or use it in a ``with`` block: an open file keeps
-    other processes waiting.
+    Every write is atomic. If a method raises an error other than `UncertainWriteError`, it wrote
+    nothing. Close the store, or use it in a ``with`` block, because other processes must wait
+    while a file is open.
+
+    See Also
+    --------
+    open_store : Open or create a store.
 
     Examples
     --------
@@ -55,11 +59,11 @@ class Store:
 
     @property
     def format(self) -> int:
-        """The version of the store's format. The first write makes it the current one."""
+        """The version of the store's format. The first write upgrades it to the current one."""
         return self._access.version()[0]
 
     def upgrade(self) -> None:
-        """Bring the store to the current format now, whole or not at all, as any write would.
+        """Upgrade the store to the current format, atomically. Any other write also does this.
 
         On a server, this also creates any constraint or index that is missing.
 
@@ -98,21 +102,25 @@ class Store:
             The tree's name in the store.
         G : nx.Graph, nx.DiGraph or TreeMetric
         root : node, optional
-            The node at depth 0, which ``YTREE_PARENT`` leads towards. By default it is a directed
-            tree's own root, ``G.graph["root"]``, or the first node; but the centre, if that is
-            a leaf.
+            The root of the ``YTREE_PARENT`` relationships. By default it is a directed tree's own
+            root, or else ``G.graph["root"]``, or else the first node. If that first node is a leaf,
+            the centre of the tree is used instead.
         replace : bool
-            Whether to overwrite what has that name.
+            Whether to overwrite stored data of the same name.
 
         Raises
         ------
         NameExistsError
             The name is taken, and `replace` is False.
         UnstorableError
-            A label or attribute would not come back equal.
+            A label or an attribute could not be loaded again as an equal value.
         UnknownNodeError
             A profile that uses this name would not fit the new tree.
         NotATreeError, WeightError
+
+        See Also
+        --------
+        load_tree, delete_tree
 
         Examples
         --------
@@ -125,9 +133,9 @@ class Store:
         self._access.write(lambda draft: draft.put_tree(name, tree, replace))
 
     def load_tree(self, name: str) -> Graph[Hashable]:
-        """A plain graph equal to the one saved, with its nodes and edges in the same order.
+        """Load a tree as a NetworkX graph, with its nodes and edges in their saved order.
 
-        It is an ``nx.DiGraph`` if that was directed.
+        The result is an ``nx.DiGraph`` if the saved tree was directed.
 
         Parameters
         ----------
@@ -137,6 +145,10 @@ class Store:
         Raises
         ------
         NameNotFoundError
+
+        See Also
+        --------
+        save_tree, tree_from_query
 
         Examples
         --------
@@ -148,7 +160,7 @@ class Store:
         return self._access.read(lambda run, catalogue: load_tree(run, catalogue.tree(name)))
 
     def list_trees(self) -> list[TreeInfo]:
-        """The stored trees, by name."""
+        """List the stored trees, sorted by name."""
         trees = self._access.read(lambda _, catalogue: catalogue.trees)
         return [trees[name].info for name in sorted(trees)]
 
@@ -189,11 +201,11 @@ class Store:
             The stored tree that distances are measured on. It must have a node for each item, or
             for each place from 0.
         attributes : list of dicts, dict or frame, optional
-            Facts about each row's voters: a dict for each row, such dicts by row label, a list
-            for each attribute, or a frame (matched by label if it has an index). Queries see
-            their text, numbers and booleans as properties of the ranking.
+            The attributes of each row's voters. Give a dict for each row, a mapping from row labels
+            to such dicts, a list of values for each attribute, or a frame (matched by label if it
+            has an index). Queries see text, numbers and booleans as properties of the ranking.
         replace : bool
-            Whether to overwrite what has that name.
+            Whether to overwrite stored data of the same name.
 
         Raises
         ------
@@ -202,6 +214,10 @@ class Store:
         NameNotFoundError, UnknownNodeError
             The tree is not in the store, or does not fit the rankings.
         RankingError, UnstorableError
+
+        See Also
+        --------
+        append_rankings, load_rankings, load_attributes, delete_rankings
 
         Examples
         --------
@@ -224,7 +240,7 @@ class Store:
     ) -> None:
         """Add rows to the end of a stored profile. Its links and clusters are deleted.
 
-        The new rows are of the same items, though short ones need not mention them all. They have
+        The new rows must rank the same items, although short rankings may omit some. They must have
         labels if and only if the stored rows do.
 
         Parameters
@@ -234,11 +250,15 @@ class Store:
         rankings : Profile, iterable of rankings, 2-D array or frame
             One ranking a row. Ties and gaps are kept.
         attributes : list of dicts, dict or frame, optional
-            Those of the new rows, as in `save_rankings`.
+            The attributes of the new rows, as in `save_rankings`.
 
         Raises
         ------
         NameNotFoundError, RankingError, UnstorableError
+
+        See Also
+        --------
+        save_rankings
 
         Examples
         --------
@@ -253,7 +273,7 @@ class Store:
         self._access.write(lambda draft: draft.append(name, more))
 
     def load_rankings(self, name: str) -> Profile[Hashable]:
-        """A profile equal to the one saved, followed by the rows appended since.
+        """Load a profile: the rows that were saved, followed by any that were appended.
 
         A row that has a tie or a gap is a `PartialRanking`.
 
@@ -265,13 +285,17 @@ class Store:
         Raises
         ------
         NameNotFoundError
+
+        See Also
+        --------
+        save_rankings, load_attributes
         """
         return self._access.read(
             lambda run, catalogue: profile_of(load_profile(run, catalogue.profile(name)))
         )
 
     def load_attributes(self, name: str) -> list[dict[str, object]]:
-        """The voters' attributes that were saved with a profile, as a dict for each row.
+        """Load the voter attributes that were saved with a profile, as a dict for each row.
 
         Parameters
         ----------
@@ -294,7 +318,7 @@ class Store:
         )
 
     def list_rankings(self) -> list[ProfileInfo]:
-        """The stored profiles, by name.
+        """List the stored profiles, sorted by name.
 
         Examples
         --------
@@ -335,7 +359,7 @@ class Store:
         bound: Bound | None = None,
         effort: float = 1.0,
     ) -> Neighbours:
-        """The `k` rows of a stored profile nearest to `query`, on the profile's tree.
+        """Find the `k` rows of a stored profile that are nearest to `query`, on its tree.
 
         The result is that of `nx_ytree.nearest`. The rows are read in chunks.
 
@@ -345,7 +369,7 @@ class Store:
             The profile's name in the store.
         query : ranking
         k : int
-            How many to find.
+            The number of neighbours to find.
         metric : "swaps", "displacement", "footrule" or Footrule
             The distance. Only the swap distance needs strict, complete rankings.
         weight : str or None
@@ -353,15 +377,19 @@ class Store:
         on : "items" or "positions"
             Whether the tree's nodes are the items, or the places 0, 1, ...
         bound : "lower" or "upper", optional
-            For swaps: use that side of `distance_bounds`, which is quick on any tree.
+            For swaps: use this bound from `distance_bounds`, which is fast on any tree.
         effort : float
-            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+            For swaps on a tree that is not a path or a Y-tree: scales the search limit per pair.
 
         Raises
         ------
         NameNotFoundError, RankingError
         OptionError
             The profile has no tree.
+
+        See Also
+        --------
+        link_nearest : Find and save the neighbours of every row.
 
         Examples
         --------
@@ -402,7 +430,7 @@ class Store:
         name : str
             The profile's name in the store.
         k : int
-            How many neighbours each ranking chooses.
+            The number of neighbours to link each ranking to.
         metric : "swaps", "displacement", "footrule" or Footrule
             The distance. Only the swap distance needs strict, complete rankings.
         weight : str or None
@@ -410,11 +438,11 @@ class Store:
         on : "items" or "positions"
             Whether the tree's nodes are the items, or the places 0, 1, ...
         bound : "lower" or "upper", optional
-            For swaps: use that side of `distance_bounds`, which is quick on any tree.
+            For swaps: use this bound from `distance_bounds`, which is fast on any tree.
         effort : float
-            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+            For swaps on a tree that is not a path or a Y-tree: scales the search limit per pair.
         workers : int, optional
-            The most threads to use; by default one for each core.
+            The maximum number of threads. By default, one for each core.
         progress : callable, optional
             Called with the amount of work done and its total.
 
@@ -424,7 +452,11 @@ class Store:
         OptionError
             The profile has no tree.
         StoreBusyError
-            Another writer changed the profile or its tree meanwhile.
+            Another writer changed the profile or its tree during the computation.
+
+        See Also
+        --------
+        load_links, nearest
 
         Examples
         --------
@@ -455,7 +487,7 @@ class Store:
         return graph
 
     def load_links(self, name: str) -> Graph[int]:
-        """The graph that `link_nearest` last wrote for a profile.
+        """Load the similarity graph that `link_nearest` last saved for a profile.
 
         Parameters
         ----------
@@ -466,6 +498,10 @@ class Store:
         ------
         NameNotFoundError
             There is no such profile, or it has no links.
+
+        See Also
+        --------
+        link_nearest
         """
         return similarity.load_links(self._access, name)
 
@@ -482,26 +518,26 @@ class Store:
         workers: int | None = None,
         progress: Progress | None = None,
     ) -> Clusters:
-        """Divide a profile into `k` blocs with `nx_ytree.k_medoids`, and `save_clusters` them.
+        """Divide a profile into `k` clusters with `nx_ytree.k_medoids`, and save them.
 
         Parameters
         ----------
         name : str
             The profile's name in the store.
         k : int
-            How many blocs.
+            The number of clusters.
         metric : "swaps", "displacement", "footrule" or Footrule
             The distance. Only the swap distance needs strict, complete rankings.
         seed : int
-            The same seed and rankings give the same blocs.
+            The same seed and rankings give the same clusters.
         weight : str or None
             The edge attribute that holds the lengths, or None for 1 on every edge.
         on : "items" or "positions"
             Whether the tree's nodes are the items, or the places 0, 1, ...
         effort : float
-            For swaps on a tree that is no path or Y: multiplies the search's limit for each pair.
+            For swaps on a tree that is not a path or a Y-tree: scales the search limit per pair.
         workers : int, optional
-            The most threads to use; by default one for each core.
+            The maximum number of threads. By default, one for each core.
         progress : callable, optional
             Called with the amount of work done and its total.
 
@@ -511,7 +547,11 @@ class Store:
         OptionError
             The profile has no tree.
         StoreBusyError
-            Another writer changed the profile or its tree meanwhile.
+            Another writer changed the profile or its tree during the computation.
+
+        See Also
+        --------
+        save_clusters, load_clusters
 
         Examples
         --------
@@ -540,27 +580,31 @@ class Store:
         return clusters
 
     def save_clusters(self, name: str, clusters: Clusters) -> None:
-        """Join each row of a profile to its bloc's ``YTreeCluster``, with ``YTREE_IN``.
+        """Save clusters as ``YTreeCluster`` nodes, joined to their rows with ``YTREE_IN``.
 
-        They replace the profile's earlier clusters, and last until its rankings or tree change.
+        They replace any earlier clusters, and are deleted when the rankings or the tree change.
 
         Parameters
         ----------
         name : str
             The profile's name in the store.
         clusters : Clusters
-            What `nx_ytree.k_medoids` found for the rows of that profile.
+            The result of `nx_ytree.k_medoids` for the rows of that profile.
 
         Raises
         ------
         NameNotFoundError
         RankingError
-            They are of other rows, or of other counts.
+            The clusters do not match the profile's rows or their counts.
+
+        See Also
+        --------
+        link_clusters, load_clusters
         """
         self._access.write(lambda draft: similarity.put_clusters(draft, name, clusters))
 
     def load_clusters(self, name: str) -> Clusters:
-        """The clusters that were last saved for a profile.
+        """Load the clusters that were last saved for a profile.
 
         Parameters
         ----------
@@ -571,6 +615,10 @@ class Store:
         ------
         NameNotFoundError
             There is no such profile, or it has no clusters.
+
+        See Also
+        --------
+        link_clusters, save_clusters
         """
         return similarity.load_clusters(self._access, name)
 
@@ -580,7 +628,7 @@ class Store:
         """Run one Cypher statement, and return a dict for each row.
 
         Nodes and relationships come back as dicts of their properties. The statement may write
-        data of your own; the store's own nodes are only for reading.
+        data of your own; it must not change the store's own nodes.
 
         Parameters
         ----------
@@ -592,6 +640,10 @@ class Store:
         Raises
         ------
         QueryError
+
+        See Also
+        --------
+        tree_from_query
 
         Examples
         --------
@@ -624,6 +676,10 @@ class Store:
         ------
         QueryError, NotATreeError, WeightError
 
+        See Also
+        --------
+        query, save_tree
+
         Examples
         --------
         >>> with nxy.open_store("example.db") as store:
@@ -647,6 +703,10 @@ class Store:
         ------
         FileAccessError
 
+        See Also
+        --------
+        import_from
+
         Examples
         --------
         >>> with nxy.open_store("old.db") as old, nxy.open_store("new.db") as new:
@@ -659,14 +719,14 @@ class Store:
         write_export(self._access, path)
 
     def import_from(self, path: str | os.PathLike[str], *, replace: bool = False) -> None:
-        """Add everything in a file that `export_to` wrote, or else nothing.
+        """Add everything in a file that `export_to` wrote, in one atomic write.
 
         Parameters
         ----------
         path : str or path
             An export file, of this or any earlier format.
         replace : bool
-            Whether to overwrite what has the same names.
+            Whether to overwrite stored trees and profiles of the same names.
 
         Raises
         ------
@@ -677,11 +737,16 @@ class Store:
         FormatError
             It is malformed or cut short.
         FileAccessError
+
+        See Also
+        --------
+        export_to
         """
         contents = read_export(path)
         self._access.write(lambda draft: contents.put(draft, replace))
 
 
 def _check_name_first(name: object) -> None:
+    """Catch swapped arguments before the data is encoded, which would give a confusing error."""
     if not isinstance(name, str):
-        raise WrongTypeError(f"The name comes first, and is a str, not {shown(name)}.")
+        raise WrongTypeError(f"The name comes first, and must be a str, not {shown(name)}.")

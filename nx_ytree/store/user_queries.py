@@ -1,8 +1,6 @@
-"""What can be told of a user's statement without an engine.
+"""The parts of running a user's Cypher query that do not depend on the engine.
 
-The parameters of a user's query, as values that both engines take unchanged.
-
-Builds a tree from the rows of a user's query.
+These functions classify the statement, validate its parameters, and build a tree from its rows.
 """
 
 from __future__ import annotations
@@ -28,27 +26,30 @@ _STARTS_A_READ = re.compile(r"(?i)\s*(MATCH|OPTIONAL|RETURN|WITH|UNWIND|SHOW|EXP
 _MAY_WRITE = re.compile(r"(?i)\b(CREATE|INSERT|MERGE|SET|REMOVE|DELETE|CALL|TERMINATE|NEXTVAL)\b")
 _IN_BATCHES = re.compile(r"(?is)\}\s*IN\b.*\bTRANSACTIONS\b")
 
+_SCALARS = (bool, float, bytes, Decimal, UUID, datetime.date, datetime.time, datetime.timedelta)
+
 
 def only_reads(cypher: str) -> bool:
-    """False wherever there is doubt."""
+    """Return True if the statement certainly does not write, and False if it might."""
     code = mask_literals(cypher)
     return bool(_STARTS_A_READ.match(code)) and not _MAY_WRITE.search(code)
 
 
 def commits_in_batches(cypher: str) -> bool:
-    """Whether it has `CALL {...} IN TRANSACTIONS`, in any of its forms."""
+    """Return whether the statement has any form of ``CALL {...} IN TRANSACTIONS``."""
     return _IN_BATCHES.search(mask_literals(cypher)) is not None
 
 
 def mask_literals(cypher: str) -> str:
-    """As long as it was, with backticks for strings and quoted names, and spaces for comments."""
+    """Replace strings and quoted names with backticks, and comments with spaces.
+
+    The result has the same length, so a position in it is also a position in the statement.
+    """
     return _LITERAL_OR_COMMENT.sub(lambda match: ("`" if match[1] else " ") * len(match[0]), cypher)
 
 
-_SCALARS = (bool, float, bytes, Decimal, UUID, datetime.date, datetime.time, datetime.timedelta)
-
-
 def checked_parameter(name: str, value: object, depth: int = 0) -> object:
+    """Return a query parameter as a value that both engines accept, or raise `QueryError`."""
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
         value = value.tolist()
     if value is None or isinstance(value, _SCALARS):
@@ -69,9 +70,10 @@ def checked_parameter(name: str, value: object, depth: int = 0) -> object:
 
 
 def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hashable]:
+    """Build a tree from rows that each hold two node labels and, optionally, a weight."""
     if len(columns) not in (2, 3) and rows:
         raise QueryError(
-            "The query must return an edge in each row, as two nodes and perhaps a weight, "
+            "The query must return an edge in each row, as two nodes and an optional weight, "
             f"but its columns are {listed(columns)}."
         )
     if not rows:
@@ -99,11 +101,12 @@ def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hash
                 f"{shown(G[u][v]['weight'])} and {shown(weight)}. Return each edge once."
             )
         G.add_edge(u, v, weight=weight)
-    TreeMetric.from_graph(G)
+    TreeMetric.from_graph(G)  # Raises unless the graph is a tree with valid weights.
     return G
 
 
 def _label(value: object, column: str) -> Hashable:
+    """Convert a cell to a node label. A list becomes a tuple."""
     label = tuple(value) if isinstance(value, list) else value
     try:
         hash(label)

@@ -106,7 +106,7 @@ def test_other_files_and_newer_versions_are_refused(read, tmp_path):
         ('"ordering":[0,1,2]', '"ordering":[0,1,1]', "line 13: expected 3 different"),
         ('"count":3', '"count":-3', 'line 13: "count" cannot be -3'),
         ('"tree":"café","items"', '"tree":"tea","items"', "line 12: .* no tree named 'tea'"),
-        ('"profiles":2', '"profiles":1', "line 12: the file goes on"),
+        ('"profiles":2', '"profiles":1', "line 12: the file has more lines"),
         ('"node":""', '"node":' + "[" * 100_000, "line 6: .* nested too deeply"),
     ],
     ids=lambda text: text[:20],

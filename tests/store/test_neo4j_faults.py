@@ -176,7 +176,9 @@ def test_only_a_commit_that_cannot_be_asked_about_is_uncertain(bolt, relay):
         assert not isinstance(caught.value, errors.UncertainWriteError)
         assert census(direct) == (0, 0, 1, 1)
         last_words(COMMIT, "after")
-        with pytest.raises(errors.UncertainWriteError, match="whole or not at all"):
+        with pytest.raises(
+            errors.UncertainWriteError, match="saved completely or not saved at all"
+        ):
             store.append_rankings("poll", ROW)
         assert census(direct) == (0, 0, 1, 2)
         last_words(b"Mine", "after")

@@ -1,1 +1,1 @@
-"""The database engines, behind one protocol."""
+"""The database engines, LadybugDB and Neo4j, which both implement `protocol.Engine`."""

@@ -1,4 +1,8 @@
-"""What the store asks of a database engine."""
+"""The interface between the store and a database engine.
+
+The store describes a write as a `Change`, whose *steps* add rows. Each engine translates the steps
+into its own statements, and commits the change atomically.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -10,27 +14,40 @@ from nx_ytree.store.schema.tables import IdRange, Table
 
 Statement: TypeAlias = tuple[str, Mapping[str, object]]
 Columns: TypeAlias = Mapping[str, Sequence[Any]]
+# Added to an exception, such as KeyboardInterrupt, that came after the commit.
 SAVED_NOTE = "The change was saved before this happened."
+# In estimating the `width` of a row, this many list items or attributes count as one more node.
+VALUES_PER_NODE = 8
 
 
 class Rows(NamedTuple):
-    """Rows to insert; or, with `is_update`, properties to set on the nodes with these ids.
+    """A step that inserts rows, or with `is_update` sets properties on existing nodes.
 
-    `columns` makes the values for a slice of the rows, so that few are in memory at once, and
-    `shared` has those that every row has. Relationships also have the columns "source" and
-    "target": the ids of their ends. `table` lists the properties made from attributes too.
+    Attributes
+    ----------
+    table : Table
+        The table, including any columns made from attributes.
+    size : int
+        The number of rows.
+    columns : callable
+        Returns the columns for a slice of the rows, so that few rows are in memory at once.
+        Relationships also have the columns "source" and "target", the ids of their ends.
+    shared : mapping
+        The properties that have the same value in every row.
+    width : int
+        The approximate size of a row, in nodes. Engines use it to choose the size of a batch.
     """
 
     table: Table
     size: int
     columns: Callable[[slice], Columns]
     shared: Mapping[str, object] = {}
-    width: int = 1  # About how many nodes' worth of data a row is.
+    width: int = 1
     is_update: bool = False
 
 
 class HeadRelationships(NamedTuple):
-    """Relationships of the type `table`, from the head called `name` to each node of `id_range`."""
+    """A step that adds a relationship from the head `name` to each node in `id_range`."""
 
     table: Table
     name: str
@@ -43,11 +60,14 @@ class HeadRelationships(NamedTuple):
 
 
 class RankRelationships(NamedTuple):
-    """Relationships from the rankings of `id_range` to their `items`, made from their own lists."""
+    """A step that adds ``YTREE_RANKS`` from each ranking in `id_range` to its `items`.
+
+    The engine builds them from the rankings' stored ``ordering`` and ``places``.
+    """
 
     id_range: IdRange
     items: IdRange
-    width: int  # The most that a ranking has.
+    width: int  # The number of items in the longest ranking.
 
     @property
     def size(self) -> int:
@@ -58,46 +78,71 @@ Step: TypeAlias = Rows | HeadRelationships | RankRelationships
 
 
 class Change(NamedTuple):
-    """`steps` fill the id_ranges `added`; `statements` then put those in the place of `removed`."""
+    """A planned write, which an engine must commit atomically.
 
-    revision: int  # The last generation that it uses. The store's revision must end past it.
-    heads: Sequence[Statement]  # These make the heads that `steps` need, with no generation yet.
+    Attributes
+    ----------
+    revision : int
+        The last generation that the change uses. The store's new revision must be greater.
+    heads : sequence of Statement
+        Create the placeholder heads, which have no generation yet, that the steps need.
+    added : sequence of IdRange
+        The ranges that the steps fill. They are garbage until the commit.
+    steps : sequence of Step
+        Write the new rows.
+    statements : sequence of Statement
+        Point the heads at the new rows. They must run in the committing transaction.
+    removed : sequence of IdRange
+        The ranges that are garbage after the commit.
+    size : int
+        The approximate number of nodes and relationships that are added or removed.
+    is_upgrade : bool
+        Whether the store is still in an earlier format.
+    """
+
+    revision: int
+    heads: Sequence[Statement]
     added: Sequence[IdRange]
     steps: Sequence[Step]
     statements: Sequence[Statement]
     removed: Sequence[IdRange]
-    size: int  # About how many nodes and relationships it adds and removes.
+    size: int
     is_upgrade: bool
 
 
 def mark_not_written(error: BaseException) -> BaseException:
-    """The error, saying that the change was not made, if that could be doubted."""
+    """Add "Nothing was written." to an error whose type leaves that in doubt, and return it."""
     if type(error) in (StoreError, StoreBusyError, StoreConnectionError):
         error.args = (Message(message_of(error), " Nothing was written."),)
     return error
 
 
 class Engine(Protocol):
-    location: str  # Fit for messages: it holds no password.
+    """An open database."""
+
+    location: str  # Safe to show in messages: it contains no password.
     type_function: str  # The Cypher function that gives a relationship's type.
     is_shared: bool  # Whether other processes can write while this one reads.
 
     def read(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
-        """The rows of one of our own queries."""
+        """Run one of the store's own queries, and return its rows."""
 
     def read_streaming(self, cypher: str, parameters: Mapping[str, object], /) -> Sequence[Row]:
-        """`read`, for a piece of a long scan: this process caches only so much of it."""
+        """Like `read`, for one chunk of a long scan. The engine keeps its cache small."""
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
-        """Make a change, whole or not at all, with no other writer between the plan and its end.
+        """Commit the change that `plan` returns, atomically.
 
-        It returns if and only if the change was made, but for an `UncertainWriteError`, and an
-        interruption that has `SAVED_NOTE`. The plan may be asked for more than once.
+        No other writer runs between the planning and the commit. `plan` may be called more than
+        once.
+
+        If this returns, the change was committed. If it raises an exception, the change was not
+        committed, unless the exception is an `UncertainWriteError` or carries `SAVED_NOTE`.
         """
 
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
-        """The column names and rows of a user's statement, as built-in values."""
+        """Run a user's statement, and return its column names and its rows as built-in values."""
 
     def close(self) -> None: ...

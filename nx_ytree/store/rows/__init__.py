@@ -1,4 +1,4 @@
-"""Trees, profiles, links and clusters to rows, and back.
+"""Conversion of trees, profiles, links and clusters to database rows, and back.
 
-Whatever can be refused is refused as it is encoded, before any write.
+Encoding validates the data, so that bad input raises an error before anything is written.
 """

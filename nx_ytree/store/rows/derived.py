@@ -1,6 +1,6 @@
-"""Links between similar rankings as rows, and back.
+"""Conversion of a profile's links and clusters to database rows, and back.
 
-Clusters of rankings as rows, and back.
+A *link* joins a ranking to one of its nearest neighbours.
 """
 
 from collections.abc import Sequence
@@ -21,21 +21,28 @@ from nx_ytree.store.schema.values import decode_all
 
 
 class EncodedLinks(NamedTuple):
+    """The edges of a similarity graph, and the options with which it was computed."""
+
     edges: Edges
     info: LinkInfo
 
     def steps(self, head: ProfileHead, generation: int) -> list[Step]:
+        """Return the steps that write the links between the profile's rankings."""
         columns = partial(self.edges.columns, head.id_range.first)
         shared = {"generation": generation, "bound": self.info.bound}
         return [Rows(SIMILAR, len(self.edges), columns, shared)]
 
 
 def encode_links(G: Graph[int], info: LinkInfo) -> EncodedLinks:
-    """`G` has every row as a node, in order, so each link leaves the lower of its two rows."""
+    """Encode a similarity graph, whose nodes must be all the row numbers in order.
+
+    Each link is then directed from the lower of its two rows to the higher.
+    """
     return EncodedLinks(encode_edges(G, "distance", "weight"), info)
 
 
 def load_links(run: Run, head: ProfileHead, links: Derived[LinkInfo]) -> Graph[int]:
+    """Rebuild the similarity graph of a stored profile."""
     G: Graph[int] = nx.Graph(bound=links.info.bound)
     id_range = head.id_range._replace(links=links.generation)
     with decoding("links of the profile", head.name):
@@ -55,13 +62,15 @@ def load_links(run: Run, head: ProfileHead, links: Derived[LinkInfo]) -> Graph[i
 
 
 class EncodedClusters(NamedTuple):
+    """A clustering: the cluster of each row, and each cluster's medoid row and voter count."""
+
     labels: Sequence[int]
     medoids: Sequence[int]
     sizes: Sequence[int]
     info: ClusterInfo
 
     def mismatch(self, counts: Sequence[int]) -> str | None:
-        """Why these cannot be the clusters of rows with such counts."""
+        """Return why these clusters do not fit rows with these counts, or None if they fit."""
         numbers, rows = range(self.info.count), range(len(counts))
         if len(self.labels) != len(rows):
             return f"they label {len(self.labels):,} rows, not {len(rows):,}"
@@ -69,7 +78,7 @@ class EncodedClusters(NamedTuple):
             return f"their labels are not all from 0 to {len(numbers) - 1}"
         are_rows = all(type(row) is int and row in rows for row in self.medoids)
         if not are_rows or len(self.medoids) != len(numbers):
-            return "they do not have a row as the medoid of each"
+            return "not every cluster has a row as its medoid"
         voters = [0] * len(numbers)
         for label, count in zip(self.labels, counts, strict=True):
             voters[label] += count
@@ -78,11 +87,17 @@ class EncodedClusters(NamedTuple):
         return None
 
     def steps(self, head: ProfileHead, saved: Derived[ClusterInfo]) -> list[Step]:
+        """Return the steps that write the clusters and connect each ranking to its cluster."""
         ids, rankings = cluster_range(saved).ids, head.id_range.ids
-        own = {"id": ids, "number": range(len(ids)), "medoid": self.medoids, "voters": self.sizes}
+        columns = {
+            "id": ids,
+            "number": range(len(ids)),
+            "medoid": self.medoids,
+            "voters": self.sizes,
+        }
 
         def cluster_columns(part: slice) -> Columns:
-            return {name: values[part] for name, values in own.items()}
+            return {name: values[part] for name, values in columns.items()}
 
         def member_columns(part: slice) -> Columns:
             return {"source": rankings[part], "target": [ids[i] for i in self.labels[part]]}
@@ -94,12 +109,13 @@ class EncodedClusters(NamedTuple):
 
 
 def load_clusters(run: Run, head: ProfileHead, saved: Derived[ClusterInfo]) -> EncodedClusters:
+    """Read the stored clusters of a profile."""
     id_range = cluster_range(saved)
     with decoding("clusters of the profile", head.name):
         medoids, sizes = scan(run, id_range, "medoid", "voters")
         rows = run(
-            f"MATCH (r:YTreeRanking)-[:YTREE_IN]->(n:YTreeCluster) WHERE {id_range.node_condition()} "
-            "RETURN r.id, n.number",
+            "MATCH (r:YTreeRanking)-[:YTREE_IN]->(n:YTreeCluster) "
+            f"WHERE {id_range.node_condition()} RETURN r.id, n.number",
             {},
         )
         [labels] = sorted_columns(rows, head.size, 1)

@@ -1,4 +1,8 @@
-"""Profiles as rows, and back."""
+"""Conversion of profiles to database rows, and back.
+
+Each ranking is one node. Its ``ordering`` lists the indices of its items, best first. Its
+``places`` give the place of each of those items, and are needed only where there are ties.
+"""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
@@ -16,6 +20,7 @@ from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import Item
 from nx_ytree.model.validation import as_profile
 from nx_ytree.store.engines.protocol import (
+    VALUES_PER_NODE,
     Columns,
     HeadRelationships,
     RankRelationships,
@@ -35,93 +40,63 @@ _SHORT_LISTS_HINT = 'To keep short lists, pass Profile.from_rankings(rankings, i
 
 @attrs.frozen
 class EncodedProfile:
+    """Validated rankings, in the form in which they are written.
+
+    `item_labels` is the list of items as JSON, and `item_names` are the items as queries see them.
+    `row_columns` holds the rows' labels, names and JSON attributes, if they have any.
+    """
+
     coded: CodedProfile[Any] = attrs.field(
-        eq=lambda own: (own.codes, own.starts, own.tied, own.counts)
+        eq=lambda coded: (coded.codes, coded.starts, coded.tied, coded.counts)
     )
     item_labels: str
     item_names: Sequence[str]
-    row_columns: Columns  # The labels, names and attributes, where there are any.
-    plain: properties.Columns
+    row_columns: Columns
+    attribute_columns: properties.Columns
 
     def with_items_of(self, head: ProfileHead) -> "EncodedProfile":
-        """The same rankings, coded by the items of a stored profile, which include theirs."""
+        """Recode the rankings with the items of a stored profile, which must include theirs."""
         stored = as_items(head.items)
         new_code = [stored.codes[item] for item in self.coded.items]
         codes = code_array(len(stored), map(new_code.__getitem__, self.coded.codes))
         coded = attrs.evolve(self.coded, items=stored, codes=codes, item_source=head.item_source)
-        return EncodedProfile(coded, *_encode_items(coded), self.row_columns, self.plain)
+        return EncodedProfile(
+            coded, *_encode_items(coded), self.row_columns, self.attribute_columns
+        )
 
     def steps(self, head: ProfileHead, start: int = 0) -> list[Step]:
-        """Those that add the rankings to `head`, from its row `start`."""
+        """Return the steps that write the rankings as the rows of `head` from `start` onwards."""
         coded, item_name = self.coded, self.item_names.__getitem__
         id_range = head.id_range.subrange(start, len(coded))
-        table, plain = properties.with_attribute_columns(RANKING, self.plain, head.properties)
-        ready = {"id": id_range.ids, "row": range(start, head.size), "count": coded.counts}
-        ready |= {**self.row_columns, **plain}
+        table, attribute_values = properties.with_attribute_columns(
+            RANKING, self.attribute_columns, head.properties
+        )
+        precomputed = {"id": id_range.ids, "row": range(start, head.size), "count": coded.counts}
+        precomputed |= {**self.row_columns, **attribute_values}
 
         def columns(part: slice) -> Columns:
             bounds = list(pairwise(coded.starts[part.start : part.stop + 1]))
             orderings = [coded.codes[begin:end].tolist() for begin, end in bounds]
-            made: dict[str, Sequence[Any]] = {
+            computed: dict[str, Sequence[Any]] = {
                 "ordering": orderings,
                 "items": [list(map(item_name, ordering)) for ordering in orderings],
             }
             if coded.tied:
-                made["places"] = [places_from_ties(coded.tied[begin:end]) for begin, end in bounds]
-            return made | {name: values[part] for name, values in ready.items()}
+                computed["places"] = [
+                    places_from_ties(coded.tied[begin:end]) for begin, end in bounds
+                ]
+            return computed | {name: values[part] for name, values in precomputed.items()}
 
         longest = max((end - begin for begin, end in pairwise(coded.starts)), default=0)
-        width = 1 + (2 * longest + len(plain)) // 8
+        width = 1 + (2 * longest + len(attribute_values)) // VALUES_PER_NODE
         rows = Rows(table, len(coded), columns, {"profile_name": head.name}, width)
         return [rows, *ranking_relationships(head, id_range, longest)]
-
-
-def ranking_relationships(head: ProfileHead, id_range: IdRange, longest: int) -> list[Step]:
-    return [
-        HeadRelationships(HAS_RANKING, head.name, id_range),
-        RankRelationships(id_range, head.item_range, max(longest, 1)),
-    ]
-
-
-def item_steps(head: ProfileHead) -> list[Step]:
-    id_range, (labels, names) = head.item_range, encode_labels(head.items, "item")
-
-    def columns(part: slice) -> Columns:
-        return {"id": id_range.ids[part], "name": names[part], "label": labels[part]}
-
-    rows = Rows(ITEM, len(labels), columns, {"profile_name": head.name})
-    return [rows, HeadRelationships(HAS_ITEM, head.name, id_range)]
-
-
-def item_node_step(head: ProfileHead, tree: TreeHead, position: Mapping[Hashable, int]) -> Step:
-    """The one that leads each item to its node, which is at `position` in the tree."""
-    items, nodes = (
-        head.item_range.ids,
-        [tree.id_range.first + position[item] for item in head.items],
-    )
-    return Rows(IS, len(items), lambda part: {"source": items[part], "target": nodes[part]})
-
-
-def places_from_ties(tied: bytes) -> list[int]:
-    """For each item of a ranking, one more than the number of items that are ahead of it."""
-    places: list[int] = []
-    for place, is_tied in enumerate(tied, 1):
-        places.append(places[-1] if is_tied else place)
-    return places
-
-
-def ties_from_places(places: Sequence[int] | None, length: int) -> bytes:
-    if not places:
-        return bytes(length)
-    tied = b"\0" + bytes(map(eq, places, places[1:]))
-    if len(places) != length or places_from_ties(tied) != places:
-        raise ValueError(f"{shown(places)} are not the places of {length:,} items")
-    return tied
 
 
 def encode_rankings(
     rankings: AnyRankings[Item], attributes: VoterAttributes[Any] | None = None
 ) -> EncodedProfile:
+    """Validate and encode the rankings and voter attributes that a user passed."""
     if isinstance(rankings, str) or hasattr(rankings, "__fspath__"):
         raise WrongTypeError(
             f"rankings must be a Profile or a list of rankings, not {shown(rankings)}. "
@@ -137,6 +112,7 @@ def encode_rankings(
 def encode_profile(
     coded: CodedProfile[Item], records: Sequence[Mapping[str, object]]
 ) -> EncodedProfile:
+    """Encode a coded profile. `records` has the attributes of each row, or is empty."""
     if len(coded) and not coded.items:
         raise UnstorableError("Cannot store rankings of no items.")
     row_columns: dict[str, Sequence[str]] = {}
@@ -144,57 +120,24 @@ def encode_profile(
         row_columns["label"], row_columns["name"] = encode_labels(coded.labels, "row label")
     if any(records):
         row_columns["attributes"] = encode_all(records, lambda row: f"the attributes of row {row}")
-    plain = properties.attribute_columns(records)
-    return EncodedProfile(coded, *_encode_items(coded), row_columns, plain)
-
-
-def _encode_items(coded: CodedProfile[Item]) -> tuple[str, list[str]]:
-    labels, names = encode_labels(coded.items, "item")
-    mark = "" if coded.item_source == "declared" else UNDECLARED
-    return f"[{','.join(labels)}]{mark}", names
-
-
-def _stored_items(head: ProfileHead) -> Items[Hashable]:
-    items = as_items(head.items)
-    return items if head.item_source == "declared" else MentionedItems(items)
-
-
-def _load_rows(
-    run: Run, head: ProfileHead, items: Items[Hashable], id_range: IdRange, *more: str
-) -> tuple[CodedProfile[Hashable], list[list[Any]]]:
-    """The rankings of a id_range, and their properties `more`."""
-    wanted = ["ordering", *more, *(["places"] if head.format > 1 else [])]
-    codes, lengths, tied = code_array(len(items)), list[int](), bytearray()
-    others: list[list[Any]] = [[] for _ in more]
-    for chunk in chunks(id_range, len(items)):
-        found = dict(zip(wanted, scan(run, chunk, *wanted), strict=True))
-        orderings = found["ordering"]
-        listed = list(chain.from_iterable(orderings))
-        is_in_range = not listed or 0 <= min(listed) <= max(listed) < len(items)
-        if not is_in_range or sum(map(len, map(set, orderings))) != len(listed):
-            raise InconsistentRead("a ranking repeats an item, or has an unknown one")
-        codes.extend(listed)
-        lengths += map(len, orderings)
-        if any(found.get("places", ())):
-            tied += b"".join(map(ties_from_places, found["places"], map(len, orderings)))
-        else:
-            tied += bytes(len(listed))
-        for values, name in zip(others, more, strict=True):
-            values += found[name]
-    starts = row_starts(lengths)
-    return CodedProfile(items, codes, starts, bytes(tied), item_source=head.item_source), others
+    columns = properties.attribute_columns(records)
+    return EncodedProfile(coded, *_encode_items(coded), row_columns, columns)
 
 
 def load_profile(run: Run, head: ProfileHead) -> CodedProfile[Hashable]:
+    """Read a whole stored profile into memory."""
     with decoding("profile", head.name):
-        more = ["count", "label"] if head.labelled else ["count"]
-        coded, (counts, *labels) = _load_rows(run, head, _stored_items(head), head.id_range, *more)
+        wanted = ["count", "label"] if head.labelled else ["count"]
+        coded, (counts, *labels) = _load_rows(
+            run, head, _stored_items(head), head.id_range, *wanted
+        )
         if min(counts, default=0) < 0:
             raise InconsistentRead("a count is negative")
         return attrs.evolve(coded, counts=counts, labels=decode_all(*labels) if labels else None)
 
 
 def load_attributes(run: Run, head: ProfileHead) -> list[dict[str, object]]:
+    """Return the voter attributes of each row of a stored profile."""
     if head.format == 1:
         return [{} for _ in range(head.size)]
     with decoding("profile", head.name):
@@ -202,8 +145,43 @@ def load_attributes(run: Run, head: ProfileHead) -> list[dict[str, object]]:
         return decode_all([text or "{}" for text in chain.from_iterable(parts)])
 
 
+class StoredRankings:
+    """A view of a stored profile that can be used like a `Profile`.
+
+    It reads one chunk of rows at a time, so its memory use does not grow with the profile.
+    """
+
+    def __init__(self, run: Run, head: ProfileHead) -> None:
+        self._run, self._head = run, head
+        self._items = _stored_items(head)
+        self.tree = head.tree
+        self.items: tuple[Hashable, ...] = self._items
+        self.counts = _Column(run, head, "count")
+        self.labels = _Column(run, head, "label") if head.labelled else None
+
+    def __len__(self) -> int:
+        return self._head.size
+
+    def __iter__(self) -> Iterator[tuple[Hashable, ...] | PartialRanking[Hashable]]:
+        for _, coded in self.coded_chunks():
+            yield from map(coded.ranking, range(len(coded)))
+
+    def coded_chunks(self) -> Iterator[tuple[int, CodedProfile[Hashable]]]:
+        """Yield the number of each chunk's first row, and the chunk's rankings."""
+        id_range = self._head.id_range
+        for chunk in chunks(id_range, len(self.items)):
+            yield chunk.first - id_range.first, self._read(chunk)
+
+    def __getitem__(self, row: int) -> tuple[Hashable, ...] | PartialRanking[Hashable]:
+        return self._read(self._head.id_range.subrange(row, 1)).ranking(0)
+
+    def _read(self, id_range: IdRange) -> CodedProfile[Hashable]:
+        with decoding("profile", self._head.name):
+            return _load_rows(self._run, self._head, self._items, id_range)[0]
+
+
 class _Column(Sequence[Any]):
-    """One property of each stored ranking."""
+    """One property of a profile's rankings, as a sequence that is read on demand."""
 
     def __init__(self, run: Run, head: ProfileHead, name: str) -> None:
         self._run, self._head, self._name = run, head, name
@@ -224,33 +202,96 @@ class _Column(Sequence[Any]):
             return decode_all(values) if self._name == "label" else values
 
 
-class StoredRankings:
-    """Like a `Profile`, but read a chunk at a time, so that memory does not grow with it."""
+def ranking_relationships(head: ProfileHead, id_range: IdRange, longest: int) -> list[Step]:
+    """Return the steps that connect rankings to their profile and to their items.
 
-    def __init__(self, run: Run, head: ProfileHead) -> None:
-        self._run, self._head = run, head
-        self._items = _stored_items(head)
-        self.tree = head.tree
-        self.items: tuple[Hashable, ...] = self._items
-        self.counts = _Column(run, head, "count")
-        self.labels = _Column(run, head, "label") if head.labelled else None
+    `longest` is the number of items in the longest ranking.
+    """
+    return [
+        HeadRelationships(HAS_RANKING, head.name, id_range),
+        RankRelationships(id_range, head.item_range, max(longest, 1)),
+    ]
 
-    def __len__(self) -> int:
-        return self._head.size
 
-    def __iter__(self) -> Iterator[tuple[Hashable, ...] | PartialRanking[Hashable]]:
-        for _, coded in self.coded_chunks():
-            yield from map(coded.ranking, range(len(coded)))
+def item_steps(head: ProfileHead) -> list[Step]:
+    """Return the steps that write a profile's items and connect them to the profile."""
+    id_range, (labels, names) = head.item_range, encode_labels(head.items, "item")
 
-    def coded_chunks(self) -> Iterator[tuple[int, CodedProfile[Hashable]]]:
-        """Each lot of rows, after its first one's number."""
-        id_range = self._head.id_range
-        for chunk in chunks(id_range, len(self.items)):
-            yield chunk.first - id_range.first, self._read(chunk)
+    def columns(part: slice) -> Columns:
+        return {"id": id_range.ids[part], "name": names[part], "label": labels[part]}
 
-    def __getitem__(self, row: int) -> tuple[Hashable, ...] | PartialRanking[Hashable]:
-        return self._read(self._head.id_range.subrange(row, 1)).ranking(0)
+    rows = Rows(ITEM, len(labels), columns, {"profile_name": head.name})
+    return [rows, HeadRelationships(HAS_ITEM, head.name, id_range)]
 
-    def _read(self, id_range: IdRange) -> CodedProfile[Hashable]:
-        with decoding("profile", self._head.name):
-            return _load_rows(self._run, self._head, self._items, id_range)[0]
+
+def item_node_step(head: ProfileHead, tree: TreeHead, position: Mapping[Hashable, int]) -> Step:
+    """Return the step that connects each item to its tree node, whose index is in `position`."""
+    items, nodes = (
+        head.item_range.ids,
+        [tree.id_range.first + position[item] for item in head.items],
+    )
+    return Rows(IS, len(items), lambda part: {"source": items[part], "target": nodes[part]})
+
+
+def places_from_ties(tied: bytes) -> list[int]:
+    """Return the place of each item of a ranking: 1 plus the number of items ahead of it.
+
+    ``tied[i]`` is 1 if item ``i`` is tied with the item before it.
+    """
+    places: list[int] = []
+    for place, is_tied in enumerate(tied, 1):
+        places.append(places[-1] if is_tied else place)
+    return places
+
+
+def ties_from_places(places: Sequence[int] | None, length: int) -> bytes:
+    """Invert `places_from_ties`, or raise `ValueError`. None means that there are no ties."""
+    if not places:
+        return bytes(length)
+    tied = b"\0" + bytes(map(eq, places, places[1:]))
+    if len(places) != length or places_from_ties(tied) != places:
+        raise ValueError(f"{shown(places)} are not the places of {length:,} items")
+    return tied
+
+
+def _encode_items(coded: CodedProfile[Item]) -> tuple[str, list[str]]:
+    """Return the stored `item_labels` of a profile, and the items' names."""
+    labels, names = encode_labels(coded.items, "item")
+    mark = "" if coded.item_source == "declared" else UNDECLARED
+    return f"[{','.join(labels)}]{mark}", names
+
+
+def _stored_items(head: ProfileHead) -> Items[Hashable]:
+    items = as_items(head.items)
+    return items if head.item_source == "declared" else MentionedItems(items)
+
+
+def _load_rows(
+    run: Run, head: ProfileHead, items: Items[Hashable], id_range: IdRange, *extra_properties: str
+) -> tuple[CodedProfile[Hashable], list[list[Any]]]:
+    """Read and validate the rankings of an id range, without their counts or labels.
+
+    Also returns one list of values for each of `extra_properties`.
+    """
+    wanted = ["ordering", *extra_properties, *(["places"] if head.format > 1 else [])]
+    codes, lengths, tied = code_array(len(items)), list[int](), bytearray()
+    extra_columns: list[list[Any]] = [[] for _ in extra_properties]
+    for chunk in chunks(id_range, len(items)):
+        found = dict(zip(wanted, scan(run, chunk, *wanted), strict=True))
+        orderings = found["ordering"]
+        chunk_codes = list(chain.from_iterable(orderings))
+        is_in_range = not chunk_codes or 0 <= min(chunk_codes) <= max(chunk_codes) < len(items)
+        if not is_in_range or sum(map(len, map(set, orderings))) != len(chunk_codes):
+            raise InconsistentRead("a ranking repeats an item, or has an unknown one")
+        codes.extend(chunk_codes)
+        lengths += map(len, orderings)
+        if any(found.get("places", ())):
+            tied += b"".join(map(ties_from_places, found["places"], map(len, orderings)))
+        else:
+            tied += bytes(len(chunk_codes))
+        for values, name in zip(extra_columns, extra_properties, strict=True):
+            values += found[name]
+    starts = row_starts(lengths)
+    return CodedProfile(
+        items, codes, starts, bytes(tied), item_source=head.item_source
+    ), extra_columns

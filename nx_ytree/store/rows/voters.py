@@ -1,4 +1,4 @@
-"""Voters' attributes, from whatever a caller holds them in, as a dict for each row."""
+"""Conversion of voter attributes, in any of the accepted forms, to one dict for each row."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
@@ -21,6 +21,11 @@ _Record: TypeAlias = Mapping[str, object]
 def voter_records(
     attributes: VoterAttributes[Item], size: int, labels: Sequence[Hashable] | None
 ) -> list[dict[str, object]]:
+    """Return the attributes of each of `size` rows, whose labels are `labels`.
+
+    `attributes` is a dict for each row, a mapping from row labels to such dicts, a mapping from
+    attribute names to lists of values, or a data frame.
+    """
     given: Any = _from_frame(attributes) if hasattr(type(attributes), "columns") else attributes
     if isinstance(given, Mapping):
         is_by_label = all(isinstance(value, Mapping) for value in given.values())
@@ -44,6 +49,7 @@ def _is_list(values: object) -> bool:
 def _by_label(
     records: Mapping[Hashable, _Record], size: int, labels: Sequence[Hashable] | None
 ) -> list[_Record]:
+    """Put the records in row order. A row whose label has no record gets an empty one."""
     if not records:
         return [{}] * size
     if labels is None:
@@ -52,15 +58,16 @@ def _by_label(
             "Give the rows labels, or give the attributes in the order of the rows."
         )
     known = set(labels)
-    if strays := [label for label in records if label not in known]:
+    if unknown := [label for label in records if label not in known]:
         raise RankingError(
-            f"There are attributes for {listed(strays)}, but no ranking has that label."
-            f"{did_you_mean(strays[0], labels)}"
+            f"There are attributes for {listed(unknown)}, but no ranking has that label."
+            f"{did_you_mean(unknown[0], labels)}"
         )
     return [records.get(label, {}) for label in labels]
 
 
 def _by_column(columns: Mapping[str, Any], size: int) -> list[_Record]:
+    """Turn a list of values for each attribute into a record for each row."""
     lists = []
     for name, values in columns.items():
         if not _is_list(values) or _index_of(values) is not None:
@@ -77,7 +84,7 @@ def _by_column(columns: Mapping[str, Any], size: int) -> list[_Record]:
 
 
 def _index_of(table: Any) -> list[Hashable] | None:
-    """A pandas index, unless it only numbers the rows from 0."""
+    """Return the labels of a pandas index, or None if there is none or it is the default one."""
     index = getattr(table, "index", None)
     if index is None or not hasattr(index, "tolist"):
         return None
@@ -86,7 +93,7 @@ def _index_of(table: Any) -> list[Hashable] | None:
 
 
 def _from_frame(native: Any) -> list[_Record] | dict[Hashable, _Record]:
-    """Without the missing cells."""
+    """Return a frame's rows without their missing cells, by label if the frame has an index."""
     require_extra("frames", "Reading voters' attributes from a frame")
     import narwhals
 

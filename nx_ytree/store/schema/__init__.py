@@ -1,1 +1,1 @@
-"""What a store holds, in each version of its format."""
+"""The stored format: its tables, its catalogue, and the encoding of values."""

@@ -1,33 +1,19 @@
-"""Which versions of the format this release reads and writes.
+"""The tables of each version of the stored format, and the check of a store's version.
 
-The tables of each version of the stored format, and the check of a store's version.
-
-docs/storage-format.md describes the format. Every later release must open what this one writes,
-so any change to these tables needs a new format version.
+docs/storage-format.md describes the format. Every later release must open what this one writes, so
+any change to these tables needs a new format version.
 """
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import StoreFormatError
 from nx_ytree.store.schema.tables import BOOL, FLOAT, INT, INTS, TEXT, TEXTS, IdRange, Table, table
 
+# The version that this release writes.
 FORMAT = 2
+# Identifies an export file, in its first line.
 EXPORT_MARK = "nx-ytree export"
+# Matches the single node that holds the store's format, revision and garbage list.
 MATCH_STORE = "MATCH (s:YTreeStore {id: 0})"
-
-
-def check_format(version: object, location: str) -> None:
-    """Refuse a store or an export file of a format that this release cannot read."""
-    if type(version) is int and version > FORMAT:
-        raise StoreFormatError(
-            f"{location} is in format {version}, but this release of nx-ytree reads only up to "
-            f"format {FORMAT}. Upgrade nx-ytree to open it."
-        )
-    if type(version) is not int or version < 1:
-        raise StoreFormatError(
-            f"{location} was not written by nx-ytree, or was edited: it gives its format as "
-            f"{shown(version)}, not as a whole number from 1."
-        )
-
 
 # Format 1, which release 0.1.0 wrote. Format 2 extends the tables whose names end in _V1.
 STORE = table("YTreeStore", id=INT, format=INT, revision=INT, garbage=TEXT)
@@ -100,6 +86,20 @@ INDEXES = (
 NAMES_ADDED_IN_FORMAT_2 = tuple(
     added.name for added in (ITEM, CLUSTER, PARENT, RANKS, IS, IN, HAS_NODE, HAS_RANKING, HAS_ITEM)
 )
+
+
+def check_format(version: object, location: str) -> None:
+    """Raise `StoreFormatError` unless this release can read a store or export of this version."""
+    if type(version) is int and version > FORMAT:
+        raise StoreFormatError(
+            f"{location} is in format {version}, but this release of nx-ytree reads only up to "
+            f"format {FORMAT}. Upgrade nx-ytree to open it."
+        )
+    if type(version) is not int or version < 1:
+        raise StoreFormatError(
+            f"{location} was not written by nx-ytree, or was edited: it gives its format as "
+            f"{shown(version)}, not as a whole number from 1."
+        )
 
 
 def relationships_at(label: str) -> list[Table]:

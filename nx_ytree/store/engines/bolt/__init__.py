@@ -1,1 +1,1 @@
-"""A Neo4j server, through the official driver."""
+"""The server engine, which keeps a store in Neo4j through the official Bolt driver."""

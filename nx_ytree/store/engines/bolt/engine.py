@@ -1,7 +1,4 @@
-"""A store on a server.
-
-Built-in values to the driver's, and back.
-"""
+"""The `Engine` for a store on a Neo4j server, including the running of a user's queries."""
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
@@ -39,7 +36,7 @@ from nx_ytree.store.user_queries import commits_in_batches, only_reads
 
 
 class BoltEngine:
-    """Nothing is written to the server before the first change."""
+    """A store on a server. Nothing is written to the server before the first change."""
 
     type_function = "type"
     is_shared = True
@@ -67,7 +64,7 @@ class BoltEngine:
     def write(self, plan: Callable[[Run], Change], /) -> None:
         if not self._has_schema:
             try:
-                self._make_schema()
+                self._create_schema()
             except StoreError as error:
                 raise mark_not_written(error) from None
         Writer(self._server).write(plan)
@@ -76,6 +73,7 @@ class BoltEngine:
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
         def read() -> tuple[list[str], list[Row]]:
+            """Run the query, and have it retried if a large change began while it ran."""
             before = self._wait_for_clean_state()
             result = self._run_user_query(cypher, parameters)
             if read_state(self._read).writer != before.writer:
@@ -91,35 +89,43 @@ class BoltEngine:
     def _run_user_write(
         self, cypher: str, parameters: Mapping[str, object]
     ) -> tuple[list[str], list[Row]]:
-        """It is sent once, since it leaves no receipt."""
+        """Run a user's statement that may write. It leaves no receipt, so it is never retried."""
         try:
             return self._run_user_query(cypher, parameters)
         except UNREACHABLE:
             raise UncertainWriteError(
                 f"Contact with {self.location} was lost during the statement, so it may or "
-                "may not have taken effect. Look before you run it again."
+                "may not have taken effect. Check the data before you run it again."
             ) from None
         except Neo4jError as error:
             reason = self._server.reason(error)
             if commits_in_batches(cypher) and not self._failed_before_running(cypher, error):
                 raise UncertainWriteError(
                     "The statement failed, but any batches that it had committed remain. "
-                    f"Look before you run it again. {self.location}: {reason}."
+                    f"Check the data before you run it again. {self.location}: {reason}."
                 ) from None
             if is_busy(error):
-                cause = "to end a deadlock" if has_code(error, "Deadlock") else "for now"
+                cause = (
+                    "to end a deadlock"
+                    if has_code(error, "Deadlock")
+                    else "because of a temporary problem"
+                )
                 raise StoreBusyError(
-                    f"{self.location} gave the statement up {cause}: {reason}. "
+                    f"{self.location} aborted the statement {cause}: {reason}. "
                     "Nothing was written. Run it again."
                 ) from None
             raise
 
     def _failed_before_running(self, cypher: str, error: Neo4jError) -> bool:
-        """The code does not tell: a date that is malformed in the last row is a SyntaxError too."""
+        """Return whether the statement was rejected before it could commit any batch.
+
+        The error code is not enough, since a malformed date in the last row is also a SyntaxError.
+        So the statement is compiled again with EXPLAIN.
+        """
         try:
             self._read(f"EXPLAIN {cypher}", {})
-        except (*UNREACHABLE, Neo4jError, DriverError) as refusal:
-            return has_code(error, "SyntaxError") and has_code(refusal, "SyntaxError")
+        except (*UNREACHABLE, Neo4jError, DriverError) as explain_error:
+            return has_code(error, "SyntaxError") and has_code(explain_error, "SyntaxError")
         return has_code(error, "ParameterMissing")
 
     def _read(self, cypher: str, parameters: Mapping[str, object]) -> Sequence[Row]:
@@ -132,13 +138,19 @@ class BoltEngine:
         mode = neo4j.READ_ACCESS if self._read_only else neo4j.WRITE_ACCESS
         with self._server.session(mode) as session:
             try:
-                result = session.run(cypher, {k: sendable(v) for k, v in parameters.items()})
+                result = session.run(
+                    cypher, {k: _to_driver_value(v) for k, v in parameters.items()}
+                )
             except (TypeError, ValueError, OverflowError) as error:
                 raise QueryError(f"The query's parameters cannot be sent: {error}") from None
-            return list(result.keys()), [list(map(plain, record)) for record in result]
+            return list(result.keys()), [list(map(_from_driver_value, record)) for record in result]
 
     def _wait_for_clean_state(self) -> State:
-        """One in which a user's query cannot see rows that do not count."""
+        """Return a state without garbage, so that a user's query sees only committed rows.
+
+        Raises `Contended`, for the caller to retry, while another writer holds the lease. Abandoned
+        garbage is collected; if this user may not write, there is a warning instead.
+        """
         state = read_state(self._read)
         if state.is_garbage_free:
             return state
@@ -152,13 +164,16 @@ class BoltEngine:
             if not has_code(error, "Forbidden"):
                 raise
         warn(
-            f"A write to {self.location} was cut short, and the query may see rows that do not "
-            "count. The next write deletes them."
+            f"A write to {self.location} was interrupted, so the query may see rows that are not "
+            "part of the store's contents. The next write deletes them."
         )
         return state
 
-    def _make_schema(self) -> None:
-        """Only what is missing: even IF NOT EXISTS needs rights that most users lack."""
+    def _create_schema(self) -> None:
+        """Create the constraints and indexes that are missing.
+
+        Existing ones are skipped, because even IF NOT EXISTS needs privileges that most users lack.
+        """
         present = {
             (listing, *labels, *properties)
             for listing in ("CONSTRAINTS", "INDEXES")
@@ -173,6 +188,7 @@ class BoltEngine:
         self._has_schema = True
 
     def _create(self, cypher: str, is_needed: bool) -> None:
+        """Run a schema statement. Lacking the privilege is an error only if `is_needed`."""
         try:
             transact(self._server, partial(_run_alone, cypher))
         except Neo4jError as error:
@@ -193,27 +209,28 @@ def _run_alone(cypher: str, run: Run) -> None:
     run(cypher, {})
 
 
-def sendable(value: object) -> object:
-    """Cypher has no decimals, and keeps a UUID as text."""
+def _to_driver_value(value: object) -> object:
+    """Convert a query parameter. Cypher has no decimal or UUID type, so these are converted."""
     if isinstance(value, dict):
-        return {key: sendable(part) for key, part in value.items()}
+        return {key: _to_driver_value(part) for key, part in value.items()}
     if isinstance(value, list):
-        return list(map(sendable, value))
+        return list(map(_to_driver_value, value))
     if isinstance(value, Decimal):
         return float(value)
     return str(value) if isinstance(value, UUID) else value
 
 
-def plain(value: object) -> object:
+def _from_driver_value(value: object) -> object:
+    """Convert a result to built-in values. Nodes and relationships become dicts."""
     if isinstance(value, neo4j.graph.Path):
         return {
-            "nodes": list(map(plain, value.nodes)),
-            "relationships": list(map(plain, value.relationships)),
+            "nodes": list(map(_from_driver_value, value.nodes)),
+            "relationships": list(map(_from_driver_value, value.relationships)),
         }
     if isinstance(value, dict | neo4j.graph.Entity):
-        return {key: plain(part) for key, part in value.items()}
+        return {key: _from_driver_value(part) for key, part in value.items()}
     if isinstance(value, list):
-        return list(map(plain, value))
+        return list(map(_from_driver_value, value))
     if isinstance(value, neo4j.time.Duration):  # A month is 30 days, as in LadybugDB.
         days = 30 * value.months + value.days
         return datetime.timedelta(days, value.seconds, value.nanoseconds / 1000)

@@ -1,4 +1,4 @@
-"""The Cypher that makes and deletes the store's rows on a server, a part at a time."""
+"""The Cypher statements that create and delete the store's rows on a server, in batches."""
 
 from collections.abc import Iterator
 
@@ -12,12 +12,16 @@ from nx_ytree.store.engines.protocol import (
 from nx_ytree.store.schema.format_2 import HEADS, INDEXES, NODE_TABLES, relationships_in
 from nx_ytree.store.schema.tables import IdRange
 
-MAX_KEY_BYTES = 8_000  # In bytes. An index refuses a little more.
+# The longest indexed text that is written. Neo4j's own limit is slightly higher.
+MAX_KEY_BYTES = 8_000
 _IN_RANGE = "n.id >= $first AND n.id < $stop"
 
 
 def schema_statements() -> Iterator[tuple[str, str, str, str]]:
-    """Each constraint and index: what lists it, its label and property, and what makes it."""
+    """Yield ``(kind, label, property, statement)`` for each constraint and index.
+
+    `kind` is "CONSTRAINTS" or "INDEXES", as in the SHOW command that lists it.
+    """
     for table in NODE_TABLES:
         create = f"CREATE CONSTRAINT {table.name}_{table.key} IF NOT EXISTS FOR (n:{table.name})"
         yield "CONSTRAINTS", table.name, table.key, f"{create} REQUIRE n.{table.key} IS UNIQUE"
@@ -27,7 +31,7 @@ def schema_statements() -> Iterator[tuple[str, str, str, str]]:
 
 
 def insertion(step: Step, start: int, size: int) -> Statement:
-    """For up to `size` of a step's rows."""
+    """Return the statement that writes up to `size` of a step's rows, from the row `start`."""
     match step:
         case Rows():
             return _row_insertion(step, slice(start, start + size))
@@ -53,6 +57,33 @@ def insertion(step: Step, start: int, size: int) -> Statement:
             }
 
 
+def relationship_deletion(id_range: IdRange, limit: int) -> Statement:
+    """Return a statement that deletes up to `limit` of a range's relationships and counts them."""
+    types = "|".join(table.name for table in relationships_in(id_range))
+    link_condition = "" if id_range.links is None else " AND e.generation = $links"
+    cypher = (
+        f"MATCH (n:{id_range.label})-[e:{types}]-() WHERE {_IN_RANGE}{link_condition} "
+        "WITH DISTINCT e LIMIT $limit DELETE e RETURN count(*)"
+    )
+    return cypher, {"links": id_range.links, "limit": limit, **_bounds(id_range)}
+
+
+def node_deletion(id_range: IdRange) -> Statement:
+    """Return the statement that deletes a range's nodes, once their relationships are deleted.
+
+    A node is kept if a user has attached a relationship to it since the change was planned.
+    """
+    return f"MATCH (n:{id_range.label}) WHERE {_IN_RANGE} AND NOT (n)--() DELETE n", _bounds(
+        id_range
+    )
+
+
+def head_deletions() -> list[Statement]:
+    """Return the statements that delete the placeholder heads that have no relationships."""
+    unused = "h.generation IS NULL AND NOT (h)--()"
+    return [(f"MATCH (h:{table.name}) WHERE {unused} DELETE h", {}) for table in HEADS]
+
+
 def _row_insertion(step: Rows, part: slice) -> Statement:
     table, columns = step.table, dict(step.columns(part))
     if "name" in columns:
@@ -76,33 +107,10 @@ def _row_insertion(step: Rows, part: slice) -> Statement:
 
 
 def _truncate_for_index(name: str) -> str:
-    """A `name` is only a copy for queries, so its end may go."""
-    if 4 * len(name) <= MAX_KEY_BYTES:
+    """Shorten a name to fit in an index. It is only a copy for queries, so nothing is lost."""
+    if 4 * len(name) <= MAX_KEY_BYTES:  # A character takes at most 4 bytes in UTF-8.
         return name
     return name.encode()[:MAX_KEY_BYTES].decode(errors="ignore")
-
-
-def relationship_deletion(id_range: IdRange, most: int) -> Statement:
-    """It returns how many it deleted."""
-    types = "|".join(table.name for table in relationships_in(id_range))
-    of_links = "" if id_range.links is None else " AND e.generation = $links"
-    cypher = (
-        f"MATCH (n:{id_range.label})-[e:{types}]-() WHERE {_IN_RANGE}{of_links} "
-        "WITH DISTINCT e LIMIT $most DELETE e RETURN count(*)"
-    )
-    return cypher, {"links": id_range.links, "most": most, **_bounds(id_range)}
-
-
-def node_deletion(id_range: IdRange) -> Statement:
-    """A node stays if a user has attached a relationship to it since the change was planned."""
-    return f"MATCH (n:{id_range.label}) WHERE {_IN_RANGE} AND NOT (n)--() DELETE n", _bounds(
-        id_range
-    )
-
-
-def head_deletions() -> list[Statement]:
-    unused = "h.generation IS NULL AND NOT (h)--()"
-    return [(f"MATCH (h:{table.name}) WHERE {unused} DELETE h", {}) for table in HEADS]
 
 
 def _bounds(id_range: IdRange) -> dict[str, object]:

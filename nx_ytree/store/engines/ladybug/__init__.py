@@ -1,1 +1,1 @@
-"""The embedded engine: LadybugDB."""
+"""The embedded engine, which keeps a store in one LadybugDB file."""

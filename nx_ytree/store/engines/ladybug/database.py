@@ -1,7 +1,7 @@
-"""LadybugDB on one file, set up so that running out of room neither lies nor ends the process.
+"""A wrapper for a LadybugDB database that fails safely when the disk or the memory is full.
 
-What COPY adds is not in the log, so it lasts only once a CHECKPOINT has succeeded. No checkpoint
-happens unless it is asked for.
+Rows added by COPY are not written to the write-ahead log, so they are durable only after a
+CHECKPOINT has succeeded. Automatic checkpoints are turned off: one happens only on request.
 """
 
 import os
@@ -20,26 +20,27 @@ from nx_ytree.store.engines.protocol import Statement
 from nx_ytree.store.schema.catalogue import Row
 
 ENGINE_ERRORS = (RuntimeError, IndexError, ValueError, OverflowError, MemoryError)
+# The suffixes of the files that a crash can leave beside the database.
 RECOVERY_FILES = (".wal", ".wal.checkpoint", ".shadow")
+# Matches the errors of a statement that cannot run in a read-only transaction.
 NOT_A_READ = re.compile("read-only|active transaction|auto transaction")
+# Matches the errors of a statement that was rejected before it changed anything.
 _NOT_STARTED = re.compile(f"^Parser exception|^Binder exception|{NOT_A_READ.pattern}")
 _DISK_FULL = re.compile("Cannot write to file|No space left|quota exceeded|File too large")
-# The engine reserves this much address space. Its default of 8 TB lets few stores be open at once.
+# LadybugDB reserves this much address space. With its default of 8 TB, only a few stores can be
+# open at once.
 _MAX_FILE_BYTES = 2**39
+# If the address space cannot be reserved, the size is halved, down to this minimum.
 _MIN_RESERVATION_BYTES = 2**26
+# The disk space that is held during a write: see `Database.reserve_disk_space`.
 _RESERVED_BYTES = 2**20
 
 
-def is_disk_full(error: BaseException) -> bool:
-    return _DISK_FULL.search(str(error)) is not None
-
-
-def recovery_files(path: Path) -> list[Path]:
-    return [file for suffix in RECOVERY_FILES if (file := Path(f"{path}{suffix}")).exists()]
-
-
 class Database:
-    """It opens when it is first used, and again after `close`."""
+    """A database file, which is opened on first use, and again on the first use after `close`.
+
+    `location` is the name that error messages use for it.
+    """
 
     def __init__(self, path: Path, location: str, *, read_only: bool = False) -> None:
         self.path, self.location, self.read_only = path, location, read_only
@@ -47,12 +48,14 @@ class Database:
         self._spare = ExitStack()
 
     def run(self, cypher: str, parameters: Mapping[str, object] = {}, /) -> Sequence[Row]:
+        """Run one statement in its own transaction, and return its rows."""
         with self.connection() as connection:
             result = connection.execute(cypher, dict(parameters))
-            # get_all() asks before each row whether there is one, which is a third of its time.
+            # get_all() checks for a next row before each one, which takes a third of its time.
             return [result.get_next() for _ in range(result.get_num_tuples())]
 
     def commit(self, statements: Iterable[Statement]) -> None:
+        """Run several statements in one transaction."""
         # No ROLLBACK: a failed statement has ended the transaction, and closing ends any other.
         with self.connection() as connection:
             connection.execute("BEGIN TRANSACTION")
@@ -61,14 +64,18 @@ class Database:
             connection.execute("COMMIT")
 
     def checkpoint(self) -> None:
+        """Merge the write-ahead log and any copied rows into the database file."""
         self.run("CHECKPOINT")
 
     def tables(self) -> set[str]:
         return {name for [name] in self.run("CALL show_tables() RETURN name")}
 
     @contextmanager
-    def connection(self, failure: type[StoreError] = StoreError) -> Iterator[Any]:
-        """A new connection: one that runs the same COPY twice crashes the process."""
+    def connection(self, error_type: type[StoreError] = StoreError) -> Iterator[Any]:
+        """Yield a new connection, and translate LadybugDB's errors to `error_type`.
+
+        Connections are not reused, because running the same COPY twice on one crashes the process.
+        """
         if self._open is None:
             self._open = self._opened()
         try:
@@ -78,14 +85,15 @@ class Database:
             if not _NOT_STARTED.search(str(error)):
                 self.close()  # Reopening clears whatever a rollback left in memory.
             if isinstance(error, ENGINE_ERRORS):
-                raise failure(f"{self.location}: {str(error).strip().rstrip('.')}.") from None
+                raise error_type(f"{self.location}: {str(error).strip().rstrip('.')}.") from None
             raise
 
     @contextmanager
     def reserve_disk_space(self) -> Iterator[None]:
-        """Hold some of the disk during a write, to give up if it fails.
+        """Reserve some disk space during a write, and release it if the write fails.
 
-        The engine aborts the process if it cannot finish its log as it closes.
+        LadybugDB aborts the process if it cannot finish writing its log when it closes. `close`
+        frees the reserved space first, so that the log can be finished even on a full disk.
         """
         try:
             spare = _spare_file(self.path.parent)
@@ -102,6 +110,7 @@ class Database:
             opened.close()
 
     def _opened(self) -> Any:
+        """Open the database, reserving at most a quarter of any address space limit."""
         limit = _address_space_limit()
         size = (
             min(_MAX_FILE_BYTES, 1 << (limit // 4).bit_length() - 1) if limit else _MAX_FILE_BYTES
@@ -114,7 +123,7 @@ class Database:
                     max_db_size=size,
                     buffer_pool_size=0 if size == _MAX_FILE_BYTES else size // 2,
                     auto_checkpoint=False,
-                    # A kill can tear the log's last record, which was never acknowledged.
+                    # A crash can leave the log's last record incomplete. It was never committed.
                     throw_on_wal_replay_failure=False,
                 )
                 break
@@ -127,8 +136,17 @@ class Database:
         return database
 
 
+def is_disk_full(error: BaseException) -> bool:
+    return _DISK_FULL.search(str(error)) is not None
+
+
+def recovery_files(path: Path) -> list[Path]:
+    """Return the recovery files that exist beside a database file."""
+    return [file for suffix in RECOVERY_FILES if (file := Path(f"{path}{suffix}")).exists()]
+
+
 def _spare_file(folder: Path) -> IO[bytes]:
-    """It has no name, and leaves at least as much room as it takes."""
+    """Create a nameless file of `_RESERVED_BYTES`, and check that as much space remains free."""
     with ExitStack() as on_failure:
         file = on_failure.enter_context(tempfile.TemporaryFile(dir=folder))
         if sys.platform == "linux":
@@ -150,6 +168,7 @@ def _address_space_limit() -> int | None:
 
 
 def _opening_error(error: Exception, location: str, limit: int | None) -> StoreError:
+    """Translate LadybugDB's error on opening a file into one that says what to do."""
     reason = str(error).strip().rstrip(".")
     if "Could not set lock" in reason:
         return StoreBusyError(f"Another program has {location} open. Close it there first.")

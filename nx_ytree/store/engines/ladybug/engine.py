@@ -1,4 +1,4 @@
-"""A store in one file."""
+"""The `Engine` for a store in one LadybugDB file, including its recovery from failed writes."""
 
 import threading
 import weakref
@@ -26,6 +26,8 @@ from nx_ytree.store.engines.ladybug.writer import (
 from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, mark_not_written
 from nx_ytree.store.schema.catalogue import Row, Run, read_version
 
+# LadybugDB caches every page that it reads, up to 80% of the memory. So a long scan reopens the
+# database after this many chunks. A smaller number uses less memory, but reopens more often.
 _MAX_CACHED_READS = 5
 _OUTCOME_UNKNOWN = (
     "The statement may or may not have taken effect, and a table that it made may be empty."
@@ -33,7 +35,10 @@ _OUTCOME_UNKNOWN = (
 
 
 class EmbeddedEngine:
-    """Holds the file's lock until it is closed."""
+    """A store in a file. It holds the file's lock until it is closed.
+
+    Threads may share it: a mutex lets only one of them use the database at a time.
+    """
 
     type_function = "label"
     is_shared = False
@@ -69,17 +74,17 @@ class EmbeddedEngine:
             rows = database.run(cypher, parameters)
             self._streaming_reads += 1
             if self._streaming_reads % _MAX_CACHED_READS == 0:
-                database.close()  # The engine would keep each page, up to 80% of the memory.
+                database.close()
             return rows
 
     def query(
         self, cypher: str, parameters: Mapping[str, object], /
     ) -> tuple[list[str], list[Row]]:
-        queries.check(cypher, parameters)
+        queries.check_statement(cypher, parameters)
         with self._locked_database() as database:
-            self._collect_garbage()  # First, since the engine's plan depends on the rows.
-            cypher, parameters = queries.prepared(database, cypher, parameters)
-            try:
+            self._collect_garbage()  # First, because the query plan depends on the rows.
+            cypher, parameters = queries.prepare(database, cypher, parameters)
+            try:  # Only LadybugDB can tell whether the statement writes, so try it as a read first.
                 return queries.run(database, cypher, parameters, read_only=True)
             except QueryError as error:
                 if not NOT_A_READ.search(str(error)):
@@ -92,31 +97,33 @@ class EmbeddedEngine:
 
     def write(self, plan: Callable[[Run], Change], /) -> None:
         with self._locked_database() as database:
-            change, outcome = None, CommitStatus()
+            # `change` stays None if the error comes during planning, before anything is written.
+            change, status = None, CommitStatus()
             try:
                 self._collect_garbage()
                 change = plan(database.run)
                 self._is_garbage_free = False
                 with database.reserve_disk_space():
                     if change.is_upgrade:
-                        outcome.is_committed = None
+                        status.is_committed = None
                         self._upgrade(change)
                     else:
-                        apply_change(database, change, outcome)
+                        apply_change(database, change, status)
                 self._is_garbage_free = True
             except BaseException as error:
                 if change is None:
                     raise mark_not_written(error) from error.__cause__
                 revision = change.revision + 1
-                self._recover(error, lambda: self._has_revision(revision, outcome))
+                self._recover(error, lambda: self._has_revision(revision, status))
 
-    def _has_revision(self, revision: int, outcome: "CommitStatus") -> bool:
+    def _has_revision(self, revision: int, status: CommitStatus) -> bool:
+        """Return whether the file is at `revision`. If it cannot be opened, rely on `status`."""
         try:
             return read_version(self._database.run, "")[1] == revision
-        except StoreError:  # On a full disk, the file may not open until there is room.
-            if outcome.is_committed is None:
+        except StoreError:  # On a full disk, the file may not open until space is freed.
+            if status.is_committed is None:
                 raise
-            return outcome.is_committed
+            return status.is_committed
 
     @contextmanager
     def _locked_database(self) -> Iterator[Database]:
@@ -126,7 +133,10 @@ class EmbeddedEngine:
             yield self._database
 
     def _upgrade(self, change: Change) -> None:
-        """In a copy, so that release 0.1.0 can use the file until the copy takes its place."""
+        """Upgrade a copy of the file, which then replaces it.
+
+        If the upgrade fails, release 0.1.0 can therefore still use the original.
+        """
         original = self._database
         original.checkpoint()
         original.close()
@@ -138,17 +148,19 @@ class EmbeddedEngine:
                     apply_change(copy, change, CommitStatus())
         except OSError as error:
             raise StoreError(
-                f"Cannot upgrade {self.location}, which takes room for a copy of it: "
+                f"Cannot upgrade {self.location}, which needs disk space for a copy of it: "
                 f"{error.strerror or error}."
             ) from None
 
     def _run_user_write(
         self, cypher: str, parameters: Mapping[str, object]
     ) -> tuple[list[str], list[Row]]:
+        """Run a user's statement that writes, and make it durable with a checkpoint."""
         database, result, after = self._database, None, None
-        with ExitStack() as room:
+        with ExitStack() as reservation:
             try:
-                room.enter_context(database.reserve_disk_space())
+                reservation.enter_context(database.reserve_disk_space())
+                # A bulk load is not atomic. Counting shows afterwards how much of it was saved.
                 before = queries.count_contents(database) if queries.is_bulk_load(cypher) else None
             except StoreError as error:
                 raise mark_not_written(error) from None
@@ -159,7 +171,7 @@ class EmbeddedEngine:
                 return result
             except StoreError as error:
                 if result is None and is_disk_full(error):
-                    # Closing may have completed its record in the log.
+                    # Closing the database may have completed the statement's record in the log.
                     raise _uncertain(error, _OUTCOME_UNKNOWN) from None
                 is_kept = before is None or self._is_loaded(error, before, after)
                 if result is None:
@@ -170,7 +182,10 @@ class EmbeddedEngine:
     def _is_loaded(
         self, error: StoreError, before: queries.ContentCounts, after: queries.ContentCounts | None
     ) -> bool:
-        """Whether the file has all of a user's bulk load, or none. Anything else is an error."""
+        """Reopen the file after a failed bulk load, and return whether it has the whole load.
+
+        If it has only a part, or cannot be opened, raise `UncertainWriteError`.
+        """
         self._database.close()
         try:
             now = queries.count_contents(self._database)
@@ -184,26 +199,33 @@ class EmbeddedEngine:
         raise _uncertain(error, outcome) from None
 
     def _recover(self, error: BaseException, is_committed: Callable[[], bool]) -> None:
-        """Ask the file whether the change was made, and return only if it was."""
+        """Handle an error during a write, by reopening the file to see whether it committed.
+
+        If it did not, raise the error. If it did, turn a `StoreError` into a warning, and raise any
+        other exception with `SAVED_NOTE`.
+        """
         self._database.close()
         try:
             was_committed = is_committed()
         except StoreError:
-            raise _uncertain(error, "The change was made whole or not at all.") from None
+            raise _uncertain(
+                error, "The change was either saved completely or not saved at all."
+            ) from None
         if not was_committed:
-            with suppress(StoreError):  # In the room that was held for this.
+            with suppress(StoreError):  # Closing has freed the reserved disk space for this.
                 collect_garbage(self._database)
                 self._is_garbage_free = True
             raise mark_not_written(error) from error.__cause__
         try:
             if not isinstance(error, StoreError):
                 raise error
-            warn(f"The change was saved, but tidying up after it failed. {error}")
+            warn(f"The change was saved, but the cleanup after it failed. {error}")
         except BaseException as interruption:
             interruption.add_note(SAVED_NOTE)
             raise
 
     def _collect_garbage(self) -> None:
+        """Delete any garbage that a crash or a failed write has left."""
         if not self._is_garbage_free and garbage(self._database):
             with self._database.reserve_disk_space():
                 collect_garbage(self._database)
@@ -211,7 +233,7 @@ class EmbeddedEngine:
         self._is_garbage_free = True
 
     def _checkpoint_recovery_files(self) -> None:
-        """After a crash or a failure, make the file complete, so that it can be moved alone."""
+        """Merge any recovery files into the database file, so that it can be moved on its own."""
         database = self._database
         if database.read_only or not recovery_files(database.path):
             return
@@ -219,11 +241,12 @@ class EmbeddedEngine:
             with database.reserve_disk_space():
                 database.checkpoint()
         except StoreError as error:
-            if beside := ", ".join(file.name for file in recovery_files(database.path)):
-                warn(f"{error} Until that is mended, move the store only with {beside}.")
+            if names := ", ".join(file.name for file in recovery_files(database.path)):
+                warn(f"{error} Until that is fixed, move the store only together with {names}.")
 
 
 def _uncertain(error: BaseException, outcome: str) -> UncertainWriteError:
     return UncertainWriteError(
-        f"{outcome} Mend the cause, open the store again, and look before you repeat it. {error}"
+        f"{outcome} Fix the cause, open the store again, and check its contents before you repeat "
+        f"the write. {error}"
     )

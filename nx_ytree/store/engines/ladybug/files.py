@@ -1,8 +1,7 @@
-"""Finds, creates, recognises and replaces the file of an embedded store.
+"""Opening the file of an embedded store: locking, creating, recognising and replacing it.
 
-One writer at a time, or any number of readers.
-
-The engine's own lock lets readers in while a writer is busy, and they then fail.
+A lock file admits either one writer or any number of readers. LadybugDB's own lock is not enough,
+because it admits readers while a writer is active, and their reads then fail.
 """
 
 import errno
@@ -35,11 +34,22 @@ from nx_ytree.store.locations import is_database, is_export
 from nx_ytree.store.schema.format_2 import FORMAT, MATCH_STORE, STORE, check_format
 from nx_ytree.store.schema.tables import NO_GARBAGE
 
+# How often a reader tries again to take the lock.
+_POLL_SECONDS = 0.05
+# The locks that this process holds, so that a thread never waits for its own lock.
+_held: weakref.WeakSet["Lock"] = weakref.WeakSet()
+_held_guard = threading.Lock()
+
 
 @contextmanager
-def open_locked(given: Path, create: bool, read_only: bool, timeout: float) -> Iterator[Database]:
-    """Lock a store, after making it if need be. Anything else is refused and left as it is."""
-    location, path = str(given), given.expanduser().resolve()
+def open_locked(
+    given_path: Path, create: bool, read_only: bool, timeout: float
+) -> Iterator[Database]:
+    """Lock a store and yield its database, creating the file first if that is allowed.
+
+    A file that is not a store raises an error, and is left unchanged.
+    """
+    location, path = str(given_path), given_path.expanduser().resolve()
     with ExitStack() as resources:
         with _file_errors(location, read_only):
             _check_path(path, location, create and not read_only, read_only)
@@ -50,7 +60,7 @@ def open_locked(given: Path, create: bool, read_only: bool, timeout: float) -> I
                 shutil.rmtree(_scratch_folder(path), ignore_errors=True)
                 if not path.exists():
                     _create(path, location)
-                # Opening a file for writing can change it, so first see that it is ours.
+                # Opening a file for writing can change it, so first check that it is a store.
                 with _open_for_reading(path, location, _scratch_folder(path)):
                     database = Database(path, location)
                 resources.callback(database.close)
@@ -59,24 +69,62 @@ def open_locked(given: Path, create: bool, read_only: bool, timeout: float) -> I
 
 @contextmanager
 def replacement(path: Path, location: str) -> Iterator[Database]:
-    """A database to fill, which takes the place of `path` whole, or not at all."""
+    """Yield a temporary database, which atomically replaces `path` if the block succeeds."""
     with _scratch(_scratch_folder(path), location) as database:
         yield database
         database.checkpoint()
         database.close()
         with open(database.path, "r+b") as file:
             os.fsync(file.fileno())
-        for file_left in recovery_files(path):  # By a crashed store that was then deleted.
-            file_left.unlink()
+        for stale in recovery_files(path):  # Left by a crashed store that was then deleted.
+            stale.unlink()
         os.replace(database.path, path)
         with suppress(OSError):  # Not every system can open a folder.
             _sync_folder(path.parent)
 
 
 def copy_with_permissions(source: Path, target: Path) -> None:
+    """Copy a file with its mode and, where possible, its owner."""
     shutil.copy2(source, target)
-    with suppress(OSError, AttributeError):  # Not every user may, and Windows has no owners.
+    with suppress(OSError, AttributeError):  # This needs privileges, and Windows lacks it.
         shutil.chown(target, source.stat().st_uid, source.stat().st_gid)
+
+
+class Lock:
+    """The lock on a store's file: shared if `read_only`, and otherwise exclusive.
+
+    Creating one acquires it, waiting for up to `timeout` seconds.
+    """
+
+    def __init__(self, path: Path, location: str, read_only: bool, timeout: float) -> None:
+        self._holder, self._read_only = (path, threading.get_ident()), read_only
+        with _held_guard:
+            held_modes = [lock._read_only for lock in _held if lock._holder == self._holder]
+        if held_modes and not (read_only and all(held_modes)):
+            raise StoreBusyError(
+                f"{location} is already open in this program. Use that Store, or close it first."
+            )
+        try:
+            self._release = (_shared if read_only else _exclusive)(lock_file(path), timeout)
+        except TimeoutError:
+            raise StoreBusyError(
+                Message(
+                    f"Another process has the store {location} open, and did not close it within "
+                    f"{timeout:g} s. Try again later or with a longer timeout. ",
+                    Advice("Processes that open it with read_only=True can share it. "),
+                    "To read while another writes, use a server.",
+                )
+            ) from None
+        with _held_guard:
+            _held.add(self)
+
+    def release(self) -> None:
+        self._holder = (Path(), 0)
+        self._release()
+
+
+def lock_file(path: Path) -> Path:
+    return Path(f"{path}.lock")
 
 
 def _sync_folder(folder: Path) -> None:
@@ -88,12 +136,16 @@ def _sync_folder(folder: Path) -> None:
 
 
 def _scratch_folder(path: Path) -> Path:
-    """Its name is fixed, so that the next writer can delete what a killed one left."""
+    """Return the folder for temporary copies of a store.
+
+    Its name is fixed, so that the next writer can delete what a killed writer left behind.
+    """
     return path.with_name(f".nx-ytree-{path.name}")
 
 
 @contextmanager
 def _scratch(folder: Path | None, location: str) -> Iterator[Database]:
+    """Yield a database in `folder`, or in a new temporary one, and then delete the folder."""
     if folder is None:
         folder = Path(tempfile.mkdtemp(prefix="nx-ytree-"))
     folder.mkdir(exist_ok=True)
@@ -114,9 +166,12 @@ def _create(path: Path, location: str) -> None:
 
 @contextmanager
 def _open_for_reading(path: Path, location: str, scratch: Path | None) -> Iterator[Database]:
-    """The store, recognised, with its file untouched. What needs mending is mended in a copy.
+    """Check that a file is a store, and yield a read-only database. The file is not changed.
 
-    A writer passes `scratch`, and needs only the recognising.
+    If the store needs crash recovery or garbage collection, that is done in a temporary copy.
+
+    A writer passes `scratch`, the folder for that copy. It needs only the check, since it will
+    repair the file itself.
     """
     _check_magic(path, location)
     database = Database(path, location, read_only=True)
@@ -149,8 +204,10 @@ def _open_for_reading(path: Path, location: str, scratch: Path | None) -> Iterat
 
 
 def _contains_store_table(path: Path) -> bool:
-    """By its bytes, since a file that needs mending cannot be asked, and a full disk has no room
-    for a copy."""
+    """Return whether the name of the store's table occurs in the file's bytes.
+
+    A file that needs recovery cannot be queried read-only, and a full disk has no space for a copy.
+    """
     with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         return content.find(STORE.name.encode()) >= 0
 
@@ -166,8 +223,10 @@ def _check_is_store(database: Database) -> None:
 
 
 def _check_path(path: Path, location: str, create: bool, read_only: bool) -> None:
+    """Raise an error if the path cannot be opened as requested. This runs before locking."""
     if path.exists():
-        # So that no lock is left beside a stranger's file. Windows lets nobody read an open store.
+        # Check the file now, so that no lock file is left beside one that is not a store. If there
+        # is a lock file, the store may be open, and then Windows does not allow reading it.
         if not lock_file(path).exists():
             _check_magic(path, location)
         if not (read_only or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK))):
@@ -180,6 +239,7 @@ def _check_path(path: Path, location: str, create: bool, read_only: bool) -> Non
 
 
 def _check_magic(path: Path, location: str) -> None:
+    """Raise an error unless the file starts with LadybugDB's magic bytes."""
     if is_database(path):
         return
     if not os.access(path, os.R_OK):
@@ -199,6 +259,7 @@ def _check_magic(path: Path, location: str) -> None:
 
 @contextmanager
 def _file_errors(location: str, read_only: bool) -> Iterator[None]:
+    """Translate the operating system's errors to `FileAccessError`."""
     try:
         yield
     except (StoreError, FileAccessError):
@@ -214,51 +275,18 @@ def _file_errors(location: str, read_only: bool) -> Iterator[None]:
         raise FileAccessError(message) from None
 
 
-_POLL_SECONDS = 0.05
-_held: weakref.WeakSet["Lock"] = weakref.WeakSet()
-_held_guard = threading.Lock()
-
-
-def lock_file(path: Path) -> Path:
-    return Path(f"{path}.lock")
-
-
-class Lock:
-    def __init__(self, path: Path, location: str, read_only: bool, timeout: float) -> None:
-        self._holder, self._read_only = (path, threading.get_ident()), read_only
-        with _held_guard:
-            own = [lock._read_only for lock in _held if lock._holder == self._holder]
-        if own and not (read_only and all(own)):
-            raise StoreBusyError(
-                f"{location} is already open in this program. Use that Store, or close it first."
-            )
-        try:
-            self._release = (_shared if read_only else _exclusive)(lock_file(path), timeout)
-        except TimeoutError:
-            raise StoreBusyError(
-                Message(
-                    f"Another process has the store {location} open, and did not close it within "
-                    f"{timeout:g} s. Try again later or with a longer timeout. ",
-                    Advice("Processes that open it with read_only=True can share it. "),
-                    "To read while another writes, use a server.",
-                )
-            ) from None
-        with _held_guard:
-            _held.add(self)
-
-    def release(self) -> None:
-        self._holder = (Path(), 0)
-        self._release()
-
-
 def _exclusive(path: Path, timeout: float) -> Callable[[], None]:
+    """Acquire an exclusive lock, and return the function that releases it."""
     lock = filelock.FileLock(path, thread_local=False)
     lock.acquire(timeout=timeout)
     return lock.release
 
 
 def _shared(path: Path, timeout: float) -> Callable[[], None]:
-    """filelock has only the exclusive `flock`, with which this one works."""
+    """Acquire a shared lock, and return the function that releases it.
+
+    filelock offers only an exclusive ``flock``, so this calls ``flock`` directly on the same file.
+    """
     if sys.platform == "win32":
         return _exclusive(path, timeout)
     import fcntl
@@ -267,7 +295,7 @@ def _shared(path: Path, timeout: float) -> Callable[[], None]:
     while True:
         try:
             descriptor = os.open(path, os.O_RDONLY | (0 if path.exists() else os.O_CREAT), 0o666)
-        except OSError:  # The folder is read-only. Only the engine's lock is left.
+        except OSError:  # The folder is read-only. Rely on LadybugDB's own lock.
             return lambda: None
         try:
             fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
