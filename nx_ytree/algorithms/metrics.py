@@ -8,10 +8,7 @@ all find their metric here. To add one:
 2. Subclass `Measure` (in `pairwise/measure.py`). Its `prepare` method encodes two profiles, and
    returns them in a `Comparison` with the kernel. `SwapMeasure` is an example.
 3. Add a row to `METRICS` below. A consensus function is optional.
-4. Add the name to the type `Metric` in `model/metrics.py`.
-
-The command line's ``--metric`` flag and the store each keep their own list of the names that they
-accept.
+4. Add the name to `MetricName` in `model/metrics.py`, which the command line and the store use.
 """
 
 from collections.abc import Callable, Hashable

@@ -7,7 +7,7 @@ import attrs
 
 from nx_ytree.cli.flags import given_options, positive_int, reject_options
 from nx_ytree.exceptions import OptionError
-from nx_ytree.model.metrics import Footrule, Metric
+from nx_ytree.model.metrics import METRIC_NAMES, Footrule, Metric
 from nx_ytree.readwrite.text.numbers import parse_number
 
 FOOTRULE_OPTIONS = ("discount", "depth", "normalized")
@@ -21,7 +21,7 @@ def add_metric_options(
     group = parser.add_argument_group("the distance")
     group.add_argument(
         "--metric",
-        choices=("swaps", "displacement", "footrule"),
+        choices=METRIC_NAMES,
         help="swaps needs complete rankings without ties; displacement and footrule accept ties "
         "and short lists, and are exact on any tree; footrule also counts how far items move "
         f"(default: {default})",

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Literal, SupportsFloat, TypeAlias, cast
+from typing import Literal, SupportsFloat, TypeAlias, cast, get_args
 
 import attrs
 
@@ -95,7 +95,9 @@ class Footrule:
     normalized: bool = attrs.field(default=False, converter=_checked_normalized)
 
 
-Metric: TypeAlias = Literal["swaps", "displacement", "footrule"] | Footrule
+MetricName: TypeAlias = Literal["swaps", "displacement", "footrule"]
+Metric: TypeAlias = MetricName | Footrule
+METRIC_NAMES: tuple[str, ...] = get_args(MetricName)
 
 
 def effective_depth(footrule: Footrule) -> int | None:

@@ -1,13 +1,7 @@
 """`Measure`, the base class of every metric.
 
-To add a metric:
-
-1. Subclass `Measure`, and implement `prepare` and `advice_for_short_lists`.
-2. Subclass `Kernel`, from `pairwise/kernel.py`, for `prepare` to return.
-3. Add a row to `METRICS` in `algorithms/metrics.py`, and the name to the type `Metric`.
-
-Matrices, paired distances, neighbours and k-medoids then work with it. `SwapMeasure` is a short
-example.
+Matrices, paired distances, neighbours and k-medoids work with any subclass. The steps to add one
+are at the top of `algorithms/metrics.py`.
 """
 
 from abc import ABC, abstractmethod

@@ -123,7 +123,7 @@ def _half_displacement_costs(space: SwapSpace, rows: Nodes, counts: Sequence[int
     voters, of the upward part of the path from that node to the voter's node in the column. The
     paths of a permutation go up as far as they go down, so their upward parts add up to D/2.
     """
-    subtree, size, voters = space.span, space.size, sum(counts)
+    subtree, size, voters = space.subtree, space.size, sum(counts)
     fits_int64 = voters * (space.tree.derived(longest) + 1) * (size + 1) < _MAX_INT64_TOTAL
     dtype = np.dtype(np.int64 if fits_int64 else object)
     check_memory(
@@ -413,7 +413,7 @@ class _Incumbent:
         Searches close the gap until the candidate is beaten, the budget is spent or a search fails.
         """
         lowers = self._lengths(candidate, "lower")
-        uppers = lowers if self.space.is_y else self._lengths(candidate, "upper")
+        uppers = lowers if self.space.solver.is_exact else self._lengths(candidate, "upper")
         lower, upper = (sum(map(mul, lengths, self.counts)) for lengths in (lowers, uppers))
         undecided = [row for row in range(len(lowers)) if lowers[row] < uppers[row]]
         batch_size = 1

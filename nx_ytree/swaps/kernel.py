@@ -105,7 +105,7 @@ class TileOutput(NamedTuple):
     The result for row i and other j goes in cell `offsets[i] + j`.
     """
 
-    words: Ints  # The cells as 64-bit integers, for exact results.
+    limbs: Ints  # The cells as 64-bit integers, for exact results.
     floats: Floats  # The same memory, for float results.
     offsets: Ints
     firsts: Ints  # For each row, the first other that is needed.
@@ -120,7 +120,7 @@ def put(output: TileOutput, cell: int, value: int) -> None:
     if output.cell_words == 0:
         output.floats[cell] = rounded(value, output.exponent)
     for limb in range(output.cell_words):
-        output.words[cell * output.cell_words + limb] = bits_from(value, 64 * limb)
+        output.limbs[cell * output.cell_words + limb] = bits_from(value, 64 * limb)
 
 
 class PlainKernel(Kernel):

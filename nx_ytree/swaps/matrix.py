@@ -58,7 +58,7 @@ class SwapSpace:
 
     Attributes
     ----------
-    span : Subtree
+    subtree : Subtree
         The subtree induced by the ranked nodes.
     solver : Solver
         The solver for that subtree.
@@ -75,13 +75,13 @@ class SwapSpace:
         nodes = ranked_nodes(tree, like.items, like.places, like.row_name(0), on)
         rooted = tree.rooted
         number: dict[int, int] = {}
-        self.span = induced_subtree(rooted.parent, rooted.depth, rooted.head, nodes or [0], number)
-        self.solver = solver_for(self.span)
+        self.subtree = induced_subtree(rooted.parent, rooted.depth, rooted.head, nodes or [0], number)
+        self.solver = solver_for(self.subtree)
         self.is_y = self.solver.kernels == "y_matrix"
         self._kernels: YKernels | TreeKernels
         if self.is_y:
-            self._kernels = YKernels(self.span, self.size)
-            nodes, node_count = [number[node] for node in nodes], len(self.span.origin)
+            self._kernels = YKernels(self.subtree, self.size)
+            nodes, node_count = [number[node] for node in nodes], len(self.subtree.origin)
         else:
             self._kernels = TreeKernels(tree, nodes)
             node_count = len(tree)

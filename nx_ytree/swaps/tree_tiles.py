@@ -310,7 +310,7 @@ def _put_unknown(output: TileOutput, cell: int) -> None:
     """Set every bit of a cell, which is -1 as an integer and NaN as a float."""
     limbs = max(output.cell_words, 1)
     for limb in range(limbs):
-        output.words[cell * limbs + limb] = -1
+        output.limbs[cell * limbs + limb] = -1
 
 
 @inlined

@@ -276,7 +276,7 @@ def test_missing_items_are_asked_for(drinks):
 
 @pytest.mark.parametrize("distance", [nxy.displacement, nxy.footrule_distance])
 def test_faulty_items_are_named(drinks, distance):
-    with pytest.raises(RankingError, match="b has 'cola', which the items lack"):
+    with pytest.raises(RankingError, match="b has 'cola', which is not among the items"):
         distance(drinks, ["latte"], ["cola"], items=["latte", "mocha"])
     with pytest.raises(UnknownNodeError, match="items has 'mokka'"):
         distance(drinks, ["latte"], ["chai"], items=["latte", "chai", "mokka"])

@@ -264,7 +264,7 @@ def _add_query(commands: Subparsers) -> Parser:
         "query STORE CYPHER",
         _query,
         "run a Cypher statement",
-        "The project's docs/database.md describes the schema.",
+        "The project's docs/storage-format.md describes the schema.",
         _IMPORT_EXAMPLE,
         _QUERY_EXAMPLE,
         "nx-ytree db query drinks.db 'MATCH (r:YTreeRanking {name: $v}) RETURN r' --param v=v3",

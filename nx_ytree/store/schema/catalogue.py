@@ -15,7 +15,7 @@ from nx_ytree._options import check_choice
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import NameNotFoundError, OptionError, WrongTypeError
 from nx_ytree.model.coded import ItemSource
-from nx_ytree.model.metrics import Footrule
+from nx_ytree.model.metrics import METRIC_NAMES, Footrule
 from nx_ytree.store.listing import ClusterInfo, LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store.schema.format_2 import (
     CLUSTER,
@@ -278,7 +278,7 @@ def info_from(kind: type[Info], fields: Mapping[str, Any]) -> Info:
     if isinstance(metric, dict):
         metric = Footrule(**metric)
     else:
-        check_choice("metric", metric, ("swaps", "displacement", "footrule"))
+        check_choice("metric", metric, METRIC_NAMES)
     return kind(**{**fields, "metric": metric})
 
 

@@ -118,7 +118,7 @@ def write_sums(
                 # Both terms are exact, so the result is rounded only once.
                 floats[j] = low[j] * unit + high[j] * high_unit
         elif len(cells) == 2 and output.cell_words == 1:
-            integers = output.words[offset + first :]
+            integers = output.limbs[offset + first :]
             for j in range(len(low)):
                 integers[j] = np.int64(low[j]) + (np.int64(high[j]) << bits)
         else:
