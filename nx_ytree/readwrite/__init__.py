@@ -1,4 +1,8 @@
-"""Trees and rankings in files."""
+"""Read and write files of trees and of rankings.
+
+`trees` and `rankings` each have the public functions in `files.py`, a table of formats in
+`formats.py`, and a module for each format. `text` holds what they share.
+"""
 
 from nx_ytree.algorithms.builders.groups import tree_from_groups
 from nx_ytree.algorithms.builders.linkage import tree_from_linkage

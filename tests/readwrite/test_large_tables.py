@@ -36,8 +36,8 @@ def test_every_route_reads_alike(file, header, cells, layout, data):
     path = file("\n".join([header, *map(",".join, rows)]) + ending)
     expected = outcome(path, layout=layout)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "FEWEST_CHARACTERS", 0)
-        patch.setattr(bulk, "FEWEST_ROWS", 0)
+        patch.setattr(splitting, "MIN_CHARACTERS", 0)
+        patch.setattr(bulk, "MIN_ROWS", 0)
         assert outcome(path, layout=layout) == expected
 
 
@@ -45,7 +45,7 @@ def test_a_table_of_several_blocks_keeps_its_order(file, caplog, monkeypatch):
     rows = [(f"v{n}", f"item {n // 70}", f"thing {-n % 7}") for n in range(21_000)]
     path = file("voter,1st,2nd\n" + "".join(f"{','.join(row)}\n" for row in rows))
     expected = outcome(path)
-    monkeypatch.setattr(splitting, "FEWEST_CHARACTERS", 0)
+    monkeypatch.setattr(splitting, "MIN_CHARACTERS", 0)
     monkeypatch.setattr(splitting, "_BLOCK_BYTES", 4096)
     with caplog.at_level(logging.DEBUG, "nx_ytree"):
         assert outcome(path) == expected

@@ -10,7 +10,7 @@ import pytest
 
 import nx_ytree as nxy
 from nx_ytree.exceptions import DataWarning, FileAccessError, FormatError, OptionError
-from nx_ytree.readwrite.text.source import MOST
+from nx_ytree.readwrite.text.source import MAX_SIZE
 
 NAMES = ["Zoë", "Smith, J.", "a: b", "NA", 1]
 TREE = nx.Graph((u, v, {"weight": 1.5}) for u, v in nx.utils.pairwise(NAMES))
@@ -105,7 +105,7 @@ def test_missing_file_and_folder(tmp_path, read):
 
 def test_a_huge_file_is_refused(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as sparse:
-        sparse.truncate(MOST["bytes"] + 1)
+        sparse.truncate(MAX_SIZE["bytes"] + 1)
     with pytest.raises(FormatError, match="limit of 536,870,912 bytes"):
         nxy.read_rankings(tmp_path / "huge.csv")
 
@@ -114,7 +114,7 @@ def test_a_huge_file_is_refused(tmp_path):
 def test_limits_reach_every_reader(tmp_path, monkeypatch, name, layout):
     written(tmp_path / name, layout)
     unit = "nodes" if layout is None else "cells"
-    monkeypatch.setitem(MOST, unit, 4)
+    monkeypatch.setitem(MAX_SIZE, unit, 4)
     with pytest.raises(FormatError, match=f"limit of 4 {unit}"):
         reads_clean(tmp_path / name, layout)
 

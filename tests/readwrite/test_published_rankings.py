@@ -169,9 +169,9 @@ DOUBTFUL = {
 @pytest.mark.parametrize("kind", DOUBTFUL)
 def test_a_doubt_is_asked_about_and_the_suggested_option_settles_it(read, kind):
     text, suffix, answer, expected = DOUBTFUL[kind]
-    with pytest.raises(nxy.YTreeError) as asked:
+    with pytest.raises(nxy.YTreeError) as options:
         read(text, suffix)
-    assert answer.items() <= set(options_of(asked.value))
+    assert answer.items() <= set(options_of(options.value))
     assert read(text, suffix, **answer)[0] == expected
 
 

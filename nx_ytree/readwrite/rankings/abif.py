@@ -1,4 +1,8 @@
-"""ABIF, the aggregated ballot information format: lines such as 12:tea>chai=cola."""
+"""Read ABIF, the aggregated ballot information format.
+
+A line such as ``12:tea>chai=cola`` is a ballot cast by 12 voters. A line such as ``=tea:[Green
+tea]`` declares the full name of a short token.
+"""
 
 import re
 
@@ -13,26 +17,29 @@ _NAME = r'\[[^\]]*+\]|"[^"]*+"|[^\[\]"#>=,/*:]++'
 _DECLARATION = re.compile(rf"=\s*+({_NAME})\s*+:\s*+({_NAME})\s*+(?:#.*)?")
 _OLD_DECLARATION = re.compile(rf"(\[[^\]]*+\])\s*+:\s*+({_NAME})\s*+(?:#.*)?")
 _BALLOT = re.compile(r"([0-9]{1,100})\s*+[:*](.*)")
+# The groups are a name, an optional score, and the separator that follows.
 _CHOICE = re.compile(rf"\s*+({_NAME})\s*+(?:[/*]\s*+([-+.0-9]++))?\s*+([>=,]|(?:#.*|:\s*\{{.*)?$)")
+_SAMPLE_CHARACTERS, _SAMPLE_LINES = 20_000, 200  # How much text `is_abif` looks at.
 _TOTAL = re.compile(r'"?(?:ballotcount|total_ballots)"?\s*:\s*([0-9]{1,100})')
 
 
 def is_abif(text: str) -> bool:
-    """Whether the first lines are comments, metadata, names and ballots, and nothing else."""
-    lines = [line.strip() for line in text[:20_000].split("\n")[:200]]
+    """Return whether the first lines hold only ABIF comments, metadata, names and ballots."""
+    lines = [line.strip() for line in text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES]]
     lines = [line for line in lines if line and line[0] not in "#{"]
-    lines = lines[:-1] if len(text) > 20_000 else lines
+    lines = lines[:-1] if len(text) > _SAMPLE_CHARACTERS else lines  # It may be cut off.
     return any(re.search(r"^=|[>/]", line) for line in lines) and all(
         _DECLARATION.fullmatch(line) or re.match(r"[0-9]+\s*:\s*([^0-9\s]|$)", line)
         for line in lines
     )
 
 
-def read(source: Source, asked: ReadOptions) -> Ballots:
-    asked.check_no_columns(source.name, "an ABIF file, which holds orderings", "orderings")
+def read(source: Source, options: ReadOptions) -> Ballots:
+    """Read the ballots. They are added last, because a name may be declared after its use."""
+    options.check_no_table_options(source.name, "an ABIF file, which holds orderings", "orderings")
     check_size(source.name, sum(map(source.text.count, ">=,")), "cells")
-    ballots = Ballots(source, asked)
-    ballots.reading = "ABIF ballots, best first, each with its count"
+    ballots = Ballots(source, options)
+    ballots.description = "ABIF ballots, best first, each with its count"
     names: dict[str, str] = {}
     votes, total = [], None
     for line, text in enumerate(map(str.strip, source.text.split("\n")), 1):
@@ -49,7 +56,7 @@ def read(source: Source, asked: ReadOptions) -> Ballots:
                 line, f"expected a count and a ballot, as in 12:a>b=c, not {shown(text)}."
             )
     for line, count, text in votes:
-        _add(ballots, names, line, count, text)
+        _add_ballot(ballots, names, line, count, text)
     if total and int(total[1]) != sum(ballots.counts):
         ballots.note(f"it declares {int(total[1]):,} ballots, but has {sum(ballots.counts):,}.")
     return ballots
@@ -60,9 +67,12 @@ def _unquoted(name: str) -> str:
 
 
 def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, full: str) -> None:
-    """A tree may know a candidate by the short token."""
+    """Record in `names` the item that a token stands for.
+
+    That is the full name, unless only the token is a node of the tree.
+    """
     token, full = _unquoted(token), _unquoted(full)
-    is_node = ballots.asked.is_node
+    is_node = ballots.options.is_node
     name = token if not full or (is_node(token) and not is_node(full)) else full
     if not token or token in names or name in names.values():
         raise ballots.source.error(line, f"{shown(token)} or its name is blank or declared twice.")
@@ -70,21 +80,22 @@ def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, ful
     ballots.code(to_label(name), line)
 
 
-def _add(ballots: Ballots, names: dict[str, str], line: int, count: int, text: str) -> None:
+def _add_ballot(ballots: Ballots, names: dict[str, str], line: int, count: int, text: str) -> None:
+    """Parse a ballot such as ``tea>chai=cola`` or ``tea/5,chai/3``, and add it."""
     codes, scores, separators = [], [], []
-    at = len(text) if text.startswith("#") else 0
-    while at < len(text):
-        choice = _CHOICE.match(text, at)
+    offset = len(text) if text.startswith("#") else 0
+    while offset < len(text):
+        choice = _CHOICE.match(text, offset)
         if choice is None or not (name := _unquoted(choice[1])):
-            raise ballots.source.error(line, f"expected a candidate at {shown(text[at:])}.")
+            raise ballots.source.error(line, f"expected a candidate at {shown(text[offset:])}.")
         codes.append(ballots.code(to_label(names.get(name, name)), line))
         if choice[2] and (score := parse_plain_number(choice[2])) is not None:
             scores.append(score)
         separators.append(choice[3])
-        at = choice.end()
+        offset = choice.end()
     separators = separators[:-1]
     if "," in separators and len(scores) == len(codes):
-        ballots.reading = "ABIF ballots with scores, highest first, each with its count"
+        ballots.description = "ABIF ballots with scores, highest first, each with its count"
         ballots.add_numbered(line, zip(scores, codes, strict=True), count, highest_first=True)
     elif "," in separators:
         raise ballots.source.error(

@@ -1,36 +1,64 @@
-"""The ballots of a file, gathered as codes, with what is to be said about them.
+"""Rankings in the form that the modules for file formats work with.
 
-The numbers by which PrefLib and BLT ballots refer to the items.
+Every reader fills a `Ballots`, and every writer is given a `RankingsToWrite`. Both refer to items
+by integer codes.
 """
 
 import re
 from array import array
 from bisect import bisect_right
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from operator import eq, itemgetter
+from typing import NamedTuple
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.exceptions import FormatError, UnknownNodeError
+from nx_ytree.model.coded import CodedProfile
+from nx_ytree.model.partial import tie_groups
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN, Refused, Rules
+from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN, BallotRuleError, Rules
+from nx_ytree.readwrite.text.labels import label_texts
 from nx_ytree.readwrite.text.source import Source
 
-_MOST_UNKNOWN = 1000  # The error names a few, and need not wait for a million.
-_WAYS_OUT = {"skipped": "pass", "overvotes": "stop", "repeats": "first"}
+# The error lists only a few unknown names, so reading stops once this many have been seen.
+_MAX_UNKNOWN_NAMES = 1000
+# For each option whose rule is "error", the rule that the error message suggests instead.
+_SUGGESTED_RULES = {"skipped": "pass", "overvotes": "stop", "repeats": "first"}
 
 
 class Ballots:
-    """Every format's reader fills one: it asks for the `code` of each name, and adds rows."""
+    """The rankings of a file, while it is being read.
 
-    def __init__(self, source: Source, asked: ReadOptions) -> None:
-        self.source, self.asked, self.rules = source, asked, Rules(asked)
-        self.reading = ""  # How the file was understood, in words.
+    A reader gets an integer `code` for each name, and calls `add` for each ranking. The rankings
+    are stored in compressed sparse row form, as in `CodedProfile`.
+
+    Attributes
+    ----------
+    items : list
+        The item that each code stands for.
+    codes, starts : array
+        Ranking r is ``codes[starts[r]:starts[r + 1]]``, best first.
+    tied : bytearray
+        For each entry of `codes`, 1 if it is tied with the entry before it.
+    lines, counts, labels : sequence
+        For each ranking, its line in the file, its number of voters and its label.
+    description : str
+        How the file was understood, in words, which ``nx-ytree check`` prints.
+    declares_items : bool
+        Whether the file lists all its items, so that any other name is an error.
+    names_are_unique : bool
+        Whether each name is written only once, so that none can be a misspelling of another.
+    """
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.source, self.options, self.rules = source, options, Rules(options)
+        self.description = ""
         self.notes: list[Message] = []
         self.items: list[Hashable] = []
         self.declares_items = False
-        self.names_are_unique = False  # Each is written once, so none can be a misspelling.
+        self.names_are_unique = False
         self.codes, self.starts, self.tied = array("i"), array("q", [0]), bytearray()
         self.lines: list[int] | Sequence[int] = []
         self.counts: list[int] = []
@@ -43,41 +71,42 @@ class Ballots:
         return len(self.counts)
 
     def note(self, *message: Part) -> None:
+        """Record a warning, which is issued only if the whole file is read successfully."""
         self.notes.append(Message(*message))
 
     def code(self, name: Hashable, line: int | None) -> int:
-        """The code of an item, which is new if this line is the first to name it."""
+        """Return the code of a name. A new name gets a new code, or UNKNOWN if it is skipped."""
         code = self._code_of.get(name)
         if code is None:
             code = self._code_of[name] = self._new_code(name, line)
         return code
 
     def declare(self, names: Iterable[Hashable], line: int | None) -> list[int]:
-        """The codes of all the items that a file may rank."""
+        """Declare all the items that the file may rank, and return their codes."""
         codes = [self.code(name, line) for name in names]
         self.declares_items = True
         return codes
 
     def skip(self, name: Hashable, line: int | None) -> int:
-        """Note a name that is no item."""
+        """Record a name that is not an item, and return UNKNOWN."""
         self._unknown.setdefault(name, line)
-        if len(self._unknown) >= _MOST_UNKNOWN and self.asked.unknown != "skip":
+        if len(self._unknown) >= _MAX_UNKNOWN_NAMES and self.options.unknown != "skip":
             self.check_names()
         return UNKNOWN
 
     def _new_code(self, name: Hashable, line: int | None) -> int:
         if self.declares_items or self.names_are_unique:
-            if self.asked.unknown == "skip":
+            if self.options.unknown == "skip":
                 return self.skip(name, line)
             raise self.source.error(
                 line,
                 f"{shown(name)} is not among the items that the file lists.",
                 did_you_mean(name, self._code_of),
             )
-        item = name if self.asked.nodes is None else self.asked.nodes.find(name)
+        item = name if self.options.nodes is None else self.options.nodes.find(name)
         if item is None:
             return self.skip(name, line)
-        if self.asked.nodes is not None and self._name_of.setdefault(item, name) != name:
+        if self.options.nodes is not None and self._name_of.setdefault(item, name) != name:
             raise self.source.error(
                 line,
                 f"{shown(name)} and {shown(self._name_of[item])} name the same node. "
@@ -87,26 +116,28 @@ class Ballots:
         return len(self.items) - 1
 
     def check_names(self) -> None:
-        """Refuse the names that are no items, unless they were to be skipped."""
-        if not self._unknown or self.asked.unknown == "skip":
+        """Raise an error if any name is not an item, unless the user chose to skip such names."""
+        if not self._unknown or self.options.unknown == "skip":
             return
         (first, line), *others = self._unknown.items()
         skip = Option("unknown", "skip")
-        if self.asked.nodes is None:
+        if self.options.nodes is None:
             raise self.source.error(
                 line,
                 f"{shown(first)} looks like a write-in. Pass ",
                 skip,
-                " to pass over such choices, or ",
+                " to skip such choices, or ",
                 Option("unknown", "keep"),
                 " to count each such name as one item.",
             )
-        nodes = self.asked.nodes.nodes
-        hint = did_you_mean(first, nodes) or f" Its nodes are {listed(nodes)}."
+        nodes = self.options.nodes.nodes
+        suggestion = did_you_mean(first, nodes) or f" Its nodes are {listed(nodes)}."
         rest = f" Also unknown: {listed([name for name, _ in others])}." if others else ""
-        way_out = Message(" To pass over write-ins and other such names, use ", skip, ".")
-        fault = f"{self.source.at(line)}: {shown(first)} is not a node of the tree.{hint}{rest}"
-        raise UnknownNodeError(Message(fault, way_out if self.items else self.asked.nodes.advice))
+        hint = Message(" To skip write-ins and other such names, use ", skip, ".")
+        fault = (
+            f"{self.source.at(line)}: {shown(first)} is not a node of the tree.{suggestion}{rest}"
+        )
+        raise UnknownNodeError(Message(fault, hint if self.items else self.options.nodes.advice))
 
     def add(
         self,
@@ -116,14 +147,18 @@ class Ballots:
         count: int = 1,
         label: Hashable = None,
     ) -> None:
-        """Add a row. `marks` are codes, best first, among which may be those of `rules`."""
+        """Add a ranking, after applying the rules for skipped places, overvotes and repeats.
+
+        `marks` holds codes, best first, and may also hold BLANK, OVERVOTE and UNKNOWN. `tied` has a
+        1 for each mark that is tied with the one before it, and may be empty if none is.
+        """
         is_plain = min(marks, default=0) >= 0 and len(set(marks)) == len(marks)
         if not is_plain or (tied and not self.rules.keeps_ties):
             try:
                 marks, tied = self.rules.apply(marks, tied, count)
-            except Refused as refusal:
+            except BallotRuleError as violation:
                 self.check_names()
-                raise self._refusal(line, refusal) from None
+                raise self._rule_error(line, violation) from None
         self.codes.extend(marks)
         self.starts.append(len(self.codes))
         self.tied += tied or bytes(len(marks))
@@ -140,58 +175,49 @@ class Ballots:
         *,
         highest_first: bool = False,
     ) -> None:
-        """Add a row from pairs of a number and a code. Equal numbers are a tie."""
+        """Add a ranking from (rank or score, code) pairs. Equal numbers are a tie."""
         pairs = sorted(numbered, key=itemgetter(0), reverse=highest_first)
-        if self.asked.skipped != "pass" and not highest_first:
+        if self.options.skipped != "pass" and not highest_first:
             pairs = _with_skipped_places(pairs)
         numbers = [number for number, _ in pairs]
         tied = b"\0" + bytes(map(eq, numbers, numbers[1:]))
         self.add(line, [code for _, code in pairs], tied if 1 in tied else b"", count, label)
 
     def line_of_item(self, code: int) -> int:
-        """The line of the first ballot that has an item."""
+        """Return the line of the first ranking that contains an item."""
         return self.lines[bisect_right(self.starts, self.codes.index(code)) - 1]
 
     def all_notes(self) -> list[Message]:
+        """Return the warnings to issue, including those about skipped names and ballot rules."""
         notes = list(self.notes)
         if self._unknown:
-            why = "not in the tree" if self.asked.nodes is not None else "write-ins"
-            notes.append(Message(f"passed over {listed(self._unknown)}, as {why}."))
+            why = "not in the tree" if self.options.nodes is not None else "write-ins"
+            notes.append(Message(f"skipped {listed(self._unknown)} ({why})."))
         if irregular := self.rules.note():
             notes.append(irregular)
         return [Message(f"{self.source.name}: ", note) for note in notes]
 
-    def _refusal(self, line: int, refusal: Refused) -> FormatError:
-        fault = f"the ballot has {refusal.fault}."
-        if refusal.option == "repeats":
-            fault = f"the ranking repeats {shown(self.items[refusal.code])}."
-        way_out = Option(refusal.option, _WAYS_OUT[refusal.option])
-        return self.source.error(line, f"{fault} If the file is right, pass ", way_out, ".")
-
-
-def _with_skipped_places(pairs: list[tuple[float, int]]) -> list[tuple[float, int]]:
-    """Ranks in order, with a blank or two wherever they jump further than a tie explains."""
-    places: list[tuple[float, int]] = []
-    width = 1
-    for (previous, _), pair in pairwise([(0, BLANK), *pairs]):
-        if pair[0] == previous:
-            width += 1
-        else:
-            gap = min(2, pair[0] - previous - width)
-            places += [(-at, BLANK) for at in (1, 2) if at <= gap]
-            width = 1
-        places.append(pair)
-    return places
+    def _rule_error(self, line: int, violation: BallotRuleError) -> FormatError:
+        fault = f"the ballot has {violation.fault}."
+        if violation.option == "repeats":
+            fault = f"the ranking repeats {shown(self.items[violation.code])}."
+        hint = Option(violation.option, _SUGGESTED_RULES[violation.option])
+        return self.source.error(line, f"{fault} If the file is right, pass ", hint, ".")
 
 
 class Numbering:
-    """`codes` maps each number to its item's code, or lists the codes of 1, 2 and so on."""
+    """Translates the numbers on PrefLib and BLT ballots to the codes of items.
+
+    `codes` maps each number to a code, or lists the codes of the numbers 1, 2 and so on. `what` is
+    the format's word for the items, such as "candidates". `known` caches the code of each text.
+    """
 
     def __init__(self, source: Source, codes: Mapping[int, int] | Sequence[int], what: str) -> None:
         self._source, self._codes, self._what = source, codes, what
         self.known: dict[str, int] = {}
 
     def codes(self, line: int, texts: Sequence[str]) -> list[int]:
+        """Return the codes for the numbers on one line. An unknown number raises an error."""
         try:
             return list(map(self.known.__getitem__, texts))
         except KeyError:
@@ -213,3 +239,62 @@ class Numbering:
             f"{shown(text)} is not the number of one of the {len(codes):,} {self._what} that the "
             "header declares.",
         )
+
+
+class RankingsToWrite(NamedTuple):
+    """The input of every writer: rankings, with the text of each item and row label."""
+
+    coded: CodedProfile[Hashable]
+    names: list[str]  # The text of each item, indexed by its code.
+    voters: list[str] | None  # The text of each row's label, or "" if it has none.
+    layout: str
+    file_name: str
+
+    def rows(self) -> Iterator[Sequence[Sequence[int]]]:
+        """Yield each ranking as a list of groups of tied codes, best first."""
+        codes, tied = self.coded.codes, self.coded.tied
+        for begin, end in pairwise(self.coded.starts):
+            yield list(tie_groups(codes[begin:end], tied[begin:end]))
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any ranking leaves out an item."""
+        return len(self.coded.codes) < len(self.coded) * len(self.names)
+
+
+def prepare_for_writing(
+    coded: CodedProfile[Hashable], layout: str, file_name: str
+) -> RankingsToWrite:
+    """Convert labels to text. Raise an error for rankings that no format could read back."""
+    if not coded or not coded.items:
+        raise FormatError("There are no rankings to write.")
+    if max(coded.counts) >= 10**90:
+        raise FormatError("A count of more than 90 digits cannot be written.")
+    voters = None
+    if coded.labels is not None:
+        texts = label_texts(label for label in coded.labels if label is not None)
+        if not texts:
+            raise FormatError("Labels that are all None would not read back. Leave them out.")
+        voters = [texts.get(label, "") for label in coded.labels]
+    return RankingsToWrite(
+        coded, list(label_texts(coded.items).values()), voters, layout, file_name
+    )
+
+
+def _with_skipped_places(pairs: list[tuple[float, int]]) -> list[tuple[float, int]]:
+    """Insert BLANK marks into sorted (rank, code) pairs wherever a rank was skipped.
+
+    A jump after a tie, as in 1, 1, 3, is not a skip. At most two blanks are inserted in a gap,
+    because no rule distinguishes longer gaps. They get negative ranks, so they tie with nothing.
+    """
+    places: list[tuple[float, int]] = []
+    tie_size = 1
+    for (previous, _), pair in pairwise([(0, BLANK), *pairs]):
+        if pair[0] == previous:
+            tie_size += 1
+        else:
+            gap = min(2, pair[0] - previous - tie_size)
+            places += [(-blank, BLANK) for blank in (1, 2) if blank <= gap]
+            tie_size = 1
+        places.append(pair)
+    return places

@@ -1,4 +1,4 @@
-"""Read and write rankings."""
+"""The public functions that read and write files of rankings."""
 
 from __future__ import annotations
 
@@ -29,15 +29,15 @@ from nx_ytree.model.types import (
     Unknown,
 )
 from nx_ytree.model.validation import as_profile
+from nx_ytree.readwrite.rankings.ballots import prepare_for_writing
 from nx_ytree.readwrite.rankings.formats import (
     FORMATS,
     READ_BY_SUFFIX,
     WRITTEN_BY_SUFFIX,
     format_of,
 )
-from nx_ytree.readwrite.rankings.incomplete import Reading, finish
-from nx_ytree.readwrite.rankings.options import request_of
-from nx_ytree.readwrite.rankings.outgoing import outgoing
+from nx_ytree.readwrite.rankings.incomplete import Reading, to_profile
+from nx_ytree.readwrite.rankings.options import checked_options
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import (
@@ -55,7 +55,9 @@ WrittenFormat: TypeAlias = Literal["csv", "tsv", "preflib", "json"]
 RankingFormat: TypeAlias = Literal[WrittenFormat, "blt", "abif", "trec", "rnk"]
 _Strict: TypeAlias = Literal["error", "drop", "fill"]
 _AnyProfile: TypeAlias = Profile[Hashable, tuple[Hashable, ...] | PartialRanking[Hashable]]
-_SHORT_LISTS = ' To write short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
+_SHORT_LISTS_HINT = (
+    ' To write short lists, pass Profile.from_rankings(rankings, incomplete="keep").'
+)
 
 
 class _FileOptions(FrameOptions, total=False):
@@ -113,23 +115,24 @@ def read_rankings(
 ) -> Profile[Node, tuple[Node, ...] | PartialRanking[Node]] | _AnyProfile:
     r"""Read rankings from a table, a workbook, a ballot file, a TREC run or JSON.
 
-    Only what can mean one thing is read without asking. Otherwise the error names the doubt, and
-    the option that settles it. A `DataWarning` names the columns, rows and choices left out.
+    If the file could be read in more than one way, the error explains the ambiguity and names the
+    option that resolves it. A `DataWarning` lists any columns, rows and choices that are left out.
 
     Parameters
     ----------
     path : str, path or open file
-        It may be compressed with gzip.
+        The file to read. It may be compressed with gzip.
     incomplete : {"error", "keep", "drop", "fill"}
         What to do with a ranking that has a tie or leaves out an item. "keep" makes it a
         `PartialRanking`. "drop" keeps only the others. "fill" breaks ties, and appends what is
         missing, in the order of the result's `items`. These two issue a `DataWarning`, and set the
         result's `dropped` or `filled`.
     layout : {"orderings", "ranks", "scores", "long"}, optional
-        A table's cells are items, best first; or ranks, with one column an item; or scores, wide
-        or long; or it has the columns voter, item and rank. Scores are never assumed.
+        What a table holds. With "orderings", each row lists items, best first. With "ranks", each
+        column is an item and the cells are its ranks. "long" has the columns voter, item and rank.
+        "scores" is like either of those two, with scores for ranks, and is never detected.
     tree : nx.Graph or TreeMetric, optional
-        Every name must then be the text of one of its nodes, and is returned as that node.
+        If given, every name must match the text of one of its nodes, and is returned as that node.
     format : {"csv", "tsv", "preflib", "json", "blt", "abif", "trec", "rnk"}, optional
         By default, the suffix decides, or else the content.
     columns : str or iterable of str, optional
@@ -141,24 +144,26 @@ def read_rankings(
     ignore : str or iterable of str
         Columns to leave out, by heading or pattern.
     transpose : bool, optional
-        True if each column is a ranking, and False if each row is. By default the table must show.
+        True if each column is a ranking, and False if each row is. By default this is detected.
     best : {"highest", "lowest"}, optional
         Which number comes first: by default the highest score, and the lowest rank.
     missing : str, number or iterable
-        Words or codes for no rank, such as ``-99``, beside the usual ones such as NA.
+        Words or codes that mean "not ranked", such as ``-99``, in addition to NA and the like.
     unknown : {"error", "skip", "keep"}
-        What to do with a name that is not in `tree`; or without a tree, with a write-in.
+        What to do with a name that is not in `tree` or, if there is no tree, with a write-in.
     skipped : {"pass", "stop", "stop-at-two", "error"}
-        An empty place before a later choice is passed over, or ends the ballot, or ends it only if
-        the next is empty too.
+        What to do at an empty place before a later choice: continue, end the ballot, end it only
+        if the next place is empty too, or raise an error.
     overvotes : {"stop", "pass", "tie", "error"}, optional
-        A place with several choices ends the ballot, or is passed over, or is a tie. By default an
-        overvote in a cast vote record ends it, and equal ranks anywhere else are ties.
+        What to do at a place with several choices: end the ballot, skip the place, read a tie, or
+        raise an error. By default an overvote in a cast vote record ends the ballot, and equal
+        ranks anywhere else are ties.
     repeats : {"first", "stop", "error"}, optional
-        A choice made again is passed over, or ends the ballot. The default is "first" in BLT files
-        and under headings that are places, and "error" elsewhere.
+        What to do when a ballot repeats a choice: keep the first mention, end the ballot, or raise
+        an error. The default is "first" in BLT files and under headings that are places, such as
+        "1st choice", and "error" elsewhere.
     sheet : str or int, optional
-        A workbook's sheet, by name or by number from 0. Needed if several hold anything.
+        A workbook's sheet, by name or by number from 0. Needed if several are not empty.
     encoding : str, optional
         By default UTF-8, UTF-16 or, with a `DataWarning`, Windows-1252.
     delimiter, decimal, header : optional
@@ -167,7 +172,7 @@ def read_rankings(
     Returns
     -------
     Profile
-        One ranking for each of the file's, in its order. Without `tree`, a name that is written
+        The rankings, in the order of the file. Without `tree`, a name that is written
         as Python prints an int becomes one, and every other name is a str.
 
     Raises
@@ -180,6 +185,12 @@ def read_rankings(
         If a name is not in `tree`.
     FileAccessError
         If the file cannot be read.
+
+    See Also
+    --------
+    write_rankings
+    read_tree
+    Profile.from_frame : Read a data frame by the same rules.
 
     Examples
     --------
@@ -202,16 +213,16 @@ def load_rankings(
     delimiter: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
-    **options: Any,
+    **keywords: Any,
 ) -> Reading:
-    """`read_rankings`, together with how it understood the file."""
-    by_name = named_format(path, format, READ_BY_SUFFIX)
-    asked = request_of(tree, TableOptions(delimiter, decimal, header), **options)
+    """Do the work of `read_rankings`, and also describe how the file was understood."""
+    named = named_format(path, format, READ_BY_SUFFIX)
+    options = checked_options(tree, TableOptions(delimiter, decimal, header), **keywords)
     source = read_source(path, encoding, sheet)
-    reading = finish(FORMATS[format or format_of(source, by_name)].read(source, asked))
+    result = to_profile(FORMATS[format or format_of(source, named)].read(source, options))
     if source.sheet is None:
-        return reading
-    return reading._replace(how=f"{reading.how}; from the sheet {shown(source.sheet)}")
+        return result
+    return result._replace(how=f"{result.how}; from the sheet {shown(source.sheet)}")
 
 
 def write_rankings(
@@ -222,14 +233,16 @@ def write_rankings(
     layout: Literal["orderings", "ranks", "long"] = "orderings",
     merge: bool = False,
 ) -> None:
-    """Write rankings as UTF-8. The file appears whole or not at all, and reads back equal.
+    """Write rankings to a file that reads back as an equal profile.
+
+    The file is UTF-8. It is written atomically, so a failure leaves no partial file.
 
     Parameters
     ----------
     rankings : Profile or iterable of rankings
         Ties and gaps are written too, and so are a profile's counts and row labels.
     path : str or path
-        A name that ends in .gz asks for gzip.
+        The file to write. It is compressed with gzip if its name ends in .gz.
     format : {"csv", "tsv", "preflib", "json"}, optional
         By default, the suffix decides.
     layout : {"orderings", "ranks", "long"}
@@ -247,6 +260,11 @@ def write_rankings(
     FileAccessError
         If the file cannot be written.
 
+    See Also
+    --------
+    read_rankings
+    write_tree
+
     Examples
     --------
     >>> nxy.write_rankings([["tea", "juice"], ["juice", "tea"]], "votes.csv")
@@ -261,20 +279,20 @@ def write_rankings(
             f"The rankings come first, as a Profile or a list of orderings, not {shown(rankings)}."
         )
     name = checked_path(path)
-    is_packed = name.lower().endswith(".gz")
-    plain_name = name[:-3] if is_packed and name[:-3] else name
+    is_compressed = name.lower().endswith(".gz")
+    plain_name = name[:-3] if is_compressed and name[:-3] else name
     chosen = output_format(plain_name, format, WRITTEN_BY_SUFFIX)
     check_choice("layout", layout, ("orderings", "ranks", "long"))
     if layout != "orderings" and chosen not in ("csv", "tsv"):
         raise OptionError(
             Message(Option("layout", layout), f" is for tables. A {chosen} file holds orderings.")
         )
-    coded: Any = as_profile(rankings, way_out=_SHORT_LISTS)
+    coded: Any = as_profile(rankings, way_out=_SHORT_LISTS_HINT)
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a file holds orderings.")
     if merge:
         coded = attrs.evolve(coded.merged()[0], labels=None)
     lines = FORMATS[chosen].lines
     assert lines is not None
-    pieces = lines(outgoing(coded, layout, os.path.basename(plain_name)))
-    write_text(name, pieces, compress=is_packed)
+    pieces = lines(prepare_for_writing(coded, layout, os.path.basename(plain_name)))
+    write_text(name, pieces, compress=is_compressed)

@@ -1,22 +1,23 @@
-"""The table of formats for rankings."""
+"""The table of file formats for rankings, and the detection of a file's format."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
-from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, scored_lists
+from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.outgoing import Outgoing
 from nx_ytree.readwrite.rankings.table import reader, writer
 from nx_ytree.readwrite.text.source import Source
 
 
 class Format(NamedTuple):
+    """A file format, with optional functions to `recognise` it and to write its `lines`."""
+
     suffixes: tuple[str, ...]
     read: Callable[[Source, ReadOptions], Ballots]
     recognise: Callable[[str], bool] | None = None
-    lines: Callable[[Outgoing], Iterable[str]] | None = None
+    lines: Callable[[RankingsToWrite], Iterable[str]] | None = None
 
 
 FORMATS = {
@@ -28,8 +29,8 @@ FORMATS = {
         (".soc", ".soi", ".toc", ".toi"), preflib.read, preflib.is_preflib, preflib.lines
     ),
     "abif": Format((".abif",), abif.read, abif.is_abif),
-    "trec": Format((".trec",), trec.read, trec.is_trec),
-    "rnk": Format((".rnk",), rnk.read),
+    "trec": Format((".trec",), scored_lists.read_trec, scored_lists.is_trec),
+    "rnk": Format((".rnk",), scored_lists.read_rnk),
 }
 READ_BY_SUFFIX = {suffix: name for name, known in FORMATS.items() for suffix in known.suffixes}
 WRITTEN_BY_SUFFIX = {
@@ -40,10 +41,10 @@ WRITTEN_BY_SUFFIX = {
 
 
 def format_of(source: Source, by_suffix: str | None) -> str:
-    """The format of a file whose caller named none."""
+    """Detect the format of a file. `by_suffix` is the format of its suffix, if that is known."""
     if by_suffix not in (None, "csv", "tsv"):
         return str(by_suffix)
-    # These two are published under the suffixes of tables too.
+    # BLT files and TREC runs are also published with the suffixes of tables.
     for name in FORMATS if by_suffix is None and source.sheet is None else ("blt", "trec"):
         recognise = FORMATS[name].recognise
         if recognise is not None and recognise(source.text):

@@ -1,4 +1,4 @@
-"""Rankings from a frame of pandas, Polars or Arrow, read like a table whose cells are typed."""
+"""Read rankings from a pandas, Polars or Arrow frame, with the same code that reads tables."""
 
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
@@ -13,8 +13,8 @@ from nx_ytree.exceptions import WrongTypeError
 from nx_ytree.model.names import tidy
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.types import FrameOptions, Incomplete, Layout
-from nx_ytree.readwrite.rankings.incomplete import finish
-from nx_ytree.readwrite.rankings.options import request_of
+from nx_ytree.readwrite.rankings.incomplete import to_profile
+from nx_ytree.readwrite.rankings.options import checked_options
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid, encoded, packed
 from nx_ytree.readwrite.rankings.table.layout import read_grid
 from nx_ytree.readwrite.text.source import Source
@@ -29,23 +29,23 @@ def read_frame(
     layout: Layout,
     incomplete: Incomplete = "error",
     tree: object = None,
-    **options: Unpack[FrameOptions],
+    **keywords: Unpack[FrameOptions],
 ) -> Profile[Hashable, Any]:
-    """See `Profile.from_frame`."""
+    """Read a frame as a profile. See `Profile.from_frame` for the arguments."""
     check_choice("layout", layout, ("orderings", "ranks", "scores", "long"))
-    table = TableOptions(decimal=options.pop("decimal", None))
-    asked = request_of(tree, table, layout=layout, incomplete=incomplete, **options)
+    table = TableOptions(decimal=keywords.pop("decimal", None))
+    options = checked_options(tree, table, layout=layout, incomplete=incomplete, **keywords)
     require_extra("frames", "Reading a frame")
     index, columns = _columns(frame, layout)
     rows = len(columns[0].codes) if columns else 0
-    if layout == "orderings" and asked.transpose is None and len(columns) > 1:
-        asked = attrs.evolve(asked, transpose=False)
+    if layout == "orderings" and options.transpose is None and len(columns) > 1:
+        options = attrs.evolve(options, transpose=False)
     grid = Grid(_SOURCE, [*index, *columns], range(rows), has_header=True)
-    return finish(read_grid(grid, asked)).profile
+    return to_profile(read_grid(grid, options)).profile
 
 
 def _columns(frame: object, layout: str) -> tuple[list[Column], list[Column]]:
-    """Those of a pandas index that names the rows, and the frame's own."""
+    """Return the columns of the pandas index, if it labels the rows, and the data columns."""
     import narwhals as nw
 
     try:
@@ -63,11 +63,12 @@ def _columns(frame: object, layout: str) -> tuple[list[Column], list[Column]]:
         cells = series.to_list()
         if series.null_count():  # pandas has several kinds of null.
             cells = [
-                None if no else x for x, no in zip(cells, series.is_null().to_list(), strict=True)
+                None if is_null else cell
+                for cell, is_null in zip(cells, series.is_null().to_list(), strict=True)
             ]
         columns.append(_column(cells, series.name))
     index = nw.maybe_get_index(table)
-    if index is None or (hasattr(index, "step") and index.name is None):
+    if index is None or (hasattr(index, "step") and index.name is None):  # A default RangeIndex.
         return [], columns
     if (layout == "long" or len(columns) == 1) and index.nlevels > 1 and None not in index.names:
         levels = [_column(index.get_level_values(name).tolist(), name) for name in index.names]
@@ -77,6 +78,7 @@ def _columns(frame: object, layout: str) -> tuple[list[Column], list[Column]]:
 
 
 def _column(cells: Iterable[Any], name: Hashable) -> Column:
+    """Dictionary-encode a column: store its distinct values, and a code for each row."""
     try:
         raw, codes = encoded(cells)
     except TypeError:
@@ -91,7 +93,10 @@ def _column(cells: Iterable[Any], name: Hashable) -> Column:
 
 
 def _built_in(value: Any) -> Hashable:
-    """None for NaN and blanks. A column with gaps holds its whole numbers as floats."""
+    """Convert a cell to a built-in value, with None for NaN and for blank text.
+
+    Whole floats become ints, because a column with missing values stores its integers as floats.
+    """
     if type(value).__module__ == "numpy":
         value = value.item()
     if isinstance(value, float | Decimal) and value != value:

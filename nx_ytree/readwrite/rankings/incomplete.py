@@ -1,4 +1,7 @@
-"""From a file's ballots to a `Profile`: ties and gaps are refused, kept, dropped or filled."""
+"""Turn a file's ballots into a `Profile`, applying the `incomplete` option.
+
+A ranking with a tie or a missing item raises an error, or is kept, dropped or filled.
+"""
 
 import re
 from array import array
@@ -18,24 +21,30 @@ from nx_ytree.model.names import likeness
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.profile import Profile, Tally, profile_of
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.text.source import MOST, check_size
+from nx_ytree.readwrite.text.source import MAX_SIZE, check_size
 
-_MOST_GROWTH = 100  # Filling may make a large result only of a file that has much of it.
-_ROWS_SEARCHED = 20_000
+# Filling short lists of many items can turn a small file into a huge profile. Above a tenth of the
+# limit on cells, the result may be at most this many times as large as the input.
+_MAX_GROWTH = 100
+# The search for a misspelt name only improves an error message, so large files skip it.
+_MAX_ROWS_SEARCHED = 20_000
+_RAREST_ITEMS_SEARCHED = 3
 
 
 class Reading(NamedTuple):
+    """A profile, with a description of how its file was understood."""
+
     profile: Profile[Hashable, Any]
-    how: str  # How the file was understood, in words.
+    how: str
 
 
-def finish(ballots: Ballots) -> Reading:
-    """Apply the rule for incomplete rankings, and issue the notes."""
+def to_profile(ballots: Ballots) -> Reading:
+    """Apply the `incomplete` option, issue the warnings, and return the profile."""
     ballots.check_names()
     if not ballots or not ballots.items:
-        reason = " None of its names is in the tree." if ballots and ballots.asked.nodes else ""
+        reason = " None of its names is in the tree." if ballots and ballots.options.nodes else ""
         raise FormatError(f"{ballots.source.name} holds no rankings.{reason}")
-    coded, rule = _coded(ballots), ballots.asked.incomplete
+    coded, rule = _coded_profile(ballots), ballots.options.incomplete
     dropped = filled = Tally()
     notes = ballots.all_notes()
     if rule != "keep" and not coded.is_strict:
@@ -46,22 +55,22 @@ def finish(ballots: Ballots) -> Reading:
         partial = [row for row, flag in enumerate(is_partial) if flag]
         if rule == "error" or (rule == "drop" and all(is_partial)):
             raise _incomplete_error(ballots, coded, partial)
-        touched = Tally(len(partial), sum(map(coded.counts.__getitem__, partial)))
-        notes.append(_report(ballots, touched))
+        affected = Tally(len(partial), sum(map(coded.counts.__getitem__, partial)))
+        notes.append(_affected_note(ballots, affected))
         if rule == "drop":
             coded = coded.take([row for row, flag in enumerate(is_partial) if not flag])
-            dropped = touched
+            dropped = affected
         else:
-            coded, filled = _filled(ballots.source.name, coded), touched
-    notes += _lookalikes(ballots)
+            coded, filled = _filled(ballots.source.name, coded), affected
+    notes += _similar_name_notes(ballots)
     if coded.labels is not None and all(label is None for label in coded.labels):
         coded = attrs.evolve(coded, labels=None)
     for note in notes:
         warn(note)
-    return Reading(profile_of(coded, dropped, filled), ballots.reading)
+    return Reading(profile_of(coded, dropped, filled), ballots.description)
 
 
-def _coded(ballots: Ballots) -> CodedProfile[Hashable]:
+def _coded_profile(ballots: Ballots) -> CodedProfile[Hashable]:
     codes = ballots.codes
     if codes.typecode != code_array(len(ballots.items)).typecode:
         codes = code_array(len(ballots.items), codes)
@@ -77,14 +86,18 @@ def _coded(ballots: Ballots) -> CodedProfile[Hashable]:
 
 
 def _filled(name: str, coded: CodedProfile[Hashable]) -> CodedProfile[Hashable]:
+    """Make every ranking strict and complete. `name` is the file's name, for errors.
+
+    Ties are broken, and missing items are appended, in the order of the items' codes.
+    """
     size = len(coded.items)
     cells = len(coded) * size
     check_size(f"{name}, once filled", cells, "cells")
-    if cells > max(MOST["cells"] // 10, _MOST_GROWTH * (len(coded.codes) + len(coded))):
+    if cells > max(MAX_SIZE["cells"] // 10, _MAX_GROWTH * (len(coded.codes) + len(coded))):
         raise FormatError(
             Message(
                 f"{name}, once filled: {len(coded.codes):,} choices would become {cells:,}, ",
-                f"which is past the limit of {_MOST_GROWTH} times as many. Pass ",
+                f"which is past the limit of {_MAX_GROWTH} times as many. Pass ",
                 Option("incomplete", "keep"),
                 ".",
             )
@@ -104,6 +117,7 @@ def _filled(name: str, coded: CodedProfile[Hashable]) -> CodedProfile[Hashable]:
 def _incomplete_error(
     ballots: Ballots, coded: CodedProfile[Hashable], partial: Sequence[int]
 ) -> FormatError:
+    """Return an error that describes the first of the `partial` rows, and lists the options."""
     row, total = partial[0], len(coded)
     begin, end = coded.starts[row], coded.starts[row + 1]
     ranked = [coded.items[code] for code in coded.codes[begin:end]]
@@ -121,7 +135,7 @@ def _incomplete_error(
     return IncompleteRankingError(
         Message(
             f"{ballots.source.at(ballots.lines[row])}: the ranking {fault}",
-            f"{_misspelling(ballots)} {extent} Pass ",
+            f"{_misspelling_hint(ballots)} {extent} Pass ",
             keep,
             " to keep ties and gaps as they are",
             others,
@@ -132,24 +146,31 @@ def _incomplete_error(
     )
 
 
-def _are_names_sure(ballots: Ballots) -> bool:
-    return ballots.declares_items or ballots.names_are_unique or ballots.asked.nodes is not None
+def _has_verified_names(ballots: Ballots) -> bool:
+    """Return whether a misspelt name would already have been noticed."""
+    return ballots.declares_items or ballots.names_are_unique or ballots.options.nodes is not None
 
 
-def _misspelling(ballots: Ballots) -> str:
-    """A misspelt name counts as one more item, which makes every ballot incomplete."""
-    if _are_names_sure(ballots) or len(ballots) > _ROWS_SEARCHED:
+def _misspelling_hint(ballots: Ballots) -> str:
+    """Return a sentence about a name that may be misspelt, or "".
+
+    A misspelt name counts as one more item, which makes every ballot incomplete. The suspects are
+    rare items with a similar name to an item that is never on the same ballot.
+    """
+    if _has_verified_names(ballots) or len(ballots) > _MAX_ROWS_SEARCHED:
         return ""
     rows = [ballots.codes[begin:end] for begin, end in pairwise(ballots.starts)]
     if max(map(len, rows)) == len(ballots.items):
         return ""
     uses, items, unit = Counter(ballots.codes), ballots.items, ballots.source.unit
-    for code, _ in uses.most_common()[:-4:-1]:
-        beside = {other for row in rows if code in row for other in row}
-        # Names that differ only in their digits are ids or dates, and no slips.
+    for code, _ in uses.most_common()[::-1][:_RAREST_ITEMS_SEARCHED]:
+        ranked_with = {other for row in rows if code in row for other in row}
+        # Names that differ only in their digits are ids or dates, not misspellings.
         letters = _without_digits(items[code])
-        apart = (items[other] for other in uses if other not in beside)
-        if hint := did_you_mean(items[code], (x for x in apart if _without_digits(x) != letters)):
+        never_ranked_with = (items[other] for other in uses if other not in ranked_with)
+        if hint := did_you_mean(
+            items[code], (x for x in never_ranked_with if _without_digits(x) != letters)
+        ):
             line = ballots.line_of_item(code)
             return f" On {unit} {line}, {shown(items[code])} may be misspelt.{hint}"
     rare = [code for code, times in uses.items() if times == 1]
@@ -158,9 +179,9 @@ def _misspelling(ballots: Ballots) -> str:
     return ""
 
 
-def _lookalikes(ballots: Ballots) -> list[Message]:
-    """A note on names that differ only in case, width or a last full stop."""
-    if _are_names_sure(ballots):
+def _similar_name_notes(ballots: Ballots) -> list[Message]:
+    """Return a warning if two names differ only in case, width or a final full stop."""
+    if _has_verified_names(ballots):
         return []
     first: dict[str, str] = {}
     for item in ballots.items:
@@ -174,11 +195,12 @@ def _without_digits(name: Hashable) -> str:
     return re.sub(r"[0-9]+|\b[AP]M\b", "", str(name))
 
 
-def _report(ballots: Ballots, touched: Tally) -> Message:
+def _affected_note(ballots: Ballots, affected: Tally) -> Message:
+    """Return the warning that says how many rankings were dropped or filled."""
     rows, voters = len(ballots), sum(ballots.counts)
-    among = f" ({touched.voters:,} of {voters:,} voters)" if voters != rows else ""
-    verb = "dropped" if ballots.asked.incomplete == "drop" else "filled"
+    among = f" ({affected.voters:,} of {voters:,} voters)" if voters != rows else ""
+    verb = "dropped" if ballots.options.incomplete == "drop" else "filled"
     return Message(
-        f"{ballots.source.name}: {verb} {touched.rows:,} of {rows:,} rankings{among} that were "
+        f"{ballots.source.name}: {verb} {affected.rows:,} of {rows:,} rankings{among} that were "
         "incomplete or tied."
     )

@@ -1,4 +1,4 @@
-"""What the caller says about the rankings, checked once."""
+"""Validate the options of `read_rankings` and `Profile.from_frame`."""
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property
@@ -30,7 +30,10 @@ _CHOICES = {
 
 
 class Nodes:
-    """Finds a tree's nodes by the text that a file has for them."""
+    """Finds the node of a tree that a name in a file refers to.
+
+    `advice` is a hint for the error about an unknown name, such as to use another node attribute.
+    """
 
     def __init__(self, nodes: Iterable[Hashable]) -> None:
         self.nodes = list(nodes)
@@ -39,7 +42,7 @@ class Nodes:
         for text, node in list(self._by_text.items()):
             if "_" in text:
                 self._by_text.setdefault(text.replace("_", " "), node)  # As Newick writes spaces.
-        # Of 1 and "1", the file means what it would without a tree.
+        # If both 1 and "1" are nodes, the text means the int, as it does without a tree.
         self._by_text.update((str(node), node) for node in self.nodes if type(node) is int)
         self._itself = dict(zip(self.nodes, self.nodes, strict=True))
 
@@ -50,29 +53,13 @@ class Nodes:
         return self._by_text[text]
 
     def find(self, name: Hashable) -> Hashable | None:
-        """The node that equals a name, or else that has its text."""
+        """Return the node that equals `name`, or else the one with the same text, or None."""
         return self._itself[name] if name in self._itself else self._by_text.get(tidy(str(name)))
-
-
-def _nodes(tree: object) -> Nodes | None:
-    if tree is not None and not isinstance(tree, nx.Graph | TreeMetric):
-        raise WrongTypeError(
-            f"tree must be an nx.Graph or a TreeMetric, not {shown(tree)}. "
-            "To load one from a file, use read_tree."
-        )
-    return None if tree is None else Nodes(tree)
-
-
-def _texts(value: object) -> tuple[str, ...]:
-    """One name or several, as a table would spell them."""
-    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-        return () if value is None else (tidy(str(value)),)
-    return tuple(tidy(str(name)) for name in value)
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class ReadOptions:
-    """The options of `read_rankings`."""
+    """The validated options of `read_rankings`. Create them with `checked_options`."""
 
     layout: str | None = None
     incomplete: str = "error"
@@ -94,46 +81,69 @@ class ReadOptions:
         return self.nodes is not None and text in self.nodes
 
     def is_missing(self, text: str) -> bool:
-        """Whether the caller named this word, in any case, or this number, in any spelling."""
+        """Return whether `missing` has this word, in any case, or this number, in any spelling."""
         return bool(self.missing) and _missing_key(text) in self._missing_keys
 
     @cached_property
     def _missing_keys(self) -> set[object]:
         return set(map(_missing_key, self.missing))
 
-    def check_no_columns(self, name: str, what: str, *layouts: str) -> None:
-        """Refuse the options of tables for a format that is none."""
+    def check_no_table_options(self, name: str, what: str, *layouts: str) -> None:
+        """Raise an error if an option for tables was given for a file that is not a table.
+
+        `what` describes the format of the file `name`, and `layouts` are the layouts that it
+        allows.
+        """
         names = ("columns", "voter", "count", "ignore", "transpose")
         given = [option for option in names if getattr(self, option)]
-        given += ["layout"] * (self.layout not in (None, *layouts))
-        given += ["best"] * (self.best is not None and "scores" not in layouts)
+        if self.layout not in (None, *layouts):
+            given.append("layout")
+        if self.best is not None and "scores" not in layouts:
+            given.append("best")
         if given:
             raise OptionError(Message(f"{name} is {what}. Leave out ", Option(given[0]), "."))
+
+
+def checked_options(tree: object, table: TableOptions, **keywords: Any) -> ReadOptions:
+    """Validate the keyword arguments of `read_rankings`, and return them as `ReadOptions`."""
+    for name, value in keywords.items():
+        if name in _CHOICES:
+            if value is not None or None not in _CHOICES[name]:
+                check_choice(name, value, tuple(filter(None, _CHOICES[name])))
+        elif name in ("columns", "ignore", "missing"):
+            keywords[name] = _texts(value)
+            if name == "columns" and value is not None and not keywords[name]:
+                raise bad_option(name, "a name, a pattern or a list of them", value)
+        elif name in ("voter", "count"):
+            keywords[name] = None if value is None else tidy(str(value))
+        elif name != "transpose":
+            raise WrongTypeError(f"There is no option called {shown(name)}.")
+        elif value is not None and not isinstance(value, bool):
+            raise bad_option(name, "True, False or None", value)
+    options = ReadOptions(nodes=_nodes(tree), table=table, **keywords)
+    if options.unknown == "keep" and options.nodes is not None:
+        raise bad_option("unknown", '"error" or "skip" where there is a tree', "keep")
+    if options.best is not None and options.layout == "orderings":
+        raise OptionError(Message("Orderings are best first. Leave out ", Option("best"), "."))
+    return options
+
+
+def _nodes(tree: object) -> Nodes | None:
+    if tree is not None and not isinstance(tree, nx.Graph | TreeMetric):
+        raise WrongTypeError(
+            f"tree must be an nx.Graph or a TreeMetric, not {shown(tree)}. "
+            "To load one from a file, use read_tree."
+        )
+    return None if tree is None else Nodes(tree)
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    """Convert one name or several to a tuple of tidied texts."""
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        return () if value is None else (tidy(str(value)),)
+    return tuple(tidy(str(name)) for name in value)
 
 
 def _missing_key(text: str) -> object:
     number = parse_number(text)
     return to_label(text.casefold()) if number is None else number
-
-
-def request_of(tree: object, table: TableOptions, **options: Any) -> ReadOptions:
-    for name, value in options.items():
-        if name in _CHOICES:
-            if value is not None or None not in _CHOICES[name]:
-                check_choice(name, value, tuple(filter(None, _CHOICES[name])))
-        elif name in ("columns", "ignore", "missing"):
-            options[name] = _texts(value)
-            if name == "columns" and value is not None and not options[name]:
-                raise bad_option(name, "a name, a pattern or a list of them", value)
-        elif name in ("voter", "count"):
-            options[name] = None if value is None else tidy(str(value))
-        elif name != "transpose":
-            raise WrongTypeError(f"There is no option called {shown(name)}.")
-        elif value is not None and not isinstance(value, bool):
-            raise bad_option(name, "True, False or None", value)
-    asked = ReadOptions(nodes=_nodes(tree), table=table, **options)
-    if asked.unknown == "keep" and asked.nodes is not None:
-        raise bad_option("unknown", '"error" or "skip" where there is a tree', "keep")
-    if asked.best is not None and asked.layout == "orderings":
-        raise OptionError(Message("Orderings are best first. Leave out ", Option("best"), "."))
-    return asked

@@ -1,4 +1,10 @@
-"""PrefLib's ordinal formats (soc, soi, toc and toi), from before 2022 and after."""
+"""Read and write PrefLib's ordinal formats: soc, soi, toc and toi.
+
+The suffix says whether the orders are strict (s) or have ties (t), and whether they are complete
+(c) or incomplete (i). PrefLib calls the items alternatives. The current format has a header of
+comments and lines such as ``13: 1,{4,3},2``. The format from before 2022, which is only read, has a
+header of numbered names and lines such as ``13,1,{4,3},2``.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,25 +13,25 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import tidy, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
+from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering, RankingsToWrite
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.outgoing import Outgoing
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_size
 
-_WHOLE = "[0-9]{1,100}"
-_NAME = re.compile(rf"ALTERNATIVE NAME ?({_WHOLE})")
-_NEW_ORDER = re.compile(rf"({_WHOLE})\s*:(.*)")
-_OLD_ORDER = re.compile(rf"({_WHOLE})\s*(?:,(.*))?")
-_OLD_NAME = re.compile(rf"({_WHOLE})\s*,(.*)")
-_OLD_TOTALS = re.compile(rf"({_WHOLE})\s*,\s*({_WHOLE})\s*,\s*{_WHOLE}")
+_INTEGER = "[0-9]{1,100}"
+_NAME = re.compile(rf"ALTERNATIVE NAME ?({_INTEGER})")
+_NEW_ORDER = re.compile(rf"({_INTEGER})\s*:(.*)")
+_OLD_ORDER = re.compile(rf"({_INTEGER})\s*(?:,(.*))?")
+_OLD_NAME = re.compile(rf"({_INTEGER})\s*,(.*)")
+_OLD_TOTALS = re.compile(rf"({_INTEGER})\s*,\s*({_INTEGER})\s*,\s*{_INTEGER}")
+# One place of an order: a tie in braces, or a single number.
 _GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}\s*+|([^,{}]*+))(?:,|$)")
 
-_Line = tuple[int, str]
+_Line = tuple[int, str]  # A line's number and its text.
 
 
 def is_preflib(text: str) -> bool:
-    """Whether text without a telling suffix is in either format."""
+    """Return whether the text starts with a PrefLib header, in the current or the old format."""
     if re.search(r"(?im)^ *# *(ALTERNATIVE NAME|NUMBER ALTERNATIVES)", text[:100_000]):
         return True
     old = re.match(
@@ -35,14 +41,91 @@ def is_preflib(text: str) -> bool:
     return old is not None and old[1] == old[2]
 
 
+def read(source: Source, options: ReadOptions) -> Ballots:
+    """Read a file in either format, and check the counts against the declared number of voters."""
+    options.check_no_table_options(
+        source.name, "a PrefLib file, which holds orderings", "orderings"
+    )
+    numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
+    lines = [(line, text) for line, text in numbered if text]
+    # Any text above the first comment or number is a title.
+    start = next(
+        (index for index, (_, text) in enumerate(lines) if re.match(r"#|\d+\s*([:,]|$)", text)), 0
+    )
+    body = [(line, text) for line, text in lines[start:] if not text.startswith("#")]
+    check_size(source.name, source.text.count(","), "cells")
+    alternatives = _Alternatives(source)
+    declared_voters: tuple[int, int] | None
+    if body and re.fullmatch(_INTEGER, body[0][1]):
+        body, declared_voters = _read_old_header(alternatives, body)
+        pattern, example = _OLD_ORDER, "13,1,{4,3},2"
+    else:
+        declared_voters = _read_new_header(alternatives, lines)
+        pattern, example = _NEW_ORDER, "13: 1,{4,3},2"
+    ballots = Ballots(source, options)
+    ballots.description = "PrefLib orders, best first, each with its count"
+    numbering = alternatives.declare(ballots)
+    for line, text in body:
+        if (match := pattern.fullmatch(text)) is None:
+            raise source.error(
+                line, f"expected a count and an order, as in {example}, not {shown(text)}."
+            )
+        ballots.add(line, *_parse_order(source, numbering, line, match[2] or ""), int(match[1]))
+    total = sum(ballots.counts)
+    if declared_voters and declared_voters[1] != total:
+        raise source.error(
+            declared_voters[0],
+            f"the header declares {declared_voters[1]:,} voters, but the counts add up to "
+            f"{total:,}. If the file was cut or edited on purpose, correct this line.",
+        )
+    return ballots
+
+
+def lines(rankings: RankingsToWrite) -> Iterator[str]:
+    """Yield the lines of a file in the current format."""
+    coded = rankings.coded
+    for name in rankings.names:
+        if "\n" in name:
+            raise FormatError(f"PrefLib cannot hold the line break in {shown(name)}. Write JSON.")
+    if rankings.voters is not None or len(set(coded.row_keys())) < len(coded):
+        fault = "lists each order once" if rankings.voters is None else "has no labels for rankings"
+        raise FormatError(
+            Message(
+                f"PrefLib {fault}. Pass ",
+                Option("merge", True),
+                " to write the distinct rankings with their counts added up, or write CSV or "
+                "JSON, which keep every row.",
+            )
+        )
+    fields = {
+        "FILE NAME": " ".join(rankings.file_name.encode(errors="replace").decode().split()),
+        "TITLE": "",
+        "DESCRIPTION": "",
+        "DATA TYPE": _data_type(rankings),
+        "MODIFICATION TYPE": "",
+        "RELATES TO": "",
+        "RELATED FILES": "",
+        "PUBLICATION DATE": "",
+        "MODIFICATION DATE": "",
+        "NUMBER ALTERNATIVES": len(coded.items),
+        "NUMBER VOTERS": sum(coded.counts),
+        "NUMBER UNIQUE ORDERS": len(coded),
+    }
+    yield from (f"# {key}: {value}\n" for key, value in fields.items())
+    yield from (f"# ALTERNATIVE NAME {n}: {name}\n" for n, name in enumerate(rankings.names, 1))
+    for groups, count in zip(rankings.rows(), coded.counts, strict=True):
+        texts = (",".join(str(code + 1) for code in group) for group in groups)
+        yield f"{count}: {','.join('{' + text + '}' if ',' in text else text for text in texts)}\n"
+
+
 class _Alternatives:
-    """The names that the header declares, by number."""
+    """The alternatives that the header declares."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.names: dict[int, str] = {}
-        self.lines: dict[str, int] = {}
-        self.unnamed = 0
+        self.lines: dict[str, int] = {}  # The line that declares each name.
+        self.unnamed = 0  # How many alternatives there are, if the header names none.
 
     def add(self, line: int, number: int, name: str) -> None:
         name = tidy(name) or str(number)
@@ -56,11 +139,12 @@ class _Alternatives:
         self.lines[name] = line
 
     def declare(self, ballots: Ballots) -> Numbering:
+        """Add the alternatives to `ballots` as items, in the order of their numbers."""
         codes: dict[int, int] | Sequence[int]
         if self.names:
             by_number = sorted(self.names.items())
             codes = {n: ballots.code(to_label(name), self.lines[name]) for n, name in by_number}
-        elif ballots.asked.nodes is None:  # They may be a million, so none is looked at.
+        elif ballots.options.nodes is None:  # There may be a million, so add them all at once.
             ballots.items += range(1, self.unnamed + 1)
             codes = range(self.unnamed)
         else:
@@ -69,64 +153,8 @@ class _Alternatives:
         return Numbering(self.source, codes, "alternatives")
 
 
-def _order(source: Source, numbering: Numbering, line: int, order: str) -> tuple[list[int], bytes]:
-    order = order.strip().removesuffix(",")
-    if "{" not in order:
-        return numbering.codes(line, order.split(",") if order else []), b""
-    codes, tied, at = [], b"", 0
-    while at < len(order):
-        group = _GROUP.match(order, at)
-        if group is None:
-            raise source.error(
-                line, f"the braces in {shown(order)} do not pair up. A tie is {{2,3}}."
-            )
-        if group[1] is None or group[1].strip():
-            members = numbering.codes(line, (group[1] or group[2]).split(","))
-            codes += members
-            tied += b"\0" + b"\1" * (len(members) - 1)
-        at = group.end()
-    return codes, tied
-
-
-def read(source: Source, asked: ReadOptions) -> Ballots:
-    asked.check_no_columns(source.name, "a PrefLib file, which holds orderings", "orderings")
-    numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
-    lines = [(line, text) for line, text in numbered if text]
-    # What stands above the first comment or number is a title.
-    start = next(
-        (at for at, (_, text) in enumerate(lines) if re.match(r"#|\d+\s*([:,]|$)", text)), 0
-    )
-    body = [(line, text) for line, text in lines[start:] if not text.startswith("#")]
-    check_size(source.name, source.text.count(","), "cells")
-    alternatives = _Alternatives(source)
-    voters: tuple[int, int] | None
-    if body and re.fullmatch(_WHOLE, body[0][1]):
-        body, voters = _old_header(alternatives, body)
-        pattern, example = _OLD_ORDER, "13,1,{4,3},2"
-    else:
-        voters = _new_header(alternatives, lines)
-        pattern, example = _NEW_ORDER, "13: 1,{4,3},2"
-    ballots = Ballots(source, asked)
-    ballots.reading = "PrefLib orders, best first, each with its count"
-    numbering = alternatives.declare(ballots)
-    for line, text in body:
-        if (match := pattern.fullmatch(text)) is None:
-            raise source.error(
-                line, f"expected a count and an order, as in {example}, not {shown(text)}."
-            )
-        ballots.add(line, *_order(source, numbering, line, match[2] or ""), int(match[1]))
-    found = sum(ballots.counts)
-    if voters and voters[1] != found:
-        raise source.error(
-            voters[0],
-            f"the header declares {voters[1]:,} voters, but the counts add up to {found:,}. "
-            "If the file was cut or edited on purpose, correct this line.",
-        )
-    return ballots
-
-
-def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[int, int] | None:
-    """Collect the alternatives, and return the line and number of the declared voters."""
+def _read_new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[int, int] | None:
+    """Collect the alternatives. Return (line, number) for the declared voters, or None."""
     source = alternatives.source
     declared: dict[str, tuple[int, int]] = {}
     for line, text in lines:
@@ -137,7 +165,7 @@ def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[in
         if match := _NAME.fullmatch(key):
             alternatives.add(line, int(match[1]), value)
         elif key in ("NUMBER ALTERNATIVES", "NUMBER VOTERS") and value:
-            if not re.fullmatch(_WHOLE, value):
+            if not re.fullmatch(_INTEGER, value):
                 raise source.error(line, f"{key} must be a whole number, not {shown(value)}.")
             declared[key] = line, int(value)
         elif key == "DATA TYPE" and value.lower() in ("cat", "wmd", "tog", "mjg", "wmg", "pwg"):
@@ -162,13 +190,15 @@ def _new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[in
     return declared.get("NUMBER VOTERS")
 
 
-def _old_header(
+def _read_old_header(
     alternatives: _Alternatives, lines: list[_Line]
 ) -> tuple[list[_Line], tuple[int, int]]:
-    """Collect the alternatives, and return the other lines and the declared voters."""
+    """Collect the alternatives. Return the remaining lines, and (line, number) for the voters."""
     source, size = alternatives.source, int(lines[0][1])
     if len(lines) < size + 2:
-        raise source.error(lines[0][0], f"the file ends before its {size:,} alternatives do.")
+        raise source.error(
+            lines[0][0], f"the file ends before all {size:,} alternatives are listed."
+        )
     for line, text in lines[1 : size + 1]:
         if (match := _OLD_NAME.fullmatch(text)) is None:
             raise source.error(line, f"expected a number and a name, not {shown(text)}.")
@@ -186,49 +216,38 @@ def _old_header(
     return lines[size + 2 :], (line, int(match[2]))
 
 
-def lines(out: Outgoing) -> Iterator[str]:
-    coded = out.coded
-    for name in out.names:
-        if "\n" in name:
-            raise FormatError(f"PrefLib cannot hold the line break in {shown(name)}. Write JSON.")
-    if out.voters is not None or len(set(coded.row_keys())) < len(coded):
-        fault = "lists each order once" if out.voters is None else "has no labels for rankings"
-        raise FormatError(
-            Message(
-                f"PrefLib {fault}. Pass ",
-                Option("merge", True),
-                " to write the distinct rankings with their counts added up, or write CSV or "
-                "JSON, which keep every row.",
+def _parse_order(
+    source: Source, numbering: Numbering, line: int, order: str
+) -> tuple[list[int], bytes]:
+    """Return the codes and the tie flags of an order such as ``1,{4,3},2``."""
+    order = order.strip().removesuffix(",")
+    if "{" not in order:
+        return numbering.codes(line, order.split(",") if order else []), b""
+    codes, tied, offset = [], b"", 0
+    while offset < len(order):
+        group = _GROUP.match(order, offset)
+        if group is None:
+            raise source.error(
+                line, f"the braces in {shown(order)} do not pair up. A tie is {{2,3}}."
             )
-        )
-    fields = {
-        "FILE NAME": " ".join(out.file_name.encode(errors="replace").decode().split()),
-        "TITLE": "",
-        "DESCRIPTION": "",
-        "DATA TYPE": _data_type(out),
-        "MODIFICATION TYPE": "",
-        "RELATES TO": "",
-        "RELATED FILES": "",
-        "PUBLICATION DATE": "",
-        "MODIFICATION DATE": "",
-        "NUMBER ALTERNATIVES": len(coded.items),
-        "NUMBER VOTERS": sum(coded.counts),
-        "NUMBER UNIQUE ORDERS": len(coded),
-    }
-    yield from (f"# {key}: {value}\n" for key, value in fields.items())
-    yield from (f"# ALTERNATIVE NAME {n}: {name}\n" for n, name in enumerate(out.names, 1))
-    for groups, count in zip(out.rows(), coded.counts, strict=True):
-        texts = (",".join(str(code + 1) for code in group) for group in groups)
-        yield f"{count}: {','.join('{' + text + '}' if ',' in text else text for text in texts)}\n"
+        if group[1] is None or group[1].strip():
+            members = numbering.codes(line, (group[1] or group[2]).split(","))
+            codes += members
+            tied += b"\0" + b"\1" * (len(members) - 1)
+        offset = group.end()
+    return codes, tied
 
 
-def _data_type(out: Outgoing) -> str:
-    """Strict or tied orders, complete or incomplete: as the suffix says, if that is wide enough."""
-    needed = f"{'t' if out.coded.tied else 's'}o{'i' if out.has_gaps else 'c'}"
-    named = suffix_of(out.file_name)[1:]
+def _data_type(rankings: RankingsToWrite) -> str:
+    """Return "soc", "soi", "toc" or "toi".
+
+    That is the file's suffix if it is one of these, and otherwise the narrowest type that fits.
+    """
+    needed = f"{'t' if rankings.coded.tied else 's'}o{'i' if rankings.has_gaps else 'c'}"
+    named = suffix_of(rankings.file_name)[1:]
     if named not in ("soc", "soi", "toc", "toi"):
         return needed
-    if (out.coded.tied and named[0] == "s") or (out.has_gaps and named[2] == "c"):
-        fault = "ties" if out.coded.tied and named[0] == "s" else "short rankings"
+    if (rankings.coded.tied and named[0] == "s") or (rankings.has_gaps and named[2] == "c"):
+        fault = "ties" if rankings.coded.tied and named[0] == "s" else "short rankings"
         raise FormatError(f"A .{named} file cannot hold {fault}. End the name in .{needed}.")
     return named

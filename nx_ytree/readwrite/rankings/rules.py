@@ -1,4 +1,7 @@
-"""What becomes of skipped places, overvotes and repeated choices."""
+"""The rules for irregular ballots: skipped places, overvotes and repeated choices.
+
+An overvote is a place in which the voter marked more than one choice.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,12 +10,12 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.readwrite.rankings.options import ReadOptions
 
-# Beside the codes of items, a ballot may hold these.
+# Marks that a ballot may hold besides the codes of items, which are never negative.
 BLANK, OVERVOTE, UNKNOWN = -1, -2, -3
 
 _FAULTS = {"skipped": "a skipped place", "overvotes": "an overvote", "repeats": "a repeated choice"}
 _EFFECTS = {
-    "pass": "passed over",
+    "pass": "the place is ignored",
     "stop": "the ballot ends there",
     "stop-at-two": "two in a row end the ballot",
     "tie": "a tie, or the ballot's end if the file lacks the names",
@@ -20,37 +23,41 @@ _EFFECTS = {
 }
 
 
-class Refused(Exception):
-    """A ballot has a fault whose rule is "error"."""
+class BallotRuleError(Exception):
+    """Raised when a ballot has an irregularity whose rule is "error"."""
 
     def __init__(self, option: str, code: int) -> None:
         self.option, self.fault, self.code = option, _FAULTS[option], code
 
 
 class Rules:
-    """Applies the caller's rules to one ballot after another, and counts the voters concerned."""
+    """Applies the user's rules to ballots, and counts the voters that each rule affects."""
 
-    def __init__(self, asked: ReadOptions) -> None:
+    def __init__(self, options: ReadOptions) -> None:
         self.rule = {
-            "skipped": asked.skipped,
-            "overvotes": asked.overvotes or "stop",
-            "repeats": asked.repeats or "error",
+            "skipped": options.skipped,
+            "overvotes": options.overvotes or "stop",
+            "repeats": options.repeats or "error",
         }
-        self.keeps_ties = asked.overvotes in (None, "tie")
+        self.keeps_ties = options.overvotes in (None, "tie")
         self.voters: Counter[str] = Counter()
-        self._repeats = asked.repeats
+        self._repeats = options.repeats
 
     def expect_cast_votes(self) -> None:
-        """Voters do repeat themselves. In other files, a repeat shows a wrong reading."""
+        """Allow repeated choices by default, because real voters do repeat them.
+
+        In other files a repeat suggests that the file was misread, so by default it is an error.
+        """
         self.rule["repeats"] = self._repeats or "first"
 
     def apply(self, marks: Sequence[int], tied: bytes, count: int) -> tuple[list[int], bytes]:
-        """The codes and ties that remain of a ballot."""
+        """Return the codes and tie flags that remain of a ballot cast by `count` voters."""
         faults: set[str] = set()
 
-        def ends(option: str, code: int = BLANK) -> bool:
+        def ends_ballot(option: str, code: int = BLANK) -> bool:
+            """Record an irregularity, and return whether it ends the ballot."""
             if self.rule[option] == "error":
-                raise Refused(option, code)
+                raise BallotRuleError(option, code)
             faults.add(option)
             return self.rule[option] in ("stop", "tie")
 
@@ -60,26 +67,28 @@ class Rules:
             if place[0] == BLANK:
                 blanks += 1
                 continue
-            if blanks and (ends("skipped") or (blanks > 1 and self.rule["skipped"] != "pass")):
+            if blanks and (
+                ends_ballot("skipped") or (blanks > 1 and self.rule["skipped"] != "pass")
+            ):
                 break
             blanks = 0
             if place[0] == OVERVOTE or (len(place) > 1 and not self.keeps_ties):
-                if ends("overvotes"):
+                if ends_ballot("overvotes"):
                     break
                 continue
-            before, is_over = len(kept), False
+            kept_before, has_ended = len(kept), False
             for code in place:
                 if code in kept:
-                    is_over = ends("repeats", code)
+                    has_ended = ends_ballot("repeats", code)
                 elif code >= 0:
-                    kept[code] = len(kept) > before
-            if is_over:
+                    kept[code] = len(kept) > kept_before
+            if has_ended:
                 break
         self.voters.update(dict.fromkeys(faults, count))
         return list(kept), bytes(kept.values())
 
     def note(self) -> Message | None:
-        """How many ballots had each fault, and what was done."""
+        """Return a warning with the number of ballots that each rule affected, or None."""
         parts: list[str | Option] = []
         for option, fault in _FAULTS.items():
             if voters := self.voters[option]:

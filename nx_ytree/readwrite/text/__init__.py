@@ -1,1 +1,1 @@
-"""From bytes to text, tables, numbers and labels, and back."""
+"""What all file formats share: decoding, delimited tables, numbers, labels and safe output."""

@@ -1,13 +1,20 @@
-"""The one place where a file's bytes become text."""
+"""Decode files: bytes to text, and JSON text to values.
+
+Every reader gets its text from `read_source`, so compression, encodings, line endings and size
+limits are handled in the same way for all formats.
+"""
 
 import codecs
 import io
+import json
 import os
 import re
+from collections import Counter
 
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import FileAccessError, FormatError, OptionError
+from nx_ytree.model.names import tidy
 from nx_ytree.readwrite.text.paths import (
     FileSource,
     OpenFile,
@@ -15,50 +22,54 @@ from nx_ytree.readwrite.text.paths import (
     file_name,
     is_open_file,
 )
-from nx_ytree.readwrite.text.source import MOST, Source, check_size
+from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
 
-__all__ = ["Source", "read_source"]
-
-_MARKS = {  # UTF-32 comes first, because its mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {  # UTF-32 comes first, because its mark starts with the mark of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_GZIP = b"\x1f\x8b"
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NOT_TEXT = {
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # A zip archive, or an old .xls file.
+_BINARY_SIGNATURES = {
     b"\x93NUMPY": Message("a NumPy array.", Advice(" Load it with numpy.load.")),
     b"PAR1\x15": Message("a Parquet table.", Advice(" Load it for Profile.from_frame.")),
     b"\xfd7zXZ": Message("compressed with xz. Unpack it first."),
     b"BZh91AY": Message("compressed with bzip2. Unpack it first."),
 }
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
-_FENCED = re.compile(r"```\w*(\n(?:(?!```).*\n)*+)```\s*")  # As copied from Markdown.
-_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
-_CACHED_CHARACTERS = 2**15
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
+_CODE_FENCE = re.compile(r"```\w*(\n(?:(?!```).*\n)*+)```\s*")  # A Markdown code block.
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
+_SCAN_CHUNK = 2**15  # Small enough to stay in the CPU cache during repeated searches.
+_MIN_READ_BYTES = 2**22  # How much to read at a time from a file of unknown size.
+_UTF16_SAMPLE_BYTES = 4096
 _SAVE_AS_UTF8 = Message("Save it as UTF-8, or name its encoding with ", Option("encoding"), ".")
 
 
 def read_source(path: FileSource, encoding: str | None, sheet: str | int | None = None) -> Source:
-    """The text of a file, which may be open already, compressed with gzip, or a workbook."""
+    """Read a file and return its text, with all line endings converted to newlines.
+
+    `path` may be an open file, and its content may be compressed with gzip. A sheet of a workbook
+    is returned as CSV text. Issues a `DataWarning` if the encoding had to be guessed.
+    """
     name = file_name(path)
-    content = _content(name, path)
-    if isinstance(content, bytes) and content.startswith(_GZIP):
-        content = _unpacked(name, content)
-    if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
+    content = _read_content(name, path)
+    if isinstance(content, bytes) and content.startswith(_GZIP_SIGNATURE):
+        content = _decompress(name, content)
+    if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
         from nx_ytree.readwrite.text.workbooks import read_sheet
 
         return read_sheet(name, content, sheet)
     if sheet is not None:
-        raise OptionError(Message(f"{name} is no workbook, so leave out ", Option("sheet"), "."))
+        raise OptionError(Message(f"{name} is not a workbook, so leave out ", Option("sheet"), "."))
     text, guessed = (
         (content, False) if isinstance(content, str) else _decode(name, content, encoding)
     )
     if "\r" in text:  # Writing CSV in text mode on Windows doubles the carriage return.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.startswith("```") and (fenced := _FENCED.fullmatch(text)):
+    if text.startswith("```") and (fenced := _CODE_FENCE.fullmatch(text)):
         text = fenced[1]
     source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))  # Ctrl-Z ends DOS files.
     _check_text(source)
@@ -75,15 +86,53 @@ def read_source(path: FileSource, encoding: str | None, sheet: str | int | None 
     return source
 
 
+def load_json(source: Source) -> object:
+    """Parse the text as JSON. Keys are tidied, and a repeated key raises an error."""
+
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        fields = {tidy(key): value for key, value in pairs}
+        if len(fields) < len(pairs):
+            key = Counter(tidy(key) for key, _ in pairs).most_common(1)[0][0]
+            raise source.error(None, f"an object has the key {shown(key)} twice. Keep one.")
+        return fields
+
+    check_size(source.name, source.text.count(","), "cells")
+    try:
+        return json.loads(source.text, object_pairs_hook=without_repeats, strict=False)
+    except json.JSONDecodeError as error:
+        raise FormatError(
+            f"{source.at(error.lineno)}, column {error.colno}: this is not valid JSON: "
+            f"{error.msg.removesuffix(' at')}."
+        ) from None
+    except RecursionError:
+        raise source.error(None, "the JSON is nested too deeply for a tree or rankings.") from None
+    except FormatError:
+        raise
+    except ValueError:
+        raise source.error(None, "a number has too many digits.") from None
+
+
+def json_field(fields: dict[str, object], *names: str) -> object:
+    """Return a JSON object's value for the first of `names` that it has, or None.
+
+    `names` are in lower case. An exact match is preferred, but keys in any case are accepted.
+    """
+    for name in names:
+        if name in fields:
+            return fields[name]
+    return next((value for key, value in fields.items() if key.casefold() in names), None)
+
+
 def _check_text(source: Source) -> None:
+    """Raise an error if the text is blank, has too many lines or has a control character."""
     text = source.text
     lines = 0
-    # One search for each character is several times as fast as a pattern for all.
-    for start in range(0, len(text), _CACHED_CHARACTERS):
-        part = text[start : start + _CACHED_CHARACTERS]
-        if len(text) > MOST["lines"]:
+    # A separate search for each character is several times faster than one regular expression.
+    for start in range(0, len(text), _SCAN_CHUNK):
+        part = text[start : start + _SCAN_CHUNK]
+        if len(text) > MAX_SIZE["lines"]:
             check_size(source.name, lines := lines + part.count("\n"), "lines")
-        if offsets := [start + at for at in map(part.find, _CONTROLS) if at >= 0]:
+        if offsets := [start + at for at in map(part.find, _CONTROL_CHARACTERS) if at >= 0]:
             raise source.error(
                 source.line_of(min(offsets)),
                 f"found the control character {shown(text[min(offsets)])}, so this is not text. ",
@@ -93,7 +142,8 @@ def _check_text(source: Source) -> None:
         raise FormatError(f"{source.name} is empty.")
 
 
-def _content(name: str, path: FileSource) -> str | bytes:
+def _read_content(name: str, path: FileSource) -> str | bytes:
+    """Read the whole file, and convert any failure to one of this package's errors."""
     try:
         if is_open_file(path):
             return _read_within_limit(name, path)
@@ -108,16 +158,19 @@ def _content(name: str, path: FileSource) -> str | bytes:
         raise FileAccessError(f"Cannot read {name}: it is not open for reading.") from None
     except OSError as error:
         raise access_error("read", name, error) from error
-    except (ValueError, EOFError) as error:  # It is closed, or unpacks something that is cut.
+    except (ValueError, EOFError) as error:  # A closed file, or a truncated archive.
         raise FileAccessError(f"Cannot read {name}: {str(error).rstrip('.')}.") from error
 
 
 def _read_within_limit(name: str, file: OpenFile, size: int = 0) -> str | bytes:
-    """A pipe or a compressed file has no size, so it is read in pieces."""
+    """Read in pieces, and raise an error as soon as the limit on bytes is exceeded.
+
+    `size` is the expected size. It is 0 for a pipe or a compressed file, whose size is unknown.
+    """
     texts: list[str] = []
     data: list[bytes] = []
     total = 0
-    while piece := file.read(min(max(size - total, 2**22), MOST["bytes"] + 1)):
+    while piece := file.read(min(max(size - total, _MIN_READ_BYTES), MAX_SIZE["bytes"] + 1)):
         total += len(piece)
         check_size(name, total, "bytes")
         if isinstance(piece, str):
@@ -127,7 +180,7 @@ def _read_within_limit(name: str, file: OpenFile, size: int = 0) -> str | bytes:
     return "".join(texts) or b"".join(data)
 
 
-def _unpacked(name: str, data: bytes) -> str | bytes:
+def _decompress(name: str, data: bytes) -> str | bytes:
     import gzip
     import zlib
 
@@ -138,12 +191,17 @@ def _unpacked(name: str, data: bytes) -> str | bytes:
 
 
 def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
-    """The text, and whether its code page had to be guessed."""
-    for start, what in _NOT_TEXT.items():
+    """Return the text, and whether its encoding was guessed to be Windows-1252.
+
+    A byte-order mark takes priority over `encoding`, which takes priority over detection.
+    """
+    for start, what in _BINARY_SIGNATURES.items():
         if data.startswith(start):
             raise FormatError(Message(f"{name} is not a text file: it is ", what))
-    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    codec = marked or encoding or _evident_encoding(data)
+    marked = next(
+        (codec for mark, codec in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None
+    )
+    codec = marked or encoding or _detect_encoding(data)
     try:
         return data.decode(codec or "utf-8"), False
     except UnicodeDecodeError as error:
@@ -157,7 +215,7 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
                 ".",
             )
         ) from None
-    # A file with any accented letter in UTF-8 is damaged or mixed, not in a code page.
+    # If some accented letters are valid UTF-8, the file is damaged UTF-8 and not Windows-1252.
     if codec is None and not _has_utf8_letters(data):
         try:
             return data.decode("cp1252"), True
@@ -170,17 +228,22 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     raise FormatError(Message(fault, _SAVE_AS_UTF8))
 
 
-def _evident_encoding(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in its zero bytes, and XML may declare an encoding."""
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if abs(even - odd) > min(len(data), 4096) // 16:
+def _detect_encoding(data: bytes) -> str | None:
+    """Return the encoding that the content shows, or None.
+
+    In UTF-16, ASCII characters put a zero in every second byte. XML may declare its encoding.
+    """
+    sample = data[:_UTF16_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) > len(sample) // 16:  # More than one character in eight is ASCII.
         return "utf-16-be" if even > odd else "utf-16-le"
-    declared = _DECLARED.match(data)
-    # Programs declare Unicode whatever they then write.
+    declared = _XML_ENCODING.match(data)
+    # Some programs declare UTF-8 or UTF-16 whatever they really write, so that is not trusted.
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
     return None
 
 
 def _has_utf8_letters(data: bytes) -> bool:
+    """Return whether the bytes hold an accented Latin letter or a punctuation mark in UTF-8."""
     return re.search(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]", data) is not None

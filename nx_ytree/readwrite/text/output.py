@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all, and CSV cells that stay text."""
+"""Write files atomically, and protect CSV cells against formula injection."""
 
 import errno
 import gzip
@@ -13,25 +13,22 @@ from pathlib import Path
 from nx_ytree.exceptions import YTreeError
 from nx_ytree.readwrite.text.paths import FilePath, access_error, checked_path
 
-# Leading apostrophes count, so that text which looks escaped is escaped in its turn.
+# Leading apostrophes match too, so that text which already looks escaped is escaped again.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[-=+@\uff0d\uff1d\uff0b\uff20])")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 
 
-def safe_cell(value: object) -> str:
-    """A value's text, behind an apostrophe if a spreadsheet would run it as a formula."""
-    text = str(value)
-    return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
-
-
-def restored_cell(text: str) -> str:
-    """The inverse of `safe_cell`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+def write_text(path: FilePath, pieces: Iterable[str], *, compress: bool = False) -> None:
+    """Write text atomically as UTF-8, compressed with gzip if `compress` is true."""
+    with atomic_path(path) as temporary, open(temporary, "wb") as file:
+        target = gzip.GzipFile("", "wb", fileobj=file, mtime=0) if compress else file
+        with io.TextIOWrapper(target, encoding="utf-8", newline="") as text:
+            text.writelines(pieces)
 
 
 @contextmanager
 def atomic_path(path: FilePath) -> Iterator[Path]:
-    """Yield an empty temporary file with the suffix of `path`, which it becomes on success.
+    """Yield an empty temporary file with the same suffix, which replaces `path` on success.
 
     On any failure, Ctrl-C included, it is removed and `path` stays as it was. A replaced file
     keeps its permissions, and a symbolic link keeps pointing at it. A device or pipe, such as
@@ -50,12 +47,12 @@ def atomic_path(path: FilePath) -> Iterator[Path]:
             existing = None
         if name.endswith(os.sep) or (existing and stat.S_ISDIR(existing.st_mode)):
             raise IsADirectoryError(errno.EISDIR, "it is a folder; name a file inside it")
-        descriptor = _descriptor(name)
+        descriptor = _file_descriptor(name)
         if descriptor is not None or (existing and not stat.S_ISREG(existing.st_mode)):
-            route = _sent(name, descriptor)
+            writer = _write_by_copy(name, descriptor)
         else:
-            route = _renamed(Path(os.path.realpath(name)), Path(name).suffix, existing)
-        with route as temporary:
+            writer = _write_by_rename(Path(os.path.realpath(name)), Path(name).suffix, existing)
+        with writer as temporary:
             yield temporary
     except (YTreeError, BrokenPipeError):
         raise
@@ -63,8 +60,22 @@ def atomic_path(path: FilePath) -> Iterator[Path]:
         raise access_error("write", name, error) from error
 
 
-def _descriptor(name: str) -> int | None:
-    """The open descriptor that a path names. Renaming would cut off a file redirected to it."""
+def safe_cell(value: object) -> str:
+    """Return a value's text, with a leading apostrophe if a spreadsheet would run it."""
+    text = str(value)
+    return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def restored_cell(text: str) -> str:
+    """Remove the apostrophe that `safe_cell` adds."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _file_descriptor(name: str) -> int | None:
+    """Return the open file descriptor that a path such as /dev/stdout names, or None.
+
+    Such a path must not be replaced by renaming, even if it is redirected to a regular file.
+    """
     name = os.path.abspath(name)
     if match := re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", name):
         return int(match[1])
@@ -72,7 +83,8 @@ def _descriptor(name: str) -> int | None:
 
 
 @contextmanager
-def _renamed(target: Path, suffix: str, existing: os.stat_result | None) -> Iterator[Path]:
+def _write_by_rename(target: Path, suffix: str, existing: os.stat_result | None) -> Iterator[Path]:
+    """Yield a temporary file beside `target`, then flush it to disk and rename it to `target`."""
     if existing and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
     temporary = target.with_name(f".{target.stem[:40]}.{os.urandom(6).hex()}.part{suffix[:20]}")
@@ -90,7 +102,8 @@ def _renamed(target: Path, suffix: str, existing: os.stat_result | None) -> Iter
 
 
 @contextmanager
-def _sent(name: str, descriptor: int | None) -> Iterator[Path]:
+def _write_by_copy(name: str, descriptor: int | None) -> Iterator[Path]:
+    """Yield a temporary file, then copy its bytes to a device, a pipe or an open descriptor."""
     import shutil
     import tempfile
 
@@ -103,11 +116,3 @@ def _sent(name: str, descriptor: int | None) -> Iterator[Path]:
             open(name if descriptor is None else os.dup(descriptor), "wb") as device,
         ):
             shutil.copyfileobj(finished, device)
-
-
-def write_text(path: FilePath, pieces: Iterable[str], *, compress: bool = False) -> None:
-    """Write text as UTF-8, whole or not at all."""
-    with atomic_path(path) as temporary, open(temporary, "wb") as file:
-        target = gzip.GzipFile("", "wb", fileobj=file, mtime=0) if compress else file
-        with io.TextIOWrapper(target, encoding="utf-8", newline="") as text:
-            text.writelines(pieces)

@@ -1,7 +1,7 @@
-"""File names: their checks, their errors, and the formats that their suffixes stand for."""
+"""Validate file names, find formats from their suffixes, and report access errors."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Protocol, TypeAlias, runtime_checkable
 
 from typing_extensions import TypeIs
@@ -25,11 +25,12 @@ FileSource: TypeAlias = FilePath | OpenFile
 
 
 def checked_path(path: object) -> str:
+    """Validate a path and return it as a string, with "~" expanded."""
     if not isinstance(path, str | os.PathLike):
         raise WrongTypeError(f"path must be a file's name or a Path, not {shown(path)}.")
     name = os.fsdecode(path)
     if not name or "\0" in name:
-        raise FileAccessError(f"{shown(name)} is not a possible name for a file.")
+        raise FileAccessError(f"{shown(name)} is not a valid file name.")
     return os.path.expanduser(name)
 
 
@@ -38,7 +39,7 @@ def is_open_file(path: object) -> TypeIs[OpenFile]:
 
 
 def file_name(path: FileSource) -> str:
-    """What messages call a file. An open one may have no name."""
+    """Return the name to use for a file in messages, or "<file>" for an open file without one."""
     if not is_open_file(path):
         return checked_path(path)
     name = getattr(path, "name", None)
@@ -46,31 +47,30 @@ def file_name(path: FileSource) -> str:
 
 
 def suffix_of(name: str) -> str:
-    """The suffix that tells the format: that of "run.trec.gz" is ".trec"."""
+    """Return the suffix in lower case, ignoring ".gz". For "run.trec.gz" it is ".trec"."""
     return os.path.splitext(name.lower().removesuffix(".gz"))[1]
 
 
 def access_error(verb: str, name: str, error: OSError) -> FileAccessError:
-    """Our error for the system's."""
+    """Convert an `OSError` to a `FileAccessError`. `verb` is "read" or "write"."""
     if isinstance(error, FileNotFoundError):
-        fault = "there is no such file" if verb == "read" else "its folder does not exist"
-        ours: FileAccessError = MissingFileError(f"Cannot {verb} {name}: {fault}.")
+        reason = "there is no such file" if verb == "read" else "its folder does not exist"
+        converted: FileAccessError = MissingFileError(f"Cannot {verb} {name}: {reason}.")
     else:
-        ours = FileAccessError(f"Cannot {verb} {name}: {error.strerror or error}.")
-    ours.errno = error.errno
-    return ours
+        converted = FileAccessError(f"Cannot {verb} {name}: {error.strerror or error}.")
+    converted.errno = error.errno
+    return converted
 
 
-def named_format(
-    path: FileSource, format: str | None, by_suffix: Mapping[str, str], also: Iterable[str] = ()
-) -> str | None:
-    """The format that was asked for, or else the one that the suffix stands for."""
+def named_format(path: FileSource, format: str | None, by_suffix: Mapping[str, str]) -> str | None:
+    """Return `format` if it is given, or else the format of the file's suffix, or None."""
     if format is not None:
-        check_choice("format", format, (*dict.fromkeys(by_suffix.values()), *also))
+        check_choice("format", format, tuple(dict.fromkeys(by_suffix.values())))
     return format or by_suffix.get(suffix_of(file_name(path)))
 
 
 def output_format(path: FilePath, format: str | None, by_suffix: Mapping[str, str]) -> str:
+    """Return the format to write. Raise an error if neither `format` nor the suffix gives one."""
     name = checked_path(path)
     chosen = named_format(name, format, by_suffix)
     if chosen and (format or not name.lower().endswith(".gz")):

@@ -1,7 +1,4 @@
-"""A file's text, and errors that point into it.
-
-Size limits. Each is checked by counting, before the work that it guards.
-"""
+"""The text of an input file, with its size limits and errors that point to a line in it."""
 
 from collections.abc import Iterable
 
@@ -10,35 +7,8 @@ import attrs
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.exceptions import FormatError
 
-
-@attrs.frozen
-class Source:
-    """A file's text, with newlines for line ends."""
-
-    name: str
-    text: str
-    unit: str = "line"  # What places in it count: JSON has entries, and a sheet has rows.
-    sheet: str | None = None  # The workbook's sheet that the text spells out as CSV.
-
-    def at(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, {self.unit} {line}"
-
-    def error(self, line: int | None, *message: Part) -> FormatError:
-        return FormatError(Message(f"{self.at(line)}: ", *message))
-
-    def line_of(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
-
-
-def either(options: Iterable[Option]) -> Message:
-    """Options to choose from, as "a, b or c"."""
-    parts: list[Part] = [part for option in options for part in (", ", option)]
-    if len(parts) > 2:
-        parts[-2] = " or "
-    return Message(*parts[1:])
-
-
-MOST = {
+# Each limit is checked by counting, before the memory for the content is allocated.
+MAX_SIZE = {
     "bytes": 512 * 2**20,
     "lines": 20_000_000,
     "cells": 100_000_000,  # Of a table, of JSON, or of rankings once they are filled.
@@ -47,22 +17,54 @@ MOST = {
     "unnamed alternatives": 1_000_000,
 }
 
-
+# An estimate of the memory needed to read and use a tree.
 _BYTES_PER_NODE = 2_000
-_NODES_STEP = 100_000
+# Free memory is looked up only for trees that are larger than this.
+_MAX_UNCHECKED_NODES = 100_000
+
+
+@attrs.frozen
+class Source:
+    """The decoded text of a file, in which every line ending is a newline."""
+
+    name: str
+    text: str
+    unit: str = "line"  # What messages call a position: "line", "entry" in JSON, "row" in a sheet.
+    sheet: str | None = None  # The sheet's name, if the text is a workbook's sheet as CSV.
+
+    def at(self, line: int | None) -> str:
+        """Describe a position for a message, as in "votes.csv, line 3"."""
+        return self.name if line is None else f"{self.name}, {self.unit} {line}"
+
+    def error(self, line: int | None, *message: Part) -> FormatError:
+        """Return an error whose message starts with the file's name and the line."""
+        return FormatError(Message(f"{self.at(line)}: ", *message))
+
+    def line_of(self, offset: int) -> int:
+        """Return the number, from 1, of the line that holds the character at `offset`."""
+        return self.text.count("\n", 0, offset) + 1
 
 
 def check_size(where: str, size: int, unit: str) -> None:
-    if size > MOST[unit]:
-        advice = " Split it into parts." if unit in ("bytes", "lines", "cells") else ""
-        raise FormatError(f"{where}: this is past the limit of {MOST[unit]:,} {unit}.{advice}")
+    """Raise an error if `size` exceeds `MAX_SIZE[unit]`. The message starts with `where`."""
+    if size > MAX_SIZE[unit]:
+        hint = " Split it into parts." if unit in ("bytes", "lines", "cells") else ""
+        raise FormatError(f"{where}: this is past the limit of {MAX_SIZE[unit]:,} {unit}.{hint}")
 
 
 def check_nodes(where: str, nodes: int) -> None:
-    """Refuse a tree that is past the limit, or past what can be read and used in this memory."""
+    """Raise an error if a tree exceeds the limit on nodes, or would not fit in free memory."""
     check_size(where, nodes, "nodes")
-    if nodes > _NODES_STEP:
+    if nodes > _MAX_UNCHECKED_NODES:
         from nx_ytree._memory import check_memory
 
-        way_out = "Keep only the part of the tree that holds the ranked items."
-        check_memory(nodes * _BYTES_PER_NODE, f"{where}: a tree of {nodes:,} nodes", way_out)
+        hint = "Keep only the part of the tree that holds the ranked items."
+        check_memory(nodes * _BYTES_PER_NODE, f"{where}: a tree of {nodes:,} nodes", hint)
+
+
+def either(options: Iterable[Option]) -> Message:
+    """Join options for a message, as "a, b or c"."""
+    parts: list[Part] = [part for option in options for part in (", ", option)]
+    if len(parts) > 2:
+        parts[-2] = " or "
+    return Message(*parts[1:])

@@ -1,4 +1,4 @@
-"""Delimited text as rows of tidy cells."""
+"""Read and write delimited text (CSV and similar), and detect its delimiter and title rows."""
 
 import csv
 import re
@@ -20,24 +20,31 @@ from nx_ytree.readwrite.text.labels import tidy
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell
 from nx_ytree.readwrite.text.paths import suffix_of
-from nx_ytree.readwrite.text.source import MOST, Source, check_size
+from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
 
-_SAMPLE = 200  # The rows that decide the delimiter and the title.
-_LONGEST_TITLE = 30
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_SAMPLE_ROWS = 200  # The delimiter and the title are detected from this many rows.
+_MAX_TITLE_ROWS = 30
+# Excel names the delimiter in a first line such as "sep=;".
+_DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+# A file whose `write` returns its text, so that `csv.writer.writerow` returns the line.
+_ECHO_FILE = SimpleNamespace(write=str)
 
 
 class Row(NamedTuple):
+    """A row of a table, with the number of the line on which it starts."""
+
     line: int
     cells: list[str]  # Never empty, and the last is never blank.
 
     def get(self, column: int | None) -> str:
+        """Return the cell in `column`, or "" if the row is shorter or `column` is None."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
 @attrs.frozen
 class TableOptions:
-    """What the user says of a table; None leaves it to be detected."""
+    """The user's options for a table. None means that the value is detected."""
 
     delimiter: str | None = None
     decimal: str | None = None
@@ -55,16 +62,20 @@ class TableOptions:
 
 @attrs.frozen
 class Table:
+    """The rows of a delimited file that are not blank, including any title and header."""
+
     source: Source
     rows: list[Row]  # Never empty.
     delimiter: str
     options: TableOptions
-    margin: int = 0  # The blank columns on the left, which the rows lack.
+    margin: int = 0  # The number of blank columns that were removed on the left.
 
     def decimal_mark(self, cells: Iterable[tuple[int, str]]) -> str:
+        """Return the user's decimal mark, or detect it from (line, text) pairs."""
         return self.options.decimal or decimal_mark(self.source, cells, self.delimiter)
 
     def check_width(self, rows: Iterable[Row], width: int) -> None:
+        """Raise an error if a row has more than `width` cells."""
         for row in rows:
             if len(row.cells) > width:
                 raise self.source.error(
@@ -75,7 +86,10 @@ class Table:
                 )
 
     def named(self, header: Row, name: str, option: str) -> list[int]:
-        """The columns that the user named in an option: as spelt, or else in any case."""
+        """Return the columns headed `name`, which the user gave in `option`.
+
+        Case is ignored only if there is no exact match. Raises an error if nothing matches.
+        """
         wanted = tidy(str(name))
         for fold in (str, str.casefold):
             if found := [i for i, cell in enumerate(header.cells) if fold(cell) == fold(wanted)]:
@@ -87,39 +101,32 @@ class Table:
             did_you_mean(name, header.cells),
         )
 
-    def only_column(self, header: Row, names: Collection[str], advice: Part) -> int | None:
-        """The column with one of these headings, if there is one."""
+    def only_column(self, header: Row, names: Collection[str], hint: Part) -> int | None:
+        """Return the column whose heading is in `names`, or None.
+
+        If there are several, raises an error that ends with `hint`.
+        """
         found = columns_named(header, names)
         if len(found) > 1:
             raise self.source.error(
                 header.line,
                 f"the columns {listed([header.cells[i] for i in found], ' and ')} seem to mean "
                 "the same. ",
-                advice,
+                hint,
             )
         return found[0] if found else None
 
 
-@lru_cache(maxsize=4096)
-def heading(cell: str) -> str:
-    """A heading without its case, punctuation or unit: "Branch length (my)" is "branchlength"."""
-    return re.sub(r"[\W_]", "", re.split(r"(?<=\w)\s?[(\[]", cell, maxsplit=1)[0]).casefold()
-
-
-def columns_named(header: Row, names: Collection[str]) -> list[int]:
-    return [column for column, cell in enumerate(header.cells) if heading(cell) in names]
-
-
-def read_table(source: Source, options: TableOptions, most_rows: int | None = None) -> Table:
-    """The rows that are not blank, without the blank columns on either side."""
+def read_table(source: Source, options: TableOptions, max_rows: int | None = None) -> Table:
+    """Split text into rows of tidied cells, without blank rows or blank outer columns."""
     text, delimiter = source.text, options.delimiter if source.sheet is None else ","
-    if declared := _DECLARED.match(text):  # Excel's way of naming the delimiter.
+    if declared := _DELIMITER_LINE.match(text):
         text = text[declared.end() - 1 :]
         delimiter = delimiter or declared[1].replace('"', ",")
     delimiter = delimiter or _detect_delimiter(source, text)
-    if len(text) > MOST["cells"]:
+    if len(text) > MAX_SIZE["cells"]:
         check_size(source.name, text.count(delimiter), "cells")
-    rows = list(islice(_rows(source, text, delimiter), most_rows))
+    rows = list(islice(_parse_rows(source, text, delimiter), max_rows))
     if not rows:
         raise FormatError(f"{source.name} is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
@@ -127,19 +134,120 @@ def read_table(source: Source, options: TableOptions, most_rows: int | None = No
     return Table(source, rows, delimiter, options, margin)
 
 
+def without_title(
+    rows: Sequence[Row],
+    is_header: Callable[[Row], bool],
+    is_name: Callable[[str], bool] = lambda cell: False,
+) -> list[Row]:
+    """Return the rows from the header on, or from the first data row if there is no header.
+
+    A row is never treated as a title if it holds a name for which `is_name` is true, or a word that
+    appears again below it.
+    """
+    sample = rows[:_SAMPLE_ROWS]
+    widths = Counter(len(row.cells) for row in sample if len(row.cells) > 1)
+    if not widths:
+        return list(rows)
+    usual_width = max(widths, key=lambda width: (widths[width], width))
+    title_rows = 0
+    for index, row in enumerate(sample[:_MAX_TITLE_ROWS]):
+        if len(row.cells) >= usual_width and is_header(row):
+            return list(rows[index:])
+        filled = [cell for cell in row.cells if cell]
+        words = {cell for cell in filled if not is_number(cell)}
+        recurs = any(not words.isdisjoint(later.cells) for later in islice(rows, index + 1, None))
+        if not words or recurs or any(map(is_name, words)):
+            break
+        if index == title_rows and (len(filled) == 1 or filled[0].startswith("# ")):
+            title_rows += 1
+        elif len(row.cells) >= usual_width > 2 and len(words) < len(filled):
+            break
+    return list(rows[title_rows:] or rows)
+
+
+@lru_cache(maxsize=4096)
+def heading_key(cell: str) -> str:
+    """Strip a heading's case, punctuation and unit: "Branch length (my)" gives "branchlength"."""
+    return re.sub(r"[\W_]", "", re.split(r"(?<=\w)\s?[(\[]", cell, maxsplit=1)[0]).casefold()
+
+
+def columns_named(header: Row, names: Collection[str]) -> list[int]:
+    """Return the indices of the columns whose `heading_key` is in `names`."""
+    return [column for column, cell in enumerate(header.cells) if heading_key(cell) in names]
+
+
 def tidy_cell(raw: str) -> str:
+    """Tidy a cell's text, and remove the apostrophe that protects a formula."""
     return tidy(restored_cell(tidy(raw)))
 
 
+def table_lines(rows: Iterable[Iterable[object]], delimiter: str) -> Iterator[str]:
+    """Yield rows as lines of delimited text, in which no cell can run as a formula."""
+    plain = csv.writer(_ECHO_FILE, delimiter=delimiter, lineterminator="\n")
+    quoted = csv.writer(_ECHO_FILE, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        cells = list(map(safe_cell, row))
+        if max(map(len, cells)) > csv.field_size_limit():
+            raise FormatError(f"{shown(max(cells, key=len))} is too long for a cell. Write JSON.")
+        # A spreadsheet set to another delimiter would otherwise start a new cell there.
+        marks = r"[,;\t|]" if len(cells) > 1 else r"[,;\t| >]"  # One column shows no delimiter.
+        yield (quoted if re.search(marks, "".join(cells)) else plain).writerow(cells)
+
+
+def _detect_delimiter(source: Source, text: str) -> str:
+    """Return the delimiter that splits the most rows of a sample.
+
+    Ties go to the character that is least likely inside names and numbers: tab, semicolon, comma
+    and bar, in that order.
+    """
+
+    split_lines: dict[str, set[int]] = {}
+
+    def score(delimiter: str) -> tuple[bool, bool, int]:
+        """Return whether it splits half the rows, whether it splits cleanly, and how many."""
+        rows: list[Row] = []
+        with suppress(FormatError):  # The error is reported when the whole file is read.
+            rows.extend(islice(_parse_rows(source, text, delimiter), _SAMPLE_ROWS))
+        split_rows = [row for row in rows if len(row.cells) > 1]
+        split_lines[delimiter] = {row.line for row in split_rows}
+        # A wrong delimiter leaves the quotes of the right one inside the cells.
+        has_stray_quotes = any(
+            re.search(r'[,;\t|]\s?"', cell) for row in split_rows for cell in row.cells
+        )
+        return (
+            2 * len(split_rows) >= len(rows) > 0,
+            bool(split_rows) and not has_stray_quotes,
+            len(split_rows),
+        )
+
+    scores = {mark: score(mark) for mark in "\t;,|" if mark in text}
+    best = max(scores, key=scores.__getitem__, default=",")
+    if best in scores and scores[best][2]:
+        for mark in "\t;":
+            mark_lines, best_lines = split_lines.get(mark, set()), split_lines[best]
+            # Commas in a title and in numbers may outnumber the rows of the table itself.
+            if (
+                mark_lines - best_lines
+                and scores[mark][1]
+                and max(best_lines - mark_lines, default=0) < min(mark_lines)
+            ):
+                return mark if scores[mark][0] else best
+        return best
+    if " > " in text:
+        return ">"
+    return "," if suffix_of(source.name) in (".csv", ".tsv") else " "
+
+
 class _TidyCells(dict[str, str]):
-    """Tidies each distinct cell once, and lets equal cells share their memory."""
+    """A cache that tidies each distinct cell once, so that equal cells share one string."""
 
     def __missing__(self, raw: str) -> str:
         self[raw] = cell = tidy_cell(raw)
         return cell
 
 
-def _rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
+def _parse_rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
+    """Yield the rows that are not blank, without their trailing blank cells."""
     ended = False
 
     def lines() -> Iterator[str]:
@@ -148,7 +256,7 @@ def _rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
             yield match[0]
         ended = True
 
-    # Strict mode would refuse a space after a closing quote.
+    # Strict mode would reject a space after a closing quote.
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     tidied, line = _TidyCells().__getitem__, 1
     try:
@@ -163,78 +271,3 @@ def _rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(line, f"{error}. Is a double quote left open?") from None
-
-
-def _detect_delimiter(source: Source, text: str) -> str:
-    """The delimiter that splits the most rows. Of equals, the rarest in names and numbers."""
-
-    split_lines: dict[str, set[int]] = {}
-
-    def score(delimiter: str) -> tuple[bool, bool, int]:
-        rows: list[Row] = []
-        with suppress(FormatError):  # Reading the file reports it.
-            rows.extend(islice(_rows(source, text, delimiter), _SAMPLE))
-        split = [row for row in rows if len(row.cells) > 1]
-        split_lines[delimiter] = {row.line for row in split}
-        # A wrong delimiter leaves the quotes of the right one inside the cells.
-        torn = any(re.search(r'[,;\t|]\s?"', cell) for row in split for cell in row.cells)
-        return 2 * len(split) >= len(rows) > 0, bool(split) and not torn, len(split)
-
-    scores = {mark: score(mark) for mark in "\t;,|" if mark in text}
-    best = max(scores, key=scores.__getitem__, default=",")
-    if best in scores and scores[best][2]:
-        for mark in "\t;":
-            own, rival = split_lines.get(mark, set()), split_lines[best]
-            # Commas in a title and in numbers may outnumber the rows of the table itself.
-            if own - rival and scores[mark][1] and max(rival - own, default=0) < min(own):
-                return mark if scores[mark][0] else best
-        return best
-    if " > " in text:
-        return ">"
-    return "," if suffix_of(source.name) in (".csv", ".tsv") else " "
-
-
-def without_title(
-    rows: Sequence[Row],
-    is_header: Callable[[Row], bool],
-    is_name: Callable[[str], bool] = lambda cell: False,
-) -> list[Row]:
-    """The rows from the header on, or from the first row of data if no header is recognised.
-
-    A row is never taken for a title if it holds a known name, or a word that recurs below it.
-    """
-    sample = rows[:_SAMPLE]
-    widths = Counter(len(row.cells) for row in sample if len(row.cells) > 1)
-    if not widths:
-        return list(rows)
-    usual = max(widths, key=lambda width: (widths[width], width))
-    plain_title = 0
-    for at, row in enumerate(sample[:_LONGEST_TITLE]):
-        if len(row.cells) >= usual and is_header(row):
-            return list(rows[at:])
-        filled = [cell for cell in row.cells if cell]
-        words = {cell for cell in filled if not is_number(cell)}
-        recurs = any(not words.isdisjoint(later.cells) for later in islice(rows, at + 1, None))
-        if not words or recurs or any(map(is_name, words)):
-            break
-        if at == plain_title and (len(filled) == 1 or filled[0].startswith("# ")):
-            plain_title += 1
-        elif len(row.cells) >= usual > 2 and len(words) < len(filled):
-            break
-    return list(rows[plain_title:] or rows)
-
-
-def table_lines(rows: Iterable[Iterable[object]], delimiter: str) -> Iterator[str]:
-    """Rows as delimited text in which no cell is a formula."""
-    plain = csv.writer(_ECHO, delimiter=delimiter, lineterminator="\n")
-    quoted = csv.writer(_ECHO, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in rows:
-        cells = list(map(safe_cell, row))
-        if max(map(len, cells)) > csv.field_size_limit():
-            raise FormatError(f"{shown(max(cells, key=len))} is too long for a cell. Write JSON.")
-        # A spreadsheet set to another delimiter would otherwise start a new cell there.
-        marks = r"[,;\t|]" if len(cells) > 1 else r"[,;\t| >]"  # One column shows no delimiter.
-        yield (quoted if re.search(marks, "".join(cells)) else plain).writerow(cells)
-
-
-_ECHO = SimpleNamespace(write=str)  # `writerow` returns what `write` does.

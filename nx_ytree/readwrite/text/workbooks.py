@@ -1,4 +1,4 @@
-"""A sheet of an Excel or OpenDocument workbook, spelt out as CSV."""
+"""Read a sheet of an Excel or OpenDocument workbook, and convert it to CSV text."""
 
 import csv
 import io
@@ -13,12 +13,17 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.source import Source, check_size, either
 
+# A cell that is not empty in a sheet's XML. The groups are its column letters and row number.
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
-_MOST_OFFERED = 8
+# How many sheets an error message lists.
+_MAX_SUGGESTIONS = 8
 
 
 def read_sheet(name: str, data: bytes, sheet: str | int | None) -> Source:
-    """The sheet of that name or number; by default, the only visible one that holds anything."""
+    """Return the sheet with this name or number as CSV text.
+
+    By default, the sheet is the only one that is visible and not empty.
+    """
     if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
         raise bad_option("sheet", "a sheet's name or number", sheet)
     if data.startswith(b"PK"):
@@ -32,36 +37,39 @@ def read_sheet(name: str, data: bytes, sheet: str | int | None) -> Source:
             visible = [
                 s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible
             ]
-            title = _only(name, [t for t in visible if book.get_sheet_by_name(t).height])
+            title = _only_sheet(name, [t for t in visible if book.get_sheet_by_name(t).height])
         else:
-            title = _named(name, book.sheet_names, sheet)
+            title = _find_sheet(name, book.sheet_names, sheet)
         cells = book.get_sheet_by_name(title)
         check_size(name, (cells.total_height + 1) * (cells.total_width + 1), "cells")
         rows = cells.to_python(skip_empty_area=False)
     except CalamineError as error:
-        raise _unreadable(name, error) from None
+        raise _unreadable_error(name, error) from None
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
     return Source(name, text.getvalue(), "row", title)
 
 
 def _cell_text(value: object) -> str:
-    """A workbook holds whole numbers as floats. A line break in a cell would shift the rows."""
+    """Return a cell's text on one line, so that line numbers equal row numbers.
+
+    A workbook stores whole numbers as floats, so they are converted back.
+    """
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return " ".join(str(value).splitlines())
 
 
-def _only(name: str, titles: list[str]) -> str:
+def _only_sheet(name: str, titles: list[str]) -> str:
     if not titles:
         raise FormatError(f"{name} is empty.")
     if len(titles) > 1:
-        choices = either(Option("sheet", title) for title in titles[:_MOST_OFFERED])
+        choices = either(Option("sheet", title) for title in titles[:_MAX_SUGGESTIONS])
         raise FormatError(Message(f"{name} has {len(titles):,} sheets. Pass ", choices, "."))
     return titles[0]
 
 
-def _named(name: str, titles: list[str], sheet: str | int) -> str:
+def _find_sheet(name: str, titles: list[str], sheet: str | int) -> str:
     if isinstance(sheet, int) and 0 <= sheet < len(titles):
         return titles[sheet]
     for title in titles:
@@ -73,22 +81,23 @@ def _named(name: str, titles: list[str], sheet: str | int) -> str:
 
 
 def _check_archive(name: str, data: bytes) -> None:
-    """Check the limits first: the library allots memory for every cell up to the farthest."""
+    """Check the size limits before parsing, which allocates every cell up to the last one."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         parts = archive.infolist()
         if not any(part.filename.startswith(("xl/", "content.xml")) for part in parts):
-            raise FormatError(f"{name} is a zip archive, and no workbook. Unpack it first.")
+            raise FormatError(f"{name} is a zip archive, not a workbook. Unpack it first.")
         check_size(f"{name}, once unpacked", sum(part.file_size for part in parts), "bytes")
         for part in parts:
             if part.filename.startswith("xl/") and part.filename.endswith(".xml"):
-                check_size(name, _extent(archive.read(part)), "cells")
+                check_size(name, _cell_count(archive.read(part)), "cells")
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-        raise _unreadable(name, error) from None
+        raise _unreadable_error(name, error) from None
 
 
-def _extent(sheet: bytes) -> int:
-    """The number of cells from A1 to the last row and column that hold a value."""
+def _cell_count(sheet: bytes) -> int:
+    """Count the cells from A1 to the last row and the last column that hold a value."""
+    # Column letters are a number in base 26. "@" comes before "A", and pads them as a zero.
     last_row, last_letters = 0, b""
     for cell in _FILLED_CELL.finditer(sheet):
         last_row = max(last_row, int(cell[2]))
@@ -99,5 +108,5 @@ def _extent(sheet: bytes) -> int:
     return last_row * last_column
 
 
-def _unreadable(name: str, error: Exception) -> FormatError:
+def _unreadable_error(name: str, error: Exception) -> FormatError:
     return FormatError(f"{name} cannot be read as a workbook: {error}. Save the sheet as CSV.")

@@ -1,4 +1,4 @@
-"""Trees as tables with one edge a row."""
+"""Read and write trees as tables with one edge in each row."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from nx_ytree.readwrite.text.tables import (
     Row,
     Table,
     columns_named,
-    heading,
+    heading_key,
     table_lines,
     without_title,
 )
@@ -24,7 +24,7 @@ from nx_ytree.readwrite.trees.lengths import (
     check_lengths_not_overlooked,
     read_length,
 )
-from nx_ytree.readwrite.trees.listing import Edge, Listing, left_out
+from nx_ytree.readwrite.trees.listing import Edge, Listing, unused_notes
 from nx_ytree.readwrite.trees.lookalikes import refuse_similarities
 from nx_ytree.readwrite.trees.options import TreeOptions
 from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES, end_columns, is_similarity
@@ -56,10 +56,10 @@ def read(table: Table, options: TreeOptions) -> Listing:
         value = read_length(table.source, row.line, text, decimal) if text else None
         edges.append(Edge(to_label(row.get(u)), to_label(row.get(v)), value, row.line))
     if options.label is not None:
-        raise table.source.error(None, "an edge list has no names for ", Option("label"), ".")
+        raise table.source.error(None, Option("label"), " does not apply to an edge list.")
     is_chosen = options.weight is not None or options.default_length is not None
     return Listing(
-        table.source, edges, {}, None, left_out(table.source, [] if is_chosen else unused)
+        table.source, edges, {}, None, unused_notes(table.source, [] if is_chosen else unused)
     )
 
 
@@ -93,7 +93,7 @@ def _shares_a_node(rows: Sequence[Row]) -> bool:
 def _starts_with_header(rows: Sequence[Row]) -> bool:
     first, rest = rows[0], rows[1:]
     known = end_columns(first) is not None
-    if heading(first.get(2)) in LENGTH_NAMES or (known and columns_named(first, LENGTH_NAMES)):
+    if heading_key(first.get(2)) in LENGTH_NAMES or (known and columns_named(first, LENGTH_NAMES)):
         return True
     if _shares_a_node(rows) or is_number(first.get(2)):
         return False
@@ -117,8 +117,8 @@ def _columns(
             raise table.source.error(
                 header.line,
                 f"cannot tell which of the columns {listed(header.cells)} hold the nodes. "
-                "Head the columns of an edge list source, target and weight, "
-                "or those of a table of groups item and group.",
+                "Use the headings source, target and weight for an edge list, "
+                "or item and group for a table of groups.",
             )
         ends = others[0], others[1]
         if len(others) == 3 and (default is None or not is_similarity(header.cells[others[2]])):
@@ -126,7 +126,7 @@ def _columns(
             if any(is_number(row.get(length)) for row in rows):
                 refuse_similarities(table.source, header.line, [header.cells[length]])
     if length is None and default is None:
-        spare = [i for i in others if i not in ends and heading(header.cells[i]) != "id"]
+        spare = [i for i in others if i not in ends and heading_key(header.cells[i]) != "id"]
         numeric = [header.cells[i] for i in spare if any(is_number(row.get(i)) for row in rows)]
         check_lengths_not_overlooked(table.source, header.line, numeric)
     return *ends, length

@@ -1,4 +1,4 @@
-"""Read and write trees."""
+"""The public functions that read and write files of trees."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ from nx_ytree.readwrite.trees.options import TreeOptions
 
 __all__ = ["read_tree", "write_tree"]
 
+_MAX_LENGTH_BITS = 10_000  # About 3,000 digits. The readers accept up to 4,000.
+
 
 def read_tree(
     path: FileSource,
@@ -50,12 +52,13 @@ def read_tree(
 ) -> Graph[Hashable]:
     r"""Read a tree from a table, a list of paths, an outline, Newick, GraphML, JSON or ballots.
 
-    What could mean two things is an error that names the option that settles it.
+    If the file could be read in more than one way, the error explains the ambiguity and names the
+    option that resolves it.
 
     Parameters
     ----------
     path : str, path or open file
-        It may be compressed with gzip, or be a workbook.
+        The file to read. It may be compressed with gzip, or be a workbook.
     format : str, optional
         By default, the suffix and the content decide. "csv" and "tsv" are tables of any kind, and
         "edges", "parents", "groups" and "levels" name the kind. The others are "paths", "outline",
@@ -72,11 +75,11 @@ def read_tree(
     levels : str or list of str, optional
         The columns that hold the categories, from the broadest.
     separator : str, optional
-        What stands between the parts of a path, such as "/". With "", cells are not split.
+        The text between the parts of a path, such as "/". With "", cells are not split.
     missing : str or list of str, optional
         Words that mean no category, such as "NA". With "", every word is a name.
     negative : {"error", "zero"}
-        Whether a negative length, which neighbour joining can give, is refused or read as 0.
+        Whether a negative length, which neighbour joining can give, is an error or read as 0.
     sheet : str or int, optional
         Which sheet of a workbook to read.
     encoding : str, optional
@@ -91,14 +94,14 @@ def read_tree(
     Returns
     -------
     nx.Graph
-        A tree with its lengths in the edge attribute "weight", and its top, if the file has one,
+        A tree with its lengths in the edge attribute "weight", and its root, if the file has one,
         in ``G.graph["root"]``. A label that is written as Python prints an int becomes one, and
         every other label is a str.
 
     Warns
     -----
     DataWarning
-        If a column plays no part, names repeat, several roots were joined, or every length is 0.
+        If a column is not used, names repeat, several roots were joined, or every length is 0.
 
     Raises
     ------
@@ -108,6 +111,13 @@ def read_tree(
         If the edges do not form a tree, or a length is negative.
     FileAccessError
         If the file cannot be read.
+
+    See Also
+    --------
+    write_tree
+    read_rankings
+    tree_from_groups : Build a tree from each item's groups.
+    tree_from_distances : Fit a tree to a matrix of distances.
 
     Examples
     --------
@@ -132,23 +142,6 @@ def read_tree(
     return tree_in(read_source(path, encoding, sheet), options)
 
 
-def tree_in(source: Source, options: TreeOptions) -> Graph[Hashable]:
-    kind = FORMATS[format_of(source, options)]
-    if options.index and not kind.holds_several:
-        options.refuse(source, "one tree", "index")
-    with suppress(MemoryError):  # The error is made once what was read has been let go.
-        return kind.read(source, options)
-    raise TooLargeError(
-        f"{source.name}: its tree does not fit in the memory that is free. Keep only the part "
-        "that holds the ranked items, and only the columns or attributes that it needs."
-    )
-
-
-def holds_ballots(path: FileSource, format: str | None = None, encoding: str | None = None) -> bool:
-    """Whether `read_tree` takes the tree in this file from ballots, which it then also holds."""
-    return format_of(read_source(path, encoding), TreeOptions(format=format)) == "blt"
-
-
 def write_tree(
     G: Tree[Node],
     path: FilePath,
@@ -156,7 +149,9 @@ def write_tree(
     format: WriteFormat | None = None,
     weight: Weight[Node] = "weight",
 ) -> None:
-    """Write a tree's nodes, edges and lengths, as UTF-8. The file appears whole or not at all.
+    """Write a tree's nodes, edges and lengths to a file.
+
+    The file is UTF-8. It is written atomically, so a failure leaves no partial file.
 
     Parameters
     ----------
@@ -178,6 +173,11 @@ def write_tree(
     FileAccessError
         If the file cannot be written.
 
+    See Also
+    --------
+    read_tree
+    write_rankings
+
     Examples
     --------
     >>> nxy.write_tree(nx.Graph([("tea", "coffee", {"weight": 2})]), "tree.csv")
@@ -189,18 +189,34 @@ def write_tree(
     write_text(path, tree_lines(G, output_format(path, format, WRITTEN_BY_SUFFIX), weight))
 
 
+def tree_in(source: Source, options: TreeOptions) -> Graph[Hashable]:
+    """Parse the tree in decoded text. This is `read_tree` once the file has been read."""
+    file_format = FORMATS[format_of(source, options)]
+    if options.index and not file_format.holds_several:
+        options.refuse(source, "one tree", "index")
+    with suppress(MemoryError):  # Raise below, once the partly built tree has been freed.
+        return file_format.read(source, options)
+    raise TooLargeError(
+        f"{source.name}: its tree does not fit in the memory that is free. Keep only the part "
+        "that holds the ranked items, and only the columns or attributes that it needs."
+    )
+
+
 def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> Iterable[str]:
+    """Validate a tree, and return the pieces of text that `write_tree` writes for it."""
     graph = cast("nx.Graph[Hashable]", as_tree(G, weight).to_graph())
     if isinstance(G, nx.Graph) and (root := _root(G)) in graph:
         graph.graph["root"] = root
     ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
-    if any(max(ratio).bit_length() > 10_000 for ratio in ratios):
+    if any(max(ratio).bit_length() > _MAX_LENGTH_BITS for ratio in ratios):
         raise FormatError("A length of thousands of digits cannot be written. Scale it down.")
-    return FORMATS[format].lines(graph, label_texts(graph))
+    lines = FORMATS[format].lines
+    assert lines is not None
+    return lines(graph, label_texts(graph))
 
 
 def _root(G: Graph[Node]) -> object:
-    """The node that the graph calls its root, or that its arcs all leave or all reach."""
+    """Return ``G.graph["root"]``, or else the only source or sink of a directed tree, or None."""
     if "root" not in G.graph and isinstance(G, nx.DiGraph):
         for neighbours in (G.pred, G.succ):
             if len(ends := [node for node in G if not neighbours[node]]) == 1:

@@ -1,20 +1,22 @@
-"""The formats of trees, in one table."""
+"""The table of file formats for trees, and the detection of a file's format."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from importlib import import_module
-from typing import Literal, NamedTuple, TypeAlias, cast, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from nx_ytree.readwrite.rankings.blt import is_blt
+from nx_ytree.algorithms.builders.groups import tree_from_groups
+from nx_ytree.readwrite.rankings.blt import is_blt, parties
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.trees.nexus import is_newick
+from nx_ytree.readwrite.trees.detection import first_lines, is_outline, path_separator
+from nx_ytree.readwrite.trees.newick_text import is_newick
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.plain_text import first_lines, is_outline, path_separator
 
 WriteFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
 ReadFormat: TypeAlias = (
@@ -23,57 +25,85 @@ ReadFormat: TypeAlias = (
 
 
 class Format(NamedTuple):
-    module: str  # Imported on first use. It has `read`, and `lines` if the format is written.
+    """A file format. `lines` writes a graph, given the text of each node."""
+
+    read: Callable[[Source, TreeOptions], nx.Graph[Hashable]]
+    lines: Callable[[nx.Graph[Hashable], Mapping[Hashable, str]], Iterable[str]] | None = None
     suffixes: tuple[str, ...] = ()
-    holds_several: bool = False
-    layout: tuple[str, ...] = ()  # More arguments for `lines`.
+    holds_several: bool = False  # Whether one file can hold several trees.
 
-    def read(self, source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
-        read = import_module(f"{__package__}.{self.module}").read
-        return cast("nx.Graph[Hashable]", read(source, options))
 
-    def lines(self, G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterable[str]:
-        lines = import_module(f"{__package__}.{self.module}").lines
-        return cast("Iterable[str]", lines(G, texts, *self.layout))
+def _lazy(module: str, function: str) -> Callable[..., Any]:
+    """Return a function of a module in this package, which is imported on the first call."""
 
+    def call(*arguments: object, **keywords: object) -> Any:
+        return getattr(import_module(f"{__package__}.{module}"), function)(*arguments, **keywords)
+
+    return call
+
+
+def _read_parties(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+    """Return the tree that groups the candidates of a BLT file by party."""
+    options.refuse(source, "ballots", "weight", "label", "levels")
+    length = 1 if options.default_length is None else options.default_length
+    groups: dict[Hashable, str] = dict(parties(source).items())
+    return tree_from_groups(groups, lengths=[length, length])
+
+
+_read_table, _edge_lines = _lazy("table", "read"), _lazy("edge_list", "lines")
 
 FORMATS = {
-    "csv": Format("table", (".csv",), layout=(",",)),
-    "tsv": Format("table", (".tsv",), layout=("\t",)),
-    "newick": Format("newick", (".nwk", ".newick", ".tre", ".tree"), holds_several=True),
-    "graphml": Format("graphml", (".graphml",), holds_several=True),
-    "json": Format("json_tree", (".json",)),
-    "edges": Format("table"),
-    "parents": Format("table"),
-    "groups": Format("table"),
-    "levels": Format("table"),
-    "paths": Format("path_list"),
-    "outline": Format("outline", (".md", ".markdown", ".yaml", ".yml")),
-    "blt": Format("parties", (".blt",)),
+    "csv": Format(_read_table, partial(_edge_lines, delimiter=","), (".csv",)),
+    "tsv": Format(_read_table, partial(_edge_lines, delimiter="\t"), (".tsv",)),
+    "newick": Format(
+        _lazy("newick", "read"),
+        _lazy("newick", "lines"),
+        (".nwk", ".newick", ".tre", ".tree"),
+        holds_several=True,
+    ),
+    "graphml": Format(
+        _lazy("graphml", "read"), _lazy("graphml", "lines"), (".graphml",), holds_several=True
+    ),
+    "json": Format(_lazy("json_tree", "read"), _lazy("node_link", "lines"), (".json",)),
+    "edges": Format(_read_table),
+    "parents": Format(_read_table),
+    "groups": Format(_read_table),
+    "levels": Format(_read_table),
+    "paths": Format(_lazy("plain_text", "read_paths")),
+    "outline": Format(
+        _lazy("plain_text", "read_outline"), suffixes=(".md", ".markdown", ".yaml", ".yml")
+    ),
+    "blt": Format(_read_parties, suffixes=(".blt",)),
 }
 _BY_SUFFIX = {suffix: name for name, kind in FORMATS.items() for suffix in kind.suffixes}
-WRITTEN_BY_SUFFIX = {end: name for end, name in _BY_SUFFIX.items() if name in get_args(WriteFormat)}
+WRITTEN_BY_SUFFIX = {suffix: name for suffix, name in _BY_SUFFIX.items() if FORMATS[name].lines}
 
 
 def format_of(source: Source, options: TreeOptions) -> str:
-    """The format that was asked for, or that the suffix or the content shows."""
+    """Return the format that the user named, or else the one that the suffix or content shows."""
     text = source.text
-    named = options.format or (
-        _BY_SUFFIX.get(suffix_of(source.name)) if source.sheet is None else "csv"
-    )
-    if named is None:
-        start = text.lstrip()[:100] or " "
-        if start[0] in "<{":
-            return "graphml" if start[0] == "<" else "json"
-        if re.match(r'\[\s*[{\["]', start) and not is_newick(text):
-            return "json"
-        if is_newick(text):
-            return "newick"
-    if named not in (None, "csv", "tsv"):
+    by_suffix = _BY_SUFFIX.get(suffix_of(source.name)) if source.sheet is None else "csv"
+    named = options.format or by_suffix or _structured_format(text)
+    if named is not None and named not in ("csv", "tsv"):
         return named
+    # Ballots, outlines and lists of paths are also saved with the suffixes of tables.
     if is_blt(text):
         return "blt"
     if source.sheet is not None or options.table.delimiter or options.weight or options.levels:
         return "csv"
     lines = first_lines(text)
-    return "outline" if is_outline(lines) else "paths" if path_separator(lines) else "csv"
+    if is_outline(lines):
+        return "outline"
+    return "paths" if path_separator(lines) else "csv"
+
+
+def _structured_format(text: str) -> str | None:
+    """Detect GraphML, JSON or Newick from the start of the text."""
+    start = text.lstrip()[:100]
+    if start.startswith("<"):
+        return "graphml"
+    if start.startswith("{"):
+        return "json"
+    if is_newick(text):  # This comes before JSON lists, because a Newick comment starts with "[".
+        return "newick"
+    return "json" if re.match(r'\[\s*[{\["]', start) else None

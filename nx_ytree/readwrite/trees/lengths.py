@@ -1,4 +1,4 @@
-"""Finds the lengths among a file's columns and attributes."""
+"""Find which column or attribute of a file holds the lengths of the edges, and parse them."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def attributed_edges(
     edges: Sequence[tuple[Hashable, Hashable, Mapping[str, object], int | None]],
     options: TreeOptions,
 ) -> list[Edge]:
-    """Edges with their lengths, from edges with attributes and their places in the file."""
+    """Convert (u, v, attributes, line) tuples to edges with lengths."""
     names = dict.fromkeys(name for _, _, data, _ in edges for name in data)
     chosen = length_attribute(source, names, options.weight)
     if chosen is None and options.default_length is None:
@@ -47,7 +47,11 @@ def attributed_edges(
 
 
 def length_attribute(source: Source, names: Collection[str], weight: str | None) -> str | None:
-    """Which of the edges' attributes holds their lengths. None if they have no attributes."""
+    """Return the attribute among `names` that holds the lengths, or None if there is none.
+
+    That is `weight` if the user gave it, or else "weight", or else the only usual name for a
+    length.
+    """
     if weight is not None:
         if weight not in names:
             fault = f" names {shown(weight)}, which no edge has.{did_you_mean(weight, names)}"
@@ -57,12 +61,17 @@ def length_attribute(source: Source, names: Collection[str], weight: str | None)
         return "weight"
     found = [name for name in names if name.replace("_", "").casefold() in LENGTH_NAMES]
     if len(found) > 1:
-        raise source.error(None, Message(f"the edges have {listed(found)}. ", CHOOSE_WEIGHT))
+        raise source.error(
+            None, Message(f"{listed(found, ' or ')} could hold the lengths. ", CHOOSE_WEIGHT)
+        )
     return found[0] if found else None
 
 
 def check_lengths_not_overlooked(source: Source, line: int | None, names: Collection[str]) -> None:
-    """Refuse to give every edge length 1 when there are numbers under other names."""
+    """Raise an error if no lengths were found, but the columns `names` hold numbers.
+
+    Without this check, every edge would silently get length 1.
+    """
     refuse_similarities(source, line, names)
     if names:
         raise source.error(

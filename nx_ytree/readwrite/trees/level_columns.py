@@ -12,10 +12,10 @@ from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import check_size
-from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading
+from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading_key
 from nx_ytree.readwrite.trees import vocabulary as words
+from nx_ytree.readwrite.trees.detection import RANK_PREFIX, separator_of
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.separators import RANK_PREFIX, separator_of
 
 _SAMPLE = 2_000
 # These turn up under many categories, and so say nothing of which level is the broader.
@@ -39,7 +39,7 @@ def is_headed_so(table: Table, rows: Sequence[Row]) -> bool:
     if not names or (len(header.cells) == 1 and not paths):
         return False
     if not any(level.is_plain_group for level in known.values()):
-        if len(header.cells) == 3 and heading(header.cells[2]) in words.LENGTH_NAMES:
+        if len(header.cells) == 3 and heading_key(header.cells[2]) in words.LENGTH_NAMES:
             return False
         names.update(header.cells[:2])
     # In an edge list without a header, "group1" is a node, and so turns up again.
@@ -346,7 +346,7 @@ def _unclear_order(
 ) -> FormatError:
     above, below = _names(header, [broad, narrow])
     order = _from_broadest(rows, levels)
-    fault = f"the values of {shown(below)} do not each lie within one of {shown(above)}."
+    fault = f"the values of {shown(below)} are not nested within those of {shown(above)}."
     return _doubt(table, header, order, fault)
 
 

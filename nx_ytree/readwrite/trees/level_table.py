@@ -11,13 +11,13 @@ from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import NotATreeError
 from nx_ytree.model.names import Label, likeness, to_label
 from nx_ytree.readwrite.text.source import Source, check_size
-from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading
+from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading_key
 from nx_ytree.readwrite.trees import level_columns
 from nx_ytree.readwrite.trees import vocabulary as words
+from nx_ytree.readwrite.trees.detection import separator_of, split_path
 from nx_ytree.readwrite.trees.level_columns import Columns
-from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing, left_out
+from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing, unused_notes
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.separators import parts, separator_of
 
 _NO_GROUP = words.NO_VALUE | {"?", "unknown", "unassigned", "unclassified"}
 _NO_GROUP |= {"uncategorized", "uncategorised"}
@@ -63,13 +63,13 @@ def _unused_columns(source: Source, columns: Columns) -> tuple[str, ...]:
     width = max(len(row.cells) for row in rows)
     unused = [at for at in range(width) if at not in (item, *levels)]
     if header is None:
-        return left_out(source, [f"column {at + 1}" for at in unused])
+        return unused_notes(source, [f"column {at + 1}" for at in unused])
     names = [header.get(at) for at in levels]
     for at in columns_named(header, words.LENGTH_NAMES):
         raise source.error(
             header.line,
             f"a table of groups has no lengths, so {shown(header.cells[at])} would be lost. Write "
-            "an edge list headed source, target and weight, or leave it out with ",
+            "an edge list with the headings source, target and weight, or leave it out with ",
             Option("levels", names),
             ".",
         )
@@ -77,7 +77,7 @@ def _unused_columns(source: Source, columns: Columns) -> tuple[str, ...]:
         "" if item is None else f", and the items are {shown(header.get(item))}"
     )
     choice = Message(". To choose, pass ", Option("levels"), " and ", Option("label"), ".")
-    return left_out(source, [header.get(at) for at in unused if header.get(at)], roles, choice)
+    return unused_notes(source, [header.get(at) for at in unused if header.get(at)], roles, choice)
 
 
 def _separator(source: Source, columns: Columns, at: int, options: TreeOptions) -> str | None:
@@ -112,7 +112,7 @@ def _paths(
     """Each row's categories. A blank at the start of a row may stand for the cell above it."""
     header, rows, item, levels = columns
     is_party = [
-        bool(header) and "party" in heading(header.get(at) if header else "") for at in levels
+        bool(header) and "party" in heading_key(header.get(at) if header else "") for at in levels
     ]
     known: dict[tuple[str, ...], Path] = {}
     above: tuple[str, ...] = ()
@@ -134,15 +134,13 @@ def _paths(
                 f"{cell} ({row.get(item)})" if own else cell
                 for cell, own in zip(cells, alone, strict=True)
             )
-            note = (
-                f"{source.name}: independents are not one party, so each has a group of their own."
-            )
+            note = f"{source.name}: independents are not one party, so each gets its own group."
             notes += [note] * (any(alone) and note not in notes)
         if cells not in known:
             titles = [
                 title
                 for cell, mark in zip(cells, separators, strict=True)
-                for title in parts(cell, mark)
+                for title in split_path(cell, mark)
             ]
             check_size(source.at(row.line), len(titles), "levels of groups")
             known[cells] = tuple(map(to_label, _without_missing(source, row, titles, options)))
@@ -206,7 +204,7 @@ def _add_items(
                 row.line,
                 f"{shown(name)} has no group. Fill it in, or pass ",
                 Option("format", "groups"),
-                " to hang it from the root.",
+                " to attach it to the root.",
             )
         hierarchy.add_item(name, path, where, row.line)
 

@@ -1,4 +1,4 @@
-"""What every reader finds in a file: nodes and edges, with their places in it."""
+"""The nodes and edges that a reader finds in a file, before they are checked to be a tree."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from nx_ytree.readwrite.text.labels import name_text
 from nx_ytree.readwrite.text.numbers import parse_plain_number
 from nx_ytree.readwrite.text.source import Source, check_nodes
 
-Nodes: TypeAlias = dict[Hashable, dict[str, object]]  # With their attributes.
+Nodes: TypeAlias = dict[Hashable, dict[str, object]]  # The attributes of each node.
 _Tree = TypeVar("_Tree")
 
 
@@ -27,11 +27,13 @@ class Edge(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """The nodes and edges of a file. `nodes` may leave out nodes that `edges` mentions."""
+
     source: Source
     edges: list[Edge]
     nodes: Nodes
     root: Hashable = None
-    notes: tuple[str, ...] = ()  # Warnings, which wait until the file has proved to be a tree.
+    notes: tuple[str, ...] = ()  # Warnings to issue if the edges do form a tree.
 
 
 def hierarchy_listing(
@@ -42,39 +44,48 @@ def hierarchy_listing(
     notes: Iterable[str] = (),
     whole_paths: bool = False,
 ) -> Listing:
-    """`lengths` are of the edges above the nodes."""
+    """Convert a `Hierarchy` to a `Listing`, in which every node has a distinct name.
+
+    `lengths` and `attributes` are keyed by the hierarchy's node numbers. A node's length is that of
+    the edge to its parent. With `whole_paths`, each category is named by its whole path.
+    """
     check_nodes(source.name, len(hierarchy.parents) - 1)
     if len(hierarchy.parents) == 1:
         raise source.error(None, "it lists no items.")
     names, root = hierarchy.names(whole_paths), hierarchy.root
     nodes = hierarchy.nodes(names)
-    for node, found in attributes.items():
-        nodes[names[node]].update(found)
+    for node, node_attributes in attributes.items():
+        nodes[names[node]].update(node_attributes)
     edges = []
     for node in range(root + 1, len(names)):
-        u, v, place = names[hierarchy.parents[node]], names[node], hierarchy.places[node]
-        edges.append(Edge(u, v, attribute_length(source, place, u, v, lengths.get(node)), place))
+        u, v, line = names[hierarchy.parents[node]], names[node], hierarchy.places[node]
+        edges.append(Edge(u, v, attribute_length(source, line, u, v, lengths.get(node)), line))
     inner = set(hierarchy.parents)
-    leaves = ((title, names[at]) for at, title in enumerate(hierarchy.titles) if at not in inner)
+    leaves = (
+        (title, names[number])
+        for number, title in enumerate(hierarchy.titles)
+        if number not in inner
+    )
     repeats = [] if hierarchy.items else _repeat_notes(source, leaves)
     return Listing(source, edges, nodes, names[root], (*notes, *repeats))
 
 
 def relabelled(listing: Listing, label: str) -> Listing:
-    """With the nodes named by one of their attributes. Each keeps its old name as "id"."""
+    """Rename the nodes to the values of their attribute `label`, modifying `listing` in place.
+
+    Each node keeps its old name in the attribute "id". Where values repeat, the old name is added
+    in brackets.
+    """
     source, edges, nodes, root, notes = listing
     keys = {key: None for attributes in nodes.values() for key in attributes}
-    key = (
-        label
-        if label in keys
-        else next((k for k in keys if k.casefold() == label.casefold()), None)
-    )
+    in_any_case = (key for key in keys if key.casefold() == label.casefold())
+    key = label if label in keys else next(in_any_case, None)
     if key is None and label.casefold() == "id":
         return listing
     if key is None:
-        have = f" They have {listed(keys)}." if keys else ""
+        hint = f" They have {listed(keys)}." if keys else ""
         raise source.error(
-            None, Option("label"), f" names {shown(label)}, which no node has.{have}"
+            None, Option("label"), f" names {shown(label)}, which no node has.{hint}"
         )
     titles = {node: title_of(source, None, data.get(key)) for node, data in nodes.items()}
     uses: Counter[Hashable] = Counter(titles.values())
@@ -87,8 +98,8 @@ def relabelled(listing: Listing, label: str) -> Listing:
         else:
             names[node] = title
         uses[names[node]] += 1
-    for at, (u, v, length, line) in enumerate(edges):
-        edges[at] = Edge(names[u], names[v], length, line)
+    for number, (u, v, length, line) in enumerate(edges):
+        edges[number] = Edge(names[u], names[v], length, line)
     for node, attributes in nodes.items():
         attributes.setdefault("id", node)
     repeats = _repeat_notes(source, ((titles[node], names[node]) for node in nodes))
@@ -96,34 +107,33 @@ def relabelled(listing: Listing, label: str) -> Listing:
     return Listing(source, edges, renamed, names.get(root), (*notes, *repeats))
 
 
+def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _Tree:
+    """Return the tree at `index` or, if that is None, the only tree of the file."""
+    count, tree = 0, None
+    for count, tree in enumerate(trees, 1):
+        if count - 1 == index:
+            return tree
+    if tree is None:
+        raise FormatError(f"{source.name} holds no tree.")
+    summary = f"{source.name} holds {count:,} tree{'s' * (count > 1)}"
+    if index is not None:
+        raise OptionError(Message(f"{summary}, and ", Option("index"), " is too large."))
+    if count > 1:
+        raise FormatError(Message(f"{summary}. Choose one with ", Option("index"), "."))
+    return tree
+
+
 def title_of(source: Source, place: int | None, value: object) -> Label | None:
-    """The name that an attribute holds; None if it is blank."""
+    """Return the name that an attribute's value gives, or None if it is blank."""
     if value is None or (isinstance(value, str) and not tidy(value)):
         return None
     return to_label(name_text(source, place, value))
 
 
-def _repeat_notes(source: Source, named: Iterable[tuple[Hashable, Hashable]]) -> list[str]:
-    changed = {name: title for title, name in named if title is not None and title != name}
-    if not changed:
-        return []
-    return [
-        f"{source.name}: several nodes share a name, such as "
-        f"{shown(next(iter(changed.values())))}. They were kept apart as {listed(changed)}."
-    ]
-
-
-def left_out(source: Source, names: Collection[str], *rest: Part) -> tuple[str, ...]:
-    """A note on the columns or fields that play no part in the tree, if there are any."""
-    verb = "plays" if len(names) == 1 else "play"
-    note = Message(f"{source.name}: {listed(names)} {verb} no part in the tree.", *rest)
-    return (note,) if names else ()
-
-
 def attribute_length(
     source: Source, place: int | None, u: Hashable, v: Hashable, value: object
 ) -> float | None:
-    """The length that an attribute holds, as a number or as text."""
+    """Parse the length of the edge (u, v) from a number or text. Return None if it is blank."""
     if isinstance(value, str):
         text = value.strip()
         value = parse_plain_number(text)
@@ -137,17 +147,19 @@ def attribute_length(
     return cast(float | None, value)
 
 
-def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _Tree:
-    """The tree that `index` picks from a file's, or else its only one."""
-    count, tree = 0, None
-    for count, tree in enumerate(trees, 1):
-        if count - 1 == index:
-            return tree
-    if tree is None:
-        raise FormatError(f"{source.name} holds no tree.")
-    holds = f"{source.name} holds {count:,} tree{'s' * (count > 1)}"
-    if index is not None:
-        raise OptionError(Message(f"{holds}, and ", Option("index"), " is past the last."))
-    if count > 1:
-        raise FormatError(Message(f"{holds}. Choose one with ", Option("index"), "."))
-    return tree
+def unused_notes(source: Source, names: Collection[str], *hint: Part) -> tuple[str, ...]:
+    """Return a warning about the columns or fields that are not used, if there are any."""
+    verb = "is" if len(names) == 1 else "are"
+    note = Message(f"{source.name}: {listed(names)} {verb} not used in the tree.", *hint)
+    return (note,) if names else ()
+
+
+def _repeat_notes(source: Source, named: Iterable[tuple[Hashable, Hashable]]) -> list[str]:
+    """Return a warning if repeated titles were changed. `named` holds (title, name) pairs."""
+    changed = {name: title for title, name in named if title is not None and title != name}
+    if not changed:
+        return []
+    return [
+        f"{source.name}: several nodes share a name, such as "
+        f"{shown(next(iter(changed.values())))}. They were kept apart as {listed(changed)}."
+    ]

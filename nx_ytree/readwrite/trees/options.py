@@ -1,4 +1,4 @@
-"""What the caller of `read_tree` says of a file."""
+"""Validate the options of `read_tree`."""
 
 from collections.abc import Iterable
 
@@ -31,7 +31,7 @@ def _texts(values: str | Iterable[object] | None) -> tuple[str, ...] | None:
 
 @attrs.frozen(kw_only=True)
 class TreeOptions:
-    """The options of `read_tree`, checked. None leaves a matter to be detected."""
+    """The validated options of `read_tree`. None means that the value is detected."""
 
     format: str | None = None
     weight: str | None = None
@@ -53,7 +53,7 @@ class TreeOptions:
         check_choice("negative", self.negative, ("error", "zero"))
 
     def refuse(self, source: Source, content: str, *names: str) -> None:
-        """Refuse these options, which mean nothing for what the file holds."""
+        """Raise an error if one of the options `names` is set, as it cannot apply to `content`."""
         for name in names:
             if getattr(self, name) is not None:
                 holds = f"{source.name} holds {content}, so "

@@ -10,18 +10,18 @@ from nx_ytree.exceptions import NotATreeError
 from nx_ytree.model.names import to_label, unused_name
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.text.tables import Row, Table, heading
+from nx_ytree.readwrite.text.tables import Row, Table, heading_key
 from nx_ytree.readwrite.trees import vocabulary as words
 from nx_ytree.readwrite.trees.lengths import (
     CHOOSE_WEIGHT,
     check_lengths_not_overlooked,
     read_length,
 )
-from nx_ytree.readwrite.trees.listing import Edge, Listing, Nodes, left_out, relabelled
+from nx_ytree.readwrite.trees.listing import Edge, Listing, Nodes, relabelled, unused_notes
 from nx_ytree.readwrite.trees.options import TreeOptions
 
 _NO_ID = ("0", "-1", "#")  # What databases write for the parent of a root.
-_MOST_COLUMNS = 12  # That are searched for an unnamed pair.
+_MAX_COLUMNS = 12  # How many are searched for a node and parent without such headings.
 
 
 class _Columns(NamedTuple):
@@ -71,7 +71,7 @@ def read(table: Table, rows: Sequence[Row], options: TreeOptions) -> Listing:
             cell for at, cell in extra.items() if any(is_number(row.get(at)) for row in rows)
         ]
         check_lengths_not_overlooked(
-            source, header.line, [c for c in numeric if heading(c) != "id"]
+            source, header.line, [c for c in numeric if heading_key(c) != "id"]
         )
     keys = {row.get(key) for row in rows}
     no_parent = {"", *words.NO_VALUE, *(() if is_edge_list else _NO_ID), *(options.missing or ())}
@@ -102,7 +102,7 @@ def read(table: Table, rows: Sequence[Row], options: TreeOptions) -> Listing:
             for at in range(max(len(r.cells) for r in rows))
             if at not in (key, parent)
         ]
-    listing = listing._replace(notes=listing.notes + left_out(source, unused))
+    listing = listing._replace(notes=listing.notes + unused_notes(source, unused))
     if label is None or (header and label.casefold() == header.cells[key].casefold()):
         return listing
     return relabelled(listing, label)
@@ -141,7 +141,9 @@ def _title(headings: Sequence[str]) -> str | None:
         "text",
     ):
         found = [
-            cell for cell in own if (heading(cell) == wanted if wanted else words.is_title(cell))
+            cell
+            for cell in own
+            if (heading_key(cell) == wanted if wanted else words.is_title(cell))
         ]
         if found:
             return found[0] if len(found) == 1 else None
@@ -210,7 +212,7 @@ def _linked(header: Row, rows: Sequence[Row]) -> _Columns | None:
     parents = [at for at, cell in enumerate(header.cells) if words.is_parent(cell)]
     for key in (at for at in range(len(header.cells)) if at not in parents):
         keys = {row.get(key) for row in rows} - {""}
-        for parent in parents[:_MOST_COLUMNS]:
+        for parent in parents[:_MAX_COLUMNS]:
             links = sum(_parent(row.get(parent), keys) in keys for row in rows)
             # Row numbers, which have no heading, may hold the ids by chance.
             score = (
@@ -224,7 +226,7 @@ def _linked(header: Row, rows: Sequence[Row]) -> _Columns | None:
 
 def _unnamed(table: Table, rows: Sequence[Row]) -> _Columns | None:
     """A column of distinct nodes, and one that holds only those or the mark of a root."""
-    width = min(max(len(row.cells) for row in rows), _MOST_COLUMNS)
+    width = min(max(len(row.cells) for row in rows), _MAX_COLUMNS)
     for start in (0, 1) if table.options.header is None else (int(table.options.header),):
         body = rows[start:]
         for key in range(width):

@@ -1,4 +1,4 @@
-"""Tells the kinds of table apart: by their headings, or failing that by what their cells hold."""
+"""Detect what kind of table holds a tree, from its headings or else its cells, and read it."""
 
 from __future__ import annotations
 
@@ -14,13 +14,10 @@ from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, read_table, without_title
 from nx_ytree.readwrite.trees import edge_list, level_columns, level_table, parent_table
-from nx_ytree.readwrite.trees.checking import checked_tree
-from nx_ytree.readwrite.trees.lookalikes import OtherContentError, other_content
+from nx_ytree.readwrite.trees.lookalikes import OtherContentError, checked_tree, other_content_error
 from nx_ytree.readwrite.trees.number_tables import number_table
 from nx_ytree.readwrite.trees.options import TreeOptions
 from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES, end_columns, is_header, is_item
-
-lines = edge_list.lines
 
 _IF_EDGES = Message("If each row is an edge, pass ", Option("format", "edges"), ".")
 
@@ -49,7 +46,7 @@ def tree_of_table(table: Table, options: TreeOptions) -> nx.Graph[Hashable]:
     except OtherContentError:
         if number_table(table).content() != "vectors":
             raise
-        raise other_content(table.source, None, "vectors", _IF_EDGES) from None
+        raise other_content_error(table.source, None, "vectors", _IF_EDGES) from None
     except (FormatError, NotATreeError, WeightError) as error:
         if options.weight is not None or end_columns(rows[0]):
             raise
@@ -61,13 +58,13 @@ def _refuse_evident_numbers(table: Table) -> None:
     """A square matrix, or features that could pass for edges that all end at numbered nodes."""
     numbers = number_table(table)
     if numbers.is_named_square and (content := numbers.content()):
-        raise other_content(table.source, None, content)
+        raise other_content_error(table.source, None, content)
     if numbers.headings and numbers.has_names and numbers.width == 2 and numbers.content():
         header = table.rows[-len(numbers.rows) - 1]
         if is_header(header) or any(map(is_number, islice(numbers.names or (), 30))):
             return
         if is_item(header.cells[0]) or not columns_named(header, LENGTH_NAMES):
-            raise other_content(table.source, None, "vectors", _IF_EDGES)
+            raise other_content_error(table.source, None, "vectors", _IF_EDGES)
 
 
 def _by_its_cells(
@@ -81,7 +78,7 @@ def _by_its_cells(
     numbers = number_table(table)
     content = numbers.content()
     if content and numbers.width > (1 if numbers.has_names else 3 if content == "vectors" else 2):
-        raise other_content(table.source, None, content)
+        raise other_content_error(table.source, None, content)
     if isinstance(failure, NotATreeError) and "not connected" in str(failure):
         failure = NotATreeError(Message(message_of(failure), edge_list.other_readings(table)))
     raise failure

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from nx_ytree.readwrite.rankings.headings import ITEM_NAMES
-from nx_ytree.readwrite.text.tables import Row, heading
+from nx_ytree.readwrite.rankings.vocabulary import ITEM_NAMES
+from nx_ytree.readwrite.text.tables import Row, heading_key
 
 LENGTH_NAMES = frozenset(
     {"weight", "weights", "length", "distance", "dist", "cost", "branchlength", "edgelength"}
@@ -78,7 +78,7 @@ class Level(NamedTuple):
 def level_columns(header: Row) -> dict[int, Level]:
     """The columns whose headings name a level of a hierarchy."""
     found = {}
-    for column, name in enumerate(map(heading, header.cells)):
+    for column, name in enumerate(map(heading_key, header.cells)):
         if match := _LEVEL.fullmatch(name):
             number, stem = match["number"] or match["late"], match["stem"]
             if number or match["above"] or match["below"] or stem not in _STEMS[:4]:
@@ -96,7 +96,7 @@ def level_columns(header: Row) -> dict[int, Level]:
 
 def end_columns(row: Row, pairs: tuple[tuple[str, str], ...] = _ENDS) -> tuple[int, int] | None:
     """The columns of an edge's two ends, if the row has headings that we know for them."""
-    headings = list(map(heading, row.cells))
+    headings = list(map(heading_key, row.cells))
     for u, v in pairs:
         if u in headings and v in headings:
             return headings.index(u), headings.index(v)
@@ -104,32 +104,32 @@ def end_columns(row: Row, pairs: tuple[tuple[str, str], ...] = _ENDS) -> tuple[i
 
 
 def is_similarity(cell: str) -> bool:
-    return _SIMILARITY.fullmatch(heading(cell)) is not None
+    return _SIMILARITY.fullmatch(heading_key(cell)) is not None
 
 
 def is_parent(cell: str) -> bool:
-    return _PARENT.fullmatch(heading(cell)) is not None
+    return _PARENT.fullmatch(heading_key(cell)) is not None
 
 
 def is_id(cell: str) -> bool:
-    return _ID.fullmatch(heading(cell)) is not None
+    return _ID.fullmatch(heading_key(cell)) is not None
 
 
 def is_path(cell: str) -> bool:
-    return _PATH.fullmatch(heading(cell)) is not None
+    return _PATH.fullmatch(heading_key(cell)) is not None
 
 
 def is_remark(cell: str) -> bool:
     """Whether a column describes or measures its row, and so names neither item nor level."""
-    return _REMARK.fullmatch(heading(cell)) is not None
+    return _REMARK.fullmatch(heading_key(cell)) is not None
 
 
 def is_item(cell: str) -> bool:
-    return heading(cell) in ITEM_NAMES
+    return heading_key(cell) in ITEM_NAMES
 
 
 def is_title(cell: str) -> bool:
-    return heading(cell) in TITLE_NAMES or heading(cell).endswith("name")
+    return heading_key(cell) in TITLE_NAMES or heading_key(cell).endswith("name")
 
 
 def is_header(row: Row) -> bool:

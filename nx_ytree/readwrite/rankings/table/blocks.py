@@ -8,16 +8,16 @@ from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import to_label
-from nx_ytree.readwrite.rankings import headings as known
-from nx_ytree.readwrite.rankings.cells import is_no_choice, is_overvote, unpacked
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.table.grid import Column
 from nx_ytree.readwrite.rankings.table.header import MARKED_PLACE
 from nx_ytree.readwrite.rankings.table.numbers import is_strict, may_be_ranks, mostly
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.rankings.vocabulary import is_no_choice, is_overvote, split_list_cell
 
-_MOST_OFFERED = 12
-_WIDEST_SEARCHED = 200
-_FEWEST_CELLS = 8  # Fewer numbers may look like ranks by chance.
+_MAX_SUGGESTIONS = 12
+_MAX_COLUMNS_SEARCHED = 200
+_MIN_CELLS = 8  # Fewer numbers may look like ranks by chance.
 
 
 class Block(NamedTuple):
@@ -34,7 +34,7 @@ class Block(NamedTuple):
 
 def find_block(sheet: Sheet) -> Block:
     columns = sheet.chosen or sheet.rest
-    is_listed = len(sheet.asked.columns) == len(sheet.chosen) > 0
+    is_listed = len(sheet.options.columns) == len(sheet.chosen) > 0
     if not sheet.grid.has_header or is_listed:
         headed = [b for b in _headed_blocks(sheet, columns) if len(b.columns) == len(columns)]
         return headed[0] if headed else _all_of(sheet, columns)
@@ -60,9 +60,9 @@ def is_headed(sheet: Sheet) -> bool:
 
 
 def _suits_layout(sheet: Sheet, block: Block) -> bool:
-    if sheet.asked.layout in ("ranks", "scores"):
+    if sheet.options.layout in ("ranks", "scores"):
         return block.kind == "numbers"
-    return sheet.asked.layout is None or block.kind != "numbers" or bool(_places(block.columns))
+    return sheet.options.layout is None or block.kind != "numbers" or bool(_places(block.columns))
 
 
 def _places(columns: Sequence[Column]) -> dict[int, known.Place]:
@@ -77,9 +77,9 @@ def in_place_order(columns: Sequence[Column]) -> list[Column]:
 
 def _headed_blocks(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Block]:
     """The blocks that their headings announce, and the columns of lists."""
-    asked = sheet.asked
+    options = sheet.options
     free = dict.fromkeys(
-        c for c in columns if sheet.is_literal or c.group or not asked.is_node(c.title)
+        c for c in columns if sheet.is_literal or c.group or not options.is_node(c.title)
     )
     contests: dict[str, list[Column]] = {}
     for column in free:
@@ -93,7 +93,7 @@ def _headed_blocks(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Block]:
         place = known.place_of(family[0].title)
         has_marks = any(is_overvote(t) or is_no_choice(t) for c in family for t in c.texts[:50])
         is_names = any(map(sheet.is_text, family)) or has_marks or (place and place.is_ordinal)
-        is_places = is_names and asked.layout not in ("ranks", "scores")
+        is_places = is_names and options.layout not in ("ranks", "scores")
         yield Block("places", in_place_order(family)) if is_places else Block("numbers", family)
         for column in family:
             del free[column]
@@ -140,8 +140,8 @@ def _question(column: Column) -> str:
 
 def is_packed(sheet: Sheet, column: Column) -> bool:
     """Whether the cells are lists, rather than names or remarks with punctuation."""
-    cells = [cell for cell in sheet.filled(column) if not sheet.asked.is_node(cell)]
-    lists = [items for items in map(unpacked, cells) if items]
+    cells = [cell for cell in sheet.filled(column) if not sheet.options.is_node(cell)]
+    lists = [items for items in map(split_list_cell, cells) if items]
     items = [item for row in lists for item in row if item]
     if sheet.is_literal or not lists or 3 * len(lists) < len(sheet.filled(column)):
         return False
@@ -151,20 +151,22 @@ def is_packed(sheet: Sheet, column: Column) -> bool:
 
 def _shares_cells(sheet: Sheet, column: Column, columns: Sequence[Column]) -> bool:
     """Whether a column is one of several places, although its names have commas."""
-    own = {cell for cell in sheet.filled(column) if len(unpacked(cell)) < 3 and cell[-1] != ";"}
+    own = {
+        cell for cell in sheet.filled(column) if len(split_list_cell(cell)) < 3 and cell[-1] != ";"
+    }
     return any(other is not column and not own.isdisjoint(other.texts[:50]) for other in columns)
 
 
 def _holds_rankings(sheet: Sheet, block: Block) -> bool:
     """Surveys also have grids of ratings, and lists of ticked boxes."""
     if block.kind == "numbers":
-        is_told = sheet.asked.layout == "scores" or sheet.is_literal
+        is_told = sheet.options.layout == "scores" or sheet.is_literal
         return is_told or bool(_places(block.columns)) or _may_be_ranks(sheet, block.columns)
     if block.kind == "names":
         return _are_orderings(sheet, block.columns)
     if block.kind == "packed":
         cells = sheet.filled(block.columns[0])
-        lists = list(map(unpacked, cells))
+        lists = list(map(split_list_cell, cells))
         is_complete = len(set(map(frozenset, lists))) == 1 and len(lists[0]) > 1
         return is_complete or any(">" in cell for cell in cells)
     return True
@@ -200,20 +202,22 @@ def _unheaded_blocks(sheet: Sheet, columns: Sequence[Column], *, is_alone: bool)
     if len(numeric) < 2 or (is_alone and not blocks and _are_strict(sheet, numeric)):
         return blocks
     families = [family for family in _families(numeric) if _may_be_ranks(sheet, family)]
-    if sheet.asked.layout == "scores":
+    if sheet.options.layout == "scores":
         families = [f for f in _families(numeric) if item_names(sheet, f) != [c.name for c in f]]
     elif is_alone and _may_be_ranks(sheet, numeric) and sum(map(len, families)) < len(numeric):
         families = [family for family in families if _are_strict(sheet, family)]
     blocks += [Block("numbers", family) for family in families]
     taken = {column for family in families for column in family}
     others = [column for column in numeric if column not in taken]
-    if sheet.asked.layout == "scores" or (is_alone and not blocks and _may_be_ranks(sheet, others)):
+    if sheet.options.layout == "scores" or (
+        is_alone and not blocks and _may_be_ranks(sheet, others)
+    ):
         return blocks
     runs = list(complete_runs(sheet, others))
-    nodes = [column for column in others if sheet.asked.is_node(column.title)]
-    if not runs and sheet.asked.layout is None and _may_be_ranks(sheet, nodes):
+    nodes = [column for column in others if sheet.options.is_node(column.title)]
+    if not runs and sheet.options.layout is None and _may_be_ranks(sheet, nodes):
         runs = [nodes]
-    return blocks + [Block("numbers", r) for r in runs if len(r) * len(sheet.grid) >= _FEWEST_CELLS]
+    return blocks + [Block("numbers", r) for r in runs if len(r) * len(sheet.grid) >= _MIN_CELLS]
 
 
 def _families(columns: Sequence[Column]) -> list[list[Column]]:
@@ -229,7 +233,7 @@ def _families(columns: Sequence[Column]) -> list[list[Column]]:
 
 def complete_runs(sheet: Sheet, columns: Sequence[Column]) -> Iterator[list[Column]]:
     """Three or more columns side by side that have each rank once, in every row that has any."""
-    columns = columns[:_WIDEST_SEARCHED]
+    columns = columns[:_MAX_COLUMNS_SEARCHED]
     rows = list(zip(*(sheet.number_rows([column]) for column in columns), strict=True))[:200]
     start = 0
     while start < len(columns):
@@ -249,15 +253,15 @@ def complete_runs(sheet: Sheet, columns: Sequence[Column]) -> Iterator[list[Colu
 def _all_of(sheet: Sheet, columns: Sequence[Column]) -> Block:
     """With no block in sight: the numbers, unless there are columns of items."""
     texts = list(filter(sheet.is_text, columns))
-    numeric = [c for c in columns if c not in texts or sheet.asked.is_node(c.title)]
+    numeric = [c for c in columns if c not in texts or sheet.options.is_node(c.title)]
     if not sheet.grid.has_header:
         numeric = numeric if texts in ([], columns[:1]) else []
-    elif len(sheet.asked.columns) == len(sheet.chosen) > 0 and numeric:
+    elif len(sheet.options.columns) == len(sheet.chosen) > 0 and numeric:
         numeric = list(columns) if 2 * len(numeric) >= len(columns) else []
     filled = sum(map(sheet.is_numbers, numeric))
     are_items = len(texts) > 1 and (filled < 2 or _are_orderings(sheet, texts))
-    is_told = sheet.asked.layout in ("ranks", "scores") or sheet.asked.best is not None
-    if is_told or (filled and not are_items and sheet.asked.layout is None):
+    is_told = sheet.options.layout in ("ranks", "scores") or sheet.options.best is not None
+    if is_told or (filled and not are_items and sheet.options.layout is None):
         return Block("numbers", numeric or list(columns))
     family = known.places([column.title for column in columns])
     if len(family) > 1:
@@ -272,7 +276,7 @@ def item_names(sheet: Sheet, columns: Sequence[Column]) -> list[Hashable]:
     items = known.items_in(titles, loosely=is_coded and "_" in columns[0].group)
     question = known.question_of(titles[0]) or ""
     is_literal = question == f"{known.RANK_OF} ["
-    if items is None or (all(map(sheet.asked.is_node, titles)) and not is_literal):
+    if items is None or (all(map(sheet.options.is_node, titles)) and not is_literal):
         return [column.name for column in columns]
     # "Cola - Diet" and "Cola - Zero" are names.
     is_name = question.endswith(("- ", "\u2013 ", ": ")) and len(question.split()) < 3
@@ -285,7 +289,7 @@ def item_names(sheet: Sheet, columns: Sequence[Column]) -> list[Hashable]:
 def _several(sheet: Sheet, blocks: Sequence[Block]) -> FormatError:
     blocks = sorted(blocks, key=lambda block: sheet.grid.columns.index(block.columns[0]))
     parts: list[Part] = []
-    for block in blocks[:_MOST_OFFERED]:
+    for block in blocks[:_MAX_SUGGESTIONS]:
         first, *others = block.columns
         more = f" and {len(others):,} more" if others else ""
         option = Option("columns", selection(sheet, block.columns))
@@ -296,8 +300,8 @@ def _several(sheet: Sheet, blocks: Sequence[Block]) -> FormatError:
 def selection(sheet: Sheet, columns: Sequence[Column]) -> str | list[str]:
     """What to pass as ``columns=`` for just these."""
     for titles in ([c.group for c in columns], [c.title for c in columns]):
-        start = known.shared_start(titles)
-        end = known.shared_start([title[::-1] for title in titles])[::-1]
+        start = known.common_prefix(titles)
+        end = known.common_prefix([title[::-1] for title in titles])[::-1]
         tries = [start] if len(set(titles)) == 1 else [f"{start}*", f"{start}*{end}"]
         for pattern in tries if start or end else []:
             if pattern != "*" and _selects(sheet, pattern, columns):

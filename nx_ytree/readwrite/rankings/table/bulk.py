@@ -17,14 +17,14 @@ from nx_ytree.readwrite.rankings.table.sheet import Sheet
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-FEWEST_ROWS = 20_000  # With fewer, importing NumPy takes longer than the loop.
-_MOST_PLACES = 200  # Repeats are found by comparing every two places.
+MIN_ROWS = 20_000  # With fewer, importing NumPy takes longer than the loop.
+_MAX_PLACES = 200  # Repeats are found by comparing every two places.
 
 
 def _is_usual(sheet: Sheet) -> bool:
-    asked = sheet.asked
-    has_usual_rules = asked.skipped == "pass" and asked.overvotes is None
-    return len(sheet.grid) >= FEWEST_ROWS and has_usual_rules and find_spec("numpy") is not None
+    options = sheet.options
+    has_usual_rules = options.skipped == "pass" and options.overvotes is None
+    return len(sheet.grid) >= MIN_ROWS and has_usual_rules and find_spec("numpy") is not None
 
 
 def _matrix(columns: Sequence[Column], values: Sequence[Any], dtype: str) -> NDArray[Any]:
@@ -48,7 +48,7 @@ def add_orderings(
 ) -> bool:
     """As `Rules.apply` on each row. False if that is needed after all."""
     rules = sheet.ballots.rules
-    if not _is_usual(sheet) or len(columns) > _MOST_PLACES or rules.rule["repeats"] == "stop":
+    if not _is_usual(sheet) or len(columns) > _MAX_PLACES or rules.rule["repeats"] == "stop":
         return False
     import numpy as np
 

@@ -8,42 +8,48 @@ from typing import NamedTuple
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.rankings import headings as known
-from nx_ytree.readwrite.rankings.cells import is_no_value, is_numeric, unpacked
-from nx_ytree.readwrite.rankings.headings import ordinal_place, place_of, places
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.rankings.vocabulary import (
+    is_no_value,
+    is_numeric,
+    ordinal_place,
+    place_of,
+    places,
+    split_list_cell,
+)
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.source import either
-from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading, without_title
+from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading_key, without_title
 
 _HEADINGS = known.VOTER_NAMES | known.COUNT_NAMES | known.ITEM_NAMES | known.RANK_NAMES
 _HEADINGS = (_HEADINGS - {"weight", "weights"}) | {"timestamp"}
 _LIST_HEADINGS = _HEADINGS | known.THING_NAMES | {"list", "rankings", "ordering", "vote", "choice"}
-_HIGHEST_HEADER = 8
+_MAX_HEADER_ROWS = 8
 MARKED_PLACE = re.compile(r"(.*\S) ?\(([0-9]{1,3})\)")  # "Ash(2)" heads Ash's marks for 2nd place.
 
 
 class Header(NamedTuple):
     rows: Sequence[Row]  # The data.
-    above: int = 0  # How many rows of title were passed over.
+    above: int = 0  # How many rows of title were skipped.
     line: int | None = None  # None if there is no header.
     titles: Sequence[str] = ()
     groups: Sequence[str] = ()  # The headings in a row above the titles.
 
 
-def find_header(table: Table, asked: ReadOptions) -> Header:
-    if asked.table.header is not False and (stacked := _stacked_header(table.rows)):
+def find_header(table: Table, options: ReadOptions) -> Header:
+    if options.table.header is not False and (stacked := _stacked_header(table.rows)):
         return stacked
-    for at, (first, after) in enumerate(pairwise(table.rows[:_HIGHEST_HEADER])):
-        if any(map(is_number, first.cells)) or asked.table.header is False:
+    for at, (first, after) in enumerate(pairwise(table.rows[:_MAX_HEADER_ROWS])):
+        if any(map(is_number, first.cells)) or options.table.header is False:
             break
         is_over_data = any(map(is_number, after.cells)) or len(places(first.cells)) > 1
         if is_over_data and len(first.cells) > 1 and _lacks_row_names(first, table.rows[at + 1 :]):
             return Header(table.rows[at + 1 :], at, first.line, ["", *first.cells])
-    rows = _without_title(table, asked)
-    above, has_header = len(table.rows) - len(rows), asked.table.header
+    rows = _without_title(table, options)
+    above, has_header = len(table.rows) - len(rows), options.table.header
     if has_header is None:
-        has_header = _starts_with_header(table, rows, asked)
+        has_header = _starts_with_header(table, rows, options)
     if not has_header:
         return Header(rows, above)
     first, *rest = rows
@@ -55,14 +61,14 @@ def _lacks_row_names(first: Row, rest: Sequence[Row]) -> bool:
     """R writes no heading over the rows' names."""
     longer = sum(len(row.cells) == len(first.cells) + 1 for row in rest)
     is_named = len({row.cells[0] for row in rest}) == len(rest)
-    first_is_data = heading(first.cells[0]) not in known.VOTER_NAMES and bool(first.cells[0])
+    first_is_data = heading_key(first.cells[0]) not in known.VOTER_NAMES and bool(first.cells[0])
     is_fresh = bool(rest) and set(first.cells).isdisjoint(c for row in rest for c in row.cells)
     return 2 * longer > len(rest) and is_named and first_is_data and is_fresh
 
 
 def _stacked_header(rows: Sequence[Row]) -> Header | None:
     """Headings in several rows, as survey tools and voting machines write them."""
-    for at, (upper, lower) in enumerate(pairwise(rows[:_HIGHEST_HEADER])):
+    for at, (upper, lower) in enumerate(pairwise(rows[:_MAX_HEADER_ROWS])):
         below = rows[at + 2 :]
         if not below or (any(map(is_number, upper.cells[1:])) and at):
             break
@@ -127,11 +133,11 @@ def _spans_columns(upper: Row, lower: Row, after: Row) -> bool:
         return False
     if items[0] == 0:
         return len(upper.cells) == len(lower.cells) and _heads_numbers(lower, after)
-    has_room = items[0] > 1 or heading(upper.cells[0]) in _HEADINGS or not upper.cells[0]
+    has_room = items[0] > 1 or heading_key(upper.cells[0]) in _HEADINGS or not upper.cells[0]
     return has_room and (bool(upper.cells[0]) or len(set(upper.cells)) > 2)
 
 
-def _without_title(table: Table, asked: ReadOptions) -> list[Row]:
+def _without_title(table: Table, options: ReadOptions) -> list[Row]:
     below = {row.line: after for row, after in pairwise(table.rows[:51])}
 
     def is_header(row: Row) -> bool:
@@ -142,7 +148,7 @@ def _without_title(table: Table, asked: ReadOptions) -> list[Row]:
             after is not None and len(row.cells) >= len(after.cells) and _heads_numbers(row, after)
         )
 
-    return without_title(table.rows, is_header, asked.is_node)
+    return without_title(table.rows, is_header, options.is_node)
 
 
 def _has_known_headings(row: Row) -> bool:
@@ -154,32 +160,32 @@ def _heads_numbers(row: Row, after: Row) -> bool:
     return not any(map(is_number, row.cells)) and 2 * numbers >= len(after.cells)
 
 
-def _starts_with_header(table: Table, rows: Sequence[Row], asked: ReadOptions) -> bool:
+def _starts_with_header(table: Table, rows: Sequence[Row], options: ReadOptions) -> bool:
     first, rest = rows[0], rows[1:]
-    if asked.voter is not None or asked.count is not None or asked.ignore or asked.columns:
+    if options.voter is not None or options.count is not None or options.ignore or options.columns:
         return True
-    if asked.layout == "long" and not _has_known_headings(first):
+    if options.layout == "long" and not _has_known_headings(first):
         return not any(map(is_numeric, first.cells))
     if not rest:
         return _has_known_headings(first) or all(map(ordinal_place, first.cells))
     below = {cell for row in rest for cell in row.cells}
     fresh = Row(first.line, [cell if cell not in below else "" for cell in first.cells])
     # Headings are not items, so they do not turn up again.
-    if _has_known_headings(fresh) and not asked.is_node(first.cells[0]):
+    if _has_known_headings(fresh) and not options.is_node(first.cells[0]):
         return True
-    if fresh.cells[-1].startswith(f"{known.RANK_OF} [") and not asked.is_node(first.cells[-1]):
+    if fresh.cells[-1].startswith(f"{known.RANK_OF} [") and not options.is_node(first.cells[-1]):
         return True
     if _has_known_headings(first) and _has_own_headings(first, rest):
         return True
     if fresh == first and _are_unlike(first, rest):
         return True
     if all(len(row.cells) == 1 for row in rows) and fresh == first:
-        return _heads_one_column(table, first, rest, asked)
+        return _heads_one_column(table, first, rest, options)
     numbered = places(first.cells)
     under = {row.get(column) for row in rest for column in numbered}
     if all(is_number(cell) or is_no_value(cell) for cell in first.cells):
         if all(is_number(cell) or is_no_value(cell) for cell in under):
-            return _numbers_are_header(table, first, rest, asked)
+            return _numbers_are_header(table, first, rest, options)
     elif len(numbered) == 1 and not ordinal_place(first.cells[-1]):
         numbered = {}
     is_list = len(first.cells) == 2 and is_number(first.cells[0]) != is_number(first.cells[1])
@@ -189,24 +195,24 @@ def _starts_with_header(table: Table, rows: Sequence[Row], asked: ReadOptions) -
         return True
     if _are_numbers_below(first, rest):
         return True
-    if asked.layout == "ranks" and not asked.transpose:
+    if options.layout == "ranks" and not options.transpose:
         return True
     folded = {cell.casefold() for cell in below if cell}
-    if any(asked.is_node(cell) for cell in first.cells):
+    if any(options.is_node(cell) for cell in first.cells):
         return False
     if any(
         cell.casefold() in folded
         for cell in first.cells
-        if asked.layout != "scores" or not is_number(cell)
+        if options.layout != "scores" or not is_number(cell)
     ):
         return False
     if any(is_number(cell) and not cell.isdecimal() for cell in first.cells):
         return False
-    if asked.layout != "scores" and (asked.nodes is not None or _are_complete(first, rest)):
+    if options.layout != "scores" and (options.nodes is not None or _are_complete(first, rest)):
         return True
-    if all(map(known.is_ranker, first.cells)) or heading(first.cells[0]) in known.THING_NAMES:
+    if all(map(known.is_ranker, first.cells)) or heading_key(first.cells[0]) in known.THING_NAMES:
         return True
-    raise _question(table, first, "none of its cells turns up again")
+    raise _question(table, first, "none of its cells appears again")
 
 
 def _are_complete(first: Row, rest: Sequence[Row]) -> bool:
@@ -225,21 +231,29 @@ def _are_unlike(first: Row, rest: Sequence[Row]) -> bool:
         cells = [cell for row in rest[:50] if not is_no_value(cell := row.get(column))]
         if len(cells) > 1 and len(first.cells) > 1 and all(map(is_number, cells)):
             return True
-        if cells and not unpacked(title) and all(len(unpacked(cell)) > 2 for cell in cells):
+        if (
+            cells
+            and not split_list_cell(title)
+            and all(len(split_list_cell(cell)) > 2 for cell in cells)
+        ):
             return True
     return False
 
 
-def _heads_one_column(table: Table, first: Row, rest: Sequence[Row], asked: ReadOptions) -> bool:
+def _heads_one_column(table: Table, first: Row, rest: Sequence[Row], options: ReadOptions) -> bool:
     (cell,) = first.cells
-    if asked.is_node(cell):
+    if options.is_node(cell):
         return False
     place = place_of(cell)
-    if heading(cell) in _LIST_HEADINGS or (place and place.is_sure) or cell.startswith("#"):
+    if heading_key(cell) in _LIST_HEADINGS or (place and place.is_sure) or cell.startswith("#"):
         return True
     if not is_number(cell) and all(is_number(row.cells[0]) for row in rest):
         return True
-    if asked.nodes is not None and asked.unknown != "skip" and asked.is_node(rest[0].cells[0]):
+    if (
+        options.nodes is not None
+        and options.unknown != "skip"
+        and options.is_node(rest[0].cells[0])
+    ):
         raise _question(table, first, "it is not a node of the tree")
     return False
 
@@ -268,18 +282,20 @@ def _are_numbers_below(first: Row, rest: Sequence[Row]) -> bool:
     )
 
 
-def _numbers_are_header(table: Table, first: Row, rest: Sequence[Row], asked: ReadOptions) -> bool:
+def _numbers_are_header(
+    table: Table, first: Row, rest: Sequence[Row], options: ReadOptions
+) -> bool:
     if not first.cells[0] and all(row.cells[0] for row in rest) and len(first.cells) > 1:
         return True  # As pandas writes an array.
     own = set(filter(None, first.cells))
     below = {cell for row in rest for cell in row.cells if cell}
     is_fresh = own.isdisjoint(below)
-    if asked.layout == "scores":
+    if options.layout == "scores":
         if not all(map(str.isdecimal, own)) or len(own) < len(first.cells):
             return False
         if not any(map(str.isdecimal, below)):
             return True
-    elif asked.layout != "ranks":
+    elif options.layout != "ranks":
         numbers = (parse_number(cell) or parse_number(cell, ",") or 0 for cell in below)
         are_ranks = all(map(is_number, below)) and all(0 <= n <= len(first.cells) for n in numbers)
         return is_fresh and are_ranks and all(map(str.isdecimal, own))

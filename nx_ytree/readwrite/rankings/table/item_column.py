@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.rankings import headings as known
-from nx_ytree.readwrite.rankings.cells import any_number
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.table.grid import Column, column_of
 from nx_ytree.readwrite.rankings.table.numbers import is_ranking, is_strict, may_be_ranks, mostly
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
-from nx_ytree.readwrite.text.tables import heading
+from nx_ytree.readwrite.rankings.vocabulary import any_number
+from nx_ytree.readwrite.text.tables import heading_key
 
 _ITEM_HEADINGS = known.ITEM_NAMES | known.THING_NAMES
 _KEY_HEADINGS = (known.VOTER_NAMES - known.ROW_NAMES) | known.QUERY_NAMES
@@ -20,18 +20,18 @@ _NO_VALUES = known.VOTER_NAMES | known.QUERY_NAMES | known.COUNT_NAMES | {"", kn
 def item_column(sheet: Sheet) -> Column | None:
     if not sheet.grid.has_header:
         return _by_position(sheet)
-    asked = sheet.asked
+    options = sheet.options
     numeric = [c for c in sheet.chosen or sheet.rest if sheet.is_numbers(c)]
-    numeric = [c for c in numeric if c in sheet.chosen or heading(c.title) not in _NO_VALUES]
+    numeric = [c for c in numeric if c in sheet.chosen or heading_key(c.title) not in _NO_VALUES]
     numeric = [column for column in numeric if not column.is_index]
     numeric += [c for c in sheet.named(known.RANK_NAMES) if not sheet.filled(c)]
-    if not numeric and asked.layout in ("long", "scores"):
+    if not numeric and options.layout in ("long", "scores"):
         numeric = list(filter(sheet.is_numbers, sheet.named(known.COUNT_NAMES)))
     item = _evident(sheet) or _unnamed(sheet, numeric)
     numeric = [column for column in numeric if column is not item]
     if item is None or not numeric:
         return None
-    if asked.layout == "long" or asked.transpose:
+    if options.layout == "long" or options.transpose:
         return item
     if _is_long(sheet, item, numeric):
         return item
@@ -55,11 +55,13 @@ def _unnamed(sheet: Sheet, numeric: Sequence[Column]) -> Column | None:
     has_key = bool(keys or sheet.voter)
     texts = [c for c in sheet.rest if sheet.is_text(c) and c not in keys]
     values = sheet.named(known.RANK_NAMES | known.SCORE_NAMES)
-    if sheet.asked.transpose:
+    if sheet.options.transpose:
         return next(iter(texts), sheet.rest[0])
-    if sheet.asked.layout == "long" and len(texts) < 2 - has_key:
+    if sheet.options.layout == "long" and len(texts) < 2 - has_key:
         taken = [*keys, *(values or numeric[-1:]), *sheet.named(known.COUNT_NAMES)]
-        spare = [c for c in sheet.rest if c not in taken and heading(c.title) != known.ROW_NUMBER]
+        spare = [
+            c for c in sheet.rest if c not in taken and heading_key(c.title) != known.ROW_NUMBER
+        ]
         return spare[-1] if 0 < len(spare) <= 2 else None
     if len(numeric) > 1 and not values:
         return texts[0] if not has_key and texts[:1] == sheet.rest[:1] else None
@@ -73,7 +75,7 @@ def _unnamed(sheet: Sheet, numeric: Sequence[Column]) -> Column | None:
 
 def _is_long(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> bool:
     """Whether one column of numbers orders the items, for each voter or just once."""
-    title, titles = heading(item.title), [heading(column.title) for column in numeric]
+    title, titles = heading_key(item.title), [heading_key(column.title) for column in numeric]
     keys = [c for c in [sheet.voter, *sheet.rest] if c and c is not item and c not in numeric]
     has_key = any(not key.is_distinct for key in keys)
     if not sheet.is_text(item):  # Product, Price and Place could be three items.
@@ -86,11 +88,11 @@ def _is_long(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> bool:
         names = set(sheet.filled(item))
         if any(not names.isdisjoint(sheet.filled(key)) for key in keys):
             return False  # They are places.
-        if len(sheet.grid) == 1 or sheet.asked.is_node(numeric[0].title):
+        if len(sheet.grid) == 1 or sheet.options.is_node(numeric[0].title):
             return False
     if len(numeric) == 1:
         return True
-    if sheet.asked.layout != "scores" and "rank" in titles:
+    if sheet.options.layout != "scores" and "rank" in titles:
         return True
     is_keyed = has_key and not item.is_distinct
     is_named = title in _ITEM_HEADINGS or sheet.are_nodes(sheet.filled(item))
@@ -99,8 +101,8 @@ def _is_long(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> bool:
 
 def _is_transposed(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> bool:
     """Whether each of several columns of numbers is a ranking, rather than each row."""
-    title = heading(item.title)
-    if sheet.asked.transpose is False or len(numeric) < 2 or len(sheet.grid) < 2:
+    title = heading_key(item.title)
+    if sheet.options.transpose is False or len(numeric) < 2 or len(sheet.grid) < 2:
         return False
     if sheet.are_nodes([column.title for column in numeric]):
         return False
@@ -108,7 +110,7 @@ def _is_transposed(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> boo
         return False
     if sheet.is_text(item) and sheet.are_nodes(sheet.filled(item)):
         return True
-    if sheet.asked.layout != "scores":
+    if sheet.options.layout != "scores":
         rows = [row for row in sheet.number_rows(numeric) if row]
         by_rows = may_be_ranks(rows, len(numeric))
         is_plain = title not in known.ITEM_NAMES or not sheet.is_text(item)
@@ -119,12 +121,14 @@ def _is_transposed(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> boo
             is_ranking(numbers_in(sheet, column)) for column in numeric[:20]
         )
         if by_columns and by_rows:
-            raise way_question(sheet, "the table may have one row an item, or one row a voter")
+            raise orientation_error(
+                sheet, "the table may have one row per item, or one row per voter"
+            )
         if by_columns or by_rows:
             return by_columns
     if title in known.THING_NAMES and item.values is None:
         sheet.ballots.note(
-            f"each row is taken to be an item, as the column {shown(item.title)} names them. "
+            f"each row is read as an item, as the column {shown(item.title)} names them. "
             "If each row is a ranking, pass ",
             Option("transpose", False),
             ".",
@@ -138,7 +142,7 @@ def numbers_in(sheet: Sheet, column: Column) -> list[float]:
     return [number for number in column.spread(numbers) if number is not None]
 
 
-def way_question(sheet: Sheet, doubt: str) -> FormatError:
+def orientation_error(sheet: Sheet, doubt: str) -> FormatError:
     return sheet.source.error(
         sheet.grid.header_line or sheet.grid.lines[0],
         f"{doubt}. Pass ",
@@ -151,24 +155,26 @@ def way_question(sheet: Sheet, doubt: str) -> FormatError:
 
 def _by_position(sheet: Sheet) -> Column | None:
     """Without a header: numbers alone; an item and numbers; or a voter, an item and a number."""
-    asked, rest, rows = sheet.asked, sheet.rest, len(sheet.grid)
+    options, rest, rows = sheet.options, sheet.rest, len(sheet.grid)
     texts = list(filter(sheet.is_text, rest))
-    if not texts and asked.layout in ("ranks", "scores"):
-        is_down = asked.transpose or (len(rest) == 1 < rows and asked.transpose is None)
+    if not texts and options.layout in ("ranks", "scores"):
+        is_down = options.transpose or (len(rest) == 1 < rows and options.transpose is None)
         return column_of(map(str, range(1, rows + 1))) if is_down else None
     is_list = len(texts) == 1 and texts[0].is_distinct and rows > 1
-    if len(rest) == 2 and (asked.layout == "long" or is_list):
+    if len(rest) == 2 and (options.layout == "long" or is_list):
         return next(iter(texts), rest[0])
     if texts == rest[:1] and len(rest) > 1:
-        has_nodes = is_list and asked.layout and sheet.are_nodes(sheet.filled(rest[0]))
-        if asked.transpose or (has_nodes and asked.transpose is None):
+        has_nodes = is_list and options.layout and sheet.are_nodes(sheet.filled(rest[0]))
+        if options.transpose or (has_nodes and options.transpose is None):
             return rest[0]
     if len(rest) != 3 or not sheet.is_numbers(rest[2]):
         return None
     others = [*sheet.filled(rest[0]), *sheet.filled(rest[2])]
-    if asked.layout != "long" and (rest[1] not in texts or set(sheet.filled(rest[1])) & {*others}):
+    if options.layout != "long" and (
+        rest[1] not in texts or set(sheet.filled(rest[1])) & {*others}
+    ):
         return None
-    if asked.layout is None and asked.best is None:
+    if options.layout is None and options.best is None:
         scores = Message(Option("layout", "scores"), " for a score, highest first")
         if all(map(str.isdecimal, sheet.filled(rest[2]))):
             as_items = Message("; or ", Option("layout", "orderings"), " if each row lists items")

@@ -1,11 +1,11 @@
-"""Tables with one item a row: long ones, single lists, and a column of numbers a ranking."""
+"""Tables with one item per row: long ones, single lists, and a column of numbers a ranking."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option
-from nx_ytree.readwrite.rankings import headings as known
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.table.grid import Column
 from nx_ytree.readwrite.rankings.table.item_column import numbers_in
@@ -19,10 +19,10 @@ from nx_ytree.readwrite.rankings.table.numbers import (
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 from nx_ytree.readwrite.rankings.table.wide import is_summary
 from nx_ytree.readwrite.text.source import either
-from nx_ytree.readwrite.text.tables import heading
+from nx_ytree.readwrite.text.tables import heading_key
 
-_MOST_JUDGED = 2000
-_MOST_OFFERED = 8
+_MAX_LISTS_SAMPLED = 2000
+_MAX_SUGGESTIONS = 8
 
 
 class _List(NamedTuple):
@@ -39,14 +39,14 @@ def read(sheet: Sheet, item: Column) -> Ballots:
     key = _key(sheet, item)
     sheet.use([key])
     columns = _values(sheet, item, is_long=key is not None)
-    title = heading(columns[0].title)
-    are_scores = sheet.asked.layout == "scores"
-    are_scores |= sheet.asked.layout == "long" and title in known.SCORE_NAMES
+    title = heading_key(columns[0].title)
+    are_scores = sheet.options.layout == "scores"
+    are_scores |= sheet.options.layout == "long" and title in known.SCORE_NAMES
     scale = read_scale(sheet, columns, are_scores=are_scores)
     if key is None:
         labels = [column.name if column.title and len(columns) > 1 else None for column in columns]
         lists = [_List(range(len(sheet.grid)), at, label) for at, label in enumerate(labels)]
-        shape = "one ranking a column" if len(columns) > 1 else "a single list"
+        shape = "one ranking per column" if len(columns) > 1 else "a single list"
     else:
         sheet.use(columns)
         lists, shape = _lists_by_key(sheet, key, item), "a long table"
@@ -56,13 +56,13 @@ def read(sheet: Sheet, item: Column) -> Ballots:
     _check(sheet, item, columns, scale, lists, numbers)
     _add(sheet, item, lists, numbers, scale)
     where = f", from {shown(item.title)}" if item.title else ""
-    return sheet.finish(f"{scale.in_words()}; {shape}, one item a row{where}", columns)
+    return sheet.finish(f"{scale.in_words()}; {shape}, one item per row{where}", columns)
 
 
 def _key(sheet: Sheet, item: Column) -> Column | None:
     """The column that tells the rankings of a long table apart."""
-    if sheet.asked.transpose or sheet.voter is not None:
-        return None if sheet.asked.transpose else sheet.voter
+    if sheet.options.transpose or sheet.voter is not None:
+        return None if sheet.options.transpose else sheet.voter
     for column in sheet.named({known.ROW_NUMBER}):
         # Rows that are each numbered are one list, unless they repeat an item.
         is_numbering = len(sheet.grid) > 1 and column.is_distinct and item.is_distinct
@@ -75,10 +75,10 @@ def _key(sheet: Sheet, item: Column) -> Column | None:
         raise sheet.error(
             f"the columns {listed([key.title for key in keys])} could each name the rankings. ",
             "Pass ",
-            either(Option("voter", key.title) for key in keys[:_MOST_OFFERED]),
+            either(Option("voter", key.title) for key in keys[:_MAX_SUGGESTIONS]),
             ".",
         )
-    headed = [c for c in found if heading(c.title) in known.VOTER_NAMES | known.QUERY_NAMES]
+    headed = [c for c in found if heading_key(c.title) in known.VOTER_NAMES | known.QUERY_NAMES]
     sheet.voter = next(iter(keys or headed), None)
     return sheet.voter
 
@@ -112,29 +112,32 @@ def _values(sheet: Sheet, item: Column, *, is_long: bool) -> list[Column]:
     numeric = [
         c for c in sheet.rest if sheet.is_numbers(c) and (c.title or not sheet.grid.has_header)
     ]
-    numeric = [c for c in numeric if heading(c.title) not in known.ROW_NAMES] or numeric
+    numeric = [c for c in numeric if heading_key(c.title) not in known.ROW_NAMES] or numeric
     numeric = [column for column in numeric if not column.is_index]
-    uncounted = [c for c in numeric if heading(c.title) not in known.COUNT_NAMES] or numeric
+    uncounted = [c for c in numeric if heading_key(c.title) not in known.COUNT_NAMES] or numeric
     measures = [c for c in uncounted if c not in ranks and not is_summary(sheet, c)]
     found = (
         [column for column in sheet.chosen if column in sheet.rest and not sheet.is_text(column)]
-        or (ranks if sheet.asked.layout != "scores" else [])
+        or (ranks if sheet.options.layout != "scores" else [])
         or (scores if is_long else [])
         or measures
         or [column for column in numeric if column not in ranks]
     )
     if not found:
         raise sheet.error(
-            f"no column beside {shown(item.title) if item.title else 'the items'} holds ",
-            "scores." if sheet.asked.layout == "scores" else "ranks.",
+            f"no column other than {shown(item.title) if item.title else 'the items'} holds ",
+            "scores." if sheet.options.layout == "scores" else "ranks.",
             Message(" For ranks, pass ", Option("layout", "long"), ".") if ranks else "",
         )
     if len(found) > 1 and is_long:
         if not sheet.grid.has_header:
-            raise sheet.error("cannot tell the voter, item and rank apart. Head the columns so.")
+            raise sheet.error(
+                "cannot tell which columns hold the voter, the item and the rank. "
+                'Add the headings "voter", "item" and "rank".'
+            )
         raise sheet.error(
             f"the columns {listed([c.title for c in found])} could each order the items. Pass ",
-            either(Option("columns", column.title) for column in found[:_MOST_OFFERED]),
+            either(Option("columns", column.title) for column in found[:_MAX_SUGGESTIONS]),
             ".",
         )
     return found
@@ -169,7 +172,7 @@ def _not_one_ranking(
     return sheet.source.error(
         lines[row],
         f"the ranking that starts on {sheet.source.unit} {lines[first]} {fault}. ",
-        "Give each ranking a voter of its own",
+        "Give each ranking a different voter",
         *advice,
         ".",
     )
@@ -179,13 +182,13 @@ def _without_summaries(
     sheet: Sheet, lists: list[_List], numbers: Sequence[float | None], scale: Scale
 ) -> list[_List]:
     def is_summary_list(found: _List) -> bool:
-        if heading(str(found.label)) not in known.SUMMARY_NAMES:
+        if heading_key(str(found.label)) not in known.SUMMARY_NAMES:
             return False
         own = [number for row in found.rows if (number := numbers[row]) is not None]
         return scale.are_scores or not is_ranking(own)
 
     if len(lists) > 1 and is_summary_list(lists[-1]):
-        sheet.ballots.note(f"left out {shown(lists[-1].label)}, as it sums up the others.")
+        sheet.ballots.note(f"left out {shown(lists[-1].label)}, as it summarises the others.")
         kept = {numbers[row] for found in lists[:-1] for row in found.rows}
         scale.numbers[0][:] = [number if number in kept else None for number in scale.numbers[0]]
         return lists[:-1]
@@ -200,16 +203,16 @@ def _check(
     lists: Sequence[_List],
     numbers: Sequence[Sequence[float | None]],
 ) -> None:
-    if scale.are_scores or sheet.asked.best is not None:
+    if scale.are_scores or sheet.options.best is not None:
         return
-    judged = lists[:: -(-len(lists) // _MOST_JUDGED)]
+    judged = lists[:: -(-len(lists) // _MAX_LISTS_SAMPLED)]
     rows = [
         [n for row in own.rows if (n := numbers[own.column][row]) is not None] for own in judged
     ]
     lines = [sheet.grid.lines[own.rows[0]] for own in judged]
-    title = heading(columns[0].title)
+    title = heading_key(columns[0].title)
     is_rank = title in known.RANK_NAMES
-    if not is_rank and sheet.asked.layout is None and len(columns) == 1:
+    if not is_rank and sheet.options.layout is None and len(columns) == 1:
         # Under any other heading, even 2, 1, 3 could be marks. Only a list's numbering is plain.
         is_numbering = rows == [list(range(1, len(sheet.grid) + 1))] and not title
         if title in known.SCORE_NAMES or (all(map(is_ranking, rows)) and not is_numbering):
@@ -222,7 +225,7 @@ def _check(
                 Option("best", "lowest"),
                 " if the lowest is.",
             )
-    is_told = is_rank or (sheet.asked.layout == "long" and not title)
+    is_told = is_rank or (sheet.options.layout == "long" and not title)
     seen = Evidence(rows, lines, len(item.texts), is_told, len(columns) == 1)
     check_ranks(sheet, columns, scale, seen)
 
@@ -243,11 +246,11 @@ def _add(
     ballots.names_are_unique = len(lists[0].rows) == len(codes)
     ballots.declares_items = ballots.names_are_unique and len(lists) > 1  # A row for each item.
     for rows, column, label, count in lists:
-        if sheet.asked.repeats is None and len({item.codes[row] for row in rows}) < len(rows):
+        if sheet.options.repeats is None and len({item.codes[row] for row in rows}) < len(rows):
             first: dict[int, int] = {}
             row = next(row for row in rows if first.setdefault(item.codes[row], row) != row)
             fault = f"ranks {shown(item.names[item.codes[row]])} twice"
-            way_out = Option("repeats", "first")
-            raise _not_one_ranking(sheet, rows[0], row, fault, ", or keep the best with ", way_out)
+            hint = Option("repeats", "first")
+            raise _not_one_ranking(sheet, rows[0], row, fault, ", or keep the best with ", hint)
         pairs = [(n, codes[row]) for row in rows if (n := numbers[column][row]) is not None]
         ballots.add_numbered(lines[rows[0]], pairs, count, label, highest_first=scale.highest_first)

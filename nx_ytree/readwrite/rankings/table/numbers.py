@@ -1,4 +1,4 @@
-"""Whether numbers can be ranks, and the questions to ask where they cannot."""
+"""Whether numbers can be ranks, and the errors to raise if they cannot."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option, Part
-from nx_ytree.readwrite.rankings.cells import is_numeric, rank_of, score_of
 from nx_ytree.readwrite.rankings.table.grid import Column
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.rankings.vocabulary import is_numeric, rank_of, score_of
 
 Rows = Sequence[Sequence[float]]
 
@@ -101,7 +101,7 @@ def read_scale(sheet: Sheet, columns: Sequence[Column], *, are_scores: bool) -> 
     def number_in(column: Column, code: int) -> float | None:
         text = column.texts[code]
         typed = None if column.values is None else column.values[code]
-        if sheet.asked.is_missing(text):
+        if sheet.options.is_missing(text):
             return None
         if typed is not None and hasattr(typed, "as_integer_ratio"):
             return typed  # type: ignore[return-value]
@@ -117,13 +117,13 @@ def read_scale(sheet: Sheet, columns: Sequence[Column], *, are_scores: bool) -> 
         return known[text]
 
     numbers = [[number_in(c, code) for code in range(len(c.texts))] for c in columns]
-    best = sheet.asked.best or ("highest" if are_scores else "lowest")
+    best = sheet.options.best or ("highest" if are_scores else "lowest")
     return Scale(numbers, best == "highest", are_scores)
 
 
 def _no_number(column: Column, text: str, what: str) -> list[Part]:
     fault = f"{shown(text)}{f' under {shown(column.title)}' if column.title else ''}"
-    parts: list[Part] = [f"{fault} is not a {what}. If it stands for none, pass "]
+    parts: list[Part] = [f"{fault} is not a {what}. If it means a missing value, pass "]
     parts += [Option("missing", text), "."]
     if column.title and not any(map(is_numeric, column.texts[:50])):
         parts += [" To leave out the column, pass ", Option("ignore", column.title), "."]
@@ -142,10 +142,10 @@ class Evidence(NamedTuple):
 
 
 def check_ranks(sheet: Sheet, columns: Sequence[Column], scale: Scale, seen: Evidence) -> None:
-    """Ask, unless the numbers can only be ranks from 1, or the caller has said what they are."""
-    if scale.are_scores or sheet.asked.best is not None or not (values := scale.values):
+    """Raise an error unless the numbers must be ranks from 1, or the user said what they are."""
+    if scale.are_scores or sheet.options.best is not None or not (values := scale.values):
         return
-    is_told = sheet.asked.layout == "ranks" or seen.is_headed_rank
+    is_told = sheet.options.layout == "ranks" or seen.is_headed_rank
     size = float("inf") if is_told else seen.size
 
     def first_of(wanted: Collection[float]) -> tuple[int, float]:
@@ -161,7 +161,7 @@ def check_ranks(sheet: Sheet, columns: Sequence[Column], scale: Scale, seen: Evi
         raise sheet.source.error(
             first_of(codes)[0],
             f"{listed(codes)} cannot be a rank of {seen.size:,} items. ",
-            "If it stands for none, pass ",
+            "If it means a missing value, pass ",
             Option("missing", codes if len(codes) > 1 else codes[0]),
             ".",
         )
@@ -172,14 +172,14 @@ def check_ranks(sheet: Sheet, columns: Sequence[Column], scale: Scale, seen: Evi
     slips = [at for at, row in enumerate(seen.rows) if not _is_possible(row)]
     if odd:
         line, example = first_of(odd)
-        fault = f"{example} is no rank of {seen.size:,} items"
+        fault = f"{example} is not a possible rank among {seen.size:,} items"
     elif slips or not (is_told or _are_ranks(seen.rows, size)):
         gaps = (at for at, row in enumerate(seen.rows) if not is_ranking(row))
         at = slips[0] if slips else next(gaps, 0)
         line, fault = seen.lines[at], f"no ranking has the ranks {listed(seen.rows[at])}"
     else:
         return
-    is_allowed = sheet.asked.layout == "ranks" and min(values) >= 0
+    is_allowed = sheet.options.layout == "ranks" and min(values) >= 0
     if is_allowed or (not odd and _are_ranks(seen.rows, size)):
         sheet.ballots.note(
             f"on {sheet.source.unit} {line}, {fault}. The lowest number is taken to be the best; "
@@ -202,7 +202,7 @@ def check_ranks(sheet: Sheet, columns: Sequence[Column], scale: Scale, seen: Evi
 def _check_zero(sheet: Sheet, seen: Evidence, line: int, *, is_told: bool) -> None:
     rows = [row for row in seen.rows if row]
     is_first = all(list(row).count(0) == 1 and seen.size not in row for row in rows)
-    as_none = Message("If 0 stands for no rank, pass ", Option("missing", 0), ".")
+    as_none = Message("If 0 means unranked, pass ", Option("missing", 0), ".")
     if is_first and (
         seen.zero_is_listed or (is_told and not _are_ranks(_without(rows, [0]), seen.size))
     ):
@@ -214,7 +214,7 @@ def _check_zero(sheet: Sheet, seen: Evidence, line: int, *, is_told: bool) -> No
     as_first = Message(" If it is the best, pass ", Option("best", "lowest"), ".")
     raise sheet.source.error(
         line,
-        "the rank 0 may mean the best or none. ",
+        "the rank 0 may mean the best or unranked. ",
         as_none,
         as_first if could_be_first else "",
     )

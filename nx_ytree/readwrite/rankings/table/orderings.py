@@ -7,18 +7,18 @@ from itertools import repeat, zip_longest
 from nx_ytree._messages import listed
 from nx_ytree.model.names import tidy, to_label
 from nx_ytree.model.partial import tie_flags
-from nx_ytree.readwrite.rankings.cells import (
-    is_no_choice,
-    is_no_value,
-    is_overvote,
-    is_write_in,
-    unpacked,
-)
 from nx_ytree.readwrite.rankings.rules import BLANK, OVERVOTE
 from nx_ytree.readwrite.rankings.table import bulk
 from nx_ytree.readwrite.rankings.table.grid import Column, column_of
 from nx_ytree.readwrite.rankings.table.header import MARKED_PLACE
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.rankings.vocabulary import (
+    is_no_choice,
+    is_no_value,
+    is_overvote,
+    is_write_in,
+    split_list_cell,
+)
 from nx_ytree.readwrite.text.source import check_size
 
 Mark = int | tuple[int, ...]  # An item's code, one of those of `rules`, or a tie.
@@ -50,28 +50,28 @@ class _Marks:
         return [list(map(marks.__getitem__, column.names)) for column in self._columns]
 
     def _mark(self, name: Hashable, text: str, line: int) -> Mark:
-        sheet, asked, ballots = self._sheet, self._sheet.asked, self._sheet.ballots
-        if not text or asked.is_missing(text):
+        sheet, options, ballots = self._sheet, self._sheet.options, self._sheet.ballots
+        if not text or options.is_missing(text):
             return BLANK
-        if sheet.is_literal or asked.is_node(text):
+        if sheet.is_literal or options.is_node(text):
             return ballots.code(name, line)
         if is_no_value(text) and not self._is_name(text):
             self._no_choices.append(text)
             return BLANK
         if is_overvote(text):
             return OVERVOTE
-        if is_write_in(text) and asked.nodes is None and asked.unknown != "keep":
+        if is_write_in(text) and options.nodes is None and options.unknown != "keep":
             return ballots.skip(name, line)
         separator, parts = self._several(text)
         if not parts:
             return ballots.code(name, line)
         codes = tuple(ballots.code(to_label(part), line) for part in parts)
-        return codes if separator == "=" or asked.overvotes == "tie" else OVERVOTE
+        return codes if separator == "=" or options.overvotes == "tie" else OVERVOTE
 
     def _is_name(self, text: str) -> bool:
         """Whether a word such as NA completes the rankings, and is preferred to some item."""
         sheet = self._sheet
-        if sheet.asked.nodes is not None or is_no_choice(text) or not text.isalpha():
+        if sheet.options.nodes is not None or is_no_choice(text) or not text.isalpha():
             return False
         rows = list(zip(*map(sheet.cells, self._columns), strict=True))
         return (
@@ -85,7 +85,7 @@ class _Marks:
         for separator in "=|;," if self._are_votes else "=":
             parts = list(map(tidy, text.split(separator)))
             if len(parts) > 1 and all(parts):
-                is_known = all(p in self._texts or self._sheet.asked.is_node(p) for p in parts)
+                is_known = all(p in self._texts or self._sheet.options.is_node(p) for p in parts)
                 if (
                     is_known
                     or separator == "|"
@@ -144,7 +144,7 @@ def read_columns(sheet: Sheet, columns: Sequence[Column], order: Sequence[Sequen
 def unpacked_columns(sheet: Sheet, column: Column) -> list[Column]:
     """A column of lists, as one column a place."""
     separator = next((m for m in ">;|," if any(m in text for text in column.texts[:50])), "")
-    lists = [unpacked(t) if separator in t or t[:1] == "[" else [t] for t in column.texts]
+    lists = [split_list_cell(t) if separator in t or t[:1] == "[" else [t] for t in column.texts]
     lists = [items or [text] for items, text in zip(lists, column.texts, strict=True)]
     check_size(sheet.source.name, len(sheet.grid) * max(map(len, lists)), "cells")
     return [column_of(column.spread(place)) for place in zip_longest(*lists, fillvalue="")]

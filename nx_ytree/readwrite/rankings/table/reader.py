@@ -9,38 +9,37 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
 from nx_ytree.model.names import tidy
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.cells import is_numeric
-from nx_ytree.readwrite.rankings.headings import ITEMS_LINE, places
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
 from nx_ytree.readwrite.rankings.table.header import Header, find_header
 from nx_ytree.readwrite.rankings.table.layout import read_grid
 from nx_ytree.readwrite.rankings.table.splitting import split_columns
+from nx_ytree.readwrite.rankings.vocabulary import ITEMS_LINE, is_numeric, places
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import Row, Table, read_table
 
 _TOP_ROWS, _TOP_CHARACTERS = 1000, 500_000  # What the header is judged by.
-_LONGEST_TITLE = 30
+_MAX_TITLE_ROWS = 30
 _RULE = re.compile(r":?-{3,}:?")  # Under a Markdown table's header.
 _LIST_MARK = re.compile(r"(?m)^[ \t]*(?:([0-9]{1,9})[.)]|[-*\u2022]) +(?=\S)")
 
 
-def read(source: Source, asked: ReadOptions) -> Ballots:
-    table = _top_of_table(source, asked)
+def read(source: Source, options: ReadOptions) -> Ballots:
+    table = _top_of_table(source, options)
     first, declared = table.rows[0], None
-    for at, (row, after) in enumerate(pairwise(table.rows[:_LONGEST_TITLE])):
+    for at, (row, after) in enumerate(pairwise(table.rows[:_MAX_TITLE_ROWS])):
         if row.cells[0] == ITEMS_LINE and places(after.cells) and _are_titles(table, at, after):
             declared = row.line, list(filter(None, row.cells[1:]))
             header = Header(table.rows[at + 2 :], at, after.line, after.cells)
             break
     else:
         rows = [row for row in table.rows if not _is_rule(row)]
-        header = find_header(attrs.evolve(table, rows=rows or table.rows), asked)
+        header = find_header(attrs.evolve(table, rows=rows or table.rows), options)
     if not header.rows:
         raise source.error(None, "the table has a header but no rankings.")
-    ballots = read_grid(_grid(table, header), asked, declared)
+    ballots = read_grid(_grid(table, header), options, declared)
     if header.above:
-        ballots.reading += f"; the title {shown(', '.join(first.cells))} is passed over"
+        ballots.description += f"; the title {shown(', '.join(first.cells))} is skipped"
     return ballots
 
 
@@ -54,14 +53,14 @@ def _is_rule(row: Row) -> bool:
     return len(row.cells) > 1 and all(map(_RULE.fullmatch, row.cells))
 
 
-def _top_of_table(source: Source, asked: ReadOptions) -> Table:
-    most = min(_TOP_ROWS, max(50, source.text.count("\n", 0, _TOP_CHARACTERS) + 1))
-    if asked.table.delimiter is None and (plain := _without_list_marks(source.text)):
+def _top_of_table(source: Source, options: ReadOptions) -> Table:
+    max_rows = min(_TOP_ROWS, max(50, source.text.count("\n", 0, _TOP_CHARACTERS) + 1))
+    if options.table.delimiter is None and (plain := _without_list_marks(source.text)):
         source = attrs.evolve(source, text=plain)
-        return read_table(source, attrs.evolve(asked.table, delimiter="\t"), most)
-    table = read_table(source, asked.table, most)
-    if table.delimiter == " " and asked.table.delimiter is None and _is_one_list(table, asked):
-        return read_table(source, attrs.evolve(asked.table, delimiter="\t"), most)
+        return read_table(source, attrs.evolve(options.table, delimiter="\t"), max_rows)
+    table = read_table(source, options.table, max_rows)
+    if table.delimiter == " " and options.table.delimiter is None and _is_one_list(table, options):
+        return read_table(source, attrs.evolve(options.table, delimiter="\t"), max_rows)
     return table
 
 
@@ -78,15 +77,15 @@ def _without_list_marks(text: str) -> str | None:
     return plain if is_list and not any(is_numeric(line.split()[0]) for line in lines) else None
 
 
-def _is_one_list(table: Table, asked: ReadOptions) -> bool:
+def _is_one_list(table: Table, options: ReadOptions) -> bool:
     """Whether each line is one name, which has spaces, rather than several."""
     rows = table.rows
     lines = [" ".join(row.cells) for row in rows]
     words = [cell for row in rows for cell in row.cells]
-    if len(rows) < 2 or len(words) == len(rows) or asked.transpose is False:
+    if len(rows) < 2 or len(words) == len(rows) or options.transpose is False:
         return False
-    if asked.nodes is not None:
-        return sum(asked.is_node(tidy(line)) for line in lines) * 2 > len(lines)
+    if options.nodes is not None:
+        return sum(options.is_node(tidy(line)) for line in lines) * 2 > len(lines)
     widest = max(len(row.cells) for row in rows)
     if any(map(is_numeric, words)) or len(set(lines)) < len(lines) or len(set(words)) <= widest + 1:
         return False

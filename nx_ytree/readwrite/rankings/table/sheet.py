@@ -7,14 +7,14 @@ from functools import cache
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.rankings import headings as known
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.cells import any_number, is_no_value, is_numeric, is_overvote
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
+from nx_ytree.readwrite.rankings.vocabulary import any_number, is_no_value, is_numeric, is_overvote
 from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
 from nx_ytree.readwrite.text.source import either
-from nx_ytree.readwrite.text.tables import heading
+from nx_ytree.readwrite.text.tables import heading_key
 
 _CELLS_JUDGED = 50
 _SUMMARY_ROWS = 10
@@ -23,9 +23,9 @@ _SUMMARY_ROWS = 10
 class Sheet:
     """Each step takes the columns that it uses out of `rest`. What remains gets a note."""
 
-    def __init__(self, grid: Grid, asked: ReadOptions, *, is_literal: bool = False) -> None:
-        self.source, self.asked = grid.source, asked
-        self.ballots = Ballots(grid.source, asked)
+    def __init__(self, grid: Grid, options: ReadOptions, *, is_literal: bool = False) -> None:
+        self.source, self.options = grid.source, options
+        self.ballots = Ballots(grid.source, options)
         # What we write ourselves has no summaries, and no words that stand for no choice.
         self.is_literal = is_literal or grid.columns[-1].title.startswith(f"{known.RANK_OF} [")
         self.grid = grid if self.is_literal else self._without_stray_rows(grid)
@@ -37,12 +37,15 @@ class Sheet:
         if not grid.has_header and self.rest:  # Here an empty column is a place or an item.
             columns = self.grid.columns
             self.rest = columns[columns.index(self.rest[0]) : columns.index(self.rest[-1]) + 1]
-        self.use(c for name in asked.ignore for c in self.matching(name, "ignore"))
-        self.voter, self.count = self._one(asked.voter, "voter"), self._one(asked.count, "count")
+        self.use(c for name in options.ignore for c in self.matching(name, "ignore"))
+        self.voter, self.count = (
+            self._one(options.voter, "voter"),
+            self._one(options.count, "count"),
+        )
         self.use([self.voter, self.count])
-        named = (column for name in asked.columns for column in self.matching(name, "columns"))
+        named = (column for name in options.columns for column in self.matching(name, "columns"))
         self.chosen = [column for column in dict.fromkeys(named) if column in self.rest]
-        if not self.rest or (asked.columns and not self.chosen):
+        if not self.rest or (options.columns and not self.chosen):
             raise self.source.error(None, "no column is left for the rankings.")
 
     def error(self, *message: Part) -> FormatError:
@@ -54,7 +57,7 @@ class Sheet:
         self.rest = [column for column in self.rest if column not in used]
 
     def named(self, names: Collection[str]) -> list[Column]:
-        return [column for column in self.rest if heading(column.title) in names]
+        return [column for column in self.rest if heading_key(column.title) in names]
 
     def matching(self, wanted: str, option: str) -> list[Column]:
         """The columns with a heading, or else of a question, or else that fit a pattern."""
@@ -82,7 +85,7 @@ class Sheet:
         return None if name is None else self.matching(name, option)[0]
 
     def is_blank(self, text: str) -> bool:
-        return is_no_value(text) or self.asked.is_missing(text)
+        return is_no_value(text) or self.options.is_missing(text)
 
     def _filled(self, column: Column) -> list[str]:
         """Some of a column's distinct cells that are not blank."""
@@ -99,7 +102,7 @@ class Sheet:
 
     def are_nodes(self, texts: Collection[str]) -> bool:
         """Whether most of some names are in the tree."""
-        return 2 * sum(map(self.asked.is_node, texts)) > len(texts)
+        return 2 * sum(map(self.options.is_node, texts)) > len(texts)
 
     def cells(self, column: Column) -> list[str]:
         """The cells in the sampled rows."""
@@ -123,7 +126,7 @@ class Sheet:
             for row, text in zip(column.first_rows, column.texts, strict=True)
             if "." in text or "," in text
         )
-        mark = self.asked.table.decimal
+        mark = self.options.table.decimal
         return mark or decimal_mark(self.source, cells, self.grid.delimiter)
 
     def take_voter(self, column: Column) -> None:
@@ -178,7 +181,7 @@ class Sheet:
             if column is not None:
                 where = shown(column.title) if column.title else "the first column"
                 parts.append(f"{role} from {where}")
-        self.ballots.reading = "; ".join(parts)
+        self.ballots.description = "; ".join(parts)
         unused = (
             set(self.chosen).intersection(self.rest) if self.chosen else {*self.rest, *self.others}
         )
@@ -186,11 +189,12 @@ class Sheet:
         if others:
             names = [c.title or f"column {self.grid.columns.index(c) + 1}" for c in others]
             self.ballots.note(
-                f"left out {listed(names)}, as no part of the rankings. Choose the columns with ",
+                f"left out {listed(names)}, as not part of the rankings. "
+                "To silence this warning, choose the columns with ",
                 Option("columns"),
                 " or ",
                 Option("ignore"),
-                " to skip this note.",
+                ".",
             )
         return self.ballots
 
@@ -206,25 +210,25 @@ class Sheet:
             self.ballots.note(f"left out the header where it is repeated, first on {at}.")
         summaries = self._summaries(grid)
         if summaries:
-            rows = "a row that sums" if len(summaries) == 1 else "rows that sum"
-            self.ballots.note(f"left out {listed(summaries.values())}, as {rows} up the others.")
+            rows = "it summarises" if len(summaries) == 1 else "they summarise"
+            self.ballots.note(f"left out {listed(summaries.values())}, as {rows} the other rows.")
         return grid.without([*repeats, *summaries])
 
     def _summaries(self, grid: Grid) -> dict[int, str]:
         """The rows at either end that have nothing but numbers beside a word such as Total."""
-        titles = {heading(column.title) for column in grid.columns}
+        titles = {heading_key(column.title) for column in grid.columns}
         if len(grid.columns) < 2 or (titles & known.ITEM_NAMES and titles & known.RANK_NAMES):
             return {}
         found = {}
         for row in sorted({0, *range(max(0, len(grid) - _SUMMARY_ROWS), len(grid))} - {len(grid)}):
             texts = (column.text(row) for column in grid.columns)
             words = [text for text in texts if not is_no_value(text) and not is_numeric(text)]
-            if len(words) == 1 and not self.asked.is_node(words[0]):
+            if len(words) == 1 and not self.options.is_node(words[0]):
                 found[row] = words[0]
-        summaries = {r: w for r, w in found.items() if heading(w) in known.SUMMARY_NAMES}
+        summaries = {r: w for r, w in found.items() if heading_key(w) in known.SUMMARY_NAMES}
         if summaries:  # Beside an average, Max is no voter.
             first = min(summaries) - 1
-            statistics = (r for r, w in found.items() if heading(w) in known.STATISTIC_NAMES)
+            statistics = (r for r, w in found.items() if heading_key(w) in known.STATISTIC_NAMES)
             summaries |= {row: found[row] for row in statistics if row > first >= 0}
         places = known.places([column.title for column in grid.columns])
         ranked = [grid.columns[at] for at, place in places.items() if place.is_sure]

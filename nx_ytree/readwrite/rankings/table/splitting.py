@@ -14,10 +14,10 @@ from typing import Any
 
 from nx_ytree._routes import log_route
 from nx_ytree.readwrite.rankings.table.grid import Column, encoded, numbering, packed
-from nx_ytree.readwrite.text.source import MOST, Source, check_size
+from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
 from nx_ytree.readwrite.text.tables import tidy_cell
 
-FEWEST_CHARACTERS = 2**22  # With fewer, importing PyArrow takes longer than splitting in Python.
+MIN_CHARACTERS = 2**22  # With fewer, importing PyArrow takes longer than splitting in Python.
 _BLOCK_BYTES = 2**21
 # A cell of several lines, or a quote after spaces, which opens a cell only for Python's parser.
 _IRREGULAR = re.compile('\n|\0 +"')
@@ -27,16 +27,19 @@ RawColumn = tuple[list[str], Sequence[int]]  # Distinct cells by first appearanc
 
 def regular_columns(text: str, delimiter: str, start: int) -> list[RawColumn] | None:
     """Those from an offset on. None unless each line is one row, and all are equally wide."""
-    if len(text) < FEWEST_CHARACTERS or delimiter not in ",;\t|" or not find_spec("pyarrow"):
+    if len(text) < MIN_CHARACTERS or delimiter not in ",;\t|" or not find_spec("pyarrow"):
         return None
-    if len(text) > MOST["cells"] and text.count(delimiter) + text.count("\n") > MOST["cells"]:
+    if (
+        len(text) > MAX_SIZE["cells"]
+        and text.count(delimiter) + text.count("\n") > MAX_SIZE["cells"]
+    ):
         return None
     import pyarrow as pa
     from pyarrow import csv
 
     # With a last newline, a quote that is never closed shows as a cell of several lines.
     text = text if text.endswith("\n") else text + "\n"
-    most_columns = text.count(delimiter, start, text.index("\n", start)) + 1
+    max_columns = text.count(delimiter, start, text.index("\n", start)) + 1
     coded = pa.dictionary(pa.int32(), pa.string())
     try:
         data = pa.py_buffer(text.encode())
@@ -45,12 +48,12 @@ def regular_columns(text: str, delimiter: str, start: int) -> list[RawColumn] | 
             csv.ReadOptions(autogenerate_column_names=True, block_size=_BLOCK_BYTES),
             csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(
-                check_utf8=False, column_types={f"f{at}": coded for at in range(most_columns)}
+                check_utf8=False, column_types={f"f{at}": coded for at in range(max_columns)}
             ),
         )
     except (pa.ArrowInvalid, UnicodeError):
         return None
-    if table.num_columns > most_columns:  # The first row runs over several lines.
+    if table.num_columns > max_columns:  # The first row runs over several lines.
         return None
     columns = [_raw_column(column.combine_chunks()) for column in table.columns]
     if '"' in text and any(_IRREGULAR.search("\0".join(["", *cells])) for cells, _ in columns):

@@ -7,9 +7,8 @@ from itertools import repeat
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.rankings import headings as known
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.cells import any_number, is_numeric
 from nx_ytree.readwrite.rankings.table import blocks, bulk, orderings
 from nx_ytree.readwrite.rankings.table.blocks import Block
 from nx_ytree.readwrite.rankings.table.grid import Column
@@ -22,8 +21,9 @@ from nx_ytree.readwrite.rankings.table.numbers import (
     read_scale,
 )
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.rankings.vocabulary import any_number, is_numeric
 from nx_ytree.readwrite.text.numbers import is_number
-from nx_ytree.readwrite.text.tables import heading
+from nx_ytree.readwrite.text.tables import heading_key
 
 _DATE_OR_ADDRESS = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b.*|[^\s@]+@[^\s@]+")
 
@@ -45,12 +45,12 @@ def read(sheet: Sheet) -> Ballots:
     if kind in ("packed", "marks") or (len(columns) == 1 and blocks.is_packed(sheet, columns[0])):
         if kind == "marks":
             orderings.read_rows(sheet, orderings.marked_columns(sheet, columns), are_votes=True)
-            return sheet.finish("a mark for each item and place, one ballot a row", columns)
+            return sheet.finish("a mark for each item and place, one ballot per row", columns)
         orderings.read_rows(sheet, orderings.unpacked_columns(sheet, columns[0]))
         return sheet.finish("orderings, best first, one in each cell", columns)
     is_votes = kind == "places" or _are_sure_places(columns)
     orderings.read_rows(sheet, columns, are_votes=is_votes and not sheet.is_literal)
-    return sheet.finish("orderings, best first, one a row", columns)
+    return sheet.finish("orderings, best first, one per row", columns)
 
 
 def _are_sure_places(columns: Sequence[Column]) -> bool:
@@ -64,10 +64,10 @@ def _take_voter_and_count(sheet: Sheet) -> None:
     named = sheet.named(known.VOTER_NAMES | known.COUNT_NAMES)
     numeric = [c for c in sheet.rest if c.title and not (c.is_index or sheet.is_text(c))]
     doubtful = [column for column in named if column in numeric]
-    if doubtful and sheet.asked.layout != "orderings" and not blocks.is_headed(sheet):
+    if doubtful and sheet.options.layout != "orderings" and not blocks.is_headed(sheet):
         plain = [column for column in numeric if column not in named]
-        if sheet.asked.nodes is not None:
-            items.update(column for column in doubtful if sheet.asked.is_node(column.title))
+        if sheet.options.nodes is not None:
+            items.update(column for column in doubtful if sheet.options.is_node(column.title))
         elif not _are_rankings(sheet, plain):
             for extra in (doubtful, *([column] for column in doubtful[:4])):
                 if _are_rankings(sheet, [*plain, *extra]):
@@ -119,7 +119,7 @@ def _without_records(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
     cells = sheet.filled(first)
     if sheet.voter or (len(kept) < len(columns) and kept[:1] != columns[:1]):
         return [first, *others]
-    if len(cells) < 2 or len(others) < 2 or any(map(sheet.asked.is_node, cells)):
+    if len(cells) < 2 or len(others) < 2 or any(map(sheet.options.is_node, cells)):
         return [first, *others]
     items = {text for column in others for text in column.texts if not sheet.is_blank(text)}
     is_needless = len(items) <= len(others) or sheet.are_nodes(items)
@@ -129,7 +129,8 @@ def _without_records(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
         raise sheet.source.error(
             sheet.grid.lines[0],
             "the first column holds numbers that appear nowhere else, which may be voters or "
-            "counts. Head it voter or count, and the others 1st, 2nd and so on.",
+            'counts. Give it the heading "voter" or "count", and the others "1st", "2nd" '
+            "and so on.",
         )
     sheet.take_voter(first)
     return others
@@ -139,7 +140,7 @@ def _check_beside(sheet: Sheet, block: Block) -> None:
     """A column is left out only if it can be neither one more place nor the counts."""
     ranked = set(block.columns)
     for column in [] if sheet.chosen else [c for c in sheet.rest if c not in ranked]:
-        title, cells = heading(column.title), sheet.filled(column)
+        title, cells = heading_key(column.title), sheet.filled(column)
         could_count = sheet.count is None and all(map(str.isdecimal, cells))
         ignore = Option("ignore", column.title)
         if cells and could_count and title in known.MAYBE_COUNT_NAMES:
@@ -153,8 +154,9 @@ def _check_beside(sheet: Sheet, block: Block) -> None:
             )
         if block.kind in ("places", "names") and cells and _could_be_place(sheet, column, block):
             raise sheet.error(
-                f"the column {shown(column.title)} is not one of the places, but could be. Head it "
-                f"{known.ordinal(len(ranked) + 1)} in their manner, or leave it out with ",
+                f"the column {shown(column.title)} is not one of the places, but could be. "
+                f"Give it a heading like theirs for the {known.ordinal(len(ranked) + 1)} place, "
+                "or leave it out with ",
                 ignore,
                 ".",
             )
@@ -164,17 +166,20 @@ def _could_be_place(sheet: Sheet, column: Column, block: Block) -> bool:
     items = {text for other in block.columns for text in sheet.filled(other)}
     cells = sheet.filled(column)
     has_items = not items.isdisjoint(cells) or sheet.are_nodes(cells)
-    if not (has_items and sheet.is_text(column)) and heading(column.title) not in known.PLACE_WORDS:
+    if (
+        not (has_items and sheet.is_text(column))
+        and heading_key(column.title) not in known.PLACE_WORDS
+    ):
         return False
     rows = zip(sheet.cells(column), sheet.word_rows(block.columns), strict=True)
     return all(cell not in row for cell, row in rows)
 
 
 def _are_numbered_items(sheet: Sheet, columns: Sequence[Column]) -> bool:
-    """Whether rows of numbers list items. It is asked where they could also be ranks."""
-    asked = sheet.asked
-    if asked.layout is not None or asked.best is not None or sheet.is_literal:
-        return asked.layout == "orderings"
+    """Whether rows of numbers list items. Raises an error if they could also be ranks."""
+    options = sheet.options
+    if options.layout is not None or options.best is not None or sheet.is_literal:
+        return options.layout == "orderings"
     rows = sheet.word_rows(columns)
     cells = {cell for row in rows for cell in row}
     numbers = list(map(any_number, cells))
@@ -199,15 +204,17 @@ def _are_numbered_items(sheet: Sheet, columns: Sequence[Column]) -> bool:
 
 def _name_items(sheet: Sheet, titles: Sequence[str], cells: set[str]) -> bool:
     """Whether headings over numbers are items, and not places under another name."""
-    is_node = sheet.asked.is_node
-    if sheet.asked.nodes is not None and all(map(is_node, cells)):
+    is_node = sheet.options.is_node
+    if sheet.options.nodes is not None and all(map(is_node, cells)):
         return all(map(is_node, titles)) and not any(map(is_number, titles))
     if all(map(is_node, titles)):
         return True
     numbered = known.places(titles)
     if all(map(is_number, titles)):
         return cells.isdisjoint(titles) and not numbered
-    return len(numbered) < max(2, len(titles) - 1) and heading(titles[0]) not in known.PLACE_WORDS
+    return (
+        len(numbered) < max(2, len(titles) - 1) and heading_key(titles[0]) not in known.PLACE_WORDS
+    )
 
 
 def _layout_question(sheet: Sheet, *, fit: bool) -> FormatError:
@@ -226,8 +233,8 @@ def _layout_question(sheet: Sheet, *, fit: bool) -> FormatError:
 
 
 def _read_numbers(sheet: Sheet, columns: Sequence[Column]) -> Ballots:
-    asked, ballots, grid = sheet.asked, sheet.ballots, sheet.grid
-    are_scores = asked.layout == "scores"
+    options, ballots, grid = sheet.options, sheet.ballots, sheet.grid
+    are_scores = options.layout == "scores"
     if not sheet.chosen and not sheet.is_literal and not _are_rankings(sheet, columns):
         columns = [c for c in columns if not is_summary(sheet, c)] or columns
     names = _item_names(sheet, columns)
@@ -248,27 +255,29 @@ def _read_numbers(sheet: Sheet, columns: Sequence[Column]) -> Ballots:
         ):
             pairs = [(n, code) for n, code in zip(row, codes, strict=True) if n is not None]
             ballots.add_numbered(line, pairs, count, label, highest_first=scale.highest_first)
-    return sheet.finish(f"{scale.in_words()}; one ranking a row, one item a column", columns)
+    return sheet.finish(f"{scale.in_words()}; one ranking per row, one item per column", columns)
 
 
 def is_summary(sheet: Sheet, column: Column) -> bool:
-    return heading(column.title) in known.SUMMARY_NAMES and not sheet.asked.is_node(column.title)
+    return heading_key(column.title) in known.SUMMARY_NAMES and not sheet.options.is_node(
+        column.title
+    )
 
 
 def _check_for_strays(
     sheet: Sheet, columns: Sequence[Column], rows: Sequence[Sequence[float]]
 ) -> None:
     """A column of small codes, such as a group, would pass for an item that is always tied."""
-    if sheet.asked.layout or sheet.asked.best or sheet.chosen or len(rows) < 3:
+    if sheet.options.layout or sheet.options.best or sheet.chosen or len(rows) < 3:
         return
-    if any(map(is_strict, rows)) or all(sheet.asked.is_node(c.title) for c in columns):
+    if any(map(is_strict, rows)) or all(sheet.options.is_node(c.title) for c in columns):
         return
     if run := next(blocks.complete_runs(sheet, columns), None):
         others = [column.title for column in columns if column not in run]
         raise sheet.error(
             f"every ranking has a tie, and none would without {listed(others)}. Pass ",
             Option("columns", blocks.selection(sheet, run)),
-            " if that is no item, or else ",
+            " if that is not an item, or else ",
             Option("layout", "ranks"),
             ".",
         )
@@ -285,7 +294,7 @@ def _other_readings(
         choice = Option("columns", blocks.selection(sheet, run))
         advice = Message(" If only some columns are ranks, pass ", choice, " instead.")
     if sheet.voter is not None and not has_nodes:
-        is_voter = heading(sheet.voter.title) in known.VOTER_NAMES | known.QUERY_NAMES
+        is_voter = heading_key(sheet.voter.title) in known.VOTER_NAMES | known.QUERY_NAMES
         transposed = Message(" If each row is an item, add ", Option("transpose", True), ".")
         advice = Message(advice, "" if is_voter else transposed)
     are_whole = all(type(number) is int and number >= 0 for row in rows for number in row)

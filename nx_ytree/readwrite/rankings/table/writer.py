@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.rankings import headings as known
-from nx_ytree.readwrite.rankings.cells import is_no_value, is_numeric, is_overvote, is_write_in
-from nx_ytree.readwrite.rankings.outgoing import Outgoing
-from nx_ytree.readwrite.text.tables import heading, table_lines
+from nx_ytree.readwrite.rankings import vocabulary as known
+from nx_ytree.readwrite.rankings.ballots import RankingsToWrite
+from nx_ytree.readwrite.rankings.vocabulary import is_no_value, is_numeric, is_overvote, is_write_in
+from nx_ytree.readwrite.text.tables import heading_key, table_lines
 
 _RESERVED = frozenset().union(
     *(known.VOTER_NAMES, known.COUNT_NAMES, known.ITEM_NAMES, known.RANK_NAMES),
@@ -18,13 +18,13 @@ _RESERVED = frozenset().union(
 _Rows = Iterator[Sequence[object]]
 
 
-def lines(out: Outgoing, delimiter: str) -> Iterator[str]:
+def lines(out: RankingsToWrite, delimiter: str) -> Iterator[str]:
     extras: dict[str, Sequence[object]] = {}
     if out.voters is not None:
         extras["voter"] = out.voters
     elif out.layout == "long":
         extras[known.ROW_NUMBER] = range(1, len(out.coded) + 1)
-    # A blank ranking alone on its line would be passed over.
+    # A blank ranking alone on its line would be skipped.
     has_blank = len(set(out.coded.starts)) <= len(out.coded) and out.layout != "long"
     if has_blank or any(count != 1 for count in out.coded.counts):
         extras["count"] = out.coded.counts
@@ -32,7 +32,7 @@ def lines(out: Outgoing, delimiter: str) -> Iterator[str]:
     return table_lines(rows, delimiter)
 
 
-def _orderings(out: Outgoing, extras: dict[str, Sequence[object]]) -> _Rows:
+def _orderings(out: RankingsToWrite, extras: dict[str, Sequence[object]]) -> _Rows:
     coded, names = out.coded, out.names
     if coded.tied:
         raise FormatError(
@@ -52,7 +52,7 @@ def _orderings(out: Outgoing, extras: dict[str, Sequence[object]]) -> _Rows:
         yield [*cells, *map(names.__getitem__, row), *[""] * (width - len(row))]
 
 
-def _ranks(out: Outgoing, extras: dict[str, Sequence[object]]) -> _Rows:
+def _ranks(out: RankingsToWrite, extras: dict[str, Sequence[object]]) -> _Rows:
     names = out.names
     is_plain = all(map(_is_plain_heading, names)) and _has_plain_voters(out)
     is_plain = is_plain and set(names).isdisjoint(out.voters or ())
@@ -63,7 +63,7 @@ def _ranks(out: Outgoing, extras: dict[str, Sequence[object]]) -> _Rows:
         yield [*cells, *(rank.get(code, "") for code in range(len(names)))]
 
 
-def _long(out: Outgoing, extras: dict[str, Sequence[object]]) -> _Rows:
+def _long(out: RankingsToWrite, extras: dict[str, Sequence[object]]) -> _Rows:
     if out.voters is not None and len(set(out.voters) - {""}) < len(out.voters):
         raise FormatError(
             Message(
@@ -86,10 +86,10 @@ def _ranks_by_code(groups: Sequence[Sequence[int]]) -> dict[int, int]:
     return rank
 
 
-def _has_plain_voters(out: Outgoing) -> bool:
+def _has_plain_voters(out: RankingsToWrite) -> bool:
     """Whether no row will be taken for a total, or for a header."""
     voters = out.voters or []
-    words = {*map(heading, voters[:12] + voters[-12:])}
+    words = {*map(heading_key, voters[:12] + voters[-12:])}
     return words.isdisjoint(known.SUMMARY_NAMES | {"voter"})
 
 
@@ -106,7 +106,7 @@ def _is_plain_heading(name: str) -> bool:
     return (
         name[0].isalpha()
         and not re.search(r"\d", name)
-        and heading(name) not in _RESERVED
+        and heading_key(name) not in _RESERVED
         and _is_plain_item(name)
         and not is_numeric(name)
         and known.place_of(name) is None
