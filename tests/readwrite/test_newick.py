@@ -105,7 +105,7 @@ def test_the_user_picks_among_several_trees(read):
         read(text)
     assert set(read(text, index=0)) == {"a", "b", "r"}
     assert set(read(text, index=1)) == {"c;", "d", "s"}
-    with pytest.raises(OptionError, match="past the last"):
+    with pytest.raises(OptionError, match="index= is too large"):
         read(text, index=2)
 
 

@@ -200,7 +200,7 @@ def test_na_is_a_name_unless_the_tree_lacks_it(read):
         ("a,b,c\n2,0,1\n0,2,1\n", {}, "line 2: the rank 0 may mean"),
         ("a,a\n1,2\n", {}, "repeats the heading 'a'"),
         ("2,3,1\n1,3,2\n", {"layout": "ranks"}, "line 1: .*header=True"),
-        ("item,x,y\na,1,2\nb,2,1\n", {}, "one row an item"),
+        ("item,x,y\na,1,2\nb,2,1\n", {}, "one row per item"),
         ("voter,item,score\nx,a,9\n", {}, "scores, not ranks"),
         ("voter,item,rank\nx,a,1\nx,a,2\n", {}, "line 3: .*ranks 'a' twice"),
         ("voter,item,rank\nx,a,1\n,b,2\n", {}, "line 3: the voter is missing"),
@@ -218,7 +218,7 @@ def test_na_is_a_name_unless_the_tree_lacks_it(read):
         ('[["a", true]]', {}, "entry 1: True cannot be a name"),
         ('["a", "b"]', {"format": "json"}, "entry 1: expected a list"),
         ('{"items": ["a"], "rankings": [["b"]]}', {}, "'b' is not among the items"),
-        ('{"rankings": [["a"]], "counts": [1, 2]}', {}, '"counts" must list'),
+        ('{"rankings": [["a"]], "counts": [1, 2]}', {}, '"counts" must have one entry'),
     ],
 )
 def test_errors_name_the_cause_and_the_place(read, text, options, message):
