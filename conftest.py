@@ -55,7 +55,7 @@ def real_data():
 @pytest.fixture
 def compiled_route(monkeypatch):
     """Send even small work to the compiled kernels."""
-    monkeypatch.setattr("nx_ytree._routes.MOST_PLAIN_WORK", -1)
+    monkeypatch.setattr("nx_ytree._routes.MAX_PLAIN_WORK", -1)
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ from _timing import best_times, report
 
 import nx_ytree as nxy
 from nx_ytree.store.engines.ladybug.tables import definition
-from nx_ytree.store.schema.format_2 import NODE_TABLES, TABLES
+from nx_ytree.store.schema.formats import NODE_TABLES, TABLES
 from nx_ytree.store.schema.tables import BOOL, FLOAT, INT, INTS, TEXT, TEXTS
 
 SIZE = 100_000

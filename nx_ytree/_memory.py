@@ -9,7 +9,7 @@ from nx_ytree._remedies import Message
 from nx_ytree.exceptions import TooLargeError
 
 # Smaller requests are not checked, because reading the system's limits takes time.
-_ALWAYS_FITS = 2**27
+_MAX_UNCHECKED_BYTES = 2**27
 _ADDRESS_SPACE_BYTES = 2**47  # The limit if the system reports no other.
 
 
@@ -19,7 +19,7 @@ def check_memory(size: int, what: str, hint: str) -> None:
     `what` is the subject of the message, such as "A matrix of 10 distances". `hint` says what the
     user can do instead.
     """
-    if size > _ALWAYS_FITS and size > (free := _free_bytes()):
+    if size > _MAX_UNCHECKED_BYTES and size > (free := _free_bytes()):
         needed, available = _format_bytes(size), _format_bytes(free)
         problem = f"{what} needs {needed} of memory, and {available} is free. "
         raise TooLargeError(Message(problem, hint))

@@ -11,7 +11,7 @@ logger = logging.getLogger("nx_ytree")
 # A job is compiled if it would otherwise take longer than this, in nanoseconds. Loading Numba takes
 # about a second and compiling takes ten times as long, so a single call may lose time. The limit is
 # low because a program may repeat a call thousands of times.
-MOST_PLAIN_WORK = 10**8
+MAX_PLAIN_WORK = 10**8
 
 
 def is_worth_compiling(job: str, plain_work: int, max_length: int = 0) -> bool:
@@ -22,7 +22,7 @@ def is_worth_compiling(job: str, plain_work: int, max_length: int = 0) -> bool:
     (minutes, for hundreds of limbs), so the threshold grows with the square of their number.
     """
     limbs = max_length.bit_length() // 64 + 1
-    is_compiled = plain_work > MOST_PLAIN_WORK * max(limbs // 2, 1) ** 2
+    is_compiled = plain_work > MAX_PLAIN_WORK * max(limbs // 2, 1) ** 2
     log_route(job, "compiled" if is_compiled else "plain")
     return is_compiled
 

@@ -104,7 +104,9 @@ def moved_subtree(
     return subtree, images
 
 
-def chains(tree: RootedTree, nodes: Iterable[int]) -> tuple[dict[int, int], list[int]]:
+def rooted_subtree_nodes(
+    tree: RootedTree, nodes: Iterable[int]
+) -> tuple[dict[int, int], list[int]]:
     """The subtree induced by `nodes` and the root, without its lengths.
 
     Returns a dict from each of its nodes to that node's index, in preorder, and the index of each
@@ -114,9 +116,9 @@ def chains(tree: RootedTree, nodes: Iterable[int]) -> tuple[dict[int, int], list
     return number, induced_nodes(tree.parent, tree.head, [0, *nodes], number)[1]
 
 
-def joining(tree: RootedTree, nodes: Iterable[int]) -> tuple[RootedTree, dict[int, int]]:
+def rooted_subtree(tree: RootedTree, nodes: Iterable[int]) -> tuple[RootedTree, dict[int, int]]:
     """The subtree induced by `nodes` and the root, and the new number of each of its nodes."""
-    number, parent = chains(tree, nodes)
+    number, parent = rooted_subtree_nodes(tree, nodes)
     depth = [tree.depth[node] for node in number]
     lengths = [own - depth[up] for own, up in zip(depth, parent, strict=True)]
     return from_preorder(parent, lengths), number

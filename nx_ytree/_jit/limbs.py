@@ -32,7 +32,7 @@ def from_limbs(limbs: Limbs) -> list[int]:
 
 
 @intrinsic("limbs")
-def widened(limbs: Limbs, width: Width) -> list[int]:
+def as_wide_integers(limbs: Limbs, width: Width) -> list[int]:
     """Return rows of limbs as a sequence of wide integers.
 
     In compiled code the result is a view that does not own its memory, so keep `limbs` alive.
@@ -58,7 +58,7 @@ def bit_length(value: int) -> int:
 
 
 @inlined
-def rounded(value: int, exponent: int) -> float:
+def round_to_float(value: int, exponent: int) -> float:
     """Return `value * 2**exponent` as a correctly rounded float, as Python's division would."""
     shift = max(bit_length(value) - 62, 0)
     top = bits_from(value, shift)

@@ -13,7 +13,7 @@ from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.transform import Transform
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.tree_faults import not_a_y_tree
+from nx_ytree.model.tree_validation import not_a_y_tree
 from nx_ytree.model.types import Node, On, Ranking, Weight
 from nx_ytree.swaps.pair import (
     all_images,
@@ -198,13 +198,13 @@ def _find_swaps(
     check_choice("method", method, get_args(Method))
     rooted, effort = tree.rooted, checked_effort(effort)
     if method in ("best", "exact", "search"):
-        is_guided, must_be_least = method != "search", method != "best"
+        is_guided, must_be_optimal = method != "search", method != "best"
         return searched_swaps(
-            tree, source, target, effort, is_guided=is_guided, must_be_least=must_be_least
+            tree, source, target, effort, is_guided=is_guided, must_be_optimal=must_be_optimal
         )
     if method == "auto":
         swaps = upper_swaps(rooted, source, target)
-    elif rooted.starts is None:
+    elif not rooted.is_path_or_y_tree:
         raise not_a_y_tree(rooted, tree.labels)
     else:
         swaps = decompose_by_cycles(rooted, all_images(rooted, source, target))[::-1]

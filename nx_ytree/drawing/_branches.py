@@ -11,7 +11,7 @@ from typing import Generic
 
 import networkx as nx
 
-from nx_ytree.model.names import is_made_up
+from nx_ytree.model.names import is_generated_name
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.tree import as_tree
 from nx_ytree.model.types import Node
@@ -103,7 +103,7 @@ class Branches(Generic[Node]):
             if label in self._texts
             or (
                 isinstance(label, str)
-                and not is_made_up(label)
+                and not is_generated_name(label)
                 and _prefix_before_number(label) not in leaf_prefixes
             )
         }
@@ -113,7 +113,7 @@ class Branches(Generic[Node]):
         top = self._declared_root(G)
         if top is not None and (self.categories or self._is_balanced_root(top)):
             return self._first_branching_node(top)
-        if self.categories and self.tree.rooted.starts is None:
+        if self.categories and not self.tree.rooted.is_path_or_y_tree:
             return self._centre()
         return 0
 
@@ -218,7 +218,7 @@ def default_names(
     sets that fits: the moved nodes, items and leaves; the moved nodes and items; the moved nodes.
     """
     tree = branches.tree
-    is_path_or_y = tree.rooted.starts is not None
+    is_path_or_y = tree.rooted.is_path_or_y_tree
     limit = MAX_SMALL_TREE_NODES if is_path_or_y else _MAX_FULLY_LABELLED
     if len(drawn) == len(tree) <= limit:
         return dict(enumerate(tree.labels))
@@ -228,7 +228,7 @@ def default_names(
     categories = _categories_to_name(branches, drawn)
     names: dict[int, object] = {node: tree.labels[node] for node in (*categories, *sorted(named))}
     for node in categories:
-        if branches.above[node] in names or is_made_up(tree.labels[node]):
+        if branches.above[node] in names or is_generated_name(tree.labels[node]):
             names[node] = branches.name(node)
     return names
 

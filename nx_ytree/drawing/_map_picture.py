@@ -141,7 +141,7 @@ def _distances(
         coded.take(rows.tolist()), row_name=lambda index: coded.row_name(rows[index])
     )
     comparison = measure.compare(ballots, None, len(rows) * len(columns), as_floats=True)
-    blocks = BlockDistances(comparison, thread_count(None)).each_block(
+    blocks = BlockDistances(comparison, thread_count(None)).map_blocks(
         np.arange(len(rows)), columns, lambda _, block: comparison.finished(block, np.dtype(float))
     )
     return np.hstack(blocks, dtype=float)

@@ -193,7 +193,7 @@ class TreePicture:
         is_crowded = any(
             len(self._names[node]) > _MAX_INNER_NAME_LENGTH for node in only_children.values()
         )
-        return only_children if is_crowded and self._tree.starts is None else {}
+        return only_children if is_crowded and not self._tree.is_path_or_y_tree else {}
 
     def _name_text(self, node: int, point: complex) -> Annotation:
         size = _canvas.font_size() * (1 if len(self._names) <= _MAX_FULL_SIZE_LABELS else 0.85)

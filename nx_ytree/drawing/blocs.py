@@ -6,7 +6,7 @@ from nx_ytree._extras import require_extra
 from nx_ytree._options import check_on
 from nx_ytree.drawing._branches import Branches
 from nx_ytree.model.metrics import Metric
-from nx_ytree.model.orderings import unknown_items
+from nx_ytree.model.orderings import unknown_items_error
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.results import Clusters
 from nx_ytree.model.tree import Tree, as_tree
@@ -181,7 +181,7 @@ def draw_places(
     check_on(on)
     coded = as_profile(rankings, may_be_short=True)
     if on == "items" and not all(item in tree for item in coded.items):
-        raise unknown_items(tree, coded.items, "rankings", coded.places)
+        raise unknown_items_error(tree, coded.items, "rankings", coded.places)
     voters = _blocs.as_voters(coded, blocs, counts)
     table = _places_picture.place_table(voters, Branches(tree, G) if on == "items" else None)
     return _places_picture.draw(table, ax)

@@ -118,7 +118,7 @@ def draw_tree(
 
     colours = branches.colour_numbers(drawn, len(COLOURS))
     # On a path or a Y, the inner nodes are as likely to be items as the leaves are.
-    likely_items = branches.leaves if tree.rooted.starts is None else set(drawn)
+    likely_items = branches.leaves if not tree.rooted.is_path_or_y_tree else set(drawn)
     item_nodes = moved | (ranked or likely_items)
     categories = branches.categories - item_nodes
     styles = [

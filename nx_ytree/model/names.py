@@ -11,14 +11,14 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _GENERATED_NAME = re.compile(r"(?:root|centre|(?:inner|leaf|cluster)[0-9]+)'*")
 
 
-def tidy(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Strip spaces, replace invisible characters, and normalise accented letters (Unicode NFC)."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "").strip())
 
 
-def likeness(text: str) -> str:
+def name_key(text: str) -> str:
     """A key that is equal for names that differ only in case, character width or a final dot."""
     return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
@@ -35,6 +35,6 @@ def unused_name(name: str, taken: Container[Hashable]) -> str:
     return name
 
 
-def is_made_up(node: Hashable) -> bool:
+def is_generated_name(node: Hashable) -> bool:
     """Whether a name looks like one that the readers and builders generate for unnamed nodes."""
     return isinstance(node, str) and _GENERATED_NAME.fullmatch(node) is not None

@@ -12,7 +12,7 @@ from nx_ytree._messages import did_you_mean, shown
 from nx_ytree.exceptions import EmptyTreeError, UnknownNodeError
 from nx_ytree.model.lengths import Scale, checked_weight, to_lengths
 from nx_ytree.model.rooted import RootedTree, from_preorder, heavy_first_preorder, path_length
-from nx_ytree.model.tree_faults import as_undirected, label_advice, not_a_tree
+from nx_ytree.model.tree_validation import as_undirected, label_advice, not_a_tree
 from nx_ytree.model.types import Node, Weight
 
 _Derived = TypeVar("_Derived")

@@ -66,30 +66,30 @@ def distinct(items: Sequence[Item], name: str) -> set[Item]:
     return unique
 
 
-def mismatch(
+def mismatch_error(
     first: Collection[Hashable],
     first_name: str,
     second: Collection[Hashable],
     second_name: str,
     what: str = "items",
-    way_out: str = "",
+    hint: str = "",
 ) -> RankingError:
     """Build the error for two rankings that have different items, or different places.
 
-    `what` is "items" or "places". `way_out` is a hint to append to the message.
+    `what` is "items" or "places". `hint` is a hint to append to the message.
     """
     differences = []
     for own, name, other in ((first, first_name, set(second)), (second, second_name, set(first))):
         if unshared := [item for item in own if item not in other]:
             differences.append(f"only {name} has {listed(unshared)}")
-    hint = _CONVERT_HINT if any(isinstance(item, float) for item in second) else way_out
+    hint = _CONVERT_HINT if any(isinstance(item, float) for item in second) else hint
     problem = (
         f"{first_name} and {second_name} must have the same {what}, but {'; '.join(differences)}."
     )
     return RankingError(Message(problem, hint))
 
 
-def unknown_items(
+def unknown_items_error(
     tree: NumberedTree[Any],
     items: Sequence[Hashable],
     name: str,

@@ -427,7 +427,7 @@ def _validated_codes(
         _check_not_set("rankings", rankings)
     if isinstance(rankings, Mapping | Set):  # Such as a Counter, whose keys are rankings.
         rankings = list(rankings)
-    coded = as_profile(rankings, items=items, may_be_short=may_be_short, way_out=_KEEP_HINT)
+    coded = as_profile(rankings, items=items, may_be_short=may_be_short, hint=_KEEP_HINT)
     if coded.places is not None:
         raise WrongTypeError(
             "rankings[0] is a mapping, but a Profile holds orderings. "

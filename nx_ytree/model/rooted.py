@@ -28,6 +28,10 @@ class RootedTree(NamedTuple):
     head: Sequence[int]  # The top node of the heavy path that contains v.
     starts: tuple[int, int, int, int] | None  # None unless the tree is a path or a Y-tree.
 
+    @property
+    def is_path_or_y_tree(self) -> bool:
+        return self.starts is not None
+
 
 def common_ancestor(parent: Numbers, head: Numbers, u: int, v: int) -> int:
     """The lowest common ancestor of u and v, found in O(log n) jumps between heavy paths."""

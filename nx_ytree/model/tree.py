@@ -11,7 +11,7 @@ import attrs
 from nx_ytree._messages import did_you_mean, shown, warn
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.numbered_tree import NumberedTree, unweighted
-from nx_ytree.model.tree_faults import not_a_y_tree
+from nx_ytree.model.tree_validation import not_a_y_tree
 from nx_ytree.model.types import Graph, Item, Node, Weight
 
 __all__ = ["TreeMetric", "YTree"]
@@ -152,7 +152,7 @@ class YTree(TreeMetric[Node]):
         def from_graph(cls, G: Tree[Item], weight: Weight[Item] = "weight") -> YTree[Item]: ...
 
     def __attrs_post_init__(self) -> None:
-        if self._tree.rooted.starts is None:
+        if not self._tree.rooted.is_path_or_y_tree:
             raise not_a_y_tree(self._tree.rooted, self._tree.labels)
 
     @property

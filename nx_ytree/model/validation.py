@@ -36,8 +36,8 @@ from nx_ytree.model.orderings import (
     is_missing,
     items_of,
     looks_numeric,
-    mismatch,
-    unknown_items,
+    mismatch_error,
+    unknown_items_error,
 )
 from nx_ytree.model.partial import AnyRanking, AnyRankings, PartialRanking, check_among, tie_flags
 from nx_ytree.model.types import Item, On
@@ -120,18 +120,18 @@ def check_same_items(
     first: CheckedRanking[Any],
     other: CheckedRanking[Any],
     tree: NumberedTree[Any] | None,
-    way_out: str = "",
+    hint: str = "",
 ) -> None:
     """Raise `RankingError` if two rankings list different items.
 
     If `tree` is given and an item is not one of its nodes, the error reports that as the cause.
-    Otherwise the hint `way_out` is appended to the message.
+    Otherwise the hint `hint` is appended to the message.
     """
     if first.item_set != other.item_set:
         for ranking in (first, other):
             if tree is not None and not all(item in tree for item in ranking.listed):
-                raise unknown_items(tree, ranking.listed, ranking.name, ranking.places)
-        raise mismatch(first.listed, first.name, other.listed, other.name, way_out=way_out)
+                raise unknown_items_error(tree, ranking.listed, ranking.name, ranking.places)
+        raise mismatch_error(first.listed, first.name, other.listed, other.name, hint=hint)
 
 
 def warn_if_ranks(ranking: CheckedRanking[Any], tree: NumberedTree[Any]) -> None:
@@ -153,7 +153,7 @@ def as_profile(
     items: Iterable[Item] | None = None,
     may_be_short: bool = False,
     tree: NumberedTree[Any] | None = None,
-    way_out: str = "",
+    hint: str = "",
 ) -> CodedProfile[Item]:
     """Validate a collection of rankings and encode it. A `Profile` is not validated again.
 
@@ -161,12 +161,12 @@ def as_profile(
     - `may_be_short` allows plain lists to have different items. They may also differ if there is a
       `PartialRanking` among them, which shows that gaps are intended.
     - `tree` is the tree whose nodes are the items, if any. It is used to explain errors.
-    - `way_out` is the hint to append to the error for lists with different items.
+    - `hint` is the hint to append to the error for lists with different items.
     """
     if isinstance(rankings, HoldsCodes) and items is None:
         return attrs.evolve(rankings._coded, row_name=f"{name}[{{}}]".format)
     encoder = _ProfileEncoder(
-        name, None if items is None else declared_items(items), may_be_short, tree, way_out
+        name, None if items is None else declared_items(items), may_be_short, tree, hint
     )
     if isinstance(rankings, HoldsCodes):
         coded = rankings._coded
@@ -203,7 +203,7 @@ def profile_chunks(
     *,
     may_be_short: bool = False,
     tree: NumberedTree[Any] | None = None,
-    way_out: str = "",
+    hint: str = "",
 ) -> Iterator[tuple[int, CodedProfile[Item]]]:
     """Like `as_profile`, but read a stream of any length in chunks.
 
@@ -213,13 +213,13 @@ def profile_chunks(
         yield from rankings.coded_chunks()
         return
     if isinstance(rankings, HoldsCodes) or _is_table(rankings):
-        yield 0, as_profile(rankings, name, may_be_short=may_be_short, tree=tree, way_out=way_out)
+        yield 0, as_profile(rankings, name, may_be_short=may_be_short, tree=tree, hint=hint)
         return
     remaining, start = iter(_checked_iterable(rankings, name)), 0
     for first in remaining:
         length = len(first) if isinstance(first, Sized) else _ASSUMED_ROW_LENGTH
         rows = [first, *islice(remaining, _CHUNK_ITEMS // (length + 1))]
-        encoder = _ProfileEncoder[Item](name, None, may_be_short, tree, way_out, start)
+        encoder = _ProfileEncoder[Item](name, None, may_be_short, tree, hint, start)
         yield start, encoder.encode(rows)
         start += len(rows)
 
@@ -250,7 +250,7 @@ def carried_items(
         elif declared is None:
             name, declared = f"the items of {ranking.name}", previous
         elif not declared.has_same(previous):
-            raise mismatch(declared, name, previous, f"the items of {ranking.name}")
+            raise mismatch_error(declared, name, previous, f"the items of {ranking.name}")
     if declared is not None or not mentioned:
         return declared
     first = mentioned[0]
@@ -276,7 +276,7 @@ def ranked_nodes(
         return list(map(tree.index.__getitem__, wanted))
     except KeyError:
         if on == "items":
-            raise unknown_items(tree, items, name, places) from None
+            raise unknown_items_error(tree, items, name, places) from None
         raise _unknown_places(tree, wanted, name) from None
 
 
@@ -293,7 +293,7 @@ def _with_places_of(
     places = first.places or range(len(first.listed))
     item_at = dict(zip(other.places or range(len(other.listed)), other.listed, strict=True))
     if item_at.keys() != set(places):
-        raise mismatch(places, first.name, item_at, other.name, "places")
+        raise mismatch_error(places, first.name, item_at, other.name, "places")
     if first.tied or other.tied:
         raise RankingError(
             f"{first.name} and {other.name} cannot be compared, because one is a mapping and "
@@ -335,7 +335,7 @@ class _ProfileEncoder(Generic[Item]):
     items: Items[Item] | None
     may_be_short: bool
     tree: NumberedTree[Any] | None
-    way_out: str
+    hint: str
     start: int = 0
 
     def row_name(self, i: int) -> str:
@@ -353,7 +353,7 @@ class _ProfileEncoder(Generic[Item]):
                 self._without_padding(cells.tolist())
             )
             if headers and self.tree and not all(item in self.tree for item in coded.items):
-                raise unknown_items(self.tree, coded.items, self.name)
+                raise unknown_items_error(self.tree, coded.items, self.name)
         except RankingError as error:
             if headers is None:
                 raise
@@ -451,7 +451,7 @@ class _ProfileEncoder(Generic[Item]):
         for i, row in enumerate(rows):
             ranking = self._checked_row(row, i)
             if not may_be_short:
-                check_same_items(expected, ranking, self.tree, self.way_out)
+                check_same_items(expected, ranking, self.tree, self.hint)
             elif items is not None:
                 check_among(items, ranking.listed, ranking.name)
         raise AssertionError("The rankings are invalid as a batch, but no invalid row was found.")

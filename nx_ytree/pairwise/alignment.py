@@ -12,7 +12,7 @@ from nx_ytree.exceptions import RankingError
 from nx_ytree.model.coded import CodedProfile, ItemSource, code_array
 from nx_ytree.model.items import Items
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.orderings import check_headers, mismatch
+from nx_ytree.model.orderings import check_headers, mismatch_error
 from nx_ytree.model.validation import CheckedRanking, check_same_items
 
 _Coded = CodedProfile[Hashable]
@@ -20,7 +20,7 @@ _CODES_PER_CHUNK = 2**14  # Trades the size of a temporary index array against t
 _PRECEDENCE = get_args(ItemSource)  # An earlier source overrides a later one.
 
 
-def aligned(
+def align_profiles(
     left: _Coded, right: _Coded, may_be_short: bool, tree: NumberedTree[Any] | None, hint: str
 ) -> tuple[_Coded, _Coded]:
     """Return the two profiles with the same `items`, `item_source` and `places`.
@@ -72,7 +72,7 @@ def _recoded(profile: _Coded, items: Items[Hashable], source: ItemSource) -> _Co
     if profile.items is not items and profile.items != items:
         codes = code_array(len(items))
         table = np.array([items.codes[item] for item in profile.items], codes.typecode)
-        codes.frombytes(looked_up(table, codes_of(profile)).tobytes())
+        codes.frombytes(take_in_chunks(table, codes_of(profile)).tobytes())
     return attrs.evolve(profile, items=items, codes=codes, item_source=source)
 
 
@@ -95,7 +95,7 @@ def _with_places_of(left: _Coded, right: _Coded) -> _Coded:
     )
     column = {place: i for i, place in enumerate(right_places)}
     if column.keys() != set(left_places):
-        raise mismatch(left_places, names[0], right_places, names[1], "places")
+        raise mismatch_error(left_places, names[0], right_places, names[1], "places")
     reordered = codes_of(right).reshape(len(right), -1)[:, [column[place] for place in left_places]]
     codes = array(right.codes.typecode, reordered.tobytes())
     return attrs.evolve(right, codes=codes, places=left.places)
@@ -106,7 +106,7 @@ def codes_of(profile: _Coded) -> NDArray[Any]:
     return np.frombuffer(profile.codes, profile.codes.typecode)
 
 
-def looked_up(table: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+def take_in_chunks(table: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
     """Return `table[codes]`, in chunks, so that NumPy makes no 64-bit copy of all the codes."""
     out = np.empty(len(codes), table.dtype)
     for start in range(0, len(codes), _CODES_PER_CHUNK):

@@ -21,7 +21,7 @@ class BlockDistances:
         self.pair_work = comparison.kernel.pair_work
         comparison.kernel.compile(comparison.rows)
 
-    def each_block(
+    def map_blocks(
         self, rows: IntArray, others: IntArray, use: Callable[[slice, Values], _Result]
     ) -> list[_Result]:
         """Compare `rows` with `others` in blocks, and return `use(part, values)` for each block.
@@ -59,5 +59,5 @@ class BlockDistances:
         def keep(part: slice, values: Values) -> None:
             out[:, part] = self.floats(values)
 
-        self.each_block(rows, rows, keep)
+        self.map_blocks(rows, rows, keep)
         return out

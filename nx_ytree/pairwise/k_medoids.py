@@ -297,7 +297,7 @@ class _Refiner:
 
     def _evaluate(self, medoids: IntArray, group: WeightedRows) -> tuple[float, Assignment]:
         """Return the cost of `medoids` for the rankings in `group`, and their assignment."""
-        parts = self.distances.each_block(
+        parts = self.distances.map_blocks(
             medoids, group.rows, lambda _, values: _assign(self.distances.floats(values))
         )
         current = Assignment(*map(np.concatenate, zip(*parts, strict=True)))
@@ -332,7 +332,7 @@ class _Refiner:
                 self.distances.floats(values), current.part(part), group.weights[part], k
             )
 
-        total: FloatArray = np.sum(self.distances.each_block(candidates, group.rows, of_part), 0)
+        total: FloatArray = np.sum(self.distances.map_blocks(candidates, group.rows, of_part), 0)
         return total
 
 
@@ -344,7 +344,7 @@ def _final_clusters(
     Returns the medoids, each distinct ranking's cluster, the clusters' sizes in voters, and the
     cost in the tree's units. Clusters are numbered from the largest.
     """
-    parts = distances.each_block(
+    parts = distances.map_blocks(
         medoids, np.arange(len(counts)), lambda _, values: (values.argmin(0), values.min(0))
     )
     cluster, nearest = map(np.concatenate, zip(*parts, strict=True))
@@ -417,7 +417,7 @@ def _distances_to_clusters(
         strip = slice(top, top + _STRIP_HEIGHT)
         products = partial(_block_products, distances, members[strip], members[top:])
         row_totals, column_totals = zip(
-            *distances.each_block(rows[strip], rows[top:], products), strict=True
+            *distances.map_blocks(rows[strip], rows[top:], products), strict=True
         )
         totals[strip] += sum(row_totals)
         totals[top + _STRIP_HEIGHT :] += np.concatenate(column_totals)[_STRIP_HEIGHT:]

@@ -169,7 +169,7 @@ class SearchingKernel(Kernel):
     """A kernel that searches, and raises `SearchLimitError` if a pair exceeds its search limit."""
 
     @abstractmethod
-    def for_a_matrix(self, patience: int, *, marks_unknown: bool) -> "SearchingKernel":
+    def with_search_limit(self, patience: int, *, marks_unknown: bool) -> "SearchingKernel":
         """Return a copy whose search limit is multiplied by `patience`.
 
         With `marks_unknown`, the copy writes `UNKNOWN` for a pair that exceeds the limit, instead

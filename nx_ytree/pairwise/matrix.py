@@ -176,7 +176,7 @@ class _MatrixFiller:
         `_PROBED_PAIRS`.
         """
         rows, others, bounds = self.comparison.rows, self.comparison.others, self.comparison.bounds
-        self.kernel = kernel.for_a_matrix(1, marks_unknown=fallback is not None)
+        self.kernel = kernel.with_search_limit(1, marks_unknown=fallback is not None)
         if fallback is not None and bounds is not None:
             lower, upper = bounds
             self.with_fallback = WithFallback(self.kernel, upper if fallback == "upper" else lower)
@@ -189,7 +189,7 @@ class _MatrixFiller:
                 # Probe in the direction that the matrix uses, as the other may take longer.
                 i, j = np.minimum(i, j), np.maximum(i, j)
             self.kernel.probe(rows[i], others[j])
-            self.kernel = kernel.for_a_matrix(_LIMIT_FACTOR_AFTER_PROBE, marks_unknown=False)
+            self.kernel = kernel.with_search_limit(_LIMIT_FACTOR_AFTER_PROBE, marks_unknown=False)
 
     def fill_in_threads(self, threads: int) -> None:
         """Compute all tiles in this process, with at most the given number of threads."""

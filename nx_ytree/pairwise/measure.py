@@ -16,7 +16,7 @@ from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.types import Bound, On
 from nx_ytree.model.validation import as_profile, profile_chunks
-from nx_ytree.pairwise.alignment import aligned
+from nx_ytree.pairwise.alignment import align_profiles
 from nx_ytree.pairwise.kernel import Comparison
 
 Coded = CodedProfile[Hashable]
@@ -37,7 +37,7 @@ class Measure(ABC):
 
     @property
     @abstractmethod
-    def advice_for_short_lists(self) -> str:
+    def hint_for_short_lists(self) -> str:
         """The hint that ends the error message if plain lists do not have the same items."""
 
     @abstractmethod
@@ -56,7 +56,7 @@ class Measure(ABC):
             name,
             may_be_short=self._allows_short_lists,
             tree=self._item_tree,
-            way_out=self.advice_for_short_lists,
+            hint=self.hint_for_short_lists,
         )
 
     def read_in_chunks(self, rankings: AnyRankings[Hashable]) -> Iterator[tuple[int, Coded]]:
@@ -66,7 +66,7 @@ class Measure(ABC):
             "rankings",
             may_be_short=self._allows_short_lists,
             tree=self._item_tree,
-            way_out=self.advice_for_short_lists,
+            hint=self.hint_for_short_lists,
         )
 
     def with_items_of(self, query: Coded, chunk: Coded) -> Coded:
@@ -98,8 +98,8 @@ class Measure(ABC):
         return self.prepare(left, left if right is None else right, pairs, as_floats)
 
     def _align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
-        hint = self.advice_for_short_lists
-        return aligned(left, right, self._allows_short_lists, self._item_tree, hint)
+        hint = self.hint_for_short_lists
+        return align_profiles(left, right, self._allows_short_lists, self._item_tree, hint)
 
     @property
     def _allows_short_lists(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from nx_ytree._messages import listed
 from nx_ytree._options import check_progress
 from nx_ytree.exceptions import RankingError
-from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.types import Progress
 from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
@@ -66,7 +66,7 @@ def _partners(left: Coded, right: Coded) -> Coded:
         "or pass lists to pair the rows by order."
     )
     if row_of.keys() != set(left.labels):
-        raise mismatch(left.labels, "rankings", right.labels, "others", "labels", hint)
+        raise mismatch_error(left.labels, "rankings", right.labels, "others", "labels", hint)
     for labels in (left.labels, right.labels):
         if len(labels) > len(row_of):
             ordered = sorted(labels, key=row_of.__getitem__)

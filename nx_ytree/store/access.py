@@ -28,7 +28,7 @@ from nx_ytree.store.schema.catalogue import (
     read_catalogue,
     read_version,
 )
-from nx_ytree.store.schema.format_2 import FORMAT, NAMES_ADDED_IN_FORMAT_2
+from nx_ytree.store.schema.formats import FORMAT, NAMES_ADDED_IN_FORMAT_2
 from nx_ytree.store.schema.values import is_unicode
 from nx_ytree.store.user_queries import checked_parameter
 

@@ -20,7 +20,7 @@ from nx_ytree.exceptions import (
     UnknownNodeError,
     UnstorableError,
 )
-from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.store.engines.protocol import Change, Engine, Statement, Step
 from nx_ytree.store.rows.derived import EncodedClusters, EncodedLinks
 from nx_ytree.store.rows.profiles import (
@@ -41,7 +41,7 @@ from nx_ytree.store.schema.catalogue import (
     cluster_range,
     read_catalogue,
 )
-from nx_ytree.store.schema.format_2 import (
+from nx_ytree.store.schema.formats import (
     FORMAT,
     HAS_NODE,
     HAS_RANKING,
@@ -141,7 +141,9 @@ class Draft:
             may_omit_items = has_short_rows or batch.item_source == "unknown"
             stored, given = set(items), set(batch.items)
             if not (given <= stored if may_omit_items else given == stored):
-                raise mismatch(items, f"the profile {shown(name)}", batch.items, "the new batch")
+                raise mismatch_error(
+                    items, f"the profile {shown(name)}", batch.items, "the new batch"
+                )
             rows = rows.with_items_of(head)
         if head.size and head.labelled != (batch.labels is not None):
             raise RankingError(

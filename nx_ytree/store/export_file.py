@@ -23,7 +23,7 @@ from nx_ytree.model.coded import CodedProfile, ItemSource, code_array, row_start
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Item, Node
-from nx_ytree.readwrite.text.labels import without_controls
+from nx_ytree.readwrite.text.labels import escape_controls
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath, access_error
 from nx_ytree.store.access import Access
@@ -59,7 +59,7 @@ from nx_ytree.store.schema.catalogue import (
     info_from,
     read_version,
 )
-from nx_ytree.store.schema.format_2 import EXPORT_MARK, FORMAT, check_format
+from nx_ytree.store.schema.formats import EXPORT_MARK, FORMAT, check_format
 from nx_ytree.store.schema.values import decode, encode_record, is_unicode
 
 # The values of the fields that format 1 lacks, or that a line may omit.
@@ -117,7 +117,7 @@ def write_export(access: Access, path: FilePath) -> None:
     name = export_path(path)
 
     def write(run: Run, catalogue: Catalogue) -> None:
-        write_text(name, map(without_controls, _lines(run, catalogue, access.location)))
+        write_text(name, map(escape_controls, _lines(run, catalogue, access.location)))
 
     access.read(write)
 

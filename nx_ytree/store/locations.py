@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import OptionError
 from nx_ytree.readwrite.text.paths import FilePath, checked_path
-from nx_ytree.store.schema.format_2 import EXPORT_MARK
+from nx_ytree.store.schema.formats import EXPORT_MARK
 
 # The option for logging in, as Python and the command line spell it.
 LOGIN = Advice("auth=", "--user")

@@ -33,7 +33,7 @@ from nx_ytree.pairwise.linear_assignment import (
     shortest_paths,
 )
 from nx_ytree.pairwise.measure import Coded
-from nx_ytree.swaps.kernel import Ints, Nodes, Quantity, Units, exact_units, longest
+from nx_ytree.swaps.kernel import Ints, Nodes, Quantity, Units, exact_units, length_limit
 from nx_ytree.swaps.matrix import SwapMeasure, SwapSpace
 
 _MAX_TIES = 20  # Reporting more would mean evaluating more rankings that cannot win.
@@ -124,7 +124,7 @@ def _half_displacement_costs(space: SwapSpace, rows: Nodes, counts: Sequence[int
     paths of a permutation go up as far as they go down, so their upward parts add up to D/2.
     """
     subtree, size, voters = space.subtree, space.size, sum(counts)
-    fits_int64 = voters * (space.tree.derived(longest) + 1) * (size + 1) < _MAX_INT64_TOTAL
+    fits_int64 = voters * (space.tree.derived(length_limit) + 1) * (size + 1) < _MAX_INT64_TOTAL
     dtype = np.dtype(np.int64 if fits_int64 else object)
     check_memory(
         size * len(subtree.parent) * (_INT64_ENTRY_BYTES if fits_int64 else _OBJECT_ENTRY_BYTES),
@@ -293,7 +293,7 @@ class _Incumbent:
         self.spent = 0
         self.voters = sum(counts)
         self.shares = np.array([count / self.voters for count in counts])
-        self.float_shift = max(space.tree.derived(longest).bit_length() - _MAX_FLOAT_BITS, 0)
+        self.float_shift = max(space.tree.derived(length_limit).bit_length() - _MAX_FLOAT_BITS, 0)
         self.pairs = len(rows) * min(len(rows), _EXPECTED_CANDIDATES)
         # Each kernel, and the number of pairs that it was chosen for.
         self.kernels: dict[Quantity, tuple[Kernel, int]] = {}

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree._jit.decorators import always_inlined, inlined
-from nx_ytree._jit.limbs import Limbs, Width, bits_from, from_limbs, rounded, to_limbs
+from nx_ytree._jit.limbs import Limbs, Width, bits_from, from_limbs, round_to_float, to_limbs
 from nx_ytree._trees import Starts
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -33,7 +33,7 @@ _MAX_FLOAT_RESULT = 2**1000  # Safely below the largest float, which is nearly 2
 always_inlined(common_ancestor)  # Marked here, because `model` may not import `_jit`.
 
 
-def longest(tree: NumberedTree[Any]) -> int:
+def length_limit(tree: NumberedTree[Any]) -> int:
     """Return a length that no distance or bound on this tree exceeds."""
     return 2 * sum(tree.rooted.depth)
 
@@ -55,7 +55,7 @@ class Units(NamedTuple):
 
 def exact_units(tree: NumberedTree[Any]) -> Units:
     """Return int64 units if every length on this tree fits, and otherwise Python integers."""
-    return Units(np.dtype(np.int64 if tree.derived(longest) < 2**63 else object))
+    return Units(np.dtype(np.int64 if tree.derived(length_limit) < 2**63 else object))
 
 
 def result_units(tree: NumberedTree[Any], as_floats: bool) -> Units:
@@ -66,7 +66,7 @@ def result_units(tree: NumberedTree[Any], as_floats: bool) -> Units:
     """
     kind, denominator = tree.scale.kind, tree.scale.denominator
     wants_floats = kind == "float" or (as_floats and kind == "int")
-    if wants_floats and tree.derived(longest) // denominator < _MAX_FLOAT_RESULT:
+    if wants_floats and tree.derived(length_limit) // denominator < _MAX_FLOAT_RESULT:
         return Units(np.dtype(np.float64), 1 - denominator.bit_length())
     return exact_units(tree)
 
@@ -81,7 +81,7 @@ class PackedTree(NamedTuple):
     starts: Starts
 
 
-def packed(
+def pack_tree(
     parent: Sequence[int], head: Sequence[int], depth: Sequence[int], starts: Starts
 ) -> PackedTree:
     """Return a tree's lists as a `PackedTree`, with enough limbs for any distance on it."""
@@ -93,10 +93,10 @@ def packed(
     return PackedTree(*arrays, to_limbs(depth, width), (0,) * width, starts)
 
 
-def packed_tree(tree: NumberedTree[Any]) -> PackedTree:
+def pack_whole_tree(tree: NumberedTree[Any]) -> PackedTree:
     """Return the whole of `tree` as a `PackedTree`."""
     rooted = tree.rooted
-    return packed(rooted.parent, rooted.head, rooted.depth, rooted.starts or (0, 0, 0, 0))
+    return pack_tree(rooted.parent, rooted.head, rooted.depth, rooted.starts or (0, 0, 0, 0))
 
 
 class TileOutput(NamedTuple):
@@ -110,17 +110,17 @@ class TileOutput(NamedTuple):
     offsets: Ints
     firsts: Ints  # For each row, the first other that is needed.
     cutoffs: Floats  # For each row. If D/2 is above this, D/2 may be written as the result.
-    cell_words: int  # The number of limbs in an exact result, or 0 if the results are floats.
+    cell_limbs: int  # The number of limbs in an exact result, or 0 if the results are floats.
     exponent: int  # A float result is the exact result times 2**exponent.
 
 
 @inlined
-def put(output: TileOutput, cell: int, value: int) -> None:
+def write_cell(output: TileOutput, cell: int, value: int) -> None:
     """Write the exact length `value` to one cell, as a float or as limbs."""
-    if output.cell_words == 0:
-        output.floats[cell] = rounded(value, output.exponent)
-    for limb in range(output.cell_words):
-        output.limbs[cell * output.cell_words + limb] = bits_from(value, 64 * limb)
+    if output.cell_limbs == 0:
+        output.floats[cell] = round_to_float(value, output.exponent)
+    for limb in range(output.cell_limbs):
+        output.limbs[cell * output.cell_limbs + limb] = bits_from(value, 64 * limb)
 
 
 class PlainKernel(Kernel):
@@ -156,7 +156,7 @@ class CompiledKernel(Kernel):
 
     def __init__(self, units: Units, pair_work: int, width: int) -> None:
         self.units, self.dtype, self.pair_work = units, units.dtype, pair_work
-        self.cell_words = width if units.dtype == object else int(units.dtype == np.int64)
+        self.cell_limbs = width if units.dtype == object else int(units.dtype == np.int64)
 
     @abstractmethod
     def run(self, rows: Nodes, others: Nodes, output: TileOutput, /) -> None:
@@ -175,7 +175,7 @@ class CompiledKernel(Kernel):
             self._write(cells.view(np.int64), rows, others, offsets, firsts, cutoffs)
             return
         # Compiled code cannot write Python integers, so it writes limbs, which are converted here.
-        limbs = np.zeros((len(rows), len(others), self.cell_words), np.int64)
+        limbs = np.zeros((len(rows), len(others), self.cell_limbs), np.int64)
         block_offsets = np.arange(len(rows)) * len(others)
         self._write(limbs.reshape(-1), rows, others, block_offsets, firsts, None)
         for row, offset, first in zip(limbs, offsets, firsts, strict=True):
@@ -196,6 +196,6 @@ class CompiledKernel(Kernel):
         # Arrays received over a network can be read-only, and Numba would compile again for those.
         rows, others = (np.require(array, requirements=["C", "W"]) for array in (rows, others))
         output = TileOutput(
-            limbs, floats, offsets, firsts, limits, self.cell_words, self.units.exponent
+            limbs, floats, offsets, firsts, limits, self.cell_limbs, self.units.exponent
         )
         self.run(rows, others, output)

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree._jit.entry_point import entry_point
-from nx_ytree._jit.limbs import Limbs, bits_from, from_limbs, widened
+from nx_ytree._jit.limbs import Limbs, as_wide_integers, bits_from, from_limbs
 from nx_ytree.model.arrays import Codes, is_integer_array
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import items_of
 from nx_ytree.model.types import Node, On, Ordering
-from nx_ytree.swaps.kernel import Nodes, PackedTree, packed_tree
+from nx_ytree.swaps.kernel import Nodes, PackedTree, pack_whole_tree
 from nx_ytree.swaps.y_tree import excess
 
 # Integer items are looked up in an array, which is faster than a dict, unless that array would need
@@ -44,7 +44,7 @@ def long_lengths(
             source, target = source[target], source
     except (KeyError, TypeError):
         return None
-    arrays = tree.derived(packed_tree)
+    arrays = tree.derived(pack_whole_tree)
     out = np.empty((2, len(arrays.width)), np.int64)
     images, unmatched = np.arange(len(tree), dtype=np.int32), np.zeros(len(tree), np.bool_)
     is_valid = len(source) == len(target) and y_pair(arrays, source, target, images, unmatched, out)
@@ -102,7 +102,7 @@ def y_pair(
         unmatched[node] = False
     # The same sum as in `y_lengths`, but branch-free, which avoids mispredictions on long rankings.
     _, b0, c0, _ = tree.starts
-    depth = widened(tree.depth, tree.width)
+    depth = as_wide_integers(tree.depth, tree.width)
     half = depth[0]
     a_to_b = b_to_a = 0
     for i in range(len(source)):

@@ -10,7 +10,7 @@ from nx_ytree.model.coded import CodedProfile
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.types import On
 from nx_ytree.model.validation import ranked_nodes
-from nx_ytree.pairwise.alignment import codes_of, looked_up
+from nx_ytree.pairwise.alignment import codes_of, take_in_chunks
 from nx_ytree.pairwise.kernel import Comparison, Kernel
 from nx_ytree.pairwise.measure import Coded, Measure
 from nx_ytree.swaps.kernel import Nodes, Quantity, Units, result_units
@@ -26,7 +26,7 @@ class SwapMeasure(Measure):
     _space: "SwapSpace | None" = None  # Kept because a stream's chunks all have the same items.
 
     @property
-    def advice_for_short_lists(self) -> str:
+    def hint_for_short_lists(self) -> str:
         return DIFFERENT_ITEMS_HINT
 
     def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
@@ -75,7 +75,9 @@ class SwapSpace:
         nodes = ranked_nodes(tree, like.items, like.places, like.row_name(0), on)
         rooted = tree.rooted
         number: dict[int, int] = {}
-        self.subtree = induced_subtree(rooted.parent, rooted.depth, rooted.head, nodes or [0], number)
+        self.subtree = induced_subtree(
+            rooted.parent, rooted.depth, rooted.head, nodes or [0], number
+        )
         self.solver = solver_for(self.subtree)
         self.is_y = self.solver.kernels == "y_matrix"
         self._kernels: YKernels | TreeKernels
@@ -91,7 +93,7 @@ class SwapSpace:
         """The rows of a strict profile of these items and places, with shape (rankings, size)."""
         codes, shape = codes_of(profile), (len(profile), self.size)
         if self.on == "items":
-            return looked_up(self.nodes, codes).reshape(shape)
+            return take_in_chunks(self.nodes, codes).reshape(shape)
         rows = np.empty(shape, self.nodes.dtype)
         np.put_along_axis(rows, codes.reshape(shape), self.nodes, axis=1)
         return cast(Nodes, rows)

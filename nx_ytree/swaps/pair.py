@@ -173,11 +173,11 @@ def searched_swaps(
     effort: float,
     *,
     is_guided: bool,
-    must_be_least: bool,
+    must_be_optimal: bool,
 ) -> tuple[Swaps, int]:
     """The cheapest swaps that the search finds, in order, and a proved lower bound.
 
-    If they are not proved optimal and `must_be_least` is true, raises `SearchLimitError`.
+    If they are not proved optimal and `must_be_optimal` is true, raises `SearchLimitError`.
     """
     rooted = tree.rooted
     lower, upper = length_bounds(rooted, source, target)
@@ -188,7 +188,7 @@ def searched_swaps(
     result = search.guided(lower) if is_guided else search.unguided()
     if result.is_optimal:
         lower = result.cost
-    elif must_be_least:
+    elif must_be_optimal:
         raise search_limit_error(tree.scale, (lower, upper), result, effort, _BEST_SWAPS_HINT)
     if result.swaps is None:
         return upper_swaps(rooted, source, target), lower

@@ -33,7 +33,7 @@ from nx_ytree.swaps.kernel import (
     Quantity,
     TileOutput,
     Units,
-    longest,
+    length_limit,
 )
 from nx_ytree.swaps.lower_bound import MAX_MOVES_FOR_COVER, NO_LIMIT
 from nx_ytree.swaps.pair import length_bounds, moves_of, search_limit_error
@@ -99,7 +99,9 @@ class TreeKernels:
         if quantity == "exact":
             plain_work *= _BOUNDS_PER_DISTANCE
         tile = None
-        if is_worth_compiling("Swaps on a tree", pairs * plain_work, self.tree.derived(longest)):
+        if is_worth_compiling(
+            "Swaps on a tree", pairs * plain_work, self.tree.derived(length_limit)
+        ):
             tile = self._choose_tile(quantity, units, pairs, max_steps_for(effort))
         if quantity == "exact":
             return _ExactKernel(self.tree, tile, units, plain_work, effort)
@@ -213,7 +215,7 @@ class _Tile(CompiledKernel):
     def are_unknown(self, values: Values) -> Values:
         """A mask of the values for which the tile could not prove an exact distance."""
         if self.dtype.hasobject:
-            return np.asarray(values == np.array(2 ** (64 * self.cell_words) - 1, object))
+            return np.asarray(values == np.array(2 ** (64 * self.cell_limbs) - 1, object))
         return np.asarray(values.view(np.int64) == -1)
 
 
@@ -293,7 +295,7 @@ class _ExactKernel(SearchingKernel):
         effort: float,
     ) -> None:
         # The labels are not kept, because an executor may be unable to unpickle them.
-        self.tree, self.scale, self.longest = tree.rooted, tree.scale, tree.derived(longest)
+        self.tree, self.scale, self.longest = tree.rooted, tree.scale, tree.derived(length_limit)
         self.tile, self.units, self.dtype = tile, units, units.dtype
         self.pair_work = plain_work if tile is None else tile.pair_work
         self.effort, self.effort_factor = effort, 1
@@ -310,7 +312,7 @@ class _ExactKernel(SearchingKernel):
     def search_work(self) -> int:
         return self.single_pair_work + (self.tile.search_work if self.tile else 0)
 
-    def for_a_matrix(self, patience: int, *, marks_unknown: bool) -> SearchingKernel:
+    def with_search_limit(self, patience: int, *, marks_unknown: bool) -> SearchingKernel:
         kernel = copy.copy(self)
         kernel.effort_factor, kernel.marks_unknown = patience, marks_unknown
         kernel.cached_lengths = {}

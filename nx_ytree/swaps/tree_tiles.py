@@ -21,16 +21,16 @@ from nx_ytree._jit.entry_point import entry_point
 from nx_ytree._jit.limbs import (
     Limbs,
     Width,
+    as_wide_integers,
     bits_from,
     from_limbs,
     plus_shifted,
-    rounded,
+    round_to_float,
     to_limbs,
-    widened,
 )
 from nx_ytree._trees import half_displacement, moved_subtree
 from nx_ytree.model.rooted import Numbers
-from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, put
+from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, write_cell
 from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search
 from nx_ytree.swaps.solvers import subtree_bounds
@@ -117,7 +117,7 @@ def tree_tile(
 ) -> None:
     """Write the quantity for each row and other. EXACT is unknown unless the bounds meet."""
     parent, head = tree.parent, tree.head
-    depth = widened(tree.lengths.depth, tree.lengths.width)
+    depth = as_wide_integers(tree.lengths.depth, tree.lengths.width)
     work = _workspace_in(scratch, tree.lengths)
     number = np.empty(len(depth), np.int64)
     with_lower, with_upper = quantity != UPPER, quantity != LOWER and quantity != EXCESS
@@ -125,14 +125,14 @@ def tree_tile(
         for j in range(max(output.firsts[i], 0), len(others)):
             source, target, cell = rows[i], others[j], output.offsets[i] + j
             value = half = half_displacement(parent, depth, head, source, target)
-            if quantity == EXCESS or rounded(half, output.exponent) <= output.cutoffs[i]:
+            if quantity == EXCESS or round_to_float(half, output.exponent) <= output.cutoffs[i]:
                 subtree, images = moved_subtree(parent, depth, head, source, target, number)
                 lower, upper = subtree_bounds(subtree, images, work, with_lower, with_upper)
                 if quantity == EXACT and lower < upper:
                     _put_unknown(output, cell)
                     continue
                 value = upper if with_upper else lower
-            put(output, cell, value - half if quantity == EXCESS else value)
+            write_cell(output, cell, value - half if quantity == EXCESS else value)
 
 
 @entry_point
@@ -170,8 +170,8 @@ def small_tile(
                 goal[u] = v
                 half += depth[u] - depth[ancestor[u * count + v]]
             has_cutoff = quantity != EXCESS and output.cutoffs[i] < np.inf
-            if has_cutoff and rounded(half, output.exponent) > output.cutoffs[i]:
-                put(output, cell, half)
+            if has_cutoff and round_to_float(half, output.exponent) > output.cutoffs[i]:
+                write_cell(output, cell, half)
                 continue
 
             key = canonical_key(work, key_work, tree, twins) if len(cache) else 0
@@ -199,7 +199,7 @@ def small_tile(
             if excess == infinity:
                 _put_unknown(output, cell)
             else:
-                put(output, cell, excess if quantity == EXCESS else half + excess)
+                write_cell(output, cell, excess if quantity == EXCESS else half + excess)
     return steps
 
 
@@ -235,7 +235,7 @@ def swap_search(
     load_tree(work, tree)
     for node in range(len(goal)):
         work.goal[node] = goal[node]
-    outcome = search(work, tree, widened(excesses, width)[1], max_steps, is_guided)
+    outcome = search(work, tree, as_wide_integers(excesses, width)[1], max_steps, is_guided)
     for limb in range(len(width)):
         excesses[0, limb] = bits_from(outcome.lower, 64 * limb)
         excesses[1, limb] = bits_from(outcome.upper, 64 * limb)
@@ -284,13 +284,13 @@ def new_cache(rows: int, width: Width) -> Limbs:
 
 
 def _unpack(tree: PackedSmallTree) -> SmallTree:
-    depth = widened(tree.lengths.depth, tree.lengths.width)
+    depth = as_wide_integers(tree.lengths.depth, tree.lengths.width)
     return SmallTree(tree.parent, depth, tree.root_path, tree.ancestor, tree.hops)
 
 
 def _workspace_in(scratch: Scratch, lengths: PackedLengths) -> Workspace:
-    infinity = widened(lengths.infinity, lengths.width)[0]
-    wide = widened(scratch.lengths, lengths.width)
+    infinity = as_wide_integers(lengths.infinity, lengths.width)[0]
+    wide = as_wide_integers(scratch.lengths, lengths.width)
     return slice_workspace(scratch.numbers, wide, scratch.size, infinity)
 
 
@@ -298,7 +298,10 @@ def _small_workspaces_in(
     scratch: SmallTileScratch, width: Width
 ) -> tuple[LeafWorkspace, KeyWorkspace]:
     leaf, lengths, key = scratch.leaf_numbers, scratch.leaf_lengths, scratch.key_numbers
-    fork_depth, fork_feeding = widened(lengths[0], width), widened(lengths[1], width)
+    fork_depth, fork_feeding = (
+        as_wide_integers(lengths[0], width),
+        as_wide_integers(lengths[1], width),
+    )
     return (
         LeafWorkspace(leaf[0], leaf[1], leaf[2], leaf[3], fork_depth, fork_feeding),
         KeyWorkspace(key[0], key[1], key[2], key[3], key[4]),
@@ -308,7 +311,7 @@ def _small_workspaces_in(
 @inlined
 def _put_unknown(output: TileOutput, cell: int) -> None:
     """Set every bit of a cell, which is -1 as an integer and NaN as a float."""
-    limbs = max(output.cell_words, 1)
+    limbs = max(output.cell_limbs, 1)
     for limb in range(limbs):
         output.limbs[cell * limbs + limb] = -1
 

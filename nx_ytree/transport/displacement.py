@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import accumulate, chain
 from typing import NamedTuple
 
-from nx_ytree._trees import chains, counts_below, half_displacement
+from nx_ytree._trees import counts_below, half_displacement, rooted_subtree_nodes
 from nx_ytree.model.rooted import RootedTree, path_length
 from nx_ytree.transport.definitions import Groups, NodeRanking
 from nx_ytree.transport.splits import ItemTree, path_sum
@@ -159,7 +159,7 @@ def _counted_paths(
     The subtree includes the root, and its edges are paths in `tree`. `in_a` and `in_b` count the
     nodes of each set below the edge.
     """
-    number, above = chains(tree, {*a, *b})
+    number, above = rooted_subtree_nodes(tree, {*a, *b})
     nodes = list(number)
     in_a, in_b = (counts_below(above, map(number.__getitem__, each)) for each in (a, b))
     return zip(map(nodes.__getitem__, above), nodes, in_a, in_b, strict=True)

@@ -19,11 +19,11 @@ from nx_ytree.model.coded import code_array, row_starts
 from nx_ytree.model.items import Items
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.metrics import Footrule
-from nx_ytree.model.orderings import unknown_items
+from nx_ytree.model.orderings import unknown_items_error
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.model.validation import as_profile
-from nx_ytree.pairwise.alignment import aligned
+from nx_ytree.pairwise.alignment import align_profiles
 from nx_ytree.pairwise.measure import Coded
 from nx_ytree.transport.definitions import last_weighted_place, place_weights
 from nx_ytree.transport.matrix import TransportMeasure
@@ -155,12 +155,14 @@ class Embedding:
             profile = _with_unranked_listed(profile, self.known_items, places)
         if unknown := [item for item in profile.items if item not in template.items.codes]:
             if not self.has_item_set:
-                raise unknown_items(self.measure.tree, unknown, "rankings")
+                raise unknown_items_error(self.measure.tree, unknown, "rankings")
             raise RankingError(
                 "The embedding was fitted to a set of items that does not include "
                 f"{listed(unknown)}. Fit it again, and name all the items."
             )
-        _, profile = aligned(template, attrs.evolve(profile, item_source="unknown"), True, None, "")
+        _, profile = align_profiles(
+            template, attrs.evolve(profile, item_source="unknown"), True, None, ""
+        )
         rankings = RankingArrays.of(profile)
         too_long = (rankings.lengths > places) & self.is_truncated
         too_short = (rankings.lengths < places) & (not self.has_item_set)

@@ -14,7 +14,7 @@ from math import isqrt
 from operator import mul, sub
 
 from nx_ytree._extras import has_extra
-from nx_ytree._trees import chains, edge_lengths, joining
+from nx_ytree._trees import edge_lengths, rooted_subtree, rooted_subtree_nodes
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.transport.definitions import Groups, NodeRanking, last_weighted_place, place_weights
@@ -80,7 +80,7 @@ def last_compared_place(
 def _strict_top_k_distances(tree: RootedTree, a: Sequence[int], b: Sequence[int]) -> Sequence[int]:
     """Return the tree Wasserstein distance between `a[:k]` and `b[:k]`, for each k from 1 on."""
     if _MAX_NODES_PER_ITEM * len(a) < len(tree.parent):
-        tree, number = joining(tree, {*a, *b})
+        tree, number = rooted_subtree(tree, {*a, *b})
         a, b = [number[node] for node in a], [number[node] for node in b]
     longest_heavy_path = max(map(sub, range(len(tree.head)), tree.head))
     width = isqrt(longest_heavy_path) + 1
@@ -103,7 +103,7 @@ def _piecewise_footrule(
         a, b = b, a
     last = len(weights)
     starts_a, starts_b = ([0, *accumulate(map(len, groups))] for groups in (a, b))
-    number, above = chains(tree, set(chain(*a, *b)))
+    number, above = rooted_subtree_nodes(tree, set(chain(*a, *b)))
     nodes = list(number)
     below_a, below_b = _initial_counts(a, number), _initial_counts(b, number)
     unranked = 0 if item_tree is None else item_tree.item_count - starts_a[-1]

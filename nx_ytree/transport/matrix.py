@@ -34,7 +34,7 @@ import numpy as np
 
 from nx_ytree import _routes
 from nx_ytree._remedies import Advice, Message
-from nx_ytree._trees import edge_lengths, joining
+from nx_ytree._trees import edge_lengths, rooted_subtree
 from nx_ytree.exceptions import RankingError
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -111,7 +111,7 @@ class TransportMeasure(Measure):
         return Footrule() if self.metric == "footrule" else DISPLACEMENT
 
     @property
-    def advice_for_short_lists(self) -> str:
+    def hint_for_short_lists(self) -> str:
         hint = Message(" If they are short rankings, name all the items with ", ITEMS_HINT)
         if isinstance(self.transport_metric, Footrule):
             depth = Advice("metric=Footrule(depth=k)", "--depth K")
@@ -183,7 +183,7 @@ class CostModel(NamedTuple):
         compiled_work = encoding_work + self.features * (self.pairs // SIMD_SPEEDUP)
         return (
             self.features <= _FEW_FEATURES
-            or numpy_work <= _routes.MOST_PLAIN_WORK
+            or numpy_work <= _routes.MAX_PLAIN_WORK
             or compiled_work < self.pairs * self.top_k_pair_work
         )
 
@@ -210,7 +210,7 @@ def choose_kernel(problem: Problem, pairs: int, as_floats: bool) -> Kernel:
 
 def _exact_displacement_kernel(problem: Problem, pairs: int, denominator: int | None) -> Kernel:
     """Route 1. `denominator` is as in `exact_kernel`."""
-    subtree, number = joining(problem.tree.rooted, problem.nodes)
+    subtree, number = rooted_subtree(problem.tree.rooted, problem.nodes)
     numpy_work = _DISPLACEMENT_WORK_PER_ITEM * pairs * problem.item_count
     build = partial(
         CompleteDisplacement,

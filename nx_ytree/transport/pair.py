@@ -16,7 +16,7 @@ from nx_ytree.model.items import Items, declared_items
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.partial import AnyRanking, check_among
 from nx_ytree.model.types import On
 from nx_ytree.model.validation import (
@@ -206,7 +206,7 @@ def _universe_on_positions(
 
     def get_places() -> ItemSet:
         if a.places is not None and not have_same_items:
-            raise mismatch(a.listed, "a", b.listed, "b")
+            raise mismatch_error(a.listed, "a", b.listed, "b")
         places = a.places or range(len(a.listed) if have_same_items else summary.item_count)
         return cached_item_set(tree, places, "a", "positions")
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import attrs
 
-from nx_ytree._trees import counts_below, diameter, edge_lengths, joining
+from nx_ytree._trees import counts_below, diameter, edge_lengths, rooted_subtree
 from nx_ytree.model.rooted import RootedTree, common_ancestor
 
 # With more nodes per item than this, work on the items' induced subtree. Building that costs more
@@ -66,7 +66,7 @@ class Splits:
 
 def find_splits(tree: RootedTree, nodes: Sequence[int]) -> Splits:
     """Return the splits of the items at `nodes`, which are the edges of their induced subtree."""
-    subtree, number = joining(tree, nodes)
+    subtree, number = rooted_subtree(tree, nodes)
     item_nodes, count = [number[node] for node in nodes], len(nodes)
     is_item = [0] * len(number)
     for node in item_nodes:
@@ -117,7 +117,7 @@ class ItemTree(NamedTuple):
 def build_item_tree(tree: RootedTree, nodes: Collection[int]) -> ItemTree:
     number = None
     if _MAX_NODES_PER_ITEM * len(nodes) < len(tree.parent):
-        tree, number = joining(tree, nodes)
+        tree, number = rooted_subtree(tree, nodes)
         nodes = [number[node] for node in nodes]
     size = counts_below(tree.parent, nodes)
     moment, total = [0] * len(size), 0

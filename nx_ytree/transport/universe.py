@@ -18,7 +18,7 @@ from nx_ytree.exceptions import RankingError
 from nx_ytree.model.coded import ItemSource
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
-from nx_ytree.model.orderings import unknown_items
+from nx_ytree.model.orderings import unknown_items_error
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import On
 from nx_ytree.model.validation import ranked_nodes
@@ -192,7 +192,7 @@ def nodes_of(
     try:
         return list(map(tree.index.__getitem__, items))
     except KeyError:
-        raise unknown_items(tree, items, name, places) from None
+        raise unknown_items_error(tree, items, name, places) from None
 
 
 def _new_open_set(tree: NumberedTree[Any]) -> ItemSet:

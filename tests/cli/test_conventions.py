@@ -96,7 +96,7 @@ def test_a_files_trees_count_from_one(shell):
     assert "Choose one with --tree-index" in shell.error(line)
     assert shell.text(f"{line} --tree-index 1") == "3\n"
     assert shell.text(f"{line} --tree-index 2") == "30\n"
-    assert "--tree-index is past the last" in shell.error(f"{line} --tree-index 3", 2)
+    assert "--tree-index is too large" in shell.error(f"{line} --tree-index 3", 2)
 
 
 def test_errors_and_notes_name_flags(shell):

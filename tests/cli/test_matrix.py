@@ -52,7 +52,7 @@ def test_two_files_must_rank_the_same_items(shell):
 
 
 def test_a_matrix_too_large_for_memory_gives_a_hint(shell, monkeypatch):
-    monkeypatch.setattr("nx_ytree._memory._ALWAYS_FITS", 0)
+    monkeypatch.setattr("nx_ytree._memory._MAX_UNCHECKED_BYTES", 0)
     monkeypatch.setattr("nx_ytree._memory._free_bytes", lambda: 500)
     assert "with -o FILE.npy" in shell.error("matrix tree.csv ballots.csv")
 

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from nx_ytree.store.schema.format_2 import NODE_TABLES, RELATIONSHIPS
+from nx_ytree.store.schema.formats import NODE_TABLES, RELATIONSHIPS
 
 FORMAT_1, FORMAT_2 = (Path(__file__).parent / f"format_{version}" for version in (1, 2))
 KEYS = {table.name: table.key for table in NODE_TABLES[1:]}

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from nx_ytree._jit.entry_point import entry_point
-from nx_ytree._jit.limbs import from_limbs, rounded, to_limbs, widened
+from nx_ytree._jit.limbs import as_wide_integers, from_limbs, round_to_float, to_limbs
 from nx_ytree.pairwise.linear_assignment import list_assignments, shortest_paths
 
 
 @entry_point
 def round_all(limbs, width, exponent):
-    return [rounded(value, exponent) for value in widened(limbs, width)]
+    return [round_to_float(value, exponent) for value in as_wide_integers(limbs, width)]
 
 
 @pytest.mark.parametrize("width", [2, 4])

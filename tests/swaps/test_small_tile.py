@@ -16,7 +16,7 @@ def on_both_routes(monkeypatch):
 
     def matrices(*args, **options):
         plain = nxy.pairwise_distances(*args, **options)
-        monkeypatch.setattr(_routes, "MOST_PLAIN_WORK", -1)
+        monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1)
         return plain, nxy.pairwise_distances(*args, **options)
 
     return matrices

@@ -66,10 +66,10 @@ def test_a_cycle_through_the_centre_does_not_hide_a_charged_one():
     assert nxy.pairwise_distances(G, [a, b])[0] == nxy.displacement(G, a, b) / 2 + 2
 
 
-@pytest.mark.parametrize("most_plain_work", [-1, _routes.MOST_PLAIN_WORK])
+@pytest.mark.parametrize("most_plain_work", [-1, _routes.MAX_PLAIN_WORK])
 @pytest.mark.parametrize("length", [3, 7])
 def test_an_unranked_root_may_lie_on_a_branch(length, most_plain_work, monkeypatch):
-    monkeypatch.setattr(_routes, "MOST_PLAIN_WORK", most_plain_work)
+    monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", most_plain_work)
     G = nxy.y_tree(length, length, length)
     items = [node for node in G if node not in ("o", "a2")]
     G.add_edges_from(("a2", spare) for spare in range(50))
@@ -116,7 +116,7 @@ def test_results_are_right_with_numba_switched_off(monkeypatch):
         G = nxy.y_tree(7000, 7000, 7000)
         rankings = [rng.sample(list(G), len(G)) for _ in range(2)]
         expected = nxy.similarity_distance(G, *(dict(enumerate(r)) for r in rankings))
-        _routes.MOST_PLAIN_WORK = -1
+        _routes.MAX_PLAIN_WORK = -1
         print(expected, nxy.similarity_distance(G, *rankings), *nxy.pairwise_distances(G, rankings))
     """
     command = [sys.executable, "-W", "error", "-c", program]

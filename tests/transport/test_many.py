@@ -39,7 +39,7 @@ ROUTES = {
 def route(request, monkeypatch):
     settings = ROUTES[request.param]
     if "work" in settings:
-        monkeypatch.setattr(_routes, "MOST_PLAIN_WORK", -1)
+        monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1)
     if "kept" in settings:
         monkeypatch.setattr(cityblock, "_MAX_STORED_BYTES", 0)
         monkeypatch.setattr(cityblock, "_CELLS_PER_BATCH", 0)
@@ -178,7 +178,7 @@ def test_routes_threads_and_executors_agree_exactly(metric, shape, monkeypatch):
         "top lists": lambda: ballots(rng, items, 150, length=3) + ballots(rng, items, 9, length=5),
     }[shape]()
     plain = nxy.pairwise_distances(G, rows, metric=metric, workers=1)
-    monkeypatch.setattr(_routes, "MOST_PLAIN_WORK", -1)
+    monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1)
     compiled = nxy.pairwise_distances(G, rows, metric=metric, workers=3)
     if shape == "top lists":
         assert_close(compiled, plain)

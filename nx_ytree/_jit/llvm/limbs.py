@@ -74,7 +74,7 @@ _define_binary(min, lambda builder, a, b: builder.select(builder.icmp_signed("<"
 _define_binary(max, lambda builder, a, b: builder.select(builder.icmp_signed(">", b, a), b, a))
 
 
-@lowers(limbs.widened)
+@lowers(limbs.as_wide_integers)
 def _widened(array: Any, width: Any) -> Lowered:
     wide_array = types.Array(Wide(len(width)), 1, "C")
 

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import NotATreeError
-from nx_ytree.model.names import tidy, to_label, unused_name
+from nx_ytree.model.names import normalise_text, to_label, unused_name
 
 ROOT = 0
 _MAX_NAME_LENGTH = 200  # Without a limit, "parent/title" names would grow with the depth.
@@ -136,6 +136,6 @@ class Hierarchy:
         """The titles from the top down to this node, joined by slashes."""
         titles = []
         while node:
-            titles.append(tidy(str(self.titles[node])))
+            titles.append(normalise_text(str(self.titles[node])))
             node = self.parents[node]
         return "/".join(reversed(titles))

@@ -10,7 +10,7 @@ from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import items_of
 from nx_ytree.model.permutation import Permutation
 from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.tree_faults import not_a_y_tree
+from nx_ytree.model.tree_validation import not_a_y_tree
 from nx_ytree.model.types import Node, Ordering, Weight
 
 PermutationLike: TypeAlias = Permutation[Node] | Mapping[Node, Node]
@@ -20,7 +20,7 @@ Cycle: TypeAlias = Ordering[Node] | PermutationLike[Node]
 def as_y_tree(G: Tree[Node], weight: Weight[Node]) -> NumberedTree[Node]:
     """Like `as_tree`, but raise `NotAYTreeError` unless the tree is a path or a Y-tree."""
     tree = as_tree(G, weight)
-    if tree.rooted.starts is None:
+    if not tree.rooted.is_path_or_y_tree:
         raise not_a_y_tree(tree.rooted, tree.labels)
     return tree
 

@@ -29,7 +29,7 @@ from nx_ytree.exceptions import (
 )
 from nx_ytree.model.lengths import checked_weight, to_lengths
 from nx_ytree.model.tree import Tree, TreeMetric, as_tree
-from nx_ytree.model.tree_faults import as_undirected
+from nx_ytree.model.tree_validation import as_undirected
 from nx_ytree.model.types import Node, Weight
 from nx_ytree.swaps.pair import exact_length
 from nx_ytree.swaps.pair_search import ALWAYS_SEARCHED

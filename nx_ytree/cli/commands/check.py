@@ -167,7 +167,7 @@ def _tree_facts(metric: TreeMetric[Hashable]) -> _TreeFacts:
     lengths = [length for _, _, length in edges]
     shape, centre = "general", None
     branches: Sequence[Sequence[Hashable]] | None = None
-    if tree.rooted.starts is not None:
+    if tree.rooted.is_path_or_y_tree:
         Y = YTree.from_graph(metric)
         if len(Y.branches) == 3:
             shape, centre, branches = "y", Y.center, Y.branches

@@ -25,7 +25,7 @@ from nx_ytree.cli.output.console import note, progress_bar, report
 from nx_ytree.cli.output.formatting import format_count, format_table
 from nx_ytree.cli.parser import Parser, Subparsers, add_command, add_command_group
 from nx_ytree.exceptions import FormatError, OptionError
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 
 if TYPE_CHECKING:
     from nx_ytree.store import ProfileInfo, TreeInfo
@@ -161,7 +161,7 @@ def _read_tree(args: argparse.Namespace) -> nx.Graph[Hashable]:
 
 def _find_node(text: str, G: nx.Graph[Hashable]) -> Hashable:
     """Return the node that `text` names, which may be a number."""
-    return text if text in G else to_label(tidy(text))
+    return text if text in G else to_label(normalise_text(text))
 
 
 def _stored_name(name: str | None, path: str) -> str:

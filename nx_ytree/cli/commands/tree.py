@@ -20,12 +20,12 @@ from nx_ytree.cli.output.console import note, print_document, report
 from nx_ytree.cli.output.formatting import format_count, format_number
 from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import OptionError
-from nx_ytree.model.names import Label, is_made_up
+from nx_ytree.model.names import Label, is_generated_name
 from nx_ytree.model.types import FloatArray
 from nx_ytree.readwrite.text.paths import output_format, suffix_of
-from nx_ytree.readwrite.trees.files import tree_in, tree_lines
+from nx_ytree.readwrite.trees.files import parse_tree, tree_lines
 from nx_ytree.readwrite.trees.formats import WRITTEN_BY_SUFFIX, WriteFormat
-from nx_ytree.readwrite.trees.lookalikes import OtherContentError
+from nx_ytree.readwrite.trees.validation import OtherContentError
 
 _CONTENTS = ("tree", "distances", "similarities", "vectors", "graph", "rankings")
 _RANKING_SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".abif", ".trec")
@@ -143,7 +143,7 @@ def _build_from_text(
         source, options = tree_sources.read_text(args)
         if content in (None, "tree"):
             try:
-                G = tree_in(source, options)
+                G = parse_tree(source, options)
             except OtherContentError as error:
                 if content == "tree":
                     raise
@@ -182,7 +182,9 @@ def _refit(G: nx.Graph[Hashable], shape: Shape) -> nx.Graph[Hashable]:
     The items are the leaves if `G` is a hierarchy, and otherwise all nodes with names of their own.
     """
     is_hierarchy = "root" in G.graph
-    items = [node for node in G if not is_made_up(node) and (len(G[node]) < 2 or not is_hierarchy)]
+    items = [
+        node for node in G if not is_generated_name(node) and (len(G[node]) < 2 or not is_hierarchy)
+    ]
     check_shape(shape)
     from nx_ytree.algorithms.builders.fitting.fit import fitted_to_paths
 

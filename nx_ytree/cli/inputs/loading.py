@@ -20,7 +20,7 @@ from nx_ytree.cli.inputs import rankings_file, store, tree_file
 from nx_ytree.cli.inputs.typed_rankings import flatten, parse_groups
 from nx_ytree.exceptions import IncompleteRankingError, OptionError, UnknownNodeError, WeightError
 from nx_ytree.model.items import as_items
-from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.partial import PartialRanking, check_among
 from nx_ytree.model.profile import Profile, profile_of
 from nx_ytree.model.tree import TreeMetric
@@ -143,7 +143,7 @@ def load_prepared(
     for name, profile in zip(names[1:], profiles[1:], strict=True):
         if not options.accepts_partial(args) and set(profile.items) != set(profiles[0].items):
             hint = " Pass --metric footrule for lists of different items."
-            raise mismatch(profiles[0].items, names[0], profile.items, name, way_out=hint)
+            raise mismatch_error(profiles[0].items, names[0], profile.items, name, hint=hint)
     return prepared_tree(args, G, profiles[0].items), profiles
 
 

@@ -20,9 +20,9 @@ from nx_ytree.cli.inputs.typed_rankings import Groups, flatten, parse_groups
 from nx_ytree.cli.output.formatting import format_count
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import MentionedItems, as_items
-from nx_ytree.model.orderings import mismatch
+from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.partial import PartialRanking, check_among, partial_row
-from nx_ytree.readwrite.rankings.options import Nodes
+from nx_ytree.readwrite.rankings.options import NodeLookup
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Items = tuple[Hashable, ...]
@@ -140,7 +140,7 @@ def pick(text: str, rankings: RankingSource, name: str, may_be_partial: bool) ->
         return Picked(rankings[row], row)
     if voter_rows:
         return Picked(rankings[voter_rows[0]], voter_rows[0])
-    is_list = "," in key or "=" in key or (may_be_partial and key in Nodes(rankings.items))
+    is_list = "," in key or "=" in key or (may_be_partial and key in NodeLookup(rankings.items))
     if is_list and not prefix and not is_number:
         return Picked(_typed_row(text, rankings.items, name, may_be_partial), None)
     hint = "" if is_number else did_you_mean(key, labels)
@@ -175,13 +175,13 @@ def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashabl
     if items is None and set(in_a) == set(in_b):
         items = MentionedItems(in_a)
     elif not may_be_partial:
-        raise mismatch(in_a, "A", in_b, "B", way_out=f" {_FOOTRULE_HINT}")
+        raise mismatch_error(in_a, "A", in_b, "B", hint=f" {_FOOTRULE_HINT}")
     elif items is None and args.depth is None and not isinstance(args.discount, list):
         hint = (
             " Give the full set of items, with --items leaves, --items nodes or a list; "
             "or compare only their top places, with --depth."
         )
-        raise mismatch(in_a, "A", in_b, "B", way_out=hint)
+        raise mismatch_error(in_a, "A", in_b, "B", hint=hint)
     first, second = _as_row(a, items, "A"), _as_row(b, items, "B")
     if may_be_partial and items is not None:
         first, second = with_universe(first, items), with_universe(second, items)

@@ -14,7 +14,7 @@ from nx_ytree._messages import warn
 from nx_ytree._remedies import options_of
 from nx_ytree.cli.inputs import tree_file
 from nx_ytree.exceptions import FormatError, OptionError
-from nx_ytree.model.names import Label, tidy, to_label
+from nx_ytree.model.names import Label, normalise_text, to_label
 from nx_ytree.model.types import FloatArray
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.paths import access_error, checked_path
@@ -23,9 +23,9 @@ from nx_ytree.readwrite.text.tables import Table, TableOptions, read_table
 from nx_ytree.readwrite.trees import edge_list, graphml, json_tree
 from nx_ytree.readwrite.trees.formats import format_of
 from nx_ytree.readwrite.trees.listing import Listing
-from nx_ytree.readwrite.trees.lookalikes import OtherContentError
 from nx_ytree.readwrite.trees.number_tables import number_table
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import OtherContentError
 
 
 def read_text(args: argparse.Namespace) -> tuple[Source, TreeOptions]:
@@ -58,7 +58,7 @@ def read_npy(path: str) -> FloatArray:
 
 def read_names(path: str) -> list[Label]:
     """Read item names, one per line."""
-    lines = map(tidy, read_source(Path(path), None).text.split("\n"))
+    lines = map(normalise_text, read_source(Path(path), None).text.split("\n"))
     return [to_label(line) for line in lines if line]
 
 

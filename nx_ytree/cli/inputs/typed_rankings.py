@@ -7,7 +7,7 @@ from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct
-from nx_ytree.readwrite.rankings.options import Nodes
+from nx_ytree.readwrite.rankings.options import NodeLookup
 from nx_ytree.readwrite.text.labels import tidy, to_label
 
 Groups = list[list[Hashable]]
@@ -27,7 +27,7 @@ def parse_groups(
     contains braces or "=". Otherwise those characters mark ties only if `may_tie` is true. Error
     messages call the ranking `name`, and say that an unknown item is not `among`.
     """
-    nodes = None if known is None else Nodes(known)
+    nodes = None if known is None else NodeLookup(known)
 
     def is_literal(field: str) -> bool:
         return not may_tie if nodes is None else field in nodes

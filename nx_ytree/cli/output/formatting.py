@@ -14,7 +14,7 @@ from typing import Any
 import networkx as nx
 
 from nx_ytree._messages import readable
-from nx_ytree.model.names import is_made_up
+from nx_ytree.model.names import is_generated_name
 from nx_ytree.model.partial import PartialRanking
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -143,7 +143,7 @@ def item_groups(
         if on != "items" or G.degree(item) != 1:
             return {}
         [parent] = nx.all_neighbors(G, item)
-        if parent not in ranked and not is_made_up(parent):
+        if parent not in ranked and not is_generated_name(parent):
             groups[item] = G.nodes[parent].get("label", parent)
     return groups if len(set(groups.values())) > 1 else {}
 

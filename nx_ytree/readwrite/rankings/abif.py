@@ -7,7 +7,7 @@ tea]`` declares the full name of a short token.
 import re
 
 from nx_ytree._messages import shown
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.numbers import parse_plain_number
@@ -63,7 +63,7 @@ def read(source: Source, options: ReadOptions) -> Ballots:
 
 
 def _unquoted(name: str) -> str:
-    return tidy(name[1:-1] if name[0] in '["' else name)
+    return normalise_text(name[1:-1] if name[0] in '["' else name)
 
 
 def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, full: str) -> None:

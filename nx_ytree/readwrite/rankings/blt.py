@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
-from nx_ytree.model.names import Label, tidy, to_label
+from nx_ytree.model.names import Label, normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN
@@ -214,7 +214,7 @@ def _entry_fields(source: Source, line: int, text: str) -> list[str]:
         is_nickname = len(fields) > 2 and not text.endswith('""')
         if is_nickname:
             fields = [text.removeprefix('"').removesuffix('"').replace('""', '"')]
-    return [" ".join(tidy(field).split()) for field in fields] or [""]
+    return [" ".join(normalise_text(field).split()) for field in fields] or [""]
 
 
 def _names_and_parties(entries: Sequence[list[str]]) -> tuple[list[str], Sequence[str | None]]:

@@ -287,7 +287,7 @@ def write_rankings(
         raise OptionError(
             Message(Option("layout", layout), f" is for tables. A {chosen} file holds orderings.")
         )
-    coded: Any = as_profile(rankings, way_out=_SHORT_LISTS_HINT)
+    coded: Any = as_profile(rankings, hint=_SHORT_LISTS_HINT)
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a file holds orderings.")
     if merge:

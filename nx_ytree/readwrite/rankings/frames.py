@@ -10,7 +10,7 @@ from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
 from nx_ytree._options import check_choice
 from nx_ytree.exceptions import WrongTypeError
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.types import FrameOptions, Incomplete, Layout
 from nx_ytree.readwrite.rankings.incomplete import to_profile
@@ -107,4 +107,4 @@ def _built_in(value: Any) -> Hashable:
 
 
 def _text(value: Hashable) -> str:
-    return "" if value is None else tidy(str(value))
+    return "" if value is None else normalise_text(str(value))

@@ -17,7 +17,7 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError, IncompleteRankingError
 from nx_ytree.model.coded import CodedProfile, code_array
 from nx_ytree.model.items import Items
-from nx_ytree.model.names import likeness
+from nx_ytree.model.names import name_key
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.profile import Profile, Tally, profile_of
 from nx_ytree.readwrite.rankings.ballots import Ballots
@@ -185,7 +185,7 @@ def _similar_name_notes(ballots: Ballots) -> list[Message]:
         return []
     first: dict[str, str] = {}
     for item in ballots.items:
-        if isinstance(item, str) and (other := first.setdefault(likeness(item), item)) != item:
+        if isinstance(item, str) and (other := first.setdefault(name_key(item), item)) != item:
             fault = f"{shown(other)} and {shown(item)} look alike, but count as two items."
             return [Message(f"{ballots.source.name}: {fault}")]
     return []

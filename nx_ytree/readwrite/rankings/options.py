@@ -12,9 +12,9 @@ from nx_ytree._options import bad_option, check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model import types as choices
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.model.tree import TreeMetric
-from nx_ytree.model.tree_faults import label_advice
+from nx_ytree.model.tree_validation import label_advice
 from nx_ytree.readwrite.text.numbers import parse_number
 from nx_ytree.readwrite.text.tables import TableOptions
 
@@ -29,7 +29,7 @@ _CHOICES = {
 }
 
 
-class Nodes:
+class NodeLookup:
     """Finds the node of a tree that a name in a file refers to.
 
     `advice` is a hint for the error about an unknown name, such as to use another node attribute.
@@ -38,7 +38,7 @@ class Nodes:
     def __init__(self, nodes: Iterable[Hashable]) -> None:
         self.nodes = list(nodes)
         self.advice = label_advice(nodes) if isinstance(nodes, nx.Graph) else Message()
-        self._by_text = {tidy(str(node)): node for node in self.nodes}
+        self._by_text = {normalise_text(str(node)): node for node in self.nodes}
         for text, node in list(self._by_text.items()):
             if "_" in text:
                 self._by_text.setdefault(text.replace("_", " "), node)  # As Newick writes spaces.
@@ -54,7 +54,11 @@ class Nodes:
 
     def find(self, name: Hashable) -> Hashable | None:
         """Return the node that equals `name`, or else the one with the same text, or None."""
-        return self._itself[name] if name in self._itself else self._by_text.get(tidy(str(name)))
+        return (
+            self._itself[name]
+            if name in self._itself
+            else self._by_text.get(normalise_text(str(name)))
+        )
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -63,7 +67,7 @@ class ReadOptions:
 
     layout: str | None = None
     incomplete: str = "error"
-    nodes: Nodes | None = None
+    nodes: NodeLookup | None = None
     columns: tuple[str, ...] = ()
     voter: str | None = None
     count: str | None = None
@@ -115,7 +119,7 @@ def checked_options(tree: object, table: TableOptions, **keywords: Any) -> ReadO
             if name == "columns" and value is not None and not keywords[name]:
                 raise bad_option(name, "a name, a pattern or a list of them", value)
         elif name in ("voter", "count"):
-            keywords[name] = None if value is None else tidy(str(value))
+            keywords[name] = None if value is None else normalise_text(str(value))
         elif name != "transpose":
             raise WrongTypeError(f"There is no option called {shown(name)}.")
         elif value is not None and not isinstance(value, bool):
@@ -128,20 +132,20 @@ def checked_options(tree: object, table: TableOptions, **keywords: Any) -> ReadO
     return options
 
 
-def _nodes(tree: object) -> Nodes | None:
+def _nodes(tree: object) -> NodeLookup | None:
     if tree is not None and not isinstance(tree, nx.Graph | TreeMetric):
         raise WrongTypeError(
             f"tree must be an nx.Graph or a TreeMetric, not {shown(tree)}. "
             "To load one from a file, use read_tree."
         )
-    return None if tree is None else Nodes(tree)
+    return None if tree is None else NodeLookup(tree)
 
 
 def _texts(value: object) -> tuple[str, ...]:
     """Convert one name or several to a tuple of tidied texts."""
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-        return () if value is None else (tidy(str(value)),)
-    return tuple(tidy(str(name)) for name in value)
+        return () if value is None else (normalise_text(str(value)),)
+    return tuple(normalise_text(str(name)) for name in value)
 
 
 def _missing_key(text: str) -> object:

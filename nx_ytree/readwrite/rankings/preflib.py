@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering, RankingsToWrite
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -128,7 +128,7 @@ class _Alternatives:
         self.unnamed = 0  # How many alternatives there are, if the header names none.
 
     def add(self, line: int, number: int, name: str) -> None:
-        name = tidy(name) or str(number)
+        name = normalise_text(name) or str(number)
         if number in self.names:
             raise self.source.error(line, f"alternative {number} is named twice.")
         if name in self.lines:

@@ -11,7 +11,7 @@ import attrs
 
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table import reader
@@ -59,12 +59,12 @@ def read_trec(source: Source, options: ReadOptions) -> Ballots:
                 Option("format", "csv"),
                 ".",
             )
-        code = ballots.code(to_label(tidy(" ".join(fields[2:-3]))), line)
+        code = ballots.code(to_label(normalise_text(" ".join(fields[2:-3]))), line)
         queries.setdefault((fields[-1], fields[0]), (line, []))[1].append((score, code))
     has_several_runs = len({query for _, query in queries}) < len(queries)
     ties = 0
     for (run, query), (line, scored) in queries.items():
-        label: Hashable = f"{run} {query}" if has_several_runs else to_label(tidy(query))
+        label: Hashable = f"{run} {query}" if has_several_runs else to_label(normalise_text(query))
         ballots.add_numbered(line, scored, 1, label, highest_first=direction == "highest")
         ties += len({score for score, _ in scored}) < len(scored)
     if has_several_runs:

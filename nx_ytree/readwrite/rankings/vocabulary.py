@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.numbers import parse_number
 from nx_ytree.readwrite.text.tables import heading_key
 
@@ -221,7 +221,7 @@ def items_in(titles: Sequence[str], *, loosely: bool = False) -> list[str] | Non
         items = [title[ends[-1] :] for title in titles]
     else:
         return None
-    return list(map(tidy, items)) if all(map(tidy, items)) else None
+    return list(map(normalise_text, items)) if all(map(normalise_text, items)) else None
 
 
 def is_question(text: str) -> bool:
@@ -282,10 +282,10 @@ def split_list_cell(cell: str) -> list[str]:
     """Split a cell that holds a whole list, such as "A;B;C;" or "A > B". Otherwise return []."""
     if _PRINTED_LIST.fullmatch(cell):
         return [
-            tidy(item.strip(item[0]) if item[0] in "'\"" else item)
+            normalise_text(item.strip(item[0]) if item[0] in "'\"" else item)
             for item in _PRINTED.findall(cell)
         ]
     separator = next((mark for mark in ">;|,\n" if mark in cell), None)
     if separator is None or (cell.count(",") == 1 and is_numeric(cell)):
         return []
-    return list(map(tidy, cell.removesuffix(separator).split(separator)))
+    return list(map(normalise_text, cell.removesuffix(separator).split(separator)))

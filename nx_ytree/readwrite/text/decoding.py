@@ -14,7 +14,7 @@ from collections import Counter
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import FileAccessError, FormatError, OptionError
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.paths import (
     FileSource,
     OpenFile,
@@ -90,9 +90,9 @@ def load_json(source: Source) -> object:
     """Parse the text as JSON. Keys are tidied, and a repeated key raises an error."""
 
     def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        fields = {tidy(key): value for key, value in pairs}
+        fields = {normalise_text(key): value for key, value in pairs}
         if len(fields) < len(pairs):
-            key = Counter(tidy(key) for key, _ in pairs).most_common(1)[0][0]
+            key = Counter(normalise_text(key) for key, _ in pairs).most_common(1)[0][0]
             raise source.error(None, f"an object has the key {shown(key)} twice. Keep one.")
         return fields
 

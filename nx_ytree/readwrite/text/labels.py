@@ -10,7 +10,7 @@ from numbers import Integral
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import Label, tidy, to_label, unused_name
+from nx_ytree.model.names import Label, normalise_text, to_label, unused_name
 from nx_ytree.readwrite.text.source import Source
 
 __all__ = ["Label", "is_writable", "label_texts", "tidy", "to_label", "unused_name"]
@@ -30,7 +30,7 @@ def label_texts(labels: Iterable[Hashable]) -> dict[Hashable, str]:
     for label in labels:
         if isinstance(label, int) and abs(label) >= 10**100:
             raise FormatError("A label of more than 100 digits cannot be written. Rename it.")
-        text = tidy(str(label))
+        text = normalise_text(str(label))
         if not is_writable(text):
             fault = "holds a control character" if text else "is blank"
             raise FormatError(f"The label {shown(label)} {fault}, so it cannot be written.")
@@ -51,7 +51,7 @@ def name_text(source: Source, place: int | None, value: object) -> str:
     """
     if isinstance(value, float) and value.is_integer():
         value = int(value)  # JSON has one kind of number.
-    text = tidy(str(value)) if type(value) in (str, int, float) and value == value else ""
+    text = normalise_text(str(value)) if type(value) in (str, int, float) and value == value else ""
     if not is_writable(text):
         raise source.error(place, f"{shown(value)} cannot be a name. Use text or a whole number.")
     return text
@@ -59,9 +59,9 @@ def name_text(source: Source, place: int | None, value: object) -> str:
 
 def to_json(value: object) -> str:
     """Return a value as JSON text that is safe to print in a terminal."""
-    return without_controls(json.dumps(value, ensure_ascii=False))
+    return escape_controls(json.dumps(value, ensure_ascii=False))
 
 
-def without_controls(text: str) -> str:
+def escape_controls(text: str) -> str:
     """Escape the control characters that JSON allows unescaped but that a terminal would obey."""
     return re.sub("[\x7f-\x9f]", lambda match: f"\\u{ord(match[0]):04x}", text)

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.numbers import is_number
 
 _SAMPLE_LINES = 200  # The format is detected from this many lines.
@@ -103,7 +103,7 @@ def separator_of(cells: Iterable[str], is_path_column: bool = False) -> tuple[st
 
 def split_path(path: str, separator: str | None) -> list[str]:
     """Split a path into its titles. Blank ones, such as "g__" in a lineage, are left out."""
-    titles = map(tidy, path.split(separator)) if separator else [path]
+    titles = map(normalise_text, path.split(separator)) if separator else [path]
     return [title for title in titles if title and not RANK_PREFIX.fullmatch(title)]
 
 

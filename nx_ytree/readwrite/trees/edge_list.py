@@ -25,8 +25,8 @@ from nx_ytree.readwrite.trees.lengths import (
     read_length,
 )
 from nx_ytree.readwrite.trees.listing import Edge, Listing, unused_notes
-from nx_ytree.readwrite.trees.lookalikes import refuse_similarities
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import refuse_similarities
 from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES, end_columns, is_similarity
 
 

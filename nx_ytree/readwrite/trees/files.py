@@ -139,7 +139,7 @@ def read_tree(
         negative=negative,
         table=TableOptions(delimiter, decimal, header),
     )
-    return tree_in(read_source(path, encoding, sheet), options)
+    return parse_tree(read_source(path, encoding, sheet), options)
 
 
 def write_tree(
@@ -189,7 +189,7 @@ def write_tree(
     write_text(path, tree_lines(G, output_format(path, format, WRITTEN_BY_SUFFIX), weight))
 
 
-def tree_in(source: Source, options: TreeOptions) -> Graph[Hashable]:
+def parse_tree(source: Source, options: TreeOptions) -> Graph[Hashable]:
     """Parse the tree in decoded text. This is `read_tree` once the file has been read."""
     file_format = FORMATS[format_of(source, options)]
     if options.index and not file_format.holds_several:

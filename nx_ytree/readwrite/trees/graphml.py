@@ -16,13 +16,13 @@ from networkx.readwrite.graphml import GraphMLReader
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.text.numbers import plain_length
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.lengths import attributed_edges
 from nx_ytree.readwrite.trees.listing import Listing, Nodes, chosen_tree, relabelled
-from nx_ytree.readwrite.trees.lookalikes import checked_tree
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import checked_tree
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 _CHUNK_CHARACTERS = 2**18  # How much text the XML parser is given at a time.
@@ -147,7 +147,7 @@ class _GraphBuilder:
 
     def _node(self, element: Element, key: str, place: str, data: dict[str, object]) -> Hashable:
         """Add the node that the XML attribute `key` names. `place` describes the element."""
-        if not (text := tidy(element.get(key, ""))):
+        if not (text := normalise_text(element.get(key, ""))):
             raise self._source.error(None, f"{place} has no {key}.")
         self.nodes.setdefault(node := to_label(text), {}).update(data)
         return node
@@ -168,7 +168,7 @@ def _detect_label_key(nodes: Nodes) -> str | None:
     if not all(re.fullmatch(r"n[0-9]+", str(node)) for node in nodes):
         return None
     for key in ("name", "label"):
-        texts = [tidy(str(data.get(key) or "")) for data in nodes.values()]
+        texts = [normalise_text(str(data.get(key) or "")) for data in nodes.values()]
         names = {text or node for text, node in zip(texts, nodes, strict=True)}
         if any(texts) and len(names) == len(nodes):
             return key

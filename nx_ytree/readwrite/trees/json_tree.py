@@ -14,9 +14,9 @@ from nx_ytree.readwrite.text.tables import Row, Table
 from nx_ytree.readwrite.trees import nested, node_link
 from nx_ytree.readwrite.trees.detection import separator_of
 from nx_ytree.readwrite.trees.listing import Listing, relabelled
-from nx_ytree.readwrite.trees.lookalikes import checked_tree
 from nx_ytree.readwrite.trees.options import TreeOptions
 from nx_ytree.readwrite.trees.table import tree_of_table
+from nx_ytree.readwrite.trees.validation import checked_tree
 
 # With fewer of the usual keys than this, the text probably uses others, so commas are counted too.
 _MIN_USUAL_KEYS = 10

@@ -9,8 +9,8 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.trees.listing import Edge, attribute_length
-from nx_ytree.readwrite.trees.lookalikes import refuse_similarities
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import refuse_similarities
 from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES
 
 CHOOSE_WEIGHT = Message("Choose one with ", Option("weight"), ".")

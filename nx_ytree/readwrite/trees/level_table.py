@@ -9,7 +9,7 @@ from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import NotATreeError
-from nx_ytree.model.names import Label, likeness, to_label
+from nx_ytree.model.names import Label, name_key, to_label
 from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading_key
 from nx_ytree.readwrite.trees import level_columns
@@ -214,7 +214,7 @@ def _check_spellings(source: Source, hierarchy: Hierarchy, format: str) -> None:
     is_category = set(hierarchy.parents)
     for node, (parent, title) in enumerate(zip(hierarchy.parents, hierarchy.titles, strict=True)):
         if node and node in is_category:
-            folded = likeness(str(title))
+            folded = name_key(str(title))
             if (other := spellings.setdefault((parent, folded), title)) != title:
                 raise source.error(
                     hierarchy.places[node],

@@ -10,7 +10,7 @@ from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import FormatError, OptionError
-from nx_ytree.model.names import Label, tidy, to_label, unused_name
+from nx_ytree.model.names import Label, normalise_text, to_label, unused_name
 from nx_ytree.readwrite.text.labels import name_text
 from nx_ytree.readwrite.text.numbers import parse_plain_number
 from nx_ytree.readwrite.text.source import Source, check_nodes
@@ -125,7 +125,7 @@ def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _T
 
 def title_of(source: Source, place: int | None, value: object) -> Label | None:
     """Return the name that an attribute's value gives, or None if it is blank."""
-    if value is None or (isinstance(value, str) and not tidy(value)):
+    if value is None or (isinstance(value, str) and not normalise_text(value)):
         return None
     return to_label(name_text(source, place, value))
 

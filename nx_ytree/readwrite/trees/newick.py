@@ -16,11 +16,10 @@ import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import Label, is_made_up, tidy, to_label
+from nx_ytree.model.names import Label, is_generated_name, normalise_text, to_label
 from nx_ytree.readwrite.text.numbers import parse_plain_number, plain_length
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.listing import Edge, Listing, Nodes, chosen_tree
-from nx_ytree.readwrite.trees.lookalikes import checked_tree
 from nx_ytree.readwrite.trees.newick_text import (
     Token,
     TreeText,
@@ -30,6 +29,7 @@ from nx_ytree.readwrite.trees.newick_text import (
     unwrapped,
 )
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import checked_tree
 
 # A label that can be written without quotes. Other programs read a bare "_" as a space.
 _UNQUOTED_LABEL = re.compile(r"[A-Za-z][A-Za-z0-9.-]*")
@@ -66,7 +66,7 @@ def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterator[str]
     """Yield the pieces of a Newick string, in a depth-first traversal without recursion."""
     # Other programs look for taxa at the leaves, so the root is an inner node if there is one.
     root = G.graph.get("root", next(iter(G)))
-    if len(G[root]) < 2 and not is_made_up(root):
+    if len(G[root]) < 2 and not is_generated_name(root):
         root = next((node for node in G if len(G[node]) > 1), root)
     stack = [(root, iter(G[root]))]
     seen, separator = {root}, "("
@@ -116,7 +116,7 @@ def _parse(source: Source, tree: TreeText) -> list[_Clade]:
             expects_length = True
         elif kind in ("word", "quoted") and is_empty:
             text = tree.names.get(text, text) if clade.is_leaf else text
-            clade.text, clade.quoted, clade.line = tidy(text), kind == "quoted", line
+            clade.text, clade.quoted, clade.line = normalise_text(text), kind == "quoted", line
         elif kind == "(" and is_empty and clade.is_leaf:
             clade.is_leaf = False
             clades.append(clade := _Clade(current, line))

@@ -9,7 +9,7 @@ from nx_ytree._options import bad_option, check_choice, whole_number
 from nx_ytree._remedies import Argument, Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model.lengths import checked_length
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import TableOptions
 
@@ -26,7 +26,7 @@ def _texts(values: str | Iterable[object] | None) -> tuple[str, ...] | None:
     if values is None:
         return None
     is_one = isinstance(values, str) or not isinstance(values, Iterable)
-    return tuple(tidy(str(value)) for value in ([values] if is_one else values))
+    return tuple(normalise_text(str(value)) for value in ([values] if is_one else values))
 
 
 @attrs.frozen(kw_only=True)

@@ -17,7 +17,7 @@ import networkx as nx
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
 from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row
@@ -25,8 +25,8 @@ from nx_ytree.readwrite.trees import level_table, table
 from nx_ytree.readwrite.trees.detection import first_lines, path_separator, separator_of, split_path
 from nx_ytree.readwrite.trees.level_columns import Columns
 from nx_ytree.readwrite.trees.listing import hierarchy_listing
-from nx_ytree.readwrite.trees.lookalikes import checked_tree
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import checked_tree
 from nx_ytree.readwrite.trees.vocabulary import is_header
 
 # What comes before an entry's title: a Markdown heading mark, the branches that the `tree` command
@@ -103,7 +103,7 @@ def read_paths(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
     options.refuse(source, "a list of paths", "levels")
     rows = [
         Row(line, [_unquoted(text)])
-        for line, text in enumerate(map(tidy, source.text.split("\n")), 1)
+        for line, text in enumerate(map(normalise_text, source.text.split("\n")), 1)
         if text and not text.startswith("#")
     ]
     separator = separator or separator_of((row.cells[0] for row in rows), True)[0]
@@ -169,11 +169,14 @@ def _parse_entry(line: int, text: str, has_sections: bool) -> _Entry:
 
 def _plain_title(title: str) -> str:
     """Remove Markdown's checkboxes, links and emphasis, and a final ":" or "/"."""
-    title = re.sub(r"^\[[ xX]\]\s+", "", tidy(title))
+    title = re.sub(r"^\[[ xX]\]\s+", "", normalise_text(title))
     title = _LINK.sub(r"\1", title)
     title = title[:-1] if len(title) > 1 and title[-1] in ":/" else title
     emphasis = _EMPHASIS.fullmatch(title)
-    return tidy(emphasis[2] if emphasis and emphasis[1] not in emphasis[2] else title) or title
+    return (
+        normalise_text(emphasis[2] if emphasis and emphasis[1] not in emphasis[2] else title)
+        or title
+    )
 
 
 def _without_prose(source: Source, entries: list[_Entry]) -> tuple[list[_Entry], list[str]]:
@@ -211,4 +214,4 @@ def _starts_with_header(rows: list[Row], separator: str | None) -> bool:
 
 def _unquoted(text: str) -> str:
     is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
-    return tidy(text[1:-1].replace('""', '"')) if is_quoted else text
+    return normalise_text(text[1:-1].replace('""', '"')) if is_quoted else text

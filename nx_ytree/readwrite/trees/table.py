@@ -14,9 +14,9 @@ from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row, Table, columns_named, read_table, without_title
 from nx_ytree.readwrite.trees import edge_list, level_columns, level_table, parent_table
-from nx_ytree.readwrite.trees.lookalikes import OtherContentError, checked_tree, other_content_error
 from nx_ytree.readwrite.trees.number_tables import number_table
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import OtherContentError, checked_tree, other_content_error
 from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES, end_columns, is_header, is_item
 
 _IF_EDGES = Message("If each row is an edge, pass ", Option("format", "edges"), ".")

@@ -16,7 +16,7 @@ from nx_ytree.store.listing import ClusterInfo, LinkInfo
 from nx_ytree.store.rows.scanning import decoding, scan, sorted_columns
 from nx_ytree.store.rows.trees import Edges, encode_edges
 from nx_ytree.store.schema.catalogue import Derived, ProfileHead, Run, cluster_range
-from nx_ytree.store.schema.format_2 import CLUSTER, IN, SIMILAR
+from nx_ytree.store.schema.formats import CLUSTER, IN, SIMILAR
 from nx_ytree.store.schema.values import decode_all
 
 

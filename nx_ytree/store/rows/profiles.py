@@ -31,7 +31,7 @@ from nx_ytree.store.rows.scanning import chunks, decoding, scan
 from nx_ytree.store.rows.voters import VoterAttributes, voter_records
 from nx_ytree.store.schema import properties
 from nx_ytree.store.schema.catalogue import UNDECLARED, InconsistentRead, ProfileHead, Run, TreeHead
-from nx_ytree.store.schema.format_2 import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
+from nx_ytree.store.schema.formats import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
 from nx_ytree.store.schema.tables import IdRange
 from nx_ytree.store.schema.values import decode_all, encode_all, encode_labels
 
@@ -102,7 +102,7 @@ def encode_rankings(
             f"rankings must be a Profile or a list of rankings, not {shown(rankings)}. "
             "To load a file, use read_rankings."
         )
-    coded = as_profile(rankings, way_out=Message(" ", Advice(_SHORT_LISTS_HINT)))
+    coded = as_profile(rankings, hint=Message(" ", Advice(_SHORT_LISTS_HINT)))
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a store holds orderings.")
     records = () if attributes is None else voter_records(attributes, len(coded), coded.labels)

@@ -15,13 +15,13 @@ from nx_ytree._remedies import Argument, Message
 from nx_ytree.exceptions import UnknownNodeError
 from nx_ytree.model.lengths import checked_weight
 from nx_ytree.model.tree import Tree, TreeMetric
-from nx_ytree.model.tree_faults import as_undirected
+from nx_ytree.model.tree_validation import as_undirected
 from nx_ytree.model.types import Graph, Node
 from nx_ytree.store.engines.protocol import VALUES_PER_NODE, Columns, HeadRelationships, Rows, Step
 from nx_ytree.store.rows.scanning import decoding, scan, sorted_columns
 from nx_ytree.store.schema import properties
 from nx_ytree.store.schema.catalogue import Run, TreeHead
-from nx_ytree.store.schema.format_2 import EDGE, HAS_NODE, NODE, PARENT
+from nx_ytree.store.schema.formats import EDGE, HAS_NODE, NODE, PARENT
 from nx_ytree.store.schema.values import (
     decode,
     decode_all,

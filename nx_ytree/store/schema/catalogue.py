@@ -17,7 +17,7 @@ from nx_ytree.exceptions import NameNotFoundError, OptionError, WrongTypeError
 from nx_ytree.model.coded import ItemSource
 from nx_ytree.model.metrics import METRIC_NAMES, Footrule
 from nx_ytree.store.listing import ClusterInfo, LinkInfo, ProfileInfo, TreeInfo
-from nx_ytree.store.schema.format_2 import (
+from nx_ytree.store.schema.formats import (
     CLUSTER,
     FORMAT,
     HEADS_BY_FORMAT,

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree._jit.decorators import inlined
-from nx_ytree._jit.limbs import widened
+from nx_ytree._jit.limbs import as_wide_integers
 from nx_ytree._jit.simd import (
     LANES,
     Vector,
@@ -162,7 +162,9 @@ def _remember(tables: YTables, memo: Memo, row: Nodes, other: Nodes, lane: int) 
     tree, slot = tables.tree, memo.slots[lane]
     if memo.keys[slot] == memo.signatures[lane]:
         return
-    _, excess = y_lengths(tree.starts, widened(tree.depth, tree.width), row, other, memo.images)
+    _, excess = y_lengths(
+        tree.starts, as_wide_integers(tree.depth, tree.width), row, other, memo.images
+    )
     memo.keys[slot] = memo.signatures[lane]
     for limb in range(len(tables.depths)):
         memo.values[limb, slot] = limb_of(tables, excess, limb)

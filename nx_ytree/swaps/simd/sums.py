@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_ytree._jit.decorators import inlined
-from nx_ytree._jit.limbs import bits_from, plus_shifted, widened
+from nx_ytree._jit.limbs import as_wide_integers, bits_from, plus_shifted
 from nx_ytree._jit.simd import LANES, aligned_zeros, broadcast, load, minimum, store
-from nx_ytree.swaps.kernel import Floats, Nodes, TileOutput, put
+from nx_ytree.swaps.kernel import Floats, Nodes, TileOutput, write_cell
 from nx_ytree.swaps.simd.tables import BLOCK, YTables
 
 _PANEL_PLACES = 20  # The number of places in a panel, so that it fits the L1 cache.
@@ -112,18 +112,18 @@ def write_sums(
     for i in range(rows):
         first, offset = max(output.firsts[i] - start, 0), output.offsets[i] + start
         low, high = cells[0, i, first:count], cells[1, i, first:count]
-        if len(cells) == 2 and output.cell_words == 0:
+        if len(cells) == 2 and output.cell_limbs == 0:
             floats = output.floats[offset + first :]
             for j in range(len(low)):
                 # Both terms are exact, so the result is rounded only once.
                 floats[j] = low[j] * unit + high[j] * high_unit
-        elif len(cells) == 2 and output.cell_words == 1:
+        elif len(cells) == 2 and output.cell_limbs == 1:
             integers = output.limbs[offset + first :]
             for j in range(len(low)):
                 integers[j] = np.int64(low[j]) + (np.int64(high[j]) << bits)
         else:
             for j in range(first, count):
-                total = widened(tables.tree.depth, tables.tree.width)[0]  # A wide zero.
+                total = as_wide_integers(tables.tree.depth, tables.tree.width)[0]  # A wide zero.
                 for limb in range(len(cells)):
                     total = plus_shifted(total, np.int64(cells[limb, i, j]), bits * limb)
-                put(output, offset + j, total)
+                write_cell(output, offset + j, total)

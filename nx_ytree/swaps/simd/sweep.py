@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nx_ytree._jit.decorators import inlined
-from nx_ytree._jit.limbs import Limbs, widened
+from nx_ytree._jit.limbs import Limbs, as_wide_integers
 from nx_ytree._jit.simd import (
     LANES,
     Mask,
@@ -389,7 +389,10 @@ def _sweep_one_by_one(tables: YTables, sweep: SweepState, moved: MovedNodes, lan
     """
     tree = tables.tree
     _, b0, c0, stop = tree.starts
-    depth, kept_depth = widened(tree.depth, tree.width), widened(moved.depth, tree.width)
+    depth, kept_depth = (
+        as_wide_integers(tree.depth, tree.width),
+        as_wide_integers(moved.depth, tree.width),
+    )
     moved.lanes[0] = lanes
     for node in range(1, stop):
         moved.lanes[node] = mask_to_bits(_images(sweep, node) != node)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_ytree._trees import Subtree
-from nx_ytree.swaps.kernel import Floats, Ints, PackedTree, packed
+from nx_ytree.swaps.kernel import Floats, Ints, PackedTree, pack_tree
 
 ROWS = 128  # The maximum number of rows in one call of a tile kernel.
 BLOCK = 128  # The number of others that are handled at a time, so that the sums fit the L2 cache.
@@ -62,5 +62,5 @@ def y_tables(subtree: Subtree, places: int) -> YTables:
     for index, (begin, end) in enumerate(((1, b0), (b0, c0), (c0, stop))):
         branch[begin:end] = index
         depths[:, begin:end] = edges[:limbs, begin:end].cumsum(axis=1)
-    tree = packed(subtree.parent, subtree.head, subtree.depth, subtree.starts)
+    tree = pack_tree(subtree.parent, subtree.head, subtree.depth, subtree.starts)
     return YTables(tree, branch, depths, edges, bits)

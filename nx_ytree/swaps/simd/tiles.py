@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_ytree._jit.entry_point import entry_point, entry_point_or
-from nx_ytree._jit.limbs import widened
-from nx_ytree.swaps.kernel import Nodes, TileOutput, put
+from nx_ytree._jit.limbs import as_wide_integers
+from nx_ytree.swaps.kernel import Nodes, TileOutput, write_cell
 from nx_ytree.swaps.simd.memo import (
     Memo,
     add_memoised_excess,
@@ -85,12 +85,12 @@ def y_plain_tile(
 ) -> None:
     """`y_tile` for one pair at a time. It is also the fallback if SIMD code does not compile."""
     tree = tables.tree
-    depth = widened(tree.depth, tree.width)
+    depth = as_wide_integers(tree.depth, tree.width)
     images = np.arange(len(depth))
     for i in range(len(rows)):
         for j in range(max(output.firsts[i], 0), len(others)):
             half, excess = y_lengths(tree.starts, depth, rows[i], others[j], images)
-            put(output, output.offsets[i] + j, excess if only_excess else half + excess)
+            write_cell(output, output.offsets[i] + j, excess if only_excess else half + excess)
 
 
 @entry_point_or(y_plain_tile)

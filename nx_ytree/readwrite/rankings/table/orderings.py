@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from itertools import repeat, zip_longest
 
 from nx_ytree._messages import listed
-from nx_ytree.model.names import tidy, to_label
+from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.model.partial import tie_flags
 from nx_ytree.readwrite.rankings.rules import BLANK, OVERVOTE
 from nx_ytree.readwrite.rankings.table import bulk
@@ -83,7 +83,7 @@ class _Marks:
     def _several(self, text: str) -> tuple[str, list[str]]:
         """The choices in a cell such as "A|B" or "A = B"."""
         for separator in "=|;," if self._are_votes else "=":
-            parts = list(map(tidy, text.split(separator)))
+            parts = list(map(normalise_text, text.split(separator)))
             if len(parts) > 1 and all(parts):
                 is_known = all(p in self._texts or self._sheet.options.is_node(p) for p in parts)
                 if (

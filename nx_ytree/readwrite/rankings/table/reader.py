@@ -7,7 +7,7 @@ import attrs
 
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
-from nx_ytree.model.names import tidy
+from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
@@ -85,7 +85,7 @@ def _is_one_list(table: Table, options: ReadOptions) -> bool:
     if len(rows) < 2 or len(words) == len(rows) or options.transpose is False:
         return False
     if options.nodes is not None:
-        return sum(options.is_node(tidy(line)) for line in lines) * 2 > len(lines)
+        return sum(options.is_node(normalise_text(line)) for line in lines) * 2 > len(lines)
     widest = max(len(row.cells) for row in rows)
     if any(map(is_numeric, words)) or len(set(lines)) < len(lines) or len(set(words)) <= widest + 1:
         return False

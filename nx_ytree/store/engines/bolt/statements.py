@@ -9,7 +9,7 @@ from nx_ytree.store.engines.protocol import (
     Statement,
     Step,
 )
-from nx_ytree.store.schema.format_2 import HEADS, INDEXES, NODE_TABLES, relationships_in
+from nx_ytree.store.schema.formats import HEADS, INDEXES, NODE_TABLES, relationships_in
 from nx_ytree.store.schema.tables import IdRange
 
 # The longest indexed text that is written. Neo4j's own limit is slightly higher.

@@ -31,7 +31,7 @@ from nx_ytree.store.engines.bolt import statements
 from nx_ytree.store.engines.bolt.server import Contended, Server, is_out_of_memory, transact
 from nx_ytree.store.engines.protocol import SAVED_NOTE, Change, Statement, Step, mark_not_written
 from nx_ytree.store.schema.catalogue import Row, Run
-from nx_ytree.store.schema.format_2 import FORMAT, MATCH_STORE, check_format
+from nx_ytree.store.schema.formats import FORMAT, MATCH_STORE, check_format
 from nx_ytree.store.schema.tables import NO_GARBAGE, IdRange, format_garbage, parse_garbage
 
 _Result = TypeVar("_Result")

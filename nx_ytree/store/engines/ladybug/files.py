@@ -31,7 +31,7 @@ from nx_ytree.store.engines.ladybug.database import Database, recovery_files
 from nx_ytree.store.engines.ladybug.tables import create_tables
 from nx_ytree.store.engines.ladybug.writer import collect_garbage, garbage
 from nx_ytree.store.locations import is_database, is_export
-from nx_ytree.store.schema.format_2 import FORMAT, MATCH_STORE, STORE, check_format
+from nx_ytree.store.schema.formats import FORMAT, MATCH_STORE, STORE, check_format
 from nx_ytree.store.schema.tables import NO_GARBAGE
 
 # How often a reader tries again to take the lock.

@@ -16,7 +16,7 @@ from nx_ytree.store.engines.protocol import (
     Rows,
     Statement,
 )
-from nx_ytree.store.schema.format_2 import TABLES
+from nx_ytree.store.schema.formats import TABLES
 from nx_ytree.store.schema.properties import column_key
 from nx_ytree.store.schema.tables import INT, TEXT, TEXTS, Table
 

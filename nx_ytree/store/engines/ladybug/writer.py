@@ -13,7 +13,7 @@ from nx_ytree.store.engines.ladybug.tables import (
     definition,
 )
 from nx_ytree.store.engines.protocol import Change, Rows
-from nx_ytree.store.schema.format_2 import FORMAT, HEADS, MATCH_STORE, relationships_in
+from nx_ytree.store.schema.formats import FORMAT, HEADS, MATCH_STORE, relationships_in
 from nx_ytree.store.schema.tables import NO_GARBAGE, IdRange, Table, format_garbage, parse_garbage
 
 # The temporary table into which `_rebuild_table` copies.

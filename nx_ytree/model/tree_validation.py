@@ -11,13 +11,8 @@ import networkx as nx
 
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Advice, Message, Option
-from nx_ytree.exceptions import (
-    NotATreeError,
-    NotAYTreeError,
-    UnsupportedGraphError,
-    WrongTypeError,
-)
-from nx_ytree.model.names import is_made_up
+from nx_ytree.exceptions import NotATreeError, NotAYTreeError, UnsupportedGraphError, WrongTypeError
+from nx_ytree.model.names import is_generated_name
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.model.types import Node
 
@@ -87,7 +82,7 @@ def label_advice(G: nx.Graph[Node]) -> Message:
         for key, value in G.nodes[node].items():
             is_name = str(key).casefold() in _NAME_ATTRIBUTES
             is_other = isinstance(value, str | int) and not str(node).endswith(f"/{value}")
-            if is_name and is_other and str(value) != str(node) and not is_made_up(node):
+            if is_name and is_other and str(value) != str(node) and not is_generated_name(node):
                 return Message(
                     f" The tree's nodes also have a {shown(key)}, such as {shown(value)}. To "
                     "use that as their name, ",

@@ -17,7 +17,7 @@ from nx_ytree._messages import did_you_mean, listed, readable, shown, warn
 from nx_ytree._remedies import Advice, Message, Option, Part
 from nx_ytree.exceptions import FormatError, NotATreeError, WeightError
 from nx_ytree.model.lengths import checked_weight
-from nx_ytree.model.tree_faults import first_cycle
+from nx_ytree.model.tree_validation import first_cycle
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.trees.listing import Edge, Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
