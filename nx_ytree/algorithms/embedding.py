@@ -108,6 +108,6 @@ def transport_measure(tree: NumberedTree[Any], metric: Metric, on: On) -> "Trans
     measure = as_measure(tree, metric, on)
     if not isinstance(measure, TransportMeasure):
         footrule, displacement = Option("metric", "footrule"), Option("metric", "displacement")
-        message = "The swap distance cannot be embedded. Use ", footrule, " or ", displacement
-        raise OptionError(Message(*message, "."))
+        hint = Message("Use ", footrule, " or ", displacement, ".")
+        raise OptionError(Message(f"The metric {metric!r} cannot be embedded. ", hint))
     return measure

@@ -1,14 +1,18 @@
 """The table of metrics, which connects a ``metric=`` argument to its implementation.
 
 `pairwise_distances`, `paired_distances`, `nearest`, `similarity_graph`, `k_medoids` and `consensus`
-all find their metric here. To add one:
+all find their metric here. To add one, make a package beside `swaps/` and `transport/`, and:
 
 1. Subclass `Kernel` (in `pairwise/kernel.py`) to compute the distances between blocks of encoded
-   rankings.
-2. Subclass `Measure` (in `pairwise/measure.py`). Its `prepare` method encodes two profiles, and
-   returns them in a `Comparison` with the kernel. `SwapMeasure` is an example.
+   rankings. `PairByPair` in `transport/exact_kernels.py` is a short example.
+2. Subclass `Measure` (in `pairwise/measure.py`), with `prepare` and `hint_for_short_lists`.
+   `prepare` receives two `CodedProfile`s, and returns them, encoded, in a `Comparison` with the
+   kernel. See `SwapMeasure` in `swaps/matrix.py`.
 3. Add a row to `METRICS` below. A consensus function is optional.
-4. Add the name to `MetricName` in `model/metrics.py`, which the command line and the store use.
+4. Add the name to `MetricName` in `model/metrics.py`, which the command line and the store use,
+   and its caption to `DISTANCE_NAMES` in `drawing/_blocs.py`.
+5. Write the public function for one pair, and call it in `cli/commands/distance.py`. Check
+   `cli/options.py`, which assumes that every metric but swaps is exact and accepts ties.
 """
 
 from collections.abc import Callable, Hashable

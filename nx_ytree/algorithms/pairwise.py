@@ -161,7 +161,8 @@ def pairwise_distances(
     array
         For strict, complete rankings, each value is exactly that of the function for one pair:
         float64 for float weights and int64 for integers. Fractions, and integers that could
-        overflow, are kept as Python objects. With ties or gaps it is float64.
+        overflow, are kept as Python objects. With ties or gaps, or a footrule that is normalized
+        or whose discount is not a list of integers, it is float64 and correct to 12 digits.
 
     Raises
     ------

@@ -136,7 +136,9 @@ class Comparison(NamedTuple):
     rows: Rows
     others: Rows
     kernel: Kernel
-    scale: Scale  # Converts exact integers to the units of the tree's weights.
+    # Converts the kernel's integers to distances: the tree's scale for sums of its lengths, or
+    # `Scale("int")` for plain counts. A float64 kernel must do its own conversion.
+    scale: Scale
     # If `kernel` may be slow or give up: fast kernels for a lower and an upper bound, in its units.
     bounds: tuple[Kernel, Kernel] | None = None
 

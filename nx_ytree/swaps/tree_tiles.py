@@ -7,7 +7,7 @@ A *tile* is a block of a distance matrix: some rows against some others.
   fits a bit mask. Pairs that are equal up to a symmetry of the tree share a cached result.
 - `compiled_search` runs the search for one pair.
 
-Lengths are passed as arrays of limbs, which `widened` lets compiled code treat as integers.
+Lengths are passed as arrays of limbs, which compiled code reads with `as_wide_integers`.
 """
 
 from collections.abc import Sequence

@@ -1,5 +1,9 @@
 """The exact swap distance on a path or a Y-tree, by a linear-time sweep out from the centre.
 
+A Y-tree is three paths that meet at a centre. Token, arc, D and excess are defined in the docstring
+of this package. `depth` is the distance from the centre, so `depth[0]` is a zero of the right type,
+in compiled code too.
+
 The centre is node 0. With `a0, b0, c0, stop = starts`, the branches a, b and c are the ranges
 `a0:b0`, `b0:c0` and `c0:stop`, each numbered outwards. A path has only branch a.
 
@@ -68,8 +72,12 @@ def excess(starts: Starts, depth: Numbers, images: Numbers, a_to_b: int, b_to_a:
     remove a charge by themselves. A token from the region must come out to help, on any one
     branch, and the length that it travels is wasted.
 
-    The sweep measures that waste. It starts with the centre as the region, keeps a *frontier*
-    point on each branch, and repeats these steps:
+    While there is a charge beyond three points, one on each branch, at least one of those points is
+    crossed in vain. Moving three such points outwards at equal speed, so that no stretch is counted
+    twice, gives a lower bound on the waste. `y_sorting` finds swaps that waste no more.
+
+    The sweep adds up that waste. It starts with the centre as the region, keeps a *frontier* point
+    on each branch, and repeats these steps:
 
     1. Close the region: follow the arc out of each of its nodes, and extend the region to include
        the arc's end. Each frontier is pushed out to the region's last node on its branch.
@@ -150,6 +158,8 @@ def excess(starts: Starts, depth: Numbers, images: Numbers, a_to_b: int, b_to_a:
             node = images[next_c]
             next_c += 1
         # Step 2: the region is closed and there is a charge. Advance to the first node reached.
+        # `next_x` is now the first node outside the region. Frontier x reaches it when the total
+        # is `depth[next_x] - lead_x`, so the smallest of those is the new total.
         elif a_to_b != b_to_a:
             node, total = next_a, depth[next_a] - lead_a
             if depth[next_b] - lead_b < total:

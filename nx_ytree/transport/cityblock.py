@@ -99,7 +99,7 @@ class ByItem(Encoding):
         return _as_integers(*position_shares(self.splits, rankings), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
-        return lengths.repeat(len(self.splits.rank))
+        return lengths.repeat(len(self.splits.tree_order))
 
     @property
     def max_feature(self) -> float:
@@ -118,19 +118,19 @@ def _as_integers(
 class BySortedPlaces(Encoding):
     """Shorter vectors for the footrule of complete rankings: a feature for each item of each side.
 
-    Sort the places of a side's items, in both rankings. The two top k hold different numbers of
-    those items exactly while k is between the i-th place of one ranking and the i-th place of the
-    other, for some i. The sum of p(k) over that range is the difference of the two places'
-    `tail_weights`.
+    Let a_1 < ... < a_m and b_1 < ... < b_m be the places of one side's items in two rankings. The
+    difference between their counts in the top k is the number of i for which k lies between a_i
+    and b_i. So the split adds its length times the sum of |T(a_i) - T(b_i)|, where T(j), which is
+    `tail_weights`, is the sum of p(k) over the top k that include place j.
     """
 
     splits: SplitArrays
     tail_weights: FloatArray  # For each place, the sum of p(k) from that place on.
 
     def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
-        splits, item_count = self.splits, len(self.splits.rank)
+        splits, item_count = self.splits, len(self.splits.tree_order)
         places = np.empty((len(rankings), item_count), np.int64)
-        places[np.arange(len(rankings))[:, None], splits.rank[rankings.table(item_count)]] = (
+        places[np.arange(len(rankings))[:, None], splits.tree_order[rankings.table(item_count)]] = (
             np.arange(item_count)
         )
         keys = places[:, concatenated_ranges(splits.first, splits.sizes)]

@@ -110,7 +110,7 @@ def transport_consensus(
 
     rankings = [_with_labels(costs, ranking, may_stop) for ranking in best.rankings]
     metric, lower = problem.metric, min(best.cost, best.unseen_bound)
-    is_integer = problem.is_complete and has_integer_weights(metric)
+    is_integer = problem.is_strict and has_integer_weights(metric)
     cost, lower_bound = (
         as_number(costs.distance(value), problem.tree.scale, metric, is_integer=is_integer)
         for value in (best.cost, Fraction(lower))
@@ -221,7 +221,9 @@ def _with_labels(costs: CostTables, ranking: list[int], may_stop: bool) -> objec
     problem = costs.problem
     profile = problem.profiles[0]
     codes = (
-        ranking if problem.on == "positions" else problem.splits.rank.argsort()[ranking].tolist()
+        ranking
+        if problem.on == "positions"
+        else problem.splits.tree_order.argsort()[ranking].tolist()
     )
     unranked_count = costs.item_count - len(codes)
     if (may_stop and unranked_count > 1) or (unranked_count and not costs.has_item_set):

@@ -119,14 +119,14 @@ class CostTables:
         """For the displacement: what an item costs at a place, with shape (places, items)."""
         splits, on_items = self.grid.splits, self.problem.on == "items"
         shares = _total_shares(self.voters, self.item_count, self.places)
-        shares = (shares.T if on_items else shares)[:, splits.rank.argsort()]
+        shares = (shares.T if on_items else shares)[:, splits.tree_order.argsort()]
         running = np.zeros((len(shares), self.item_count + 1), self.dtype)
         shares.cumsum(axis=1, out=running[:, 1:])
         inside, whole = running[:, splits.stop] - running[:, splits.first], running[:, -1:]
         # Across a split, an item pays for the voters' shares on the side that it is not on.
         crossing_out = (inside * self.lengths).sum(axis=1)[:, None]
         costs: Integers = crossing_out + self.table.by_item((whole - 2 * inside) * self.lengths)
-        return costs if on_items else costs[:, splits.rank].T.copy()
+        return costs if on_items else costs[:, splits.tree_order].T.copy()
 
     def stopping_costs(self, stop: int) -> Integers:
         """Return what the unranked group costs after `stop` items, for each cell of `set_table`.
@@ -135,7 +135,7 @@ class CostTables:
         """
         rest, table, splits = self.item_count - stop, self.table, self.grid.splits
         if self.problem.on == "positions":
-            later = table.holding(splits.rank[stop:]).sum(axis=0)
+            later = table.holding(splits.tree_order[stop:]).sum(axis=0)
             item, split = np.arange(self.item_count)[:, None], np.arange(len(later))
             unranked = (self.tally.cost(item, split, later, rest) * self.lengths).sum(axis=1)
             return np.stack([unranked, 0 * unranked], axis=1).ravel()
@@ -309,7 +309,7 @@ class CountTable:
     """
 
     def __init__(self, splits: SplitArrays, max_count: int) -> None:
-        self.splits, self.item_count, self.max_count = splits, len(splits.rank), max_count
+        self.splits, self.item_count, self.max_count = splits, len(splits.tree_order), max_count
         self.widths = np.minimum(splits.sizes, max_count) + 1
         self.offsets = self.widths.cumsum() - self.widths
         self.split = np.arange(len(self.widths)).repeat(self.widths)

@@ -91,7 +91,7 @@ class Embedding:
         is_truncated = places < all_places and (has_item_set or not problem.is_footrule)
 
         grid = Grid(splits, places, problem.is_footrule)
-        template = _template(profile, items, len(splits.rank))
+        template = _template(profile, items, len(splits.tree_order))
         weights = _column_weights(problem, item_set, grid)
         return cls(measure, template, known_items, has_item_set, grid, is_truncated, weights)
 
@@ -110,12 +110,12 @@ class Embedding:
         """Return each column's name: the first and last item of a side, and a place or an item."""
         splits, grid = self.grid.splits, self.grid
         if self.measure.on == "items":
-            ends = [self.template.items[code] for code in splits.rank.argsort()]
+            ends = [self.template.items[code] for code in splits.tree_order.argsort()]
             word = "top" if grid.is_footrule else "place"
             columns = [f"{word} {k + 1}" for k in range(grid.places)] + ["later places"]
         else:
             places = self.template.places or range(grid.places)
-            ends = [places[code] for code in splits.rank.argsort()]
+            ends = [places[code] for code in splits.tree_order.argsort()]
             columns = list(map(str, self.template.items))
         names = [
             f"{ends[first]}" if stop - first == 1 else f"{ends[first]}..{ends[stop - 1]}"
@@ -183,7 +183,7 @@ class Embedding:
         """Raise an error if an estimate of the non-zero cells is too large for memory."""
         splits, grid = self.grid.splits, self.grid
         unranked_cells = int((grid.places - rankings.lengths).clip(0).sum()) * len(splits.lengths)
-        mean_depth = int(splits.sizes.sum()) // len(splits.rank) + 1
+        mean_depth = int(splits.sizes.sum()) // len(splits.tree_order) + 1
         columns_per_entry = grid.places // 2 + 1 if grid.is_footrule else 2
         entries = int(np.minimum(rankings.lengths, grid.places).sum())
         self._check_memory(
@@ -195,7 +195,9 @@ class Embedding:
         """Return the vectors, as a product of the items' shares and the sides that hold them."""
         width, entries = self.grid.width, rankings.entries()
         rule = self.grid.share_rule(rankings, entries)
-        listed, item_of_entry = np.unique(self.grid.splits.rank[entries.code], return_inverse=True)
+        listed, item_of_entry = np.unique(
+            self.grid.splits.tree_order[entries.code], return_inverse=True
+        )
         item_shares = _item_shares(rankings, entries, rule, item_of_entry, len(listed))
         side_shares = (item_shares @ _side_members(self.grid.splits, listed)).tocoo()
 

@@ -1,5 +1,7 @@
 """The exact footrule of two rankings with ties and unranked items, on any tree.
 
+This is for one pair. Matrices start in `matrix.py`, and come here only as a last resort.
+
 Rankings with no tie go to `top_k_sweep`. For the others, note that a ranking's share of the top k
 below an edge is piecewise linear in k: it rises during each tie group that has an item below the
 edge, and is constant elsewhere. Prefix sums of the weights add up a whole piece at once. So an edge

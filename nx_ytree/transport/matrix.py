@@ -4,12 +4,14 @@ A public function such as `pairwise_distances` calls `TransportMeasure.prepare`.
 call as a `Problem`, and `choose_kernel` picks a route. `nx_ytree.pairwise` then divides the matrix
 into tiles, and calls the kernel's `fill` on each. The first route that applies is taken:
 
-Complete rankings with integer weights of places. The results are exact, or rounded once.
+Strict rankings (every item, no tie), with integer p(k) and no normalization. The results are
+exact, or rounded once.
 
 1. The displacement uses `CompleteDisplacement`.
-2. The footrule uses `CityblockKernel` on `BySortedPlaces` vectors, if they are not too long.
+2. The footrule uses `CityblockKernel` on `BySortedPlaces` vectors. If they are too long, or p(k)
+   is too large, it goes straight to 6, since 3 to 5 may round.
 
-Ties, short rankings or fractional weights. The results are floats.
+Ties, short rankings, fractional p(k) or ``normalized=True``. The results are floats.
 
 3. The footrule of complete rankings uses the same vectors as 2, if they keep enough precision.
 4. `CityblockKernel` on the vectors of the definition (`ByPlace`, or on positions `ByItem`), if
@@ -194,7 +196,7 @@ def choose_kernel(problem: Problem, pairs: int, as_floats: bool) -> Kernel:
     With `as_floats` the caller wants floats, so an exact kernel may round its results.
     """
     costs = CostModel.of(problem, pairs)
-    if problem.is_complete and has_integer_weights(problem.metric):
+    if problem.is_strict and has_integer_weights(problem.metric):
         as_floats = as_floats or problem.tree.scale.kind == "float"
         denominator = problem.tree.scale.denominator if as_floats else None
         if problem.is_footrule:
@@ -227,7 +229,7 @@ def _exact_footrule_kernel(problem: Problem, costs: CostModel, denominator: int 
     """Route 2, or else route 6. `denominator` is as in `exact_kernel`."""
     splits, tail_weights = problem.splits, _tail_weights(problem)
     features = int(splits.sizes.sum())
-    max_terms = features * tail_weights[0]
+    max_terms = features * tail_weights[0]  # No distance is over this times the longest split.
     if _is_too_long(problem, features) or max_terms >= 2 ** (FLOAT64_EXACT_BITS - _MIN_LIMB_BITS):
         if denominator is not None:
             return _pair_by_pair_kernel(problem, costs, np.float64)
@@ -237,6 +239,7 @@ def _exact_footrule_kernel(problem: Problem, costs: CostModel, denominator: int 
     is_compiled = _routes.is_worth_compiling("footrule", costs.pairs * features)
 
     def build(lengths: list[int], divisor: float, dtype: type) -> Kernel:
+        """The kernel for these lengths: the true ones, or one limb of each if they are long."""
         weights = encoding.weights(np.array(lengths, float))
         fits_float32 = max(lengths, default=0) < FLOAT32_EXACT_LIMIT / max(max_terms, 1)
         # Several limbs share their vectors, so one of them cannot have a type of its own.
@@ -249,7 +252,7 @@ def _exact_footrule_kernel(problem: Problem, costs: CostModel, denominator: int 
 
 def _sorted_places_kernel(problem: Problem, costs: CostModel) -> Kernel | None:
     """Route 3, or None if it does not apply."""
-    if not problem.is_complete:
+    if not problem.is_strict:
         return None
     tail_weights = _tail_weights(problem)
     is_exact = problem.weight_unit == 1 and tail_weights[0] < 2**FLOAT64_EXACT_BITS

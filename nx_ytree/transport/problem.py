@@ -52,7 +52,7 @@ class Problem:
         The result of `choose_universe`. Its `item_set` is either `coded_items` or the open set.
     shortest, longest
         How many items the shortest and the longest ranking list.
-    is_complete
+    is_strict
         Whether every ranking lists every item, with no tie.
     last_place
         The last place that has a weight and that some ranking lists.
@@ -69,7 +69,7 @@ class Problem:
         lengths = [rankings.lengths for rankings in self.rankings]
         self.shortest = min(int(each.min(initial=self.item_count)) for each in lengths)
         self.longest = max(int(each.max(initial=0)) for each in lengths)
-        self.is_complete = all(profile.is_strict for profile in profiles)
+        self.is_strict = all(profile.is_strict for profile in profiles)
         if self.is_footrule:
             check_footrule_applies(on, first.places, first.row_name(0))
 

@@ -17,9 +17,13 @@ Table = NDArray[Any]  # An array of integers whose last axis is the row.
 
 
 class SplitArrays(NamedTuple):
-    """The fields of `splits.Splits` as arrays, in the same order and without the tree."""
+    """The fields of `splits.Splits` as arrays, in the same order and without the tree.
 
-    rank: IntArray
+    `tree_order[code]` is an item's index in the tree's preorder. The side of split s is the items
+    with ``first[s] <= tree_order < stop[s]``.
+    """
+
+    tree_order: IntArray
     first: IntArray
     stop: IntArray
     lengths: list[int]
@@ -34,7 +38,9 @@ def split_arrays(item_set: ItemSet) -> SplitArrays:
     """Return the splits of a set of items. In an open set, every node counts as an item."""
     nodes = range(len(item_set.tree.parent)) if item_set.nodes is None else item_set.nodes
     splits = find_splits(item_set.tree, nodes)
-    rank, first, stop = (np.array(v, np.int64) for v in (splits.rank, splits.first, splits.stop))
+    rank, first, stop = (
+        np.array(v, np.int64) for v in (splits.tree_order, splits.first, splits.stop)
+    )
     return SplitArrays(rank, first, stop, splits.lengths)
 
 
@@ -72,12 +78,14 @@ class Grid(NamedTuple):
     @property
     def width(self) -> int:
         """The number of columns for each split."""
-        return self.places + (not self.is_footrule and 0 < self.places < len(self.splits.rank))
+        return self.places + (
+            not self.is_footrule and 0 < self.places < len(self.splits.tree_order)
+        )
 
     def share_rule(self, rankings: RankingArrays, entries: Entries) -> ShareRule:
         place = np.minimum(np.arange(self.width), self.places - 1)
         by_place = _group_tables(
-            rankings, entries, len(self.splits.rank), entries.place, self.places
+            rankings, entries, len(self.splits.tree_order), entries.place, self.places
         )
         start, size = (table[place] for table in by_place)
         is_top = (np.arange(self.width) >= (0 if self.is_footrule else self.places))[:, None]
@@ -91,7 +99,7 @@ class Grid(NamedTuple):
 
         Their shapes are (splits, columns, rows) and (columns, rows).
         """
-        entries, rank = rankings.entries(), self.splits.rank
+        entries, rank = rankings.entries(), self.splits.tree_order
         rule = self.share_rule(rankings, entries)
         item_start, _ = _group_tables(rankings, entries, len(rank), rank[entries.code], len(rank))
         # A side is a range of items, so its share is a difference of two prefix sums.
@@ -107,12 +115,14 @@ def position_shares(splits: SplitArrays, rankings: RankingArrays) -> tuple[Table
 
     An item is spread evenly over the places of its tie group.
     """
-    item_count = len(splits.rank)
+    item_count = len(splits.tree_order)
     entries = rankings.entries()
     start, size = _group_tables(
         rankings, entries, item_count, entries.code.astype(np.int64), item_count
     )
-    is_inside = (splits.first[:, None] <= splits.rank) & (splits.rank < splits.stop[:, None])
+    is_inside = (splits.first[:, None] <= splits.tree_order) & (
+        splits.tree_order < splits.stop[:, None]
+    )
     inside_before = np.zeros((len(is_inside), item_count + 1), start.dtype)
     inside_before[:, 1:] = is_inside.cumsum(axis=1)
     return inside_before[:, start + size] - inside_before[:, start], size

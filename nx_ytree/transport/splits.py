@@ -32,7 +32,7 @@ class Splits:
 
     tree: RootedTree  # The whole tree.
     nodes: Sequence[int]  # The node of each item, by its code.
-    rank: list[int]  # The position of each item in preorder, by its code.
+    tree_order: list[int]  # The position of each item in preorder, by its code.
     first: list[int]
     stop: list[int]
     lengths: list[int]  # The total length of the edges that make each split.
@@ -88,7 +88,7 @@ def find_splits(tree: RootedTree, nodes: Sequence[int]) -> Splits:
     return Splits(
         tree,
         nodes,
-        rank=[items_before[node] for node in item_nodes],
+        tree_order=[items_before[node] for node in item_nodes],
         first=[first for first, _ in lengths],
         stop=[stop for _, stop in lengths],
         lengths=list(lengths.values()),

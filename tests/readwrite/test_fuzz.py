@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_ytree as nxy
-from nx_ytree.readwrite.text.labels import is_writable, tidy, to_label
+from nx_ytree.readwrite.text.labels import is_writable, normalise_text, to_label
 
 pytestmark = pytest.mark.filterwarnings("ignore::nx_ytree.exceptions.DataWarning")
 
@@ -146,7 +146,7 @@ WORDS = [
 ]
 labels = (
     (st.sampled_from(WORDS) | pieces | st.text(max_size=3) | st.integers(-1, 4).map(str))
-    .map(tidy)
+    .map(normalise_text)
     .filter(is_writable)
     .map(to_label)
 )

@@ -30,7 +30,9 @@ def splits_found(G, items):
     labels, parent, found = tree.labels, tree.rooted.parent, {}
     for split, length in enumerate(splits.lengths):
         ranks = range(splits.first[split], splits.stop[split])
-        side = frozenset(item for item, r in zip(items, splits.rank, strict=True) if r in ranks)
+        side = frozenset(
+            item for item, r in zip(items, splits.tree_order, strict=True) if r in ranks
+        )
         edges = [frozenset((labels[node], labels[parent[node]])) for node in splits.edges(split)]
         assert len(set(edges)) == len(edges)
         found[frozenset((side, frozenset(items) - side))] = length, set(edges)

@@ -56,4 +56,5 @@ def _footrule_or_displacement(args: argparse.Namespace) -> float:
     tree, a, b = picking.load_pair(args)
     if metric == "displacement":
         return nxy.displacement(tree, a, b, on=args.on)
+    assert metric == "footrule" or isinstance(metric, nxy.Footrule), metric
     return nxy.footrule_distance(tree, a, b, **given_options(args, *options.FOOTRULE_OPTIONS))

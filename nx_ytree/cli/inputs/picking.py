@@ -23,7 +23,7 @@ from nx_ytree.model.items import MentionedItems, as_items
 from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.partial import PartialRanking, check_among, partial_row
 from nx_ytree.readwrite.rankings.options import NodeLookup
-from nx_ytree.readwrite.text.labels import tidy, to_label
+from nx_ytree.readwrite.text.labels import normalise_text, to_label
 
 Items = tuple[Hashable, ...]
 Row = Items | PartialRanking[Hashable]
@@ -121,9 +121,9 @@ def pick(text: str, rankings: RankingSource, name: str, may_be_partial: bool) ->
     prefix, _, key = text.partition(":")
     if prefix not in ("row", "voter"):
         prefix, key = "", text
-    key = tidy(key)
+    key = normalise_text(key)
     labels = () if prefix == "row" else rankings.labels or ()
-    voter_rows = [row for row, label in enumerate(labels) if tidy(str(label)) == key]
+    voter_rows = [row for row, label in enumerate(labels) if normalise_text(str(label)) == key]
     if len(voter_rows) > 1:
         raise OptionError(
             f"Rankings {listed([row + 1 for row in voter_rows])} all have the voter {shown(key)}. "

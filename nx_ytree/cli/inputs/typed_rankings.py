@@ -8,7 +8,7 @@ from nx_ytree._remedies import Message
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.orderings import distinct
 from nx_ytree.readwrite.rankings.options import NodeLookup
-from nx_ytree.readwrite.text.labels import tidy, to_label
+from nx_ytree.readwrite.text.labels import normalise_text, to_label
 
 Groups = list[list[Hashable]]
 
@@ -76,4 +76,4 @@ def _fields(text: str, name: str) -> Iterator[str]:
         ) from None
     if len(fields) == 2 and not fields[1]:  # A trailing comma makes a list of one item.
         fields.pop()
-    return map(tidy, fields)
+    return map(normalise_text, fields)

@@ -13,7 +13,7 @@ from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import Label, normalise_text, to_label, unused_name
 from nx_ytree.readwrite.text.source import Source
 
-__all__ = ["Label", "is_writable", "label_texts", "tidy", "to_label", "unused_name"]
+__all__ = ["Label", "is_writable", "label_texts", "normalise_text", "to_label", "unused_name"]
 
 # Control characters, surrogates, byte-order marks and noncharacters.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")

@@ -16,7 +16,7 @@ from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._options import bad_option
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.text.labels import tidy
+from nx_ytree.readwrite.text.labels import normalise_text
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -90,7 +90,7 @@ class Table:
 
         Case is ignored only if there is no exact match. Raises an error if nothing matches.
         """
-        wanted = tidy(str(name))
+        wanted = normalise_text(str(name))
         for fold in (str, str.casefold):
             if found := [i for i, cell in enumerate(header.cells) if fold(cell) == fold(wanted)]:
                 return found
@@ -178,7 +178,7 @@ def columns_named(header: Row, names: Collection[str]) -> list[int]:
 
 def tidy_cell(raw: str) -> str:
     """Tidy a cell's text, and remove the apostrophe that protects a formula."""
-    return tidy(restored_cell(tidy(raw)))
+    return normalise_text(restored_cell(normalise_text(raw)))
 
 
 def table_lines(rows: Iterable[Iterable[object]], delimiter: str) -> Iterator[str]:
