@@ -7,12 +7,13 @@ been ranked. All the algorithms on many rankings take this form.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Generic, Literal, TypeAlias
 
 import attrs
 
+from nx_ytree.model.columns import Column, take_column
 from nx_ytree.model.items import Items, MentionedItems, as_items, declared_items
 from nx_ytree.model.partial import PartialRanking, partial_row, tie_groups
 from nx_ytree.model.types import Item
@@ -45,6 +46,7 @@ class CodedProfile(Generic[Item]):
     # A frame's column headers. They are used only to detect a change in the order of the columns.
     headers: tuple[Hashable, ...] | None
     row_name: Callable[[int], str]  # The name of a row in error messages.
+    attributes: Mapping[str, Column]
 
     def __init__(
         self,
@@ -58,6 +60,7 @@ class CodedProfile(Generic[Item]):
         places: tuple[Hashable, ...] | None = None,
         headers: tuple[Hashable, ...] | None = None,
         row_name: Callable[[int], str] = "rankings[{}]".format,
+        attributes: Mapping[str, Column] | None = None,
     ) -> None:
         if item_source != "mentioned":
             items = declared_items(items)
@@ -74,6 +77,7 @@ class CodedProfile(Generic[Item]):
             places,
             headers,
             row_name,
+            dict(attributes or {}),
         )
 
     def __len__(self) -> int:
@@ -114,6 +118,7 @@ class CodedProfile(Generic[Item]):
             tied=self.tied and b"".join(map(self.tied.__getitem__, parts)),
             counts=map(self.counts.__getitem__, rows),
             labels=None if labels is None else map(labels.__getitem__, rows),
+            attributes={name: take_column(each, rows) for name, each in self.attributes.items()},
         )
 
     def row_keys(self) -> Iterable[Hashable]:
@@ -128,15 +133,20 @@ class CodedProfile(Generic[Item]):
 
     def kinds(self) -> array[int]:
         """For each row, the number of its distinct ranking, in order of first appearance."""
-        number: dict[Hashable, int] = {}
-        return array("q", [number.setdefault(key, len(number)) for key in self.row_keys()])
+        return _numbered(self.row_keys())
 
-    def merged(self) -> tuple[CodedProfile[Item], array[int]]:
+    def merged(self, *, keep_attributes: bool = False) -> tuple[CodedProfile[Item], array[int]]:
         """Merge equal rows and add up their counts.
 
         Returns the merged profile, and for each original row the number of its row in that profile.
+        The attributes are dropped, unless `keep_attributes`: then rows must agree in them too.
         """
-        distinct_ids = self.kinds()
+        if self.attributes and not keep_attributes:
+            return attrs.evolve(self, attributes=None).merged()
+        keys = self.row_keys()
+        if self.attributes:
+            keys = zip(keys, *self.attributes.values(), strict=True)
+        distinct_ids = _numbered(keys)
         counts = [0] * (max(distinct_ids, default=-1) + 1)
         if len(counts) == len(self):
             return self, distinct_ids
@@ -172,3 +182,9 @@ def code_array(item_count: int, codes: Iterable[int] = ()) -> array[int]:
 def row_starts(lengths: Iterable[int]) -> array[int]:
     """The offset at which each row starts, followed by the total length."""
     return array("q", accumulate(lengths, initial=0))
+
+
+def _numbered(keys: Iterable[Hashable]) -> array[int]:
+    """For each key, the number of its distinct value, in order of first appearance."""
+    number: dict[Hashable, int] = {}
+    return array("q", [number.setdefault(key, len(number)) for key in keys])

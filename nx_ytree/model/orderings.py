@@ -38,10 +38,10 @@ def items_of(ranking: Ranking[Item], name: str) -> Sequence[Item]:
 
 
 def is_missing(value: object) -> bool:
-    """Whether a value is None, NaN or pandas' NA."""
+    """Whether a value is None, NaN, or pandas' NA or NaT."""
     if isinstance(value, Real | Decimal):
         return value != value
-    return value is None or type(value).__name__ == "NAType"
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def looks_numeric(items: Iterable[object]) -> bool:

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Hashable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from functools import cached_property
+from itertools import pairwise
 from numbers import Real
+from types import MappingProxyType
 from typing import Any, Generic, Literal, NamedTuple, Self, SupportsIndex, Unpack, cast, overload
 
 import attrs
 from typing_extensions import TypeVar
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import did_you_mean, shown
 from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes
+from nx_ytree.model.columns import as_list, categories_of, check_not_set, column_of, is_set
 from nx_ytree.model.items import MentionedItems
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
+from nx_ytree.model.row_values import Attributes, with_attributes
 from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Frame, FrameOptions, Incomplete, Layout, Ordering
 from nx_ytree.model.validation import as_profile
@@ -40,7 +44,7 @@ class Tally(NamedTuple):
 
 _NO_ROWS = Tally()
 _KEEP_HINT = Message(" To keep ties and gaps, pass ", Option("incomplete", "keep"), ".")
-_FIELDS = ("items", "rankings", "counts", "labels", "dropped", "filled")
+_FIELDS = ("items", "rankings", "counts", "labels", "dropped", "filled", "attributes")
 
 
 # The fields are properties that read the codes. They are declared so that `attrs.evolve` works.
@@ -51,7 +55,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
     """A sequence of rankings of the same items, stored as compact integer codes.
 
     A row is a tuple, best item first; or a `PartialRanking`, if it has a tie or a gap. Equal rows
-    are not merged. A slice is a profile, with its counts and labels.
+    are not merged. A slice is a profile, with its counts, labels and attributes.
 
     Parameters
     ----------
@@ -64,6 +68,9 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         A name for each row, such as its voter or its query.
     dropped, filled : (rows, voters)
         How many rows and voters `read_rankings` dropped or completed. Equality ignores them.
+    attributes : mapping or frame, optional
+        Other facts about the rows, such as a precinct or a survey weight: for each name, a value
+        for each row. Equality ignores them.
 
     See Also
     --------
@@ -90,8 +97,10 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         *,
         dropped: Tally = _NO_ROWS,
         filled: Tally = _NO_ROWS,
+        attributes: Attributes | None = None,
     ) -> None:
         coded = _validated_codes(rankings, counts, labels, items, may_be_short=False)
+        coded = with_attributes(coded, attributes)
         if isinstance(items, MentionedItems):  # As from `attrs.evolve`.
             coded = attrs.evolve(coded, item_source="mentioned")
         vars(self).update(_coded=coded, _tallies=(dropped, filled))
@@ -106,6 +115,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         *,
         items: Iterable[_Other] | None = None,
         incomplete: Literal["error"] = "error",
+        attributes: Attributes | None = None,
     ) -> Profile[_Other]: ...
     @overload
     @classmethod
@@ -117,6 +127,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         *,
         items: Iterable[_Other] | None = None,
         incomplete: Literal["error", "keep"],
+        attributes: Attributes | None = None,
     ) -> Profile[_Other, tuple[_Other, ...] | PartialRanking[_Other]]: ...
     @classmethod
     def from_rankings(
@@ -127,6 +138,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         *,
         items: Iterable[Hashable] | None = None,
         incomplete: Literal["error", "keep"] = "error",
+        attributes: Attributes | None = None,
     ) -> object:
         """Build a profile from rankings that are in memory.
 
@@ -144,6 +156,8 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         incomplete : {"error", "keep"}
             Whether a short list, or a `PartialRanking` with ties or gaps, raises an error or is
             kept.
+        attributes : mapping or frame, optional
+            Other facts about the rows: for each name, a value for each row.
 
         Examples
         --------
@@ -157,7 +171,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
             raise RankingError(
                 Message(f"rankings[{row}] has a tie or leaves out an item.", _KEEP_HINT)
             )
-        return _from_coded(cls, coded, _NO_ROWS, _NO_ROWS)
+        return _from_coded(cls, with_attributes(coded, attributes), _NO_ROWS, _NO_ROWS)
 
     @overload
     @classmethod
@@ -266,6 +280,30 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         return self._coded.labels
 
     @property
+    def attributes(self) -> Mapping[str, tuple[Hashable, ...]]:
+        """Other facts about the rows, by name: a value for each row, or None where it is missing.
+
+        ``by=``, ``strata=`` and ``sample_weight=`` take one of these names.
+        """
+        return MappingProxyType(self._coded.attributes)
+
+    @cached_property
+    def first_choices(self) -> tuple[_Item | None, ...]:
+        """Each row's best item, or None if the row ranks nothing or has a tie for first place.
+
+        Examples
+        --------
+        >>> rows = [["x", "y"], ["y"], nxy.PartialRanking([["x", "y"]])]
+        >>> nxy.Profile.from_rankings(rows, incomplete="keep").first_choices
+        ('x', 'y', None)
+        """
+        items, codes, tied = self.items, self._coded.codes, self._coded.tied
+        return tuple(
+            None if begin == end or 1 in tied[begin : begin + 2] else items[codes[begin]]
+            for begin, end in pairwise(self._coded.starts)
+        )
+
+    @property
     def voters(self) -> int:
         """The sum of the counts."""
         return sum(self.counts)
@@ -280,8 +318,33 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         """The rows and voters that ``incomplete="fill"`` completed."""
         return self._tallies[1]
 
+    def by_label(self, label: Hashable) -> _Row_co:
+        """The row that has this label. In contrast, ``profile[i]`` always takes a row number.
+
+        Parameters
+        ----------
+        label : hashable
+            One of `labels`. Raises `KeyError` if no row has it, and `RankingError` if several do.
+
+        Examples
+        --------
+        >>> run = nxy.Profile.from_rankings([["x", "y"], ["y", "x"]], labels=[1, 0])
+        >>> run.by_label(0), run[0]
+        (('y', 'x'), ('x', 'y'))
+        """
+        if self.labels is None:
+            raise KeyError(f"The profile has no labels, so no row is labelled {shown(label)}.")
+        if label not in self._row_of_label:
+            raise KeyError(f"No row is labelled {shown(label)}.{did_you_mean(label, self.labels)}")
+        if (row := self._row_of_label[label]) is None:
+            raise RankingError(
+                f"{self.labels.count(label):,} rows are labelled {shown(label)}. For all of them, "
+                f"use profile.take(label == {shown(label)} for label in profile.labels)."
+            )
+        return self[row]
+
     def take(self, rows: Iterable[SupportsIndex] | Iterable[bool]) -> Self:
-        """A profile of some rows, with their counts and labels, and all the items.
+        """A profile of some rows, with their counts, labels and attributes, and all the items.
 
         Parameters
         ----------
@@ -294,24 +357,27 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         >>> profile.take([1]).labels, profile.take([True, False]).voters
         (('q',), 3)
         """
-        chosen = _as_list(rows)
+        chosen = as_list(rows)
         if chosen and all(_is_bool(row) for row in chosen):
             if len(chosen) != len(self):
                 raise RankingError(f"The mask has {len(chosen):,} values for {len(self):,} rows.")
             numbers = [row for row, is_chosen in enumerate(chosen) if is_chosen]
         else:
-            numbers = list(map(self._row_number, sorted(chosen) if _is_set(rows) else chosen))
+            numbers = list(map(self._row_number, sorted(chosen) if is_set(rows) else chosen))
         return _from_coded(type(self), self._coded.take(numbers), _NO_ROWS, _NO_ROWS)
 
     def merged(self) -> Self:
         """Merge equal rows. A merged row has the sum of the counts, and the first row's label.
+
+        Rows that differ in an attribute stay apart, so that groups and weights keep their meaning.
+        To merge those too, first drop the attributes: ``attrs.evolve(profile, attributes={})``.
 
         Examples
         --------
         >>> nxy.Profile.from_rankings([["x", "y"], ["y", "x"], ["x", "y"]]).merged().counts
         (2, 1)
         """
-        return _from_coded(type(self), self._coded.merged()[0], *self._tallies)
+        return _from_coded(type(self), self._coded.merged(keep_attributes=True)[0], *self._tallies)
 
     def __len__(self) -> int:
         return len(self._coded)
@@ -351,19 +417,35 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         coded = self._coded
         parts: tuple[object, ...] = (tuple(coded.items), coded.codes, coded.starts, coded.tied)
         parts += (coded.counts, coded.labels, coded.item_source)
-        return {"coded": parts, "tallies": self._tallies}
+        columns = {
+            name: (tuple(each), categories_of(each)) for name, each in self.attributes.items()
+        }
+        return {"coded": parts, "tallies": self._tallies, "attributes": columns}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "rankings" in state:  # From release 0.1.0.
             Profile.__init__(self, **state)
         else:
-            vars(self).update(_coded=CodedProfile(*state["coded"]), _tallies=state["tallies"])
+            columns = {name: column_of(*each) for name, each in state.get("attributes", {}).items()}
+            coded: CodedProfile[_Item] = attrs.evolve(
+                CodedProfile(*state["coded"]), attributes=columns
+            )
+            vars(self).update(_coded=coded, _tallies=state["tallies"])
+
+    @cached_property
+    def _row_of_label(self) -> dict[Hashable, int | None]:
+        """Each label's row number, or None if several rows have it."""
+        rows: dict[Hashable, int | None] = {}
+        for row, label in enumerate(self.labels or ()):
+            rows[label] = None if label in rows else row
+        return rows
 
     def _row_number(self, row: SupportsIndex) -> int:
         """Validate a row index, and convert a negative one to the row's number."""
         if not isinstance(row, SupportsIndex) or getattr(row, "ndim", False):
             raise WrongTypeError(
-                f"A row index must be an integer, not {shown(row)}. For several rows, use take."
+                f"A row index must be an integer, not {shown(row)}. "
+                "For several rows, use take. For the row with a label, use by_label."
             )
         if not -len(self) <= operator.index(row) < len(self):
             raise IndexError(f"There is no row {row}: the profile has {len(self):,} rows.")
@@ -383,10 +465,10 @@ def with_counts(coded: CodedProfile[_Item], counts: Iterable[object] | None) -> 
         return coded
     if not isinstance(counts, Iterable) or isinstance(counts, Mapping):
         raise WrongTypeError(f"counts must list a number for each ranking, not {shown(counts)}.")
-    _check_not_set("counts", counts)
+    check_not_set("counts", counts)
     check_headers(coded.labels, "the rankings", headers_of(counts), "counts")
     checked = []
-    for row, count in enumerate(_as_list(counts)):
+    for row, count in enumerate(as_list(counts)):
         if type(count) is not int and isinstance(count, Real) and count % 1 == 0:
             count = int(count)  # type: ignore[call-overload]
         if type(count) is not int or count < 0:
@@ -424,7 +506,7 @@ def _validated_codes(
 ) -> CodedProfile[_Item]:
     """Validate the arguments of a `Profile` constructor, and encode the rankings."""
     if counts is not None or labels is not None:
-        _check_not_set("rankings", rankings)
+        check_not_set("rankings", rankings)
     if isinstance(rankings, Mapping | Set):  # Such as a Counter, whose keys are rankings.
         rankings = list(rankings)
     coded = as_profile(rankings, items=items, may_be_short=may_be_short, hint=_KEEP_HINT)
@@ -433,28 +515,13 @@ def _validated_codes(
             "rankings[0] is a mapping, but a Profile holds orderings. "
             "The algorithms take a list of mappings directly."
         )
-    _check_not_set("labels", labels)
-    names = coded.labels if labels is None else tuple(_as_list(labels))
+    check_not_set("labels", labels)
+    names = coded.labels if labels is None else tuple(as_list(labels))
     if names is not None and len(names) != len(coded):
         raise RankingError(f"There are {len(names):,} labels for {len(coded):,} rankings.")
     coded = with_counts(coded, counts)
     return _with_universe(attrs.evolve(coded, labels=names))
 
 
-def _as_list(values: Iterable[object]) -> Sequence[Any]:
-    return values.tolist() if hasattr(values, "tolist") else list(values)
-
-
 def _is_bool(value: object) -> bool:
     return isinstance(value.item() if hasattr(value, "item") else value, bool)
-
-
-def _is_set(values: object) -> bool:
-    return isinstance(values, Set) and not isinstance(values, MappingView)
-
-
-def _check_not_set(name: str, values: object) -> None:
-    if _is_set(values):
-        raise WrongTypeError(
-            f"{name} is a set, which has no order. Pass a list in the order of the rows."
-        )

@@ -171,7 +171,9 @@ def as_profile(
     if isinstance(rankings, HoldsCodes):
         coded = rankings._coded
         recoded = encoder.encode(list(map(coded.ranking, range(len(coded)))))
-        return attrs.evolve(recoded, counts=coded.counts, labels=coded.labels)
+        return attrs.evolve(
+            recoded, counts=coded.counts, labels=coded.labels, attributes=coded.attributes
+        )
     if _is_table(rankings):
         return encoder.encode_table(rankings)
     coded = encoder.encode(list(_checked_iterable(rankings, name)))
