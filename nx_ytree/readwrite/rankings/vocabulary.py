@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.numbers import parse_number
-from nx_ytree.readwrite.text.tables import heading_key
+from nx_ytree.readwrite.text.tables import heading_key, is_missing_word
 
 
 def _names(words: str, endings: Iterable[str] = ("",)) -> frozenset[str]:
@@ -82,11 +82,6 @@ _AFFIX = re.compile(
 )
 
 
-# Words for a missing number. In an ordering, any of them could also be the name of an item.
-_NO_VALUE = frozenset(
-    {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "#null!", "none", "nil", "blank", "nr"}
-    | {"-", "--", "---", "\u2013", "\u2014", ".", "?", "missing", "skip", "empty"}
-)
 _NO_CHOICE = re.compile(
     r"\W*(under ?-?vote[ds]?|skipped|unranked|not (ranked|answered|applicable|rated)"
     r"|no (rank|ranking|selection|choice|preference|answer|response|vote|opinion)"
@@ -231,7 +226,7 @@ def is_question(text: str) -> bool:
 
 def is_no_value(cell: str) -> bool:
     """Return whether a cell in a column of numbers means that the number is missing."""
-    return not cell or cell.casefold() in _NO_VALUE or is_no_choice(cell)
+    return is_missing_word(cell) or is_no_choice(cell)
 
 
 def is_no_choice(cell: str) -> bool:

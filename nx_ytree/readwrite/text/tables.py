@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -26,6 +26,12 @@ _SAMPLE_ROWS = 200  # The delimiter and the title are detected from this many ro
 _MAX_TITLE_ROWS = 30
 # Excel names the delimiter in a first line such as "sep=;".
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+# In lower case. Among names, any of these could also be a name, as NA is for Namibia.
+MISSING_WORDS = frozenset(
+    {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "#null!", "none", "nil", "blank", "nr"}
+    | {"-", "--", "---", "\u2013", "\u2014", ".", "?", "missing", "skip", "empty"}
+)
 
 # A file whose `write` returns its text, so that `csv.writer.writerow` returns the line.
 _ECHO_FILE = SimpleNamespace(write=str)
@@ -134,35 +140,62 @@ def read_table(source: Source, options: TableOptions, max_rows: int | None = Non
     return Table(source, rows, delimiter, options, margin)
 
 
-def without_title(
+def is_missing_word(cell: str) -> bool:
+    """Return whether a cell is blank, or is a word for a missing value, such as NA."""
+    return not cell or cell.casefold() in MISSING_WORDS
+
+
+def find_title(
     rows: Sequence[Row],
     is_header: Callable[[Row], bool],
     is_name: Callable[[str], bool] = lambda cell: False,
 ) -> list[Row]:
-    """Return the rows from the header on, or from the first data row if there is no header.
+    """Return the rows above the header, or above the data if there is no header.
 
-    A row is never treated as a title if it holds a name for which `is_name` is true, or a word that
-    appears again below it.
+    A row is never a title if it has the shape of the data below it, unless a blank line sets it
+    apart. Nor is a row with a word that appears again below it, or for which `is_name` is true.
+    The caller must report the title with `title_warning`.
     """
     sample = rows[:_SAMPLE_ROWS]
     widths = Counter(len(row.cells) for row in sample if len(row.cells) > 1)
     if not widths:
-        return list(rows)
-    usual_width = max(widths, key=lambda width: (widths[width], width))
-    title_rows = 0
-    for index, row in enumerate(sample[:_MAX_TITLE_ROWS]):
-        if len(row.cells) >= usual_width and is_header(row):
-            return list(rows[index:])
+        return []
+    width = max(widths, key=lambda width: (widths[width], width))
+    shapes = Counter(tuple(map(is_number, row.cells)) for row in sample if len(row.cells) == width)
+    shape = max(reversed(shapes), key=shapes.__getitem__)
+    spacing = min((after.line - row.line for row, after in pairwise(sample)), default=1)
+    remarks = 0  # The rows that are a title even if no header follows.
+    for index, (row, after) in enumerate(pairwise([*sample[:_MAX_TITLE_ROWS], sample[-1]])):
+        if len(row.cells) >= width and is_header(row):
+            return list(rows[:index])
         filled = [cell for cell in row.cells if cell]
         words = {cell for cell in filled if not is_number(cell)}
         recurs = any(not words.isdisjoint(later.cells) for later in islice(rows, index + 1, None))
         if not words or recurs or any(map(is_name, words)):
             break
-        if index == title_rows and (len(filled) == 1 or filled[0].startswith("# ")):
-            title_rows += 1
-        elif len(row.cells) >= usual_width > 2 and len(words) < len(filled):
+        has_shape = len(row.cells) >= width and all(
+            is_missing_word(cell) or is_number(cell) == is_numeric
+            for cell, is_numeric in zip(row.cells, shape, strict=False)
+        )
+        if index == remarks and (len(filled) == 1 or filled[0].startswith("# ")):
+            remarks += 1
+        elif has_shape and after.line - row.line <= spacing:
             break
-    return list(rows[title_rows:] or rows)
+    return list(rows[:remarks]) if remarks < len(rows) else []
+
+
+def title_warning(source: Source, title: Sequence[Row]) -> str:
+    """Return the clause that reports a skipped title, to follow the file's name in a warning."""
+    first, last = title[0], title[-1]
+    where = f" {first.line}" if first is last else f"s {first.line} to {last.line}"
+    return (
+        f"skipped {source.unit}{where} as a title: {shown(', '.join(filter(None, first.cells)))}."
+    )
+
+
+def without_title(rows: Sequence[Row], is_header: Callable[[Row], bool]) -> list[Row]:
+    """Return the rows below those that `find_title` finds."""
+    return list(rows[len(find_title(rows, is_header)) :])
 
 
 @lru_cache(maxsize=4096)

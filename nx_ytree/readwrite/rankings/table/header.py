@@ -20,7 +20,7 @@ from nx_ytree.readwrite.rankings.vocabulary import (
 )
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.source import either
-from nx_ytree.readwrite.text.tables import Row, Table, columns_named, heading_key, without_title
+from nx_ytree.readwrite.text.tables import Row, Table, columns_named, find_title, heading_key
 
 _HEADINGS = known.VOTER_NAMES | known.COUNT_NAMES | known.ITEM_NAMES | known.RANK_NAMES
 _HEADINGS = (_HEADINGS - {"weight", "weights"}) | {"timestamp"}
@@ -148,7 +148,7 @@ def _without_title(table: Table, options: ReadOptions) -> list[Row]:
             after is not None and len(row.cells) >= len(after.cells) and _heads_numbers(row, after)
         )
 
-    return without_title(table.rows, is_header, options.is_node)
+    return table.rows[len(find_title(table.rows, is_header, options.is_node)) :]
 
 
 def _has_known_headings(row: Row) -> bool:
