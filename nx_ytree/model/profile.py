@@ -244,8 +244,8 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         incomplete : {"error", "keep", "drop", "fill"}
             What to do with a ranking that has a tie or leaves out an item.
         **options
-            columns, voter, count, ignore, transpose, best, missing, unknown, skipped, overvotes,
-            repeats and decimal, as for `read_rankings`.
+            columns, voter, item, count, attributes, ignore, transpose, best, missing, unknown,
+            skipped, overvotes, repeats and decimal, as for `read_rankings`.
 
         Examples
         --------

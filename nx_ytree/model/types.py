@@ -79,6 +79,7 @@ class FrameOptions(TypedDict, total=False):
     columns: OneOrMore | None
     voter: Hashable
     count: Hashable
+    attributes: OneOrMore
     ignore: OneOrMore
     missing: OneOrMore
     unknown: Unknown

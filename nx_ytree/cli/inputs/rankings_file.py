@@ -42,6 +42,12 @@ FLAGS = FlagGroup(
         "count": Flag(
             "--count", metavar="COLUMN", help="the column with each ranking's number of voters"
         ),
+        "attributes": Flag(
+            "--keep-column",
+            action="append",
+            metavar="COLUMN",
+            help="a column to keep as an attribute of the rankings, such as a precinct; repeatable",
+        ),
         "ignore": Flag(
             "--ignore", action="append", metavar="COLUMN", help="a column to leave out; repeatable"
         ),
@@ -101,6 +107,11 @@ def add_operand(parser: argparse.ArgumentParser, *, optional: bool = False) -> N
     parser.add_argument("rankings", metavar="RANKINGS", nargs="?" if optional else None, help=text)
 
 
+def keep_columns(args: argparse.Namespace, *names: str | None) -> None:
+    """Ask for these columns as `Profile.attributes` whenever `args` is used to read a file."""
+    args.needed_columns = [name for name in names if name is not None]
+
+
 def read(
     args: argparse.Namespace, path: str, tree: Tree[Hashable] | None = None, **defaults: Any
 ) -> Profile[Hashable]:
@@ -112,5 +123,10 @@ def read_with_details(
     args: argparse.Namespace, path: str, tree: Tree[Hashable] | None = None, **defaults: Any
 ) -> Reading:
     """Like `read`, but also return a description of how the file was interpreted."""
+    arguments = defaults | FLAGS.arguments(args)
+    arguments["attributes"] = [
+        *arguments.get("attributes", ()),
+        *getattr(args, "needed_columns", ()),
+    ]
     with messages_with_flags(FLAGS):
-        return load_rankings(path, tree=tree, **defaults | FLAGS.arguments(args))
+        return load_rankings(path, tree=tree, **arguments)

@@ -44,6 +44,8 @@ class Ballots:
         For each entry of `codes`, 1 if it is tied with the entry before it.
     lines, counts, labels : sequence
         For each ranking, its line in the file, its number of voters and its label.
+    attributes : dict
+        For each column that the user keeps, its value for each ranking.
     description : str
         How the file was understood, in words, which ``nx-ytree check`` prints.
     declares_items : bool
@@ -63,6 +65,7 @@ class Ballots:
         self.lines: list[int] | Sequence[int] = []
         self.counts: list[int] = []
         self.labels: list[Hashable] = []
+        self.attributes: dict[str, tuple[Hashable, ...]] = {}
         self._code_of: dict[Hashable, int] = {}
         self._name_of: dict[Hashable, Hashable] = {}
         self._unknown: dict[Hashable, int | None] = {}

@@ -99,6 +99,7 @@ def read_rankings(
     columns: OneOrMore | None = None,
     voter: Hashable = None,
     count: Hashable = None,
+    attributes: OneOrMore = (),
     ignore: OneOrMore = (),
     transpose: bool | None = None,
     best: Best | None = None,
@@ -141,6 +142,8 @@ def read_rankings(
     voter, count : str, optional
         The column that names each ranking, and the one that counts its voters, if their headings
         are unusual.
+    attributes : str or iterable of str
+        Columns to keep as `Profile.attributes`, such as a precinct or a survey weight.
     ignore : str or iterable of str
         Columns to leave out, by heading or pattern.
     transpose : bool, optional

@@ -82,6 +82,7 @@ def _coded_profile(ballots: Ballots) -> CodedProfile[Hashable]:
         ballots.counts,
         ballots.labels or None,
         "declared" if ballots.declares_items else "mentioned",
+        attributes=ballots.attributes,
     )
 
 

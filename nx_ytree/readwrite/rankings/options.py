@@ -71,6 +71,7 @@ class ReadOptions:
     columns: tuple[str, ...] = ()
     voter: str | None = None
     count: str | None = None
+    attributes: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     unknown: str = "error"
@@ -98,7 +99,7 @@ class ReadOptions:
         `what` describes the format of the file `name`, and `layouts` are the layouts that it
         allows.
         """
-        names = ("columns", "voter", "count", "ignore", "transpose")
+        names = ("columns", "voter", "count", "attributes", "ignore", "transpose")
         given = [option for option in names if getattr(self, option)]
         if self.layout not in (None, *layouts):
             given.append("layout")
@@ -114,7 +115,7 @@ def checked_options(tree: object, table: TableOptions, **keywords: Any) -> ReadO
         if name in _CHOICES:
             if value is not None or None not in _CHOICES[name]:
                 check_choice(name, value, tuple(filter(None, _CHOICES[name])))
-        elif name in ("columns", "ignore", "missing"):
+        elif name in ("columns", "attributes", "ignore", "missing"):
             keywords[name] = _texts(value)
             if name == "columns" and value is not None and not keywords[name]:
                 raise bad_option(name, "a name, a pattern or a list of them", value)

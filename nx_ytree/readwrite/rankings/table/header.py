@@ -162,6 +162,8 @@ def _heads_numbers(row: Row, after: Row) -> bool:
 
 def _starts_with_header(table: Table, rows: Sequence[Row], options: ReadOptions) -> bool:
     first, rest = rows[0], rows[1:]
+    if options.attributes:
+        return True
     if options.voter is not None or options.count is not None or options.ignore or options.columns:
         return True
     if options.layout == "long" and not _has_known_headings(first):

@@ -38,6 +38,8 @@ class Sheet:
             columns = self.grid.columns
             self.rest = columns[columns.index(self.rest[0]) : columns.index(self.rest[-1]) + 1]
         self.use(c for name in options.ignore for c in self.matching(name, "ignore"))
+        self.kept = [c for name in options.attributes for c in self.matching(name, "attributes")]
+        self.use(self.kept)
         self.voter, self.count = (
             self._one(options.voter, "voter"),
             self._one(options.count, "count"),
@@ -173,6 +175,15 @@ class Sheet:
     def finish(self, reading: str, columns: Sequence[Column]) -> Ballots:
         """Say how the table was read from these columns, and which were left out."""
         self.use(columns)
+        rows = range(len(self.grid))
+        if self.kept and len(self.ballots) != len(rows):
+            raise self.error(Option("attributes"), " needs a table with one ranking per row.")
+        for kept in self.kept:
+            values = [parse_number(text) if text else None for text in kept.texts]
+            is_numbers = values.count(None) == kept.texts.count("")
+            self.ballots.attributes[kept.title] = tuple(
+                kept.spread(values if is_numbers else kept.names)
+            )
         titles = [column.title for column in columns if column.title]
         parts = [reading]
         if titles and (self.rest or self.chosen):
