@@ -1,24 +1,36 @@
 """Read ABIF, the aggregated ballot information format.
 
 A line such as ``12:tea>chai=cola`` is a ballot cast by 12 voters. A line such as ``=tea:[Green
-tea]`` declares the full name of a short token.
+tea]`` declares the full name of a short token, and its ``=`` is optional.
 """
 
 import re
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.lines import COMMENT, Line, content_lines, is_comment, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.numbers import parse_plain_number
 from nx_ytree.readwrite.text.source import Source, check_size
 
-_NAME = r'\[[^\]]*+\]|"[^"]*+"|[^\[\]"#>=,/*:]++'
-_DECLARATION = re.compile(rf"=\s*+({_NAME})\s*+:\s*+({_NAME})\s*+(?:#.*)?")
-_OLD_DECLARATION = re.compile(rf"(\[[^\]]*+\])\s*+:\s*+({_NAME})\s*+(?:#.*)?")
+_QUOTED = r'\[[^\]]*+\]|"(?:[^"\\]|\\.)*+"'
+_NAME = rf'{_QUOTED}|[^\[\]"#>=,/*:]++'
+_KEY = rf"{_QUOTED}|[^\W\d][-\w]*+"  # The grammar's own names, which have no bare spaces.
+_END = rf"\s*+(?:{COMMENT})?"
+# Each has the groups `token` and `full`. The second is from an early draft of the format.
+_DECLARATIONS = [
+    re.compile(rf"=\s*+(?P<token>{_NAME})\s*+:\s*+(?P<full>{_NAME}){_END}"),
+    re.compile(rf"(?P<full>\[[^\]]*+\])\s*+:\s*+(?P<token>{_NAME}){_END}"),
+    re.compile(rf"(?P<token>{_KEY})\s*+:\s*+(?P<full>{_KEY}){_END}"),
+]
 _BALLOT = re.compile(r"([0-9]{1,100})\s*+[:*](.*)")
+_BAD_COUNT = re.compile(r"([-+.,0-9]++)\s*+[:*]")
+_METADATA = re.compile(rf"@.*|\{{.*\}}[\s,]*+{_END}")
 # The groups are a name, an optional score, and the separator that follows.
-_CHOICE = re.compile(rf"\s*+({_NAME})\s*+(?:[/*]\s*+([-+.0-9]++))?\s*+([>=,]|(?:#.*|:\s*\{{.*)?$)")
+_CHOICE = re.compile(
+    rf"\s*+({_NAME})\s*+(?:[/*]\s*+([-+.0-9]++))?\s*+([>=](?!$)|,|(?:{COMMENT}|:\s*\{{.*)?$)"
+)
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 20_000, 200  # How much text `is_abif` looks at.
 _TOTAL = re.compile(r'"?(?:ballotcount|total_ballots)"?\s*:\s*([0-9]{1,100})')
 
@@ -29,8 +41,7 @@ def is_abif(text: str) -> bool:
     lines = [line for line in lines if line and line[0] not in "#{"]
     lines = lines[:-1] if len(text) > _SAMPLE_CHARACTERS else lines  # It may be cut off.
     return any(re.search(r"^=|[>/]", line) for line in lines) and all(
-        _DECLARATION.fullmatch(line) or re.match(r"[0-9]+\s*:\s*([^0-9\s]|$)", line)
-        for line in lines
+        _declaration(line) or re.match(r"[0-9]+\s*:\s*([^0-9\s]|$)", line) for line in lines
     )
 
 
@@ -41,35 +52,52 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     ballots = Ballots(source, options)
     ballots.description = "ABIF ballots, best first, each with its count"
     names: dict[str, str] = {}
-    votes, total = [], None
-    for line, text in enumerate(map(str.strip, source.text.split("\n")), 1):
+    title: list[Line] = []
+    votes, total, unmarked = [], None, set()
+    for line, text in content_lines(source.text):
         if ballot := _BALLOT.fullmatch(text):
             votes.append((line, int(ballot[1]), ballot[2].strip()))
-        elif found := _DECLARATION.fullmatch(text):
-            _declare(ballots, names, line, found[1], found[2])
-        elif found := _OLD_DECLARATION.fullmatch(text):
-            _declare(ballots, names, line, found[2], found[1])
-        elif text.startswith("{"):
+        elif found := _declaration(text):
+            _declare(ballots, names, line, found["token"], found["full"])
+            if not text.startswith(("=", "[")):
+                unmarked.add(_unquoted(found["token"]))
+        elif _METADATA.fullmatch(text):
             total = _TOTAL.search(text) or total
-        elif text and text[0] not in "#@" and (votes or names or re.search("[>=]", text)):
+        elif count := _BAD_COUNT.match(text):
+            raise source.error(line, f"{shown(count[1])} is not a count of voters, such as 12.")
+        elif votes or names or re.search("[>=]", text):
             raise source.error(
                 line, f"expected a count and a ballot, as in 12:a>b=c, not {shown(text)}."
             )
-    for line, count, text in votes:
-        _add_ballot(ballots, names, line, count, text)
+        else:
+            title.append((line, text))
+    note_title(ballots, title)
+    used: set[str] = set()
+    for vote in votes:
+        used.update(_add_ballot(ballots, names, *vote))
+    # A token that is on no ballot may be misspelt or, if no = marks it, be a damaged ballot.
+    suspects = {*names} if used - {*names, *names.values()} else unmarked
+    if unused := sorted(suspects - used):
+        ballots.note(f"it declares {listed(unused)}, which no ballot has. Check the spelling.")
     if total and int(total[1]) != sum(ballots.counts):
         ballots.note(f"it declares {int(total[1]):,} ballots, but has {sum(ballots.counts):,}.")
     return ballots
 
 
+def _declaration(text: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(text) for pattern in _DECLARATIONS)), None)
+
+
 def _unquoted(name: str) -> str:
-    return normalise_text(name[1:-1] if name[0] in '["' else name)
+    if name[0] == '"':
+        return normalise_text(re.sub(r'\\(["\\])', r"\1", name[1:-1]))
+    return normalise_text(name[1:-1] if name[0] == "[" else name)
 
 
 def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, full: str) -> None:
     """Record in `names` the item that a token stands for.
 
-    That is the full name, unless only the token is a node of the tree.
+    The item is the full name, unless only the token is a node of the tree.
     """
     token, full = _unquoted(token), _unquoted(full)
     is_node = ballots.options.is_node
@@ -80,16 +108,21 @@ def _declare(ballots: Ballots, names: dict[str, str], line: int, token: str, ful
     ballots.code(to_label(name), line)
 
 
-def _add_ballot(ballots: Ballots, names: dict[str, str], line: int, count: int, text: str) -> None:
-    """Parse a ballot such as ``tea>chai=cola`` or ``tea/5,chai/3``, and add it."""
-    codes, scores, separators = [], [], []
-    offset = len(text) if text.startswith("#") else 0
+def _add_ballot(
+    ballots: Ballots, names: dict[str, str], line: int, count: int, text: str
+) -> list[str]:
+    """Add a ballot such as ``tea>chai=cola`` or ``tea/5,chai/3``, and return its tokens."""
+    tokens, codes, scores, separators = [], [], [], []
+    offset = len(text) if is_comment(text) else 0
     while offset < len(text):
         choice = _CHOICE.match(text, offset)
         if choice is None or not (name := _unquoted(choice[1])):
             raise ballots.source.error(line, f"expected a candidate at {shown(text[offset:])}.")
+        tokens.append(name)
         codes.append(ballots.code(to_label(names.get(name, name)), line))
-        if choice[2] and (score := parse_plain_number(choice[2])) is not None:
+        if choice[2]:
+            if (score := parse_plain_number(choice[2])) is None:
+                raise ballots.source.error(line, f"{shown(choice[2])} is not a score.")
             scores.append(score)
         separators.append(choice[3])
         offset = choice.end()
@@ -104,3 +137,4 @@ def _add_ballot(ballots: Ballots, names: dict[str, str], line: int, count: int, 
     else:
         tied = bytes([0, *(mark == "=" for mark in separators)])
         ballots.add(line, codes, tied if 1 in tied else b"", count)
+    return tokens

@@ -4,29 +4,35 @@ A file has a line with the numbers of candidates and seats, an optional line of 
 as negative numbers, a line for each ballot (a count, candidate numbers and 0), a line with only 0,
 and then the candidates' names. Scottish councils and others add each candidate's party, in several
 different ways.
+
+Line breaks between the numbers mean nothing, because 0 ends a ballot. The CSV form has no zeros,
+and there each line is a ballot.
 """
 
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import Label, normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
+from nx_ytree.readwrite.rankings.lines import COMMENT, Line, content_lines, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN
 from nx_ytree.readwrite.text.source import Source, check_size
 
 _GAP = r'[ \t,;"]'
 _HEADER = re.compile(rf"^{_GAP}*+([0-9]{{1,9}}){_GAP}++[0-9]{{1,9}}{_GAP}*+(?:#.*)?$", re.MULTILINE)
+_WRAPPED_HEADER = re.compile(r"\s*+([0-9]{1,9})[ \t]++[0-9]{1,9}(?=[ \t]*\n|[ \t]+[-0-9])")
 _END_OF_BALLOTS = re.compile(rf"^{_GAP}*+0[ \t,;]*+\"?[ \t,;]*+(?:#.*)?$", re.MULTILINE)
+_UNQUOTED_NUMBERS = re.compile(rf"(?:[-=0-9.\s]++|{COMMENT}|\([^()\n]*\))*+")
+_UP_TO_LAST_ZERO = re.compile(r'.*\s0(?=[\s"]|\Z)', re.DOTALL)
 _FIRST_NAME = re.compile(r'^[ \t"]*+Candidate 1[ "]*+[,;\t]', re.MULTILINE | re.IGNORECASE)
 _BALLOT = re.compile(rf"{_GAP}*+(?:\([^()\n]*\))?[-=0-9. \t,;\"]*+(?:#.*)?")
 _COUNT = re.compile(r"([0-9]{1,100})(?:\.0*)?")
-# A comment or a ballot's id. A cell such as #REF! is a spreadsheet error, and is not removed.
-_IGNORED_TEXT = re.compile(r'(?<![,;"])#.*|#(?![A-Z]).*|\([^()\n]*\)')
+_IGNORED_TEXT = re.compile(rf"{COMMENT}|\([^()\n]*\)")  # A comment, or a ballot's id.
 _DELIMITERS_TO_SPACES = str.maketrans(',;"', "   ")
 # How far into the text to search for the line of candidates and seats.
 _MAX_TITLE_CHARACTERS = 2000
@@ -54,9 +60,10 @@ class Candidate(NamedTuple):
 
 
 class _Sections(NamedTuple):
-    first_line: int  # The line number of `ballots[0]`.
-    ballots: list[str]  # The lines of ballots, without comments and with spaces as delimiters.
+    title: list[Line]  # What stands above the first line of numbers.
+    numbers: list[tuple[int, list[str]]]  # The words of each line of ballots, with the final 0.
     candidates: list[Candidate]
+    rest: list[Line]  # What follows the candidates: the election's title.
 
 
 def is_blt(text: str) -> bool:
@@ -79,29 +86,35 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     sections, ballots = _split_sections(source), Ballots(source, options)
     ballots.description = "BLT ballots, first preference first, each with its count"
     ballots.rules.expect_cast_votes()
-    rows = [(line, text.split()) for line, text in enumerate(sections.ballots, sections.first_line)]
-    rows = [(line, words) for line, words in rows if words]
+    note_title(ballots, sections.title)
+    rows = sections.numbers
     withdrawn: list[int] = []
     all_candidates = Numbering(source, range(len(sections.candidates)), "candidates")
     while rows and rows[0][1][0].startswith("-"):
-        line, words = rows.pop(0)
-        withdrawn += all_candidates.codes(
-            line, [word.removeprefix("-") for word in words if word != "0"]
-        )
-    numbering = Numbering(source, _declare(ballots, sections.candidates, withdrawn), "candidates")
+        line, words = rows[0]
+        withdrawn += all_candidates.codes(line, [words.pop(0).removeprefix("-")])
+        if words in ([], ["0"]):
+            rows.pop(0)
+    codes = _declare(ballots, sections.candidates, withdrawn)
+    numbering = Numbering(source, codes, "candidates")
     numbering.known["-"] = BLANK
-    for line, (count, *choices) in rows:
+    for line, (count, *choices) in _split_ballots(ballots, rows):
         if (whole := _COUNT.fullmatch(count)) is None:
             raise source.error(
                 line, f"a ballot starts with a whole number of voters, not {shown(count)}."
             )
-        if choices[-1:] == ["0"]:
-            choices.pop()
         tied = b""
         if any("=" in choice for choice in choices):
             tied = b"".join(b"\0" + b"\1" * choice.count("=") for choice in choices)
             choices = "=".join(choices).split("=")
         ballots.add(line, numbering.codes(line, choices), tied, int(whole[1]))
+    # If the first line has the wrong number of candidates, a name and the title are confused.
+    if len(sections.rest) > 1:
+        extra = listed([text for _, text in sections.rest])
+        ballots.note(f"left out {extra}, after the {len(codes):,} candidates that it declares.")
+    elif not sections.rest and codes[-1] >= 0 and codes[-1] not in ballots.codes:
+        last = shown(sections.candidates[-1].name)
+        ballots.note(f"it has no title, unless that is {last}, who is on no ballot.")
     return ballots
 
 
@@ -133,47 +146,95 @@ def _declare(ballots: Ballots, candidates: list[Candidate], withdrawn: list[int]
     return codes
 
 
+def _split_ballots(
+    ballots: Ballots, rows: list[tuple[int, list[str]]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield each ballot's first line, and its count and choices.
+
+    Warns if ballots and lines do not coincide, because a lost or an extra 0 has that effect too.
+    """
+    zeros = sum(words.count("0") for _, words in rows)
+    if zeros < 2 or rows[-1][1][-2:] not in (["0"], ["0", "0"]):  # The CSV form has no final 0.
+        for line, words in rows:
+            if words != ["0"]:
+                yield line, words[:-1] if words[-1] == "0" else words
+        return
+    ballot: list[str] = []
+    first_line, irregular = 0, []
+    for line, words in rows:
+        for at, word in enumerate(words, 1):
+            if not ballot and word == "0" and at == len(words):
+                if line != rows[-1][0]:
+                    raise ballots.source.error(line, "this 0 ends the ballots, but more follow.")
+            elif ballot and word == "0":
+                if line != first_line or (len(ballot) + 1 < len(words) and words[at:] != ["0"]):
+                    irregular.append(first_line)
+                yield first_line, ballot
+                ballot = []
+            else:
+                first_line = first_line if ballot else line
+                ballot.append(word)
+    if irregular:
+        ballots.note(
+            f"line {irregular[0]} does not hold exactly one ballot. Each 0 was taken to end a "
+            "ballot, so check that none is missing or extra."
+        )
+
+
 def _split_sections(source: Source) -> _Sections:
-    """Split the file into its ballot lines and its candidates."""
+    """Split the file into its lines of ballots, its candidates, and what surrounds them."""
     text = source.text
-    header = _HEADER.search(text, 0, _MAX_TITLE_CHARACTERS)
-    if header is None or not int(header[1]):
-        first = text.lstrip().partition("\n")[0]
+    header = _WRAPPED_HEADER.match(text) or _HEADER.search(text, 0, _MAX_TITLE_CHARACTERS)
+    above = content_lines(text[: header.start()] if header else "")
+    title = [(line, words) for line, words in above if words.strip(' ,;"\t')]
+    if header is None or not int(header[1]) or any(_BALLOT.fullmatch(x) for _, x in title):
+        line, first = next(content_lines(text), (1, ""))
         raise source.error(
-            source.line_of(text.index(first)),
-            f"a BLT file starts with the numbers of candidates and seats, not {shown(first)}.",
+            line, f"a BLT file starts with the numbers of candidates and seats, not {shown(first)}."
         )
     check_size(source.name, text.count(" ") + text.count(","), "cells")
-    end = _END_OF_BALLOTS.search(text, header.end())
-    names = None if end else _FIRST_NAME.search(text, header.end())
-    if (last := end or names) is None:
-        raise source.error(
-            source.line_of(len(text.rstrip())),
-            "the file ends without a line of 0 and the candidates' names. Was it cut short?",
-        )
-    start = end.end() if end else last.start()
-    numbered = enumerate(map(str.strip, text[start:].split("\n")), source.line_of(start))
+    end = _end_of_ballots(source, header.end())
+    numbers = _IGNORED_TEXT.sub("", text[header.end() : end]).translate(_DELIMITERS_TO_SPACES)
+    rows = enumerate(map(str.split, numbers.split("\n")), source.line_of(header.end()))
+    numbered = enumerate(map(str.strip, text[end:].split("\n")), source.line_of(end))
     entries = [
         (line, entry)
         for line, entry in numbered
         if entry.strip(" ,;\t") and (entry[0] != "#" or "ALTERNATIVE NAME" in entry)
     ]
-    return _Sections(
-        source.line_of(header.end()),
-        _IGNORED_TEXT.sub("", text[header.end() : last.start()])
-        .translate(_DELIMITERS_TO_SPACES)
-        .split("\n"),
-        _read_candidates(source, entries, int(header[1])),
+    candidates, rest = _read_candidates(source, entries, int(header[1]))
+    return _Sections(title, [(line, words) for line, words in rows if words], candidates, rest)
+
+
+def _end_of_ballots(source: Source, start: int) -> int:
+    """Return the offset at which the names start: after the last 0, or at "Candidate 1"."""
+    text = source.text
+    # A line of only 0 need not be the last, since it may end a ballot that was wrapped.
+    lone_zero = _END_OF_BALLOTS.search(text, start)
+    if lone_zero is None and (names := _FIRST_NAME.search(text, start)):
+        return names.start()
+    start = lone_zero.end() if lone_zero else start
+    following = _UNQUOTED_NUMBERS.match(text, start)
+    assert following is not None
+    numbers = _IGNORED_TEXT.sub(lambda ignored: " " * len(ignored[0]), following[0])
+    last_zero = _UP_TO_LAST_ZERO.match(numbers)
+    if lone_zero:
+        return start + (last_zero.end() if last_zero else 0)
+    if last_zero and last_zero[0].split()[-2:] == ["0", "0"]:
+        return start + last_zero.end()
+    raise source.error(
+        source.line_of(len(text.rstrip())),
+        "the file ends without a line of 0 and the candidates' names. Was it cut short?",
     )
 
 
 def _read_candidates(
-    source: Source, lines: Sequence[tuple[int, str]], size: int
-) -> list[Candidate]:
-    """Parse `size` candidates from the (line, text) pairs after the ballots.
+    source: Source, lines: list[Line], size: int
+) -> tuple[list[Candidate], list[Line]]:
+    """Parse `size` candidates from the lines after the ballots, and also return the other lines.
 
-    Further lines, such as the election's title, are ignored. Candidates with the same name are told
-    apart by their party or, if that is the same too, by their number.
+    Candidates with the same name are told apart by their party or, if that is the same too, by
+    their number.
     """
     if len(lines) < size:  # The original format allows several names on a line.
         found = ((line, m) for line, text in lines for m in _QUOTED.finditer(text))
@@ -195,7 +256,7 @@ def _read_candidates(
             party = f"Independent {number}"
         line, entry = lines[number - 1][0], entries[number - 1][0]
         candidates.append(Candidate(name or str(number), party, line, entry))
-    return candidates
+    return candidates, lines[size:]
 
 
 def _entry_fields(source: Source, line: int, text: str) -> list[str]:

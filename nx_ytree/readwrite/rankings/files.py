@@ -51,8 +51,8 @@ from nx_ytree.readwrite.text.tables import TableOptions
 
 __all__ = ["read_rankings", "write_rankings"]
 
-WrittenFormat: TypeAlias = Literal["csv", "tsv", "preflib", "json"]
-RankingFormat: TypeAlias = Literal[WrittenFormat, "blt", "abif", "trec", "rnk"]
+WrittenFormat: TypeAlias = Literal["csv", "tsv", "preflib", "json", "trec"]
+RankingFormat: TypeAlias = Literal[WrittenFormat, "blt", "abif", "rnk"]
 _Strict: TypeAlias = Literal["error", "drop", "fill"]
 _AnyProfile: TypeAlias = Profile[Hashable, tuple[Hashable, ...] | PartialRanking[Hashable]]
 _SHORT_LISTS_HINT = (
@@ -246,8 +246,9 @@ def write_rankings(
         Ties and gaps are written too, and so are a profile's counts and row labels.
     path : str or path
         The file to write. It is compressed with gzip if its name ends in .gz.
-    format : {"csv", "tsv", "preflib", "json"}, optional
-        By default, the suffix decides.
+    format : {"csv", "tsv", "preflib", "json", "trec"}, optional
+        By default, the suffix decides. A TREC run is named after its file, and its queries are the
+        rows' labels, or else their numbers from 1. It holds only the items that are ranked.
     layout : {"orderings", "ranks", "long"}
         A table's layout; see `read_rankings`. Only the last two can hold ties.
     merge : bool

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, scored_lists
+from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
 from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table import reader, writer
@@ -29,15 +29,15 @@ FORMATS = {
         (".soc", ".soi", ".toc", ".toi"), preflib.read, preflib.is_preflib, preflib.lines
     ),
     "abif": Format((".abif",), abif.read, abif.is_abif),
-    "trec": Format((".trec",), scored_lists.read_trec, scored_lists.is_trec),
-    "rnk": Format((".rnk",), scored_lists.read_rnk),
+    "trec": Format((".trec",), trec.read, trec.is_trec, trec.lines),
+    "rnk": Format((".rnk",), rnk.read),
 }
 READ_BY_SUFFIX = {suffix: name for name, known in FORMATS.items() for suffix in known.suffixes}
 WRITTEN_BY_SUFFIX = {
     suffix: name
     for suffix, name in READ_BY_SUFFIX.items()
     if FORMATS[name].lines and suffix != ".jsonl"
-}
+} | {".run": "trec"}  # Tables have this suffix too, so it does not decide how a file is read.
 
 
 def format_of(source: Source, by_suffix: str | None) -> str:

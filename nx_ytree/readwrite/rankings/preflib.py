@@ -14,6 +14,7 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering, RankingsToWrite
+from nx_ytree.readwrite.rankings.lines import Line, is_comment, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_size
@@ -26,8 +27,8 @@ _OLD_NAME = re.compile(rf"({_INTEGER})\s*,(.*)")
 _OLD_TOTALS = re.compile(rf"({_INTEGER})\s*,\s*({_INTEGER})\s*,\s*{_INTEGER}")
 # One place of an order: a tie in braces, or a single number.
 _GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}\s*+|([^,{}]*+))(?:,|$)")
-
-_Line = tuple[int, str]  # A line's number and its text.
+_DATA_TYPE = re.compile(r"^ *# *DATA TYPE *: *([st]o[ci]) *$", re.IGNORECASE | re.MULTILINE)
+_TYPES = ("soc", "soi", "toc", "toi")
 
 
 def is_preflib(text: str) -> bool:
@@ -52,7 +53,7 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     start = next(
         (index for index, (_, text) in enumerate(lines) if re.match(r"#|\d+\s*([:,]|$)", text)), 0
     )
-    body = [(line, text) for line, text in lines[start:] if not text.startswith("#")]
+    body = [(line, text) for line, text in lines[start:] if not is_comment(text)]
     check_size(source.name, source.text.count(","), "cells")
     alternatives = _Alternatives(source)
     declared_voters: tuple[int, int] | None
@@ -64,13 +65,21 @@ def read(source: Source, options: ReadOptions) -> Ballots:
         pattern, example = _NEW_ORDER, "13: 1,{4,3},2"
     ballots = Ballots(source, options)
     ballots.description = "PrefLib orders, best first, each with its count"
+    note_title(ballots, lines[:start])
     numbering = alternatives.declare(ballots)
+    short, tied = [], []  # The lines of such orders.
     for line, text in body:
         if (match := pattern.fullmatch(text)) is None:
             raise source.error(
                 line, f"expected a count and an order, as in {example}, not {shown(text)}."
             )
-        ballots.add(line, *_parse_order(source, numbering, line, match[2] or ""), int(match[1]))
+        codes, ties = _parse_order(source, numbering, line, match[2] or "")
+        ballots.add(line, codes, ties, int(match[1]))
+        if len(codes) < (len(alternatives.names) or alternatives.unnamed):
+            short.append(line)
+        if 1 in ties:
+            tied.append(line)
+    _check_data_type(ballots, short, tied)
     total = sum(ballots.counts)
     if declared_voters and declared_voters[1] != total:
         raise source.error(
@@ -153,7 +162,7 @@ class _Alternatives:
         return Numbering(self.source, codes, "alternatives")
 
 
-def _read_new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tuple[int, int] | None:
+def _read_new_header(alternatives: _Alternatives, lines: Sequence[Line]) -> tuple[int, int] | None:
     """Collect the alternatives. Return (line, number) for the declared voters, or None."""
     source = alternatives.source
     declared: dict[str, tuple[int, int]] = {}
@@ -191,8 +200,8 @@ def _read_new_header(alternatives: _Alternatives, lines: Sequence[_Line]) -> tup
 
 
 def _read_old_header(
-    alternatives: _Alternatives, lines: list[_Line]
-) -> tuple[list[_Line], tuple[int, int]]:
+    alternatives: _Alternatives, lines: list[Line]
+) -> tuple[list[Line], tuple[int, int]]:
     """Collect the alternatives. Return the remaining lines, and (line, number) for the voters."""
     source, size = alternatives.source, int(lines[0][1])
     if len(lines) < size + 2:
@@ -214,6 +223,26 @@ def _read_old_header(
             f"orders, not {shown(text)}.",
         )
     return lines[size + 2 :], (line, int(match[2]))
+
+
+def _check_data_type(ballots: Ballots, short: list[int], tied: list[int]) -> None:
+    """Check the lines of short and of tied orders against the header's type, or the suffix."""
+    source = ballots.source
+    declared = _DATA_TYPE.search(source.text)
+    data_type = declared[1].lower() if declared else suffix_of(source.name)[1:]
+    if data_type not in _TYPES:
+        return
+    if short and data_type.endswith("c"):
+        if short[0] == ballots.lines[-1]:
+            fix = "DATA TYPE" if declared else "suffix"
+            raise source.error(
+                short[0],
+                f"the last order is incomplete, but a {data_type} file holds complete orders. Was "
+                f"the file cut short? If not, change its {fix} to {data_type[:2]}i.",
+            )
+        ballots.note(f"a {data_type} file holds complete orders, but line {short[0]} is short.")
+    if tied and data_type.startswith("s"):
+        ballots.note(f"a {data_type} file holds strict orders, but line {tied[0]} has a tie.")
 
 
 def _parse_order(
@@ -245,7 +274,7 @@ def _data_type(rankings: RankingsToWrite) -> str:
     """
     needed = f"{'t' if rankings.coded.tied else 's'}o{'i' if rankings.has_gaps else 'c'}"
     named = suffix_of(rankings.file_name)[1:]
-    if named not in ("soc", "soi", "toc", "toi"):
+    if named not in _TYPES:
         return needed
     if (rankings.coded.tied and named[0] == "s") or (rankings.has_gaps and named[2] == "c"):
         fault = "ties" if rankings.coded.tied and named[0] == "s" else "short rankings"

@@ -1,0 +1,167 @@
+"""Read and write TREC runs.
+
+A line has a query, "Q0", a document, a rank, a score and the name of the run. As in trec_eval, the
+fields are counted from the left, and the rank and anything after the run's name are ignored.
+"""
+
+import os
+import re
+from collections.abc import Hashable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from nx_ytree._messages import shown
+from nx_ytree._remedies import Option
+from nx_ytree.exceptions import FormatError
+from nx_ytree.model.names import normalise_text, to_label
+from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
+from nx_ytree.readwrite.rankings.lines import Line, content_lines, is_comment, note_title
+from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
+from nx_ytree.readwrite.text.source import Source
+
+_LINE = re.compile(r"\S+\s+[Qq]0\s+\S.*?\s\S+\s+[-+.0-9]\S*\s+\S")
+# Some runs have 0 in place of Q0. That is weaker evidence, so this pattern is stricter.
+_LINE_WITH_ZERO = re.compile(r"\S+\s+0\s+\S+\s+[0-9]+\s+-?[0-9]*\.\S+\s+[^\W\d]\S*$")
+_HEADER = re.compile(r"(?:\S+\s+){4}\S*(?:score|sim|rel)[^0-9]*$", re.IGNORECASE)
+_SAMPLE_CHARACTERS, _SAMPLE_LINES = 2000, 5  # How much text `is_trec` looks at.
+
+_is_rank = re.compile(r"-?[0-9]+").fullmatch
+_is_score = re.compile(
+    r"[-+\u2212]?(?:[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?|inf|infinity)", re.IGNORECASE
+).fullmatch
+
+
+class _Entry(NamedTuple):
+    query: str
+    document: str
+    score: str
+    run: str
+    is_ambiguous: bool = False  # Whether the document's name could end at another space.
+
+
+def is_trec(text: str) -> bool:
+    """Return whether one of the first lines is a line of a run. A table has a header instead."""
+    first = [text for _, text in islice(content_lines(text[:_SAMPLE_CHARACTERS]), _SAMPLE_LINES)]
+    if not first or _HEADER.match(first[0]):
+        return False
+    return bool(_LINE_WITH_ZERO.match(first[0])) or any(map(_LINE.match, first))
+
+
+def read(source: Source, options: ReadOptions) -> Ballots:
+    """Read a run as one ranking for each query, in the order of the scores."""
+    options.check_no_table_options(source.name, "a TREC run, which holds scores", "scores", "long")
+    ballots = Ballots(source, options)
+    direction = options.best or "highest"
+    ballots.description = f"a TREC run, one ranking per query, {direction} score first"
+    # For each (run, query): its first line, and its (score, code) pairs.
+    queries: dict[tuple[str, str], tuple[int, list[tuple[float, int]]]] = {}
+    for line, entry, score in _scored_entries(ballots):
+        code = ballots.code(to_label(normalise_text(entry.document)), line)
+        queries.setdefault((entry.run, entry.query), (line, []))[1].append((score, code))
+    has_several_runs = len({query for _, query in queries}) < len(queries)
+    ties = 0
+    for (run, query), (line, scored) in queries.items():
+        label: Hashable = f"{run} {query}" if has_several_runs else to_label(normalise_text(query))
+        ballots.add_numbered(line, scored, 1, label, highest_first=direction == "highest")
+        ties += len({score for score, _ in scored}) < len(scored)
+    if has_several_runs:
+        ballots.note("it holds several runs, so each ranking is labelled with its run and query.")
+    if ties:
+        ballots.note(
+            f"{ties:,} of {len(queries):,} rankings have equal scores, which are read as ties. "
+            "trec_eval would order them by their documents' ids."
+        )
+    return ballots
+
+
+def lines(rankings: RankingsToWrite) -> Iterator[str]:
+    """Yield the lines of a run that is named after its file. Tied documents get equal scores."""
+    queries = rankings.voters or list(map(str, range(1, len(rankings.coded) + 1)))
+    if any(count != 1 for count in rankings.coded.counts):
+        raise _unwritable("counts")
+    if len(set(queries) - {""}) < len(queries):
+        raise _unwritable("rankings whose labels are missing or repeated")
+    for name in (*queries, *rankings.names):
+        if len(name.split()) > 1:
+            raise _unwritable(f"the space in {shown(name)}")
+    run = re.sub(r"[^\w.-]+", "_", os.path.splitext(rankings.file_name)[0]) or "run"
+    for query, groups in zip(queries, rankings.rows(), strict=True):
+        if is_comment(query):
+            raise _unwritable(f"the label {shown(query)}, which would start a comment")
+        if not groups:
+            raise _unwritable(f"the empty ranking of query {shown(query)}")
+        rank = 0
+        for place, group in enumerate(groups):
+            for code in group:
+                rank += 1
+                yield f"{query} Q0 {rankings.names[code]} {rank} {len(groups) - place} {run}\n"
+
+
+def _unwritable(what: str) -> FormatError:
+    return FormatError(f"A TREC run cannot hold {what}. Write JSON or CSV.")
+
+
+def _scored_entries(ballots: Ballots) -> Iterator[tuple[int, _Entry, float]]:
+    """Yield each entry with its line and the value of its score."""
+    source, mark = ballots.source, ballots.options.table.decimal
+    if mark is None and "," in source.text:
+        parsed = ((line, _parse(text)) for line, text in content_lines(source.text))
+        mark = decimal_mark(source, ((line, entry.score) for line, entry in parsed if entry), " ")
+    title: list[Line] = []
+    has_started = has_warned = False
+    for line, text in content_lines(source.text):
+        entry = _parse(text)
+        if entry is not None and (score := _score(entry.score, mark or ".")) is not None:
+            has_started = True
+            if entry.is_ambiguous and not has_warned:
+                has_warned = True
+                ballots.note(
+                    f"line {line} has more than six fields, and its document was taken to be "
+                    f"{shown(entry.document)}. If that is wrong, put tabs between the fields."
+                )
+            yield line, entry, score
+        elif not has_started and _HEADER.match(text):
+            continue
+        elif has_started or entry or _has_q0(text.split()):
+            raise source.error(
+                line,
+                f"expected query, Q0, document, rank, score and run, not {shown(text)}. ",
+                "For a table with other columns, pass ",
+                Option("format", "csv"),
+                ".",
+            )
+        else:
+            title.append((line, text))
+    note_title(ballots, title)
+
+
+def _parse(text: str) -> _Entry | None:
+    """Split a line into its fields, or return None if it has no score.
+
+    Some runs have spaces in their documents' names. Tabs then show where a name ends, or else the
+    rank and the score do, counted from the right.
+    """
+    fields = text.split()
+    if len(fields) < 6:
+        return None
+    if len(fields) > 6 and len(cells := re.split(r"\s*\t\s*", text)) >= 6 and _is_score(cells[4]):
+        return _Entry(cells[0], " ".join(cells[2].split()), cells[4], cells[5].split()[0])
+    query, _, document, rank, score, run = fields[:6]
+    fits_left = bool(_is_score(score) and (_has_q0(fields) or _is_rank(rank)))
+    fits_right = len(fields) > 6 and bool(_is_rank(fields[-3]) and _is_score(fields[-2]))
+    if fits_right and (not fits_left or _is_score(run)):  # A run is seldom named by a number.
+        is_ambiguous = fits_left and bool(_is_rank(rank))
+        return _Entry(query, " ".join(fields[2:-3]), fields[-2], fields[-1], is_ambiguous)
+    return _Entry(query, document, score, run, fits_right) if fits_left else None
+
+
+def _has_q0(fields: list[str]) -> bool:
+    return len(fields) > 1 and fields[1] in ("Q0", "q0", "0")
+
+
+def _score(text: str, decimal: str) -> float | None:
+    try:
+        return float(text) if decimal == "." or "." not in text else parse_number(text, decimal)
+    except ValueError:
+        return parse_number(text, decimal)
