@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         tree_from_rankings,
         tree_from_vectors,
     )
-    from nx_ytree.algorithms.clusters import k_medoids
+    from nx_ytree.algorithms.clusters import assess_clusters, k_medoids
     from nx_ytree.algorithms.consensus import consensus
     from nx_ytree.algorithms.displacement import displacement
     from nx_ytree.algorithms.distance import similarity_distance
@@ -50,7 +50,14 @@ if TYPE_CHECKING:
     from nx_ytree.model.partial import PartialRanking
     from nx_ytree.model.permutation import Permutation
     from nx_ytree.model.profile import Profile
-    from nx_ytree.model.results import Bounds, Clusters, Consensus, Neighbour, Neighbours
+    from nx_ytree.model.results import (
+        Bounds,
+        ClusterAssessment,
+        Clusters,
+        Consensus,
+        Neighbour,
+        Neighbours,
+    )
     from nx_ytree.model.transform import Swap, Transform
     from nx_ytree.model.tree import TreeMetric, YTree
     from nx_ytree.readwrite import (
@@ -65,6 +72,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Bounds",
+    "ClusterAssessment",
     "Clusters",
     "Consensus",
     "Footrule",
@@ -79,6 +87,7 @@ __all__ = [
     "TreeMetric",
     "YTree",
     "YTreeError",
+    "assess_clusters",
     "consensus",
     "decompose",
     "displacement",
@@ -123,7 +132,7 @@ _NAMES_BY_MODULE = {
     "algorithms.bounds": "distance_bounds",
     "algorithms.builders": "tree_from_distances tree_from_graph tree_from_groups "
     "tree_from_linkage tree_from_rankings tree_from_vectors",
-    "algorithms.clusters": "k_medoids",
+    "algorithms.clusters": "assess_clusters k_medoids",
     "algorithms.consensus": "consensus",
     "algorithms.displacement": "displacement",
     "algorithms.distance": "similarity_distance",
@@ -141,7 +150,7 @@ _NAMES_BY_MODULE = {
     "model.partial": "PartialRanking",
     "model.permutation": "Permutation",
     "model.profile": "Profile",
-    "model.results": "Bounds Clusters Consensus Neighbour Neighbours",
+    "model.results": "Bounds ClusterAssessment Clusters Consensus Neighbour Neighbours",
     "model.transform": "Swap Transform",
     "model.tree": "TreeMetric YTree",
     "readwrite": "read_rankings read_tree write_rankings write_tree",

@@ -1,7 +1,7 @@
 """The result classes of the algorithms. `Transform` is in `transform.py`."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import attrs
 from typing_extensions import TypeVar
@@ -9,7 +9,7 @@ from typing_extensions import TypeVar
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.types import Bound, IntArray
 
-__all__ = ["Bounds", "Clusters", "Consensus", "Neighbour", "Neighbours"]
+__all__ = ["Bounds", "ClusterAssessment", "Clusters", "Consensus", "Neighbour", "Neighbours"]
 
 _Item = TypeVar("_Item", bound=Hashable)
 _Form = TypeVar("_Form", default=tuple[_Item, ...])
@@ -92,18 +92,25 @@ class Consensus(Generic[_Item, _Form]):
     is_unique: bool = attrs.field(default=False, kw_only=True)
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, getstate_setstate=False)
 class Clusters:
     """Clusters (blocs) of rankings, largest first, each represented by one of its own rows.
 
     Attributes
     ----------
     labels : array of int
-        Each row's bloc, counted from 0.
+        Each row's bloc, counted from 0. Rows that are equally near several medoids are dealt out
+        among those blocs, and equal rankings stay together.
     medoids : tuple of int
         Each bloc's typical ranking, as a row number.
     sizes : tuple of int
-        The number of voters in each bloc.
+        The number of voters whose rows have each label. To report a bloc's size, use `shares`.
+    shares : tuple of float
+        Each bloc's share of the voters, or of their sample weights. A voter who is equally near
+        several medoids is split evenly among their blocs.
+    tied : float or None
+        The share of such voters. It is None for clusters that version 0.2 saved, whose `shares` are
+        those of `sizes`. Equality ignores `shares` and `tied`, which follow from the medoids.
     cost : number
         The voters' total distance to their medoids. It is not proved to be the minimum.
     silhouette : float
@@ -118,12 +125,55 @@ class Clusters:
     labels: IntArray = attrs.field(eq=tuple, repr=False)
     medoids: tuple[int, ...]
     sizes: tuple[int, ...]
+    shares: tuple[float, ...] = attrs.field(eq=False)
+    tied: float | None = attrs.field(default=None, eq=False)
     cost: float
     silhouette: float
     silhouette_is_exact: bool = True
     metric: Metric = "footrule"
 
+    @shares.default
+    def _shares_of_sizes(self) -> tuple[float, ...]:
+        voters = sum(self.sizes) or 1
+        return tuple(size / voters for size in self.sizes)
+
+    def __getstate__(self) -> dict[str, object]:
+        return attrs.asdict(self, recurse=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Clusters.__init__(self, **state)  # Fields that an old pickle lacks take their defaults.
+
     @property
     def is_weak(self) -> bool:
-        """Whether the silhouette is 0.25 or less, which means that the blocs overlap."""
+        """Whether the silhouette is 0.25 or less. `assess_clusters` is a better judge."""
         return self.silhouette <= WEAK_SILHOUETTE
+
+
+@attrs.frozen(kw_only=True)
+class ClusterAssessment:
+    """How far a clustering can be trusted. `assess_clusters` returns it.
+
+    Attributes
+    ----------
+    is_distinct : bool
+        Whether `silhouette` is above that of every simulated single population, and at least 0.05
+        above `baseline`.
+    silhouette : float
+        The silhouette of a sample of the voters, clustered in the same way as the simulations.
+    baseline : float
+        The mean silhouette of the simulated single populations.
+    sample_size : int
+        The number of voters in that sample, and in each simulation.
+    stability : float
+        The mean adjusted Rand index between the blocs and those of a bootstrap sample: 1 if they
+        are always the same, and about 0 if they are unrelated.
+    intervals : tuple of (float, float)
+        A 95% bootstrap interval for each bloc's share.
+    """
+
+    is_distinct: bool
+    silhouette: float
+    baseline: float
+    sample_size: int
+    stability: float
+    intervals: tuple[tuple[float, float], ...]

@@ -11,6 +11,9 @@ from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads
 
 _Result = TypeVar("_Result")
 _MAX_BLOCK_CELLS = 2**19  # Bounds the memory for each thread's block: 4 MB of 64-bit values.
+# The last bits of a rounded distance depend on the order of the tree's nodes. They are rounded off,
+# so that they do not decide between equally good results.
+_NOISY_BITS = 14
 
 
 class BlockDistances:
@@ -50,7 +53,11 @@ class BlockDistances:
         """
         if values.dtype.hasobject:
             return self.comparison.finished(values, np.dtype(np.float64))
-        return values.astype(np.float64, copy=False)
+        if values.dtype != np.float64:
+            return values.astype(np.float64)
+        bits = values.view(np.int64) + (1 << (_NOISY_BITS - 1))
+        bits &= -1 << _NOISY_BITS
+        return bits.view(np.float64)
 
     def matrix(self, rows: IntArray) -> FloatArray:
         """Return the square matrix of `floats` between the given rankings."""

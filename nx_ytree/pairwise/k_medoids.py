@@ -1,7 +1,7 @@
 """k-medoids clustering of rankings, by PAM (Partitioning Around Medoids) on a sample.
 
-Equal rankings are merged into one, weighted by its number of voters. The cost of a set of medoids
-is the total distance from each voter to the nearest medoid.
+Equal rankings are merged into one, weighted by its voters, and put in a canonical order. The cost
+of a set of medoids is the total distance from each voter to the nearest medoid.
 
 1. As in CLARA, a large input is sampled, and only the sample's distance matrix is stored. The
    sample is drawn by priority sampling.
@@ -17,7 +17,7 @@ CLARANS Algorithms" (SISAP 2019).
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from operator import mul
 from typing import NamedTuple
@@ -28,10 +28,13 @@ from nx_ytree._memory import check_memory
 from nx_ytree._remedies import Argument, Message
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.results import Clusters
+from nx_ytree.model.row_values import RowWeights
 from nx_ytree.model.types import FloatArray, IntArray, Progress
 from nx_ytree.pairwise.blocks import BlockDistances
+from nx_ytree.pairwise.distinct import canonical_distinct
 from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
+from nx_ytree.pairwise.membership import Membership
 
 # The sample is as large as these two limits allow. The first bounds the memory for its matrix. The
 # second bounds the time to compute that, in nanoseconds as kernels estimate them.
@@ -69,6 +72,11 @@ class WeightedRows(NamedTuple):
     rows: IntArray
     weights: FloatArray
 
+    @classmethod
+    def of(cls, weights: FloatArray) -> "WeightedRows":
+        """Select the rankings whose weights are positive."""
+        return cls(np.flatnonzero(weights), weights[weights > 0])
+
     def sample(self, size: int, rng: np.random.Generator) -> "WeightedRows":
         """Draw `size` rankings by priority sampling, or return `self` if it is no larger.
 
@@ -98,12 +106,19 @@ class Assignment(NamedTuple):
 
 
 def find_clusters(
-    measure: Measure, profile: Coded, k: int, seed: int, threads: int, progress: Progress | None
+    measure: Measure,
+    profile: Coded,
+    row_weights: RowWeights,
+    k: int,
+    seed: int,
+    threads: int,
+    progress: Progress | None,
 ) -> Clusters:
     """Cluster the rows of `profile` around `k` medoids. The options are those of `k_medoids`."""
-    distinct, distinct_indices = profile.merged()
-    counts = np.array(distinct.counts, np.float64)
-    everyone = WeightedRows(np.flatnonzero(counts), counts[counts > 0])
+    distinct, distinct_of_row = canonical_distinct(measure, profile)
+    exact_weights = totals_by(distinct_of_row, row_weights.numerators, len(distinct))
+    weights = voter_weights(profile, exact_weights)
+    everyone = WeightedRows.of(weights)
     if k > len(everyone.rows):
         problem = f" is {k}, but the voters gave only {len(everyone.rows):,} distinct rankings."
         raise OptionError(Message(Argument("k"), problem))
@@ -116,31 +131,63 @@ def find_clusters(
     report = progress or (lambda _done, _total: None)
 
     medoids = _search(distances, everyone, sample, matrix, k, rng, lambda done: report(done, steps))
-    medoids, cluster, sizes, cost = _final_clusters(distances, medoids, distinct.counts)
-    if sample is not everyone and _can_afford_silhouette(len(everyone.rows), distances.pair_work):
-        is_exact, score = True, _silhouette(distances, everyone, counts, cluster)
-    else:
-        is_exact, score = (
-            sample is everyone,
-            _silhouette(distances, sample, counts, cluster, matrix),
-        )
+    membership = Membership.of(distances, medoids, np.arange(len(distinct)))
+    shares = membership.shares(weights)
+    order = np.lexsort((medoids, -shares))
+    medoids, membership = medoids[order], membership.reordered(order)
+    cluster = membership.labels(weights)
+
+    own_weights = weights / np.maximum(_voters(profile, row_weights, distinct_of_row), 1)
+    is_exact = sample is everyone or _can_afford_silhouette(len(everyone.rows), distances.pair_work)
+    group = everyone if is_exact else sample
+    members = weights_by_cluster(cluster[group.rows], group.weights, k)
+    totals = (
+        matrix @ members
+        if group is sample
+        else _distances_to_clusters(distances, group.rows, members)
+    )
+    # In a sample, a ranking's weight includes different rankings that it represents. Their distance
+    # from it is unknown, so they are left out of its cluster, as the voter itself is.
+    left_out = group.weights - weights[group.rows] + own_weights[group.rows]
+    score = silhouette(totals, cluster[group.rows], group.weights, left_out)
     report(steps, steps)
 
-    distinct_of_row = np.frombuffer(distinct_indices, np.int64)
     labels = cluster[distinct_of_row]
     labels.flags.writeable = False
     # Each medoid is reported as the first row that holds its ranking and has voters.
-    has_voters = np.array(profile.counts, np.bool_)
+    has_voters = np.array(row_weights.numerators, np.bool_)
     medoid_rows = [int((has_voters & (distinct_of_row == medoid)).argmax()) for medoid in medoids]
     return Clusters(
         labels=labels,
         medoids=tuple(medoid_rows),
-        sizes=sizes,
-        cost=cost,
+        sizes=tuple(totals_by(labels, profile.counts, k)),
+        shares=tuple(shares[order].tolist()),
+        tied=math.fsum(weights[membership.is_tied]) / math.fsum(weights),
+        cost=total_cost(distances, membership, exact_weights, row_weights.denominator),
         silhouette=score,
         silhouette_is_exact=is_exact or k == 1,
         metric=measure.metric,
     )
+
+
+def totals_by(labels: IntArray, values: Iterable[int], size: int) -> list[int]:
+    """Return the sum of `values` for each label below `size`. It is exact, so in any order."""
+    totals = [0] * size
+    for label, value in zip(labels.tolist(), values, strict=True):
+        totals[label] += value
+    return totals
+
+
+def voter_weights(profile: Coded, exact_weights: Sequence[int]) -> FloatArray:
+    """Scale weights so that they add up to the number of voters in `profile`."""
+    voters, total = sum(profile.counts), sum(exact_weights) or 1
+    return np.array([weight * voters / total for weight in exact_weights], np.float64)
+
+
+def _voters(profile: Coded, row_weights: RowWeights, distinct_of_row: IntArray) -> FloatArray:
+    """Return the number of voters of each distinct ranking, except those whose weight is 0."""
+    counts = np.array(profile.counts, np.float64) * np.array(row_weights.numerators, np.bool_)
+    return np.bincount(distinct_of_row, counts).astype(np.float64)
 
 
 def _sample_size(k: int, pair_work: int) -> int:
@@ -163,7 +210,7 @@ def _search(
     """
     optima = set()
     for start in range(_STARTS):
-        optima.add(_pam(matrix, sample.weights, k, rng))
+        optima.add(pam(matrix, sample.weights, kmeans_plusplus(matrix, sample.weights, k, rng)))
         report(start + 1)
     finalists = [sample.rows[list(medoids)] for _, medoids in sorted(optima)[:_FINALISTS]]
     if sample is everyone:
@@ -179,15 +226,15 @@ def _search(
     return min(refined, key=lambda result: result[0])[1]
 
 
-def _pam(
-    matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
+def pam(
+    matrix: FloatArray, weights: FloatArray, initial: Sequence[int]
 ) -> tuple[float, tuple[int, ...]]:
-    """Run PAM's swap step from a random start, until no single swap lowers the cost.
+    """Run PAM's swap step from the `initial` medoids, until no single swap lowers the cost.
 
     `matrix` has shape (n, n), and `weights` has shape (n,). Candidates are examined in batches, and
     the best swap in a batch is made at once. Returns the cost and the medoids' sorted indices.
     """
-    medoids = _kmeans_plusplus(matrix, weights, k, rng)
+    medoids, k = list(initial), len(initial)
     current = _assign(matrix[medoids])
     starts = range(0, len(matrix), _CANDIDATES_PER_BATCH)
     batch = batches_without_gain = 0
@@ -205,7 +252,7 @@ def _pam(
     return float(current.nearest @ weights), tuple(sorted(medoids))
 
 
-def _kmeans_plusplus(
+def kmeans_plusplus(
     matrix: FloatArray, weights: FloatArray, k: int, rng: np.random.Generator
 ) -> list[int]:
     """Choose `k` initial medoids by k-means++ seeding, and return their indices in `matrix`.
@@ -218,7 +265,7 @@ def _kmeans_plusplus(
     for _ in range(k):
         scores = weights * nearest
         if not scores.any():  # Distinct rankings can be at distance 0.
-            scores = weights.copy()
+            scores = np.ones(len(matrix))
             scores[medoids] = 0
         medoids.append(int(rng.choice(len(scores), p=scores / scores.sum())))
         from_newest = matrix[medoids[-1]]
@@ -248,12 +295,12 @@ def _swap_deltas(
     # Turn these distances into changes, in place, since the arrays are large.
     if_removed -= if_kept
     if_kept -= current.nearest
-    return (if_kept @ weights)[:, None] + if_removed @ _weights_by_cluster(
+    return (if_kept @ weights)[:, None] + if_removed @ weights_by_cluster(
         current.cluster, weights, k
     )
 
 
-def _weights_by_cluster(cluster: IntArray, weights: FloatArray, k: int) -> FloatArray:
+def weights_by_cluster(cluster: IntArray, weights: FloatArray, k: int) -> FloatArray:
     """Return an array of shape (rankings, k) with each ranking's weight in its cluster's column."""
     table = np.zeros((len(cluster), k))
     table[np.arange(len(cluster)), cluster] = weights
@@ -336,65 +383,43 @@ class _Refiner:
         return total
 
 
-def _final_clusters(
-    distances: BlockDistances, medoids: IntArray, counts: tuple[int, ...]
-) -> tuple[IntArray, IntArray, tuple[int, ...], float]:
-    """Assign every distinct ranking to its nearest medoid, by the kernel's own values.
+def total_cost(
+    distances: BlockDistances, membership: Membership, weights: Sequence[int], denominator: int
+) -> float:
+    """Return the total distance to the nearest medoids, in the tree's units.
 
-    Returns the medoids, each distinct ranking's cluster, the clusters' sizes in voters, and the
-    cost in the tree's units. Clusters are numbered from the largest.
+    The rankings' weights are `weights` divided by `denominator`.
     """
-    parts = distances.map_blocks(
-        medoids, np.arange(len(counts)), lambda _, values: (values.argmin(0), values.min(0))
-    )
-    cluster, nearest = map(np.concatenate, zip(*parts, strict=True))
-    cluster[medoids] = np.arange(len(medoids))  # Even if another medoid is at distance 0.
-    sizes = [0] * len(medoids)
-    for label, count in zip(cluster.tolist(), counts, strict=True):
-        sizes[label] += count
-    order = sorted(range(len(sizes)), key=lambda label: (-sizes[label], medoids[label]))
-    costs = map(mul, nearest.tolist(), counts)
-    is_rounded = nearest.dtype == np.float64
-    cost = math.fsum(costs) if is_rounded else distances.comparison.scale.number(sum(costs))
-    return medoids[order], np.argsort(order)[cluster], tuple(sizes[label] for label in order), cost
+    nearest, scale = membership.values.min(axis=0), distances.comparison.scale
+    if nearest.dtype == np.float64:
+        return math.fsum(nearest * [weight / denominator for weight in weights])
+    total = sum(map(mul, nearest.tolist(), weights))
+    if denominator > 1:
+        return total / (denominator * scale.denominator)
+    return scale.number(total)
 
 
 def _can_afford_silhouette(rankings: int, pair_work: int) -> bool:
     return rankings <= _MAX_EXACT_SILHOUETTE_SIZE and rankings**2 * pair_work <= _SILHOUETTE_WORK
 
 
-def _silhouette(
-    distances: BlockDistances,
-    group: WeightedRows,
-    counts: FloatArray,
-    cluster: IntArray,
-    matrix: FloatArray | None = None,
+def silhouette(
+    totals: FloatArray, labels: IntArray, weights: FloatArray, left_out: FloatArray
 ) -> float:
-    """Return the mean silhouette coefficient of the voters in `group`.
+    """Return the weighted mean of the rankings' silhouette coefficients.
 
     A voter's coefficient is (b - a) / max(a, b), where a is the mean distance to the other voters
     in its cluster, and b is the least mean distance to another cluster. It is 0 for a voter who is
-    alone. The result is an estimate if `group` is a sample.
+    alone.
 
-    `counts` and `cluster` have an entry for every distinct ranking. `matrix` is the distance matrix
-    of `group`, if that is already computed.
+    `totals` has each ranking's total distance to each cluster, with shape (rankings, clusters).
+    `left_out` is the part of a ranking's weight that does not count as other voters.
     """
-    labels = cluster[group.rows]
-    k = int(labels.max()) + 1
-    members = _weights_by_cluster(labels, group.weights, k)
-    sizes = members.sum(axis=0)
+    sizes = np.bincount(labels, weights, totals.shape[1])
     if np.count_nonzero(sizes) < 2:
         return 0.0
-
-    totals = (
-        _distances_to_clusters(distances, group.rows, members)
-        if matrix is None
-        else matrix @ members
-    )
     indices = np.arange(len(labels))
-    # The number of other voters in a voter's cluster. In a sample, a ranking's weight includes
-    # different rankings that it represents. Their distance from it is unknown, so they are omitted.
-    peers = sizes[labels] - group.weights + counts[group.rows] - 1
+    peers = sizes[labels] - left_out
     within = np.divide(totals[indices, labels], peers, out=np.zeros(len(labels)), where=peers > 0)
     means = np.divide(totals, sizes, out=np.full(totals.shape, np.inf), where=sizes > 0)
     means[indices, labels] = np.inf
@@ -402,7 +427,7 @@ def _silhouette(
     larger = np.maximum(within, between)
     is_defined = (peers > 0) & (larger > 0)
     scores = np.divide(between - within, larger, out=np.zeros(len(labels)), where=is_defined)
-    return float(np.average(scores, weights=group.weights))
+    return float(np.average(scores, weights=weights))
 
 
 def _distances_to_clusters(

@@ -69,6 +69,8 @@ _DEFAULTS = {
     "root": None,
     "clusters": None,
     "places": None,
+    "share": None,
+    "tied": None,
     "metric": "swaps",
 }
 
@@ -189,8 +191,7 @@ def _profile_lines(run: Run, head: ProfileHead) -> Iterator[str]:
         for u, v, data in load_links(run, head, head.links).edges(data=True):
             yield encode_record(link=[u, v], attributes=data)
     if clusters is not None:
-        for medoid, voters in zip(clusters.medoids, clusters.sizes, strict=True):
-            yield encode_record(medoid=medoid, voters=voters)
+        yield from (encode_record(**record) for record in clusters.records())
 
 
 def _encoding(start: bytes) -> str:
@@ -336,9 +337,9 @@ class _Reader:
     ) -> EncodedClusters:
         kinds = {"cost": Real | Decimal, "silhouette": Real, "silhouette_is_exact": bool}
         info = info_from(ClusterInfo, _named_fields(fields, count=int, **kinds, metric=object))
-        lines = [self._next(medoid=int, voters=int) for _ in range(info.count)]
-        medoids, sizes = [line[0] for line in lines], [line[1] for line in lines]
-        clusters = EncodedClusters(labels, medoids, sizes, info)
+        line = {"medoid": int, "voters": int, "share": Real | None, "tied": Real | None}
+        records = [_named_fields(self._record(), **line) for _ in range(info.count)]
+        clusters = EncodedClusters.from_records(labels, records, info)
         if problem := clusters.mismatch(rows.coded.counts):
             raise ValueError(f"the clusters do not fit the rankings: {problem}")
         return clusters

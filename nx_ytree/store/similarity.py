@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import attrs
+
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
 from nx_ytree._options import bad_option
@@ -97,13 +99,17 @@ def put_clusters(draft: Draft, name: str, clusters: Clusters) -> None:
         info_fields(ClusterInfo(len(clusters.medoids), *summary)),
         clusters.medoids,
         clusters.sizes,
+        clusters.shares,
+        clusters.tied,
     ]
     # The round trip validates the values, and converts NumPy numbers to built-in ones.
-    info, medoids, sizes = decode(encode(fields, "the clusters"))
+    info, medoids, sizes, shares, tied = decode(encode(fields, "the clusters"))
     labels = (
         clusters.labels.tolist() if hasattr(clusters.labels, "tolist") else list(clusters.labels)
     )
-    rows = derived.EncodedClusters(labels, medoids, sizes, info_from(ClusterInfo, info))
+    rows = derived.EncodedClusters(
+        labels, medoids, sizes, info_from(ClusterInfo, info), shares, tied
+    )
     head = draft.catalogue.profile(name)
     if problem := rows.mismatch(list(StoredRankings(draft.run, head).counts)):
         raise RankingError(f"These are not clusters of the profile {shown(name)}: {problem}.")
@@ -122,8 +128,8 @@ def load_clusters(access: Access, name: str) -> Clusters:
     require_extra("fast", "load_clusters")
     import numpy as np
 
-    labels, medoids, sizes, info = access.read(load)
-    return Clusters(
+    labels, medoids, sizes, info, shares, tied = access.read(load)
+    clusters = Clusters(
         labels=np.array(labels, np.int64),
         medoids=tuple(medoids),
         sizes=tuple(sizes),
@@ -132,6 +138,7 @@ def load_clusters(access: Access, name: str) -> Clusters:
         silhouette_is_exact=info.silhouette_is_exact,
         metric=info.metric,
     )
+    return clusters if tied is None else attrs.evolve(clusters, shares=tuple(shares), tied=tied)
 
 
 def _not_found(name: str, what: str, method: str) -> NameNotFoundError:

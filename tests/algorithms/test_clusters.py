@@ -1,10 +1,14 @@
+import pickle
 import random
 from itertools import combinations
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from cases import shuffles, weighted
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 from sklearn.metrics import silhouette_score
 
@@ -36,6 +40,11 @@ def check_consistent(blocs, square, counts):
     assert blocs.labels[list(blocs.medoids)].tolist() == list(range(len(blocs.medoids)))
     assert list(blocs.sizes) == np.bincount(blocs.labels, counts).tolist()
     assert list(blocs.sizes) == sorted(blocs.sizes, reverse=True)
+    is_nearest = np.isclose(to_medoids, own)
+    weights = np.array(counts) / sum(counts)
+    assert blocs.shares == pytest.approx(is_nearest / is_nearest.sum(axis=0) @ weights)
+    assert blocs.tied == pytest.approx((is_nearest.sum(axis=0) > 1) @ weights)
+    assert list(blocs.shares) == sorted(blocs.shares, reverse=True)
 
 
 def silhouette_of_voters(blocs, square, counts):
@@ -84,6 +93,95 @@ def test_counts_are_the_same_as_repeated_rows():
     )
     one, other = nxy.k_medoids(G, profile, 2), nxy.k_medoids(G, repeated, 2)
     assert (one.cost, one.sizes) == (pytest.approx(other.cost), other.sizes)
+
+
+def described(tree, rows, k, **options):
+    """Cluster (ranking, count, weight) rows, and describe the result without any row number."""
+    rankings, counts, weights = zip(*rows, strict=True)
+    if not isinstance(rankings[0], dict):
+        rankings = nxy.Profile.from_rankings(rankings, incomplete="keep")
+    blocs = nxy.k_medoids(tree, rankings, k, counts=counts, sample_weight=weights, **options)
+    labels = {id(row): label for row, label in zip(rows, blocs.labels, strict=True)}
+    medoids = [rankings[row] for row in blocs.medoids]
+    return (labels, medoids, blocs.sizes, blocs.shares, blocs.tied, blocs.silhouette), blocs.cost
+
+
+@pytest.mark.parametrize("kind", ["footrule", "discount", "displacement", "swaps", "mappings"])
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.randoms(use_true_random=True), st.integers(1, 4), st.booleans())
+def test_nothing_depends_on_the_order_of_the_rows(kind, rng, k, is_sampled):
+    """Unit edges make many ties. The order of mention, of a tie and of the tree's nodes vary."""
+    items = ["a", "b", "c", 1, (2, 3)]
+
+    def ranking():
+        row = rng.sample(items, 5)
+        if kind == "mappings":
+            return dict(rng.sample(list(zip(items, row, strict=True)), 5))
+        if kind == "swaps":
+            return row
+        groups = [row[:2], row[2:3]] if rng.random() < 0.3 else [[item] for item in row]
+        return nxy.PartialRanking(groups[: rng.randint(1, 3)])
+
+    def result():
+        rng.shuffle(rows)
+        star = nx.star_graph(["hub", *rng.sample(items, 5)])
+        tree = nx.path_graph(items) if metric == "swaps" else star
+        return described(tree, rows, k, metric=metric)
+
+    metric = {"discount": nxy.Footrule(0.7), "mappings": "swaps"}.get(kind, kind)
+    size = rng.choice([6, 40])
+    rows = [(ranking(), rng.choice([0, 1, 1, 2]), rng.choice([0.1, 1, 1])) for _ in range(size)]
+    with pytest.MonkeyPatch.context() as patch:
+        if is_sampled:
+            patch.setattr(k_medoids, "_sample_size", lambda *_: 8)
+            patch.setattr(k_medoids, "_MAX_EXACT_SILHOUETTE_SIZE", 0)
+        try:
+            first, cost = result()
+        except errors.OptionError:  # There are too few distinct rankings.
+            assume(False)
+        # The order of the tree's nodes can change the last bit of a rounded cost.
+        assert result() == (first, pytest.approx(cost, rel=1e-14))
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_voters_between_blocs_are_split_evenly(step):
+    profile = nxy.Profile.from_rankings([[1], [2], [3]], [45, 35, 20], incomplete="keep")[::step]
+    blocs = nxy.k_medoids(nx.star_graph(3), profile, 2)
+    assert (blocs.shares, blocs.tied, blocs.sizes) == ((0.55, 0.45), 0.2, (65, 35))
+
+
+def test_tied_rows_are_dealt_out_among_their_blocs():
+    rows = [[item] for item in range(1, 7)]
+    profile = nxy.Profile.from_rankings(rows, [30, 20, 5, 5, 5, 5], incomplete="keep")
+    assert nxy.k_medoids(nx.star_graph(6), profile, 2).sizes == (40, 30)
+
+
+@pytest.mark.parametrize("metric", PAIR)
+def test_sample_weights_act_like_counts_but_leave_the_sizes(metric):
+    profile = ballots(30, 2, short=metric != "swaps")
+    factors = [row % 4 for row in range(30)]
+    survey = nxy.Profile.from_rankings(
+        profile, profile.counts, incomplete="keep", attributes={"w": [f / 4 for f in factors]}
+    )
+    counts = np.multiply(profile.counts, factors)
+    blocs = nxy.k_medoids(G, survey, 3, metric=metric, sample_weight="w")
+    repeated = nxy.k_medoids(G, profile, 3, metric=metric, counts=counts)
+    assert blocs.medoids == repeated.medoids
+    assert (blocs.cost, *blocs.shares) == pytest.approx((repeated.cost / 4, *repeated.shares))
+    assert list(blocs.sizes) == np.bincount(blocs.labels, profile.counts).tolist()
+    plain, scaled = (
+        nxy.k_medoids(G, profile, 3, metric=metric, sample_weight=w) for w in (None, [0.01] * 30)
+    )
+    assert (scaled.shares, scaled.silhouette) == (plain.shares, plain.silhouette)
+
+
+def test_an_old_pickle_has_the_shares_of_its_sizes_and_unknown_ties():
+    pinned = Path(__file__).parents[1] / "released/0.2.0/values.pickle"
+    old = pickle.loads(pinned.read_bytes())["clusters"]
+    assert (old.shares, old.tied) == ((2 / 3, 1 / 3), None)
+    new = nxy.k_medoids(G, ballots(30, 0), 2)
+    again = pickle.loads(pickle.dumps(new))
+    assert (again, again.shares, again.tied) == (new, new.shares, new.tied)
 
 
 def test_it_says_when_blocs_are_weak():

@@ -30,6 +30,7 @@ P = nxy.Permutation.from_cycles([("a1", "b1", "c1")])
 ARGUMENTS = {
     "adjacent_cycles": [A],
     "arc_counts": [P],
+    "assess_clusters": [[A, B, C], None],  # `run` finds the clusters on the same tree.
     "balanced_td": [["a1", "b1", "c1", "b2"]],
     "central_td": [["o", *A]],
     "classify_cycle": [A],
@@ -68,7 +69,10 @@ def G():
 
 
 def run(name, G, **options):
-    result = ALGORITHMS[name](G, *ARGUMENTS[name], **options)
+    arguments = ARGUMENTS[name]
+    if name == "assess_clusters":
+        arguments = [arguments[0], run("k_medoids", G, **{**options, "backend": None})]
+    result = ALGORITHMS[name](G, *arguments, **options)
     if isinstance(result, nx.Graph):
         assert type(result) is nx.Graph
         return nx.to_dict_of_dicts(result)

@@ -248,6 +248,20 @@ def test_clusters_come_back_equal_and_never_outlive_their_data(store):
             store.load_clusters("poll")
 
 
+def test_shares_and_ties_come_back_from_the_store_and_from_an_export(store, tmp_path):
+    ballots = nxy.Profile.from_rankings([[1], [2], [3]], [40, 38, 22], incomplete="keep")
+    blocs = nxy.k_medoids(nx.star_graph(3), ballots, 2, sample_weight=[1, 1, 0.1])
+    assert blocs.shares == pytest.approx((41.1 / 80.2, 39.1 / 80.2))
+    store.save_rankings("poll", ballots)
+    store.save_clusters("poll", blocs)
+    store.export_to(tmp_path / "all.jsonl")
+    first = store.load_clusters("poll")
+    store.delete_rankings("poll")
+    store.import_from(tmp_path / "all.jsonl")
+    for loaded in (first, store.load_clusters("poll")):
+        assert (loaded, loaded.shares, loaded.tied) == (blocs, blocs.shares, blocs.tied)
+
+
 def test_a_large_delete_leaves_the_other_profiles_whole(store):
     store.save_rankings("kept", BALLOTS)
     before = graph_of(store)

@@ -50,6 +50,7 @@ def assert_holds_the_data(store):
     assert {(u, v): d for u, v, d in store.load_links("poll").edges(data="distance")} == links
     blocs = store.load_clusters("poll")
     assert (blocs.medoids, blocs.labels.tolist(), blocs.metric) == ((0, 2), [0, 0, 1, 1], METRIC)
+    assert (blocs.shares, blocs.tied) == ((4 / 6, 2 / 6), None)
 
 
 def assert_can_be_changed(store):

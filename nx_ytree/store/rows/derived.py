@@ -3,10 +3,10 @@
 A *link* joins a ranking to one of its nearest neighbours.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -16,7 +16,7 @@ from nx_ytree.store.listing import ClusterInfo, LinkInfo
 from nx_ytree.store.rows.scanning import decoding, scan, sorted_columns
 from nx_ytree.store.rows.trees import Edges, encode_edges
 from nx_ytree.store.schema.catalogue import Derived, ProfileHead, Run, cluster_range
-from nx_ytree.store.schema.formats import CLUSTER, IN, SIMILAR
+from nx_ytree.store.schema.formats import CLUSTER, CLUSTER_WITH_SHARES, IN, SIMILAR
 from nx_ytree.store.schema.values import decode_all
 
 
@@ -62,12 +62,35 @@ def load_links(run: Run, head: ProfileHead, links: Derived[LinkInfo]) -> Graph[i
 
 
 class EncodedClusters(NamedTuple):
-    """A clustering: the cluster of each row, and each cluster's medoid row and voter count."""
+    """A clustering: the cluster of each row, and each cluster's medoid row and voter count.
+
+    `shares` and `tied` are as in `Clusters`. Version 0.2 saved neither, and then `tied` is None.
+    """
 
     labels: Sequence[int]
     medoids: Sequence[int]
     sizes: Sequence[int]
     info: ClusterInfo
+    shares: Sequence[float]
+    tied: float | None
+
+    @classmethod
+    def from_records(
+        cls, labels: Sequence[int], records: Sequence[Mapping[str, Any]], info: ClusterInfo
+    ) -> "EncodedClusters":
+        """Build a clustering from the properties of each cluster, as `records` gives them."""
+        medoids, sizes = ([record[key] for record in records] for key in ("medoid", "voters"))
+        tied = records[0].get("tied") if records else None
+        shares = [] if tied is None else [record.get("share", -1) for record in records]
+        return cls(labels, medoids, sizes, info, shares, tied)
+
+    def records(self) -> list[dict[str, object]]:
+        """Return the properties of each cluster, for its node or its line in an export."""
+        return [
+            {"medoid": medoid, "voters": voters}
+            | ({} if self.tied is None else {"share": self.shares[number], "tied": self.tied})
+            for number, (medoid, voters) in enumerate(zip(self.medoids, self.sizes, strict=True))
+        ]
 
     def mismatch(self, counts: Sequence[int]) -> str | None:
         """Return why these clusters do not fit rows with these counts, or None if they fit."""
@@ -84,17 +107,20 @@ class EncodedClusters(NamedTuple):
             voters[label] += count
         if voters != list(self.sizes) or not all(type(size) is int for size in self.sizes):
             return "their sizes are not the sums of the rows' counts"
+        fractions = [*self.shares, self.tied]
+        are_fractions = all(isinstance(part, int | float) and 0 <= part <= 1 for part in fractions)
+        if self.tied is not None and not (are_fractions and len(self.shares) == len(numbers)):
+            return "not every cluster has a share from 0 to 1"
         return None
 
     def steps(self, head: ProfileHead, saved: Derived[ClusterInfo]) -> list[Step]:
         """Return the steps that write the clusters and connect each ranking to its cluster."""
         ids, rankings = cluster_range(saved).ids, head.id_range.ids
-        columns = {
-            "id": ids,
-            "number": range(len(ids)),
-            "medoid": self.medoids,
-            "voters": self.sizes,
+        records = self.records()
+        columns: Columns = {"id": ids, "number": range(len(ids))} | {
+            name: [record[name] for record in records] for name in records[0]
         }
+        table = CLUSTER if self.tied is None else CLUSTER_WITH_SHARES
 
         def cluster_columns(part: slice) -> Columns:
             return {name: values[part] for name, values in columns.items()}
@@ -103,7 +129,7 @@ class EncodedClusters(NamedTuple):
             return {"source": rankings[part], "target": [ids[i] for i in self.labels[part]]}
 
         return [
-            Rows(CLUSTER, len(ids), cluster_columns, {"profile_name": head.name}),
+            Rows(table, len(ids), cluster_columns, {"profile_name": head.name}),
             Rows(IN, len(rankings), member_columns),
         ]
 
@@ -112,11 +138,12 @@ def load_clusters(run: Run, head: ProfileHead, saved: Derived[ClusterInfo]) -> E
     """Read the stored clusters of a profile."""
     id_range = cluster_range(saved)
     with decoding("clusters of the profile", head.name):
-        medoids, sizes = scan(run, id_range, "medoid", "voters")
+        nodes = run(f"MATCH (n:YTreeCluster) WHERE {id_range.node_condition()} RETURN n.id, n", {})
+        [records] = sorted_columns(nodes, len(id_range.ids), 1)
         rows = run(
             "MATCH (r:YTreeRanking)-[:YTREE_IN]->(n:YTreeCluster) "
             f"WHERE {id_range.node_condition()} RETURN r.id, n.number",
             {},
         )
         [labels] = sorted_columns(rows, head.size, 1)
-    return EncodedClusters(labels, medoids, sizes, saved.info)
+        return EncodedClusters.from_records(labels, records, saved.info)

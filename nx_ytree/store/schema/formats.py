@@ -59,6 +59,8 @@ PROFILE = _PROFILE_V1.extended(clusters=TEXT, properties=TEXT)
 RANKING = _RANKING_V1.extended(places=INTS, attributes=TEXT)
 ITEM = table("YTreeItem", id=INT, profile_name=TEXT, name=TEXT, label=TEXT)
 CLUSTER = table("YTreeCluster", id=INT, profile_name=TEXT, number=INT, medoid=INT, voters=INT)
+# Like the columns of attributes, these are added when first written, so they may be absent.
+CLUSTER_WITH_SHARES = CLUSTER.extended(share=FLOAT, tied=FLOAT)
 
 PARENT = table("YTREE_PARENT", (NODE, NODE), weight=FLOAT)
 RANKS = table("YTREE_RANKS", (RANKING, ITEM), place=INT)
