@@ -6,6 +6,7 @@ uses lower and upper bounds, and computes it only for the candidates that remain
 refine). Ties go to the earlier row.
 """
 
+import math
 from bisect import insort
 from collections.abc import Hashable, Sequence
 from operator import attrgetter
@@ -22,7 +23,7 @@ from nx_ytree.model.types import FloatArray, IntArray, Progress
 from nx_ytree.model.validation import as_single_row
 from nx_ytree.pairwise.kernel import Comparison, Rows, Values
 from nx_ytree.pairwise.measure import Coded, Measure
-from nx_ytree.pairwise.threads import run_in_threads, thread_count
+from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads, stop_if_cancelled, thread_count
 
 # The number of queries in a job. It is smaller if pairs may need a search, which is far slower.
 _QUERIES_PER_JOB = 64
@@ -80,6 +81,7 @@ def nearest_to_each(
     copies = _first_copies(distinct_indices, k + 1, 0)
     row_counts = np.bincount(distinct_indices).tolist() if len(distinct_indices) else []
     job_size = _QUERIES_PER_JOB if comparison.bounds is None else _SEARCHED_QUERIES_PER_JOB
+    job_size = min(job_size, math.isqrt(JOB_WORK // comparison.kernel.pair_work) + 1)
     found: dict[int, list[Neighbour]] = {}
     done = 0
 
@@ -171,9 +173,13 @@ class _NearestSoFar:
 
     def scan(self, others: Rows, copies: _Copies | _SingleCopies) -> None:
         """Consider all of `others` as candidates. `copies[j]` has the rows that hold other j."""
+        kernel = (self.comparison.bounds or [self.comparison.kernel])[0]
+        # A block must be short enough for Ctrl-C to take effect soon.
+        affordable = JOB_WORK // (kernel.pair_work * len(self.comparison.rows) or 1) + 1
         start = 0
         while start < len(others):
-            size = min(max(_BLOCK_GROWTH * start, _MIN_BLOCK_SIZE), _MAX_BLOCK_SIZE)
+            stop_if_cancelled()
+            size = min(max(_BLOCK_GROWTH * start, _MIN_BLOCK_SIZE), _MAX_BLOCK_SIZE, affordable)
             self._scan_block(others[start : start + size], copies, start)
             start += size
 
@@ -227,6 +233,7 @@ class _NearestSoFar:
     def _resolve_pending(self, i: int) -> None:
         """Compute exact distances for query i's pending candidates, until the rest are beaten."""
         for lower, rows, other in sorted(self.pending[i], key=attrgetter("lower", "rows")):
+            stop_if_cancelled()
             if self._is_beaten(i, lower, rows[0]):
                 break
             exact = self.comparison.kernel.block(self.comparison.rows[i : i + 1], other).item()

@@ -1,8 +1,9 @@
 """Runs jobs in the calling thread, in a pool of threads, or on the user's executor."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ _JOBS_PER_THREAD = 2  # One running and one queued, so that a thread need not wa
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
+_worker = threading.local()
 
 
 def thread_count(workers: int | None) -> int:
@@ -39,8 +41,24 @@ def run_in_threads(
         for job in jobs:
             finish(job, work(job))
         return
-    with ThreadPoolExecutor(threads, "nx_ytree") as pool:
-        run_bounded(lambda job: pool.submit(work, job), jobs, _JOBS_PER_THREAD * threads, finish)
+    cancelled = threading.Event()
+    with ThreadPoolExecutor(
+        threads, "nx_ytree", setattr, (_worker, "cancelled", cancelled)
+    ) as pool:
+        try:
+            in_flight = _JOBS_PER_THREAD * threads
+            run_bounded(lambda job: pool.submit(work, job), jobs, in_flight, finish)
+        finally:
+            cancelled.set()
+
+
+def stop_if_cancelled() -> None:
+    """End a job of `run_in_threads` whose caller has stopped, as after Ctrl-C.
+
+    The caller waits for running jobs, so one that may outlast `JOB_WORK` must call this often.
+    """
+    if (cancelled := getattr(_worker, "cancelled", None)) is not None and cancelled.is_set():
+        raise CancelledError
 
 
 def run_bounded(

@@ -29,7 +29,7 @@ PANEL_WIDTH = 128  # A compiled tile copies this many columns at a time, to keep
 
 _CELLS_PER_BATCH = 2**19  # Limits the memory of temporary arrays.
 _MIN_BATCH_ROWS = 16  # Smaller batches would spend their time on the overhead of calls.
-_MAX_STORED_BYTES = 2**26  # Larger sets of vectors are made again for each tile, to save memory.
+_MAX_STORED_BYTES = 2**28  # Larger sets of vectors are made again for each tile, to save memory.
 _MIN_PAIRS_TO_LOOP = 1024  # With fewer pairs, a NumPy call for each feature is mostly overhead.
 
 
@@ -70,22 +70,23 @@ class ByPlace(Encoding):
     """The vectors of the definition, for any rankings: a share for each split and place.
 
     Shares are multiplied by `unit`, a multiple of every tie group's size, to make them integers.
+    If `unit` is None they are rounded, and equal fractions still give equal floats.
     """
 
     splits: SplitArrays
     grid: Grid
     place_weights: NDArray[Any]
-    unit: int
+    unit: int | None
 
     def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
-        return _as_integers(*self.grid.side_shares(rankings), self.unit, dtype)
+        return _scaled_shares(*self.grid.side_shares(rankings), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
         return np.outer(lengths, self.place_weights).ravel()
 
     @property
     def max_feature(self) -> float:
-        return self.unit * min(self.grid.places, int(self.splits.sizes.max(initial=0)))
+        return (self.unit or 1) * min(self.grid.places, int(self.splits.sizes.max(initial=0)))
 
 
 @attrs.frozen
@@ -93,24 +94,28 @@ class ByItem(Encoding):
     """The displacement on positions: each item's share of each split's side, times `unit`."""
 
     splits: SplitArrays
-    unit: int
+    unit: int | None
 
     def vectors(self, rankings: RankingArrays, dtype: type) -> NDArray[Any]:
-        return _as_integers(*position_shares(self.splits, rankings), self.unit, dtype)
+        return _scaled_shares(*position_shares(self.splits, rankings), self.unit, dtype)
 
     def weights(self, lengths: NDArray[Any]) -> NDArray[Any]:
         return lengths.repeat(len(self.splits.tree_order))
 
     @property
     def max_feature(self) -> float:
-        return self.unit
+        return self.unit or 1
 
 
-def _as_integers(
-    numerators: NDArray[Any], sizes: NDArray[Any], unit: int, dtype: type
+def _scaled_shares(
+    numerators: NDArray[Any], sizes: NDArray[Any], unit: int | None, dtype: type
 ) -> NDArray[Any]:
     """Return `unit * numerators / sizes`, with the axes of splits and columns merged into one."""
-    scaled: NDArray[Any] = np.multiply(numerators, (unit / sizes).astype(dtype), dtype=dtype)
+    scaled: NDArray[Any] = (
+        np.divide(numerators, sizes, dtype=dtype)
+        if unit is None
+        else np.multiply(numerators, (unit / sizes).astype(dtype), dtype=dtype)
+    )
     return scaled.reshape(-1, sizes.shape[1])
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
+from nx_ytree._memory import check_memory
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, RankingError
@@ -183,8 +184,7 @@ def _geometric_weights(ratio: float, last: int, max_place: int) -> tuple[list[in
     They go up to `max_place`, or stop where they are negligible beside the weight of place `last`.
     """
     if type(ratio) is not float or max_place <= _MAX_EXACT_PLACES:
-        q = Fraction(ratio)
-        return _over_common_denominator([(1 - q) * q**k / (2 * k + 2) for k in range(max_place)])
+        return _exact_geometric_weights(*ratio.as_integer_ratio(), max_place)
     numerator, denominator = ratio.as_integer_ratio()
     bits_per_place = -math.log2(ratio)
     count = min(max_place, last + math.ceil(_GUARD_BITS / bits_per_place))
@@ -196,3 +196,23 @@ def _geometric_weights(ratio: float, last: int, max_place: int) -> tuple[list[in
         values.append(power // (2 * k))
         power = power * numerator // denominator
     return values, 1 << bits
+
+
+def _exact_geometric_weights(above: int, below: int, places: int) -> tuple[list[int], int]:
+    """The same for q = above / below, exactly. Each has about as many digits as there are places.
+
+    They are built over their common denominator, since reducing each fraction is far slower.
+    """
+    bits = places * (below.bit_length() + 2)  # The multiple of 1 to n has about 1.44 n bits.
+    check_memory(
+        2 * places * bits // 8,
+        f"An exact discount over {places:,} places",
+        "Pass the discount as a float, or give the footrule a depth.",
+    )
+    denominator = 2 * math.lcm(*range(1, places + 1)) * below**places
+    values, power = [], denominator // (2 * below) * (below - above)
+    for k in range(1, places + 1):
+        values.append(power // k)
+        power = power * above // below
+    common = math.gcd(denominator, *values[::-1])
+    return [value // common for value in values] if common > 1 else values, denominator // common

@@ -11,9 +11,9 @@ of the induced subtree takes time for each group below it, and not for each plac
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, chain
+from itertools import accumulate, chain, compress
 from math import isqrt
-from operator import mul, sub
+from operator import mul, not_, sub
 
 from nx_ytree._extras import has_extra
 from nx_ytree._trees import edge_lengths, rooted_subtree, rooted_subtree_nodes
@@ -37,6 +37,8 @@ _MAX_NODES_PER_ITEM = 4
 # the top k below an edge is `(base + slope * k) / size`. In the unranked group, the numerator also
 # gains `k - listed` for each item below the edge, where `listed` is the ranking's length.
 _Piece = tuple[int, int, int, int, int]
+# With fewer tie groups than this, merging them would take longer than it saves.
+_MAX_UNMERGED_GROUPS = 16
 
 
 def exact_footrule(
@@ -54,16 +56,8 @@ def exact_footrule(
     if a.is_strict_to(last) and b.is_strict_to(last):
         distances = _strict_top_k_distances(item_set.tree, a.listed[:last], b.listed[:last])
         total = sum(map(mul, weights.values, distances))
-    elif min(len(a.listed), len(b.listed)) >= last:
-        first, second = a.top(last).groups(), b.top(last).groups()
-        total = _piecewise_footrule(item_set.tree, None, first, second, weights.values)
     else:
-        item_tree, tops = item_set.item_tree, (a.top(last), b.top(last))
-        first, second = (
-            NodeRanking(item_tree.renumbered(ranking.listed), ranking.tied).groups()
-            for ranking in tops
-        )
-        total = _piecewise_footrule(item_tree.rooted, item_tree, first, second, weights.values)
+        total = _footrule_with_ties(item_set, a.top(last), b.top(last), weights.values)
     has_merged_weights = last != max_place and item_set.count is not None
     if weights.denominator > 1 or has_merged_weights:
         return Fraction(total, weights.denominator)
@@ -77,6 +71,50 @@ def last_compared_place(
     last = max(len(a.listed), len(b.listed))
     max_place = last_weighted_place(footrule, item_set.count)
     return last if max_place is None else min(last, max_place)
+
+
+def _footrule_with_ties(
+    item_set: ItemSet, a: NodeRanking, b: NodeRanking, weights: Sequence[int]
+) -> Fraction:
+    """Return the footrule over the first `len(weights)` places, with those integer weights.
+
+    Unless k cuts through a tie group of either ranking, their top k are plain sets, which the sweep
+    measures. The other places need only the groups around them, so the rest can be merged. A few
+    ties then cost little more than none.
+    """
+    last, shortest = len(weights), min(len(a.listed), len(b.listed))
+    total = 0
+    if shortest - max(sum(a.tied), sum(b.tied)) > _MAX_UNMERGED_GROUPS:
+        # By k - 1. Past the shorter ranking, k cuts through its unranked items.
+        is_cut = [
+            k > shortest or 1 in a.tied[k : k + 1] + b.tied[k : k + 1] for k in range(1, last + 1)
+        ]
+        swept = min(last, shortest)
+        distances = _strict_top_k_distances(item_set.tree, a.listed[:swept], b.listed[:swept])
+        total = sum(compress(map(mul, weights, distances), map(not_, is_cut)))
+        weights = list(map(mul, weights, is_cut))
+        a, b = _merged_elsewhere(a, is_cut), _merged_elsewhere(b, is_cut)
+    if shortest >= last:
+        return total + _piecewise_footrule(item_set.tree, None, a.groups(), b.groups(), weights)
+    item_tree = item_set.item_tree
+    first, second = (
+        NodeRanking(item_tree.renumbered(ranking.listed), ranking.tied).groups()
+        for ranking in (a, b)
+    )
+    return total + _piecewise_footrule(item_tree.rooted, item_tree, first, second, weights)
+
+
+def _merged_elsewhere(ranking: NodeRanking, is_wanted: Sequence[bool]) -> NodeRanking:
+    """Merge as many groups as possible, without changing the top k wherever `is_wanted[k - 1]`.
+
+    A wanted k needs the boundary at k, or else the two boundaries of the group that it cuts. A
+    group of several items cuts some k next to each of its boundaries.
+    """
+    tied = bytearray(ranking.tied or len(ranking.listed))
+    for boundary in range(1, len(tied)):
+        if not any(is_wanted[max(boundary - 2, 0) : boundary + 1]):
+            tied[boundary] = 1
+    return NodeRanking(ranking.listed, bytes(tied))
 
 
 def _strict_top_k_distances(tree: RootedTree, a: Sequence[int], b: Sequence[int]) -> Sequence[int]:

@@ -271,9 +271,9 @@ def _shares_kernel(problem: Problem, costs: CostModel) -> Kernel | None:
     on_positions = problem.on == "positions"
     if costs.features > _MAX_FEATURES or not (on_positions or costs.prefers_vectors):
         return None
-    share_unit = math.lcm(*problem.group_sizes())  # Every share times this is an integer.
-    if share_unit * problem.item_count >= 2**FLOAT64_EXACT_BITS:
-        return None
+    # Every share times this is an integer. If floats cannot hold those, the shares are rounded.
+    multiple = math.lcm(*problem.group_sizes())
+    share_unit = multiple if multiple * problem.item_count < 2**FLOAT64_EXACT_BITS else None
     encoding: Encoding
     if on_positions:
         encoding = ByItem(problem.splits, share_unit)
@@ -300,14 +300,18 @@ def _pair_by_pair_kernel(problem: Problem, costs: CostModel, dtype: type) -> Ker
 
 
 def _float_cityblock_kernel(
-    problem: Problem, encoding: Encoding, share_unit: int, pairs: int
+    problem: Problem, encoding: Encoding, share_unit: int | None, pairs: int
 ) -> Kernel:
-    """Return the kernel of routes 3 and 4, for features that were multiplied by `share_unit`."""
+    """Return the kernel of routes 3 and 4, for features that were multiplied by `share_unit`.
+
+    If that is None, the features are rounded fractions.
+    """
     weights = encoding.weights(np.array(problem.splits.lengths, float))
-    if problem.weight_unit == 1 and weights.sum() * encoding.max_feature < FLOAT32_EXACT_LIMIT:
+    are_integers = share_unit is not None and problem.weight_unit == 1
+    if are_integers and weights.sum() * encoding.max_feature < FLOAT32_EXACT_LIMIT:
         weights = weights.astype(np.float32)  # Still exact, and twice as fast.
     is_compiled = _routes.is_worth_compiling("vectors", pairs * len(weights))
-    divisor, max_distance = float(problem.divisor * share_unit), problem.max_distance
+    divisor, max_distance = float(problem.divisor * (share_unit or 1)), problem.max_distance
     return CityblockKernel(encoding, weights, divisor, max_distance, float, is_compiled=is_compiled)
 
 
