@@ -9,8 +9,9 @@ In this module, `name` is what an error message calls the argument, such as "a" 
 from __future__ import annotations
 
 from array import array
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set, Sized
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import Any, Generic, NamedTuple, NoReturn
 
 import attrs
@@ -467,9 +468,14 @@ def _encode_lists(
     If `items` is None, they are taken from the first row, or from all rows if those may be short.
     """
     try:
-        if items is None:
-            items = Items(dict.fromkeys(chain.from_iterable(rows if may_be_short else rows[:1])))
-        codes = code_array(len(items), map(items.codes.__getitem__, chain.from_iterable(rows)))
+        if items is None and may_be_short:  # One pass both finds the items and encodes them.
+            code_of: defaultdict[Item, int] = defaultdict(count().__next__)
+            listed = list(map(code_of.__getitem__, chain.from_iterable(rows)))
+            items = Items(code_of)
+            codes = code_array(len(items), listed)
+        else:
+            items = Items(dict.fromkeys(chain(*rows[:1]))) if items is None else items
+            codes = code_array(len(items), map(items.codes.__getitem__, chain.from_iterable(rows)))
         if not may_be_short and len(codes) != len(rows) * len(items):
             return None
         has_repeats = sum(map(len, map(set, rows))) != len(codes)

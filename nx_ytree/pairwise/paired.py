@@ -42,9 +42,9 @@ def fill_pairs(
             progress(done, len(out))
 
     starts = range(0, len(out), step)
-    if starts:  # The first job may compile, so it runs in this thread, where Ctrl-C can stop it.
-        finish(0, work(0))
-    run_in_threads(work, starts[1:], min(threads, max(len(starts) - 1, 1)), finish)
+    if len(starts) > 1:  # The first call may compile. In this thread, Ctrl-C can stop that.
+        kernel.paired(rows[:1], others[:1])
+    run_in_threads(work, starts, min(threads, max(len(starts), 1)), finish)
     return out, labels
 
 

@@ -92,22 +92,23 @@ def y_pair(
     each once. `images` and `unmatched` are working memory with an entry for each node. On entry,
     `images` must map each node to itself and `unmatched` must be all false.
     """
-    for node in source:
+    for i in range(len(source)):
+        node = source[i]
         if node < 0 or unmatched[node]:
             return False
-        unmatched[node] = True
+        unmatched[node], images[node] = True, target[i]
     for node in target:
         if node < 0 or not unmatched[node]:
             return False
         unmatched[node] = False
-    # The same sum as in `y_lengths`, but branch-free, which avoids mispredictions on long rankings.
+    # The same sum as in `y_lengths`, but branch-free, which avoids mispredictions on long rankings,
+    # and in the order of the nodes, which avoids most cache misses.
     _, b0, c0, _ = tree.starts
     depth = as_wide_integers(tree.depth, tree.width)
     half = depth[0]
     a_to_b = b_to_a = 0
-    for i in range(len(source)):
-        u, v = source[i], target[i]
-        images[u] = v
+    for u in range(len(images)):
+        v = images[u]
         stays_on_branch = ((u < b0) == (v < b0)) & ((u < c0) == (v < c0))
         half += depth[u] - depth[min(u, v) * stays_on_branch]
         a_to_b += (u > 0) & (u < b0) & (v >= b0) & (v < c0)

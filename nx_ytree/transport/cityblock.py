@@ -27,6 +27,7 @@ FLOAT32_EXACT_LIMIT = 2**24  # A float32 holds every integer below this exactly.
 SIMD_SPEEDUP = 16  # The cost model takes a compiled tile to be this many times faster than NumPy.
 PANEL_WIDTH = 128  # A compiled tile copies this many columns at a time, to keep them in the cache.
 
+_PANEL_FEATURES = 32  # So that a panel fits in the first-level cache. A multiple of 4.
 _CELLS_PER_BATCH = 2**19  # Limits the memory of temporary arrays.
 _MIN_BATCH_ROWS = 16  # Smaller batches would spend their time on the overhead of calls.
 _MAX_STORED_BYTES = 2**28  # Larger sets of vectors are made again for each tile, to save memory.
@@ -201,9 +202,9 @@ class CityblockKernel(Kernel):
 
     def paired(self, rows: Any, others: Any) -> Values:
         totals = np.zeros(len(rows))
-        for (part, left), (_, right) in zip(
-            self._batches(rows), self._batches(others), strict=True
-        ):
+        for start in range(0, len(rows), self.batch_size):
+            part = slice(start, start + self.batch_size)
+            [(_, left)], [(_, right)] = self._batches(rows[part]), self._batches(others[part])
             if len(self.weights):
                 totals[part] = (abs(left - right) * self.weights[:, None]).cumsum(axis=0)[-1]
         return np.minimum(totals / self.divisor, self.max_distance).astype(self.dtype)
@@ -213,8 +214,10 @@ class CityblockKernel(Kernel):
 
     def _batches(self, rows: RankingArrays | Vectors) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Yield each batch's slice and its vectors, encoding them if that has not been done."""
-        for start in range(0, len(rows), self.batch_size):
-            part = slice(start, start + self.batch_size)
+        # Stored vectors need no temporary arrays, so their batches can always fill a panel.
+        size = max(self.batch_size, PANEL_WIDTH) if isinstance(rows, Vectors) else self.batch_size
+        for start in range(0, len(rows), size):
+            part = slice(start, start + size)
             batch = rows[part]
             if isinstance(batch, RankingArrays):
                 batch = Vectors(self.encoding.vectors(batch, self.weights.dtype.type))
@@ -258,33 +261,44 @@ def cityblock_tile(
 ) -> None:
     """Write the distance of row i and other j to `cells[offsets[i] + j]`, for j from `firsts[i]`.
 
-    `rows` and `others` have the shape (features, count). The others are copied into a panel, with
-    one SIMD lane for each, and the rows go past the panel two at a time.
+    `rows` and `others` have the shape (features, count). A few features of the others are copied
+    into a panel, with one SIMD lane for each other, and the rows go past the panel two at a time.
     """
     features, count = others.shape
-    padded = -(-features // 4) * 4  # The inner loop takes four features at a time.
-    factors = np.zeros(padded, weights.dtype)
-    panel, totals = (
-        np.zeros((padded, PANEL_WIDTH), weights.dtype),
-        np.zeros((2, PANEL_WIDTH), weights.dtype),
-    )
-    by_row = np.zeros((rows.shape[1] + 1, padded), weights.dtype)
-    for f in range(features):
-        factors[f] = weights[f]
-        for i in range(rows.shape[1]):
-            by_row[i, f] = rows[f, i]
+    factors = np.zeros(_PANEL_FEATURES, weights.dtype)
+    panel = np.zeros((_PANEL_FEATURES, PANEL_WIDTH), weights.dtype)
+    # Both have a spare row, in case the number of rows is odd.
+    by_row = np.zeros((len(firsts) + 1, _PANEL_FEATURES), weights.dtype)
+    totals = np.zeros((len(firsts) + 1, PANEL_WIDTH), weights.dtype)
     for left in range(0, count, PANEL_WIDTH):
         width = min(PANEL_WIDTH, count - left)
-        for f in range(features):
-            _copy(others[f, left:], panel[f], width)
-        for i in range(0, len(firsts), 2):
-            if firsts[i] >= left + width:
-                break
-            _add_two_rows(by_row[i], by_row[i + 1], factors, panel, totals[0], totals[1], width)
-            for row in range(i, min(i + 2, len(firsts))):
-                skip = min(max(firsts[row] - left, 0), width)
-                out = cells[offsets[row] + left + skip : offsets[row] + left + width]
-                _finish(totals[row - i, skip:], out, divisor, max_distance)
+        wanted = 0
+        while wanted < len(firsts) and firsts[wanted] < left + width:
+            wanted += 1
+        totals[: wanted + 1] = 0
+        for begin in range(0, features, _PANEL_FEATURES):
+            used = min(_PANEL_FEATURES, features - begin)
+            padded = -(-used // 4) * 4  # The inner loop takes four features at a time.
+            factors[:] = 0
+            for f in range(used):
+                factors[f] = weights[begin + f]
+                _copy(others[begin + f, left:], panel[f], width)
+                for i in range(wanted):
+                    by_row[i, f] = rows[begin + f, i]
+            for i in range(0, wanted, 2):
+                _add_two_rows(
+                    by_row[i],
+                    by_row[i + 1],
+                    factors[:padded],
+                    panel,
+                    totals[i],
+                    totals[i + 1],
+                    width,
+                )
+        for i in range(wanted):
+            skip = min(max(firsts[i] - left, 0), width)
+            out = cells[offsets[i] + left + skip : offsets[i] + left + width]
+            _finish(totals[i, skip:], out, divisor, max_distance)
 
 
 @inlined
@@ -297,13 +311,11 @@ def _copy(source: Values, target: Values, count: int) -> None:
 def _add_two_rows(
     a: Values, b: Values, w: Values, panel: Values, for_a: Values, for_b: Values, width: int
 ) -> None:
-    """Write the distances from vectors `a` and `b` to each of the panel's first `width` columns.
+    """Add the distances from vectors `a` and `b` to each of the panel's first `width` columns.
 
     `w` has the weights. The loop is unrolled, so that each value from the panel is loaded only
     once.
     """
-    for j in range(width):
-        for_a[j] = for_b[j] = 0
     for f in range(0, len(w), 4):
         w0, w1, w2, w3 = w[f], w[f + 1], w[f + 2], w[f + 3]
         a0, a1, a2, a3 = a[f], a[f + 1], a[f + 2], a[f + 3]
