@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from nx_ytree import store as store
     from nx_ytree.algorithms.bounds import distance_bounds
     from nx_ytree.algorithms.builders import (
+        attach_to_root,
+        star_tree,
+        tree_from_dag,
         tree_from_distances,
         tree_from_graph,
         tree_from_groups,
@@ -88,6 +91,7 @@ __all__ = [
     "YTree",
     "YTreeError",
     "assess_clusters",
+    "attach_to_root",
     "consensus",
     "decompose",
     "displacement",
@@ -115,7 +119,9 @@ __all__ = [
     "read_tree",
     "similarity_distance",
     "similarity_graph",
+    "star_tree",
     "swap_sequence",
+    "tree_from_dag",
     "tree_from_distances",
     "tree_from_graph",
     "tree_from_groups",
@@ -130,7 +136,8 @@ __all__ = [
 _SUBMODULES = ("drawing", "exceptions", "paper", "readwrite", "sklearn", "store")
 _NAMES_BY_MODULE = {
     "algorithms.bounds": "distance_bounds",
-    "algorithms.builders": "tree_from_distances tree_from_graph tree_from_groups "
+    "algorithms.builders": "attach_to_root star_tree tree_from_dag "
+    "tree_from_distances tree_from_graph tree_from_groups "
     "tree_from_linkage tree_from_rankings tree_from_vectors",
     "algorithms.clusters": "assess_clusters k_medoids",
     "algorithms.consensus": "consensus",

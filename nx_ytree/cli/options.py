@@ -6,11 +6,13 @@ from typing import Any, cast
 import attrs
 
 from nx_ytree.cli.flags import given_options, positive_int, reject_options
+from nx_ytree.cli.output.console import note
 from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import METRIC_NAMES, Footrule, Metric
 from nx_ytree.readwrite.text.numbers import parse_number
 
 FOOTRULE_OPTIONS = ("discount", "depth", "normalized")
+_SWAP_OPTIONS = ("bound", "fallback")
 
 
 def add_metric_options(
@@ -18,6 +20,8 @@ def add_metric_options(
 ) -> argparse._ArgumentGroup:
     """Add the options that `chosen_metric` reads, and return their group."""
     parser.set_defaults(default_metric=default)
+    if default == "swaps":
+        default = "swaps, or footrule if the rankings have ties or gaps"
     group = parser.add_argument_group("the distance")
     group.add_argument(
         "--metric",
@@ -108,7 +112,8 @@ def add_workers_option(parser: argparse.ArgumentParser) -> None:
 def chosen_metric(args: argparse.Namespace) -> Metric:
     """Return the value for ``metric=``, and reject options that do not apply to that metric.
 
-    Without ``--metric``, any of the footrule's options selects the footrule.
+    Without ``--metric``, any of the footrule's options selects the footrule. The default also
+    depends on the rankings, so call this after loading them: see `adapt_metric_to_partial`.
     """
     options = given_options(args, *FOOTRULE_OPTIONS)
     name = getattr(args, "metric", None)
@@ -120,18 +125,34 @@ def chosen_metric(args: argparse.Namespace) -> Metric:
             "The footrule needs a tree of items. With --on positions, pass --metric displacement "
             "or --metric swaps."
         )
-    if name == "swaps":
+    if name != "swaps":
+        reject_options(args, *_SWAP_OPTIONS, reason=f"is for --metric swaps: the {name} is exact")
+    elif not is_metric_open(args):
         reject_options(args, "items", reason="is for short rankings, which need --metric footrule")
-    else:
-        reject_options(
-            args, "bound", "fallback", reason=f"is for --metric swaps: the {name} is exact"
-        )
     return Footrule(**options) if options else cast(Metric, name)
 
 
 def accepts_partial(args: argparse.Namespace) -> bool:
     """Return whether the chosen metric accepts rankings with ties or unranked items."""
     return chosen_metric(args) != "swaps"
+
+
+def is_metric_open(args: argparse.Namespace) -> bool:
+    """Return whether the metric is swaps only by default, with no option that asks for it."""
+    is_default = not given_options(args, "metric", *FOOTRULE_OPTIONS, *_SWAP_OPTIONS)
+    return is_default and getattr(args, "default_metric", None) == "swaps"
+
+
+def may_accept_partial(args: argparse.Namespace) -> bool:
+    """Return whether ties and gaps are accepted now, or after `adapt_metric_to_partial`."""
+    return accepts_partial(args) or is_metric_open(args)
+
+
+def adapt_metric_to_partial(args: argparse.Namespace) -> None:
+    """Call this on finding ties or gaps. If swaps is only the default, choose another metric."""
+    if is_metric_open(args):
+        args.metric = "footrule" if args.on == "items" else "displacement"
+        note(f"The rankings have ties or gaps, so the distance is the {args.metric}. See --metric.")
 
 
 def distance_arguments(args: argparse.Namespace) -> dict[str, Any]:

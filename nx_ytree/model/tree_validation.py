@@ -34,6 +34,7 @@ def as_undirected(G: nx.Graph[Node]) -> nx.Graph[Node]:
             "To load one from a file, use read_tree."
         )
     if G.is_multigraph():
+        _check_not_dag(G)
         kind = "directed" if G.is_directed() else "multigraph"
         raise UnsupportedGraphError(
             f"not implemented for {kind} type; pass nx.Graph(G) instead, "
@@ -45,11 +46,22 @@ def as_undirected(G: nx.Graph[Node]) -> nx.Graph[Node]:
         all(degree <= 1 for _, degree in degrees) for degrees in (G.in_degree, G.out_degree)
     )
     if not has_one_parent or any(G.has_edge(v, u) for u, v in G.edges):
+        _check_not_dag(G)
         raise UnsupportedGraphError(
             "not implemented for directed type; pass G.to_undirected() instead. "
             "A directed tree's arcs must all point away from its root, or all towards it."
         )
     return G.to_undirected(as_view=True)
+
+
+def _check_not_dag(G: nx.Graph[Node]) -> None:
+    """Raise an error for a DAG that would not become a tree by losing its directions."""
+    if G and nx.is_directed_acyclic_graph(G) and not nx.is_tree(nx.Graph(G)):
+        raise UnsupportedGraphError(
+            "not implemented for directed type, unless it is a tree. For a hierarchy with several "
+            'parents or roots, such as an ontology, pass tree_from_dag(G, "to_parents"), or '
+            '"to_children" if its arcs point that way.'
+        )
 
 
 def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:

@@ -117,10 +117,10 @@ def test_a_name_that_looks_like_a_tie_is_a_name(shell):
 @pytest.mark.parametrize(
     ("line", "code", "message"),
     [
-        (f"consensus {FILES}", 1, "--metric footrule"),
-        (f"matrix {FILES} --incomplete keep", 1, "--metric footrule"),
+        (f"consensus {FILES} --metric swaps", 1, "--metric footrule"),
+        (f"matrix {FILES} --incomplete keep --bound lower", 1, "--metric footrule"),
         (f"swaps {FILES} 1 5 --incomplete keep", 1, "A has a tie or leaves items out"),
-        ("distance groups.csv Ash=Elm,Box Box,Ash,Elm", 1, "--metric footrule"),
+        ("distance groups.csv Ash=Elm,Box Box,Ash,Elm --metric swaps", 1, "--metric footrule"),
         ("distance groups.csv Ash,Elm Box --metric footrule", 1, "--items leaves"),
         ("distance groups.csv Ash,Elm Box --metric footrule --items Ash,Box", 1, "'Elm'"),
         ("distance groups.csv {Ash,Elm Box --depth 1", 1, "does not close"),

@@ -55,7 +55,7 @@ def test_a_voter_named_like_a_row_is_never_guessed(shell):
         ("ballots.csv 0 1", 2, "A is a number from 1 to 12"),
         ("ballots.csv 1 13", 2, "no ranking 13"),
         ("ballots.csv 1 V3", 2, "Did you mean 'v3'?"),
-        ("ballots.csv 1 Latte,Chai", 1, "B leaves out"),
+        ("ballots.csv 1 Latte,Chai --metric swaps", 1, "B leaves out"),
         ("Latte,Mokka Mocha,Latte", 1, "Did you mean 'Mocha'?"),
         ("Latte,Latte Mocha,Latte", 1, "A repeats 'Latte'"),
         ("Latte,Chai Mocha,Latte", 1, "only A has 'Chai'; only B has 'Mocha'"),

@@ -78,6 +78,7 @@ def tree_from_graph(
     See Also
     --------
     tree_from_distances : Fit a tree to given distances. It describes the methods.
+    tree_from_dag : For a hierarchy in which a node can have several parents.
     networkx.minimum_spanning_tree : What ``shape="spanning"`` uses.
 
     Examples
@@ -95,7 +96,7 @@ def tree_from_graph(
         raise EmptyTreeError("The graph has no nodes to build a tree from.")
     from nx_ytree.algorithms.builders.fitting import fit
 
-    lengths = _graph_of_lengths(G, _weighted_edges(G, weight), weights_are)
+    lengths = _graph_of_lengths(G, weighted_edges(G, weight), weights_are)
     _connect_components(lengths, weights_are == "similarities")
     is_tree = lengths.number_of_edges() == len(lengths) - 1
     if shape == "spanning" or (shape == "tree" and (is_tree or len(G) > _MAX_FITTED_NODES)):
@@ -103,7 +104,7 @@ def tree_from_graph(
     return cast("Graph[Node | str]", fit.fitted_to_paths(lengths, len(G), shape))
 
 
-def _weighted_edges(G: Graph[Node], weight: Weight[Node]) -> list[tuple[Node, Node, float]]:
+def weighted_edges(G: Graph[Node], weight: Weight[Node]) -> list[tuple[Node, Node, float]]:
     """Each edge that is not a loop, with its validated weight."""
     edges = [(u, v, data) for u, v, data in G.edges(data=True) if u != v]
     if callable(weight):

@@ -8,12 +8,46 @@ from typing import overload
 import networkx as nx
 
 from nx_ytree._messages import shown
+from nx_ytree.algorithms.builders.arguments import leaf_items
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import EmptyTreeError, NotATreeError, OptionError, WrongTypeError
 from nx_ytree.model.lengths import checked_length
+from nx_ytree.model.names import unused_name
+from nx_ytree.model.orderings import is_missing
 from nx_ytree.model.types import Graph, Item
 
-__all__ = ["tree_from_groups"]
+__all__ = ["star_tree", "tree_from_groups"]
+
+
+def star_tree(items: Iterable[Item]) -> Graph[Item | str]:
+    """Build a tree in which all items are equally far apart, for items that have no groups.
+
+    Parameters
+    ----------
+    items : iterable
+        The items, such as ``profile.items``. Each hangs from the root by an edge of length 1.
+
+    Returns
+    -------
+    nx.Graph
+        ``G.graph["root"]`` is its centre, which is not an item.
+
+    See Also
+    --------
+    tree_from_groups : Put the items of each group close together.
+
+    Examples
+    --------
+    >>> list(nxy.star_tree(["tea", "cola"]).edges(data="weight"))
+    [('tea', 'root', 1), ('cola', 'root', 1)]
+    """
+    if not (leaves := leaf_items(items)):
+        raise EmptyTreeError("There are no items to build a tree from.")
+    root = unused_name("root", leaves.codes)
+    G: Graph[Item | str] = nx.Graph(root=root)
+    G.add_nodes_from(leaves)
+    G.add_edges_from(((item, root) for item in leaves), weight=1)
+    return G
 
 
 @overload
@@ -37,9 +71,10 @@ def tree_from_groups(
 
     Parameters
     ----------
-    groups : iterable of rows, or mapping from item to group
+    groups : iterable of rows or of sets, or mapping from item to group
         A row is ``(item, group)``, ``(item, group, subgroup)`` and so on. None, NaN or "" stands
-        for no group.
+        for no group, and such an item hangs from the root. Each set is the items of one group, as
+        NetworkX's community functions return them; these are named "group 0", "group 1" and so on.
     lengths : iterable of numbers, optional
         One for each column: the length of the edge above an item, above a group, above a subgroup
         and so on. All are 1 by default.
@@ -61,6 +96,7 @@ def tree_from_groups(
     See Also
     --------
     read_tree : Read a table of groups from a file.
+    star_tree : The tree for items with no groups.
     tree_from_linkage : Convert a hierarchical clustering.
 
     Examples
@@ -77,8 +113,10 @@ def tree_from_groups(
             f"groups must be rows of (item, group) or a mapping from item to group, not "
             f"{shown(groups)}. To load a table of groups from a file, use read_tree."
         )
+    elif (entries := list(groups)) and all(isinstance(entry, Set) for entry in entries):
+        rows = [(item, i) for i, items in enumerate(entries) for item in leaf_items(items)]
     else:
-        rows = [_checked_row(index, row) for index, row in enumerate(groups)]
+        rows = [_checked_row(index, row) for index, row in enumerate(entries)]
     if not rows:
         raise EmptyTreeError("There are no items to build a tree from.")
     width = max(map(len, rows))
@@ -119,8 +157,7 @@ def _checked_row(index: int, row: object) -> tuple[Hashable, ...]:
 
 def _is_blank(value: object) -> bool:
     """Whether a cell is empty: None, NaN, pandas' NA or ""."""
-    is_nan = isinstance(value, float) and value != value
-    return value is None or is_nan or type(value).__name__ == "NAType" or value == ""
+    return is_missing(value) or value == ""
 
 
 def _tree_from_rows(

@@ -28,13 +28,13 @@ class Hierarchy:
         self.titles: list[Hashable] = [None]
         # The line or row where each node first occurred, for error messages.
         self.places: list[int | None] = [None]
-        self.items: dict[
-            Hashable, int
-        ] = {}  # Each item's node. An item is always named by its title.
+        self.items: dict[Hashable, int] = {}  # Each item's node. An item is named by its title.
         self._categories: dict[tuple[int, Hashable], int] = {}
+        self._top_nodes = 0
 
     def add(self, parent: int, title: Hashable, place: int | None = None) -> int:
         """Add a child of `parent`, and return its number."""
+        self._top_nodes += parent == ROOT
         self.parents.append(parent)
         self.titles.append(title)
         self.places.append(place)
@@ -70,8 +70,7 @@ class Hierarchy:
     @property
     def root(self) -> int:
         """The number of the tree's root: 1 if node 0 has only one child, and otherwise 0."""
-        # Node 0 is listed as its own parent, so one child makes a count of 2.
-        return 1 if self.parents.count(ROOT) == 2 else ROOT
+        return 1 if self._top_nodes == 1 else ROOT
 
     def names(self, whole_paths: bool = False) -> list[Hashable]:
         """A unique name for each node: its title if that is unambiguous, or else "parent/title".

@@ -34,10 +34,9 @@ def register(subparsers: Subparsers) -> None:
         "consensus",
         _run,
         "find the ranking with the least total distance to all the rankings",
-        operands="TREE [RANKINGS]",
+        operands="[TREE] RANKINGS",
         details="""Each ranking counts once for each of its voters. The result says whether it is
-        proved to be the best. With --metric footrule or displacement, short ballots are
-        accepted, and the consensus may be short too.
+        proved to be the best. If the ballots are short, the consensus may be short too.
 
         On items, it is a compromise about which kind of item fills each place. It is not a voting
         rule, and its first item need not be the most popular.""",
@@ -54,8 +53,8 @@ def register(subparsers: Subparsers) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     loading.resolve_operands(args)
-    metric = options.chosen_metric(args)
     G, [profile] = loading.load(args, args.rankings)
+    metric = options.chosen_metric(args)
     tree = loading.prepared_tree(args, G, profile.items)
     with progress_bar("steps") as progress:
         best = nxy.consensus(

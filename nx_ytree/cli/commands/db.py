@@ -19,7 +19,7 @@ import nx_ytree as nxy
 from nx_ytree._remedies import Message, message_of
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import flag_for, given_options, positive_int
-from nx_ytree.cli.inputs import attributes_file, rankings_file, tree_file
+from nx_ytree.cli.inputs import attributes_file, loading, rankings_file, tree_file
 from nx_ytree.cli.inputs.store import add_options, open_from_args
 from nx_ytree.cli.output.console import note, progress_bar, report
 from nx_ytree.cli.output.formatting import format_count, format_table
@@ -79,7 +79,9 @@ def _add_import(commands: Subparsers) -> Parser:
         "nx-ytree db import drinks.db tree.csv --tree-name taste --replace",
     )
     parser.add_argument(
-        "file", metavar="FILE", help="a tree, an export file or, with --stored-tree, rankings"
+        "file",
+        metavar="FILE",
+        help="a tree, an export file or, with --stored-tree or --no-tree, rankings",
     )
     rankings_file.add_operand(parser, optional=True)
     parser.add_argument("--tree-name", metavar="NAME", help="the tree's name in the store")
@@ -98,6 +100,7 @@ def _add_import(commands: Subparsers) -> Parser:
         choices=("items", "positions"),
         help="whether the tree's nodes are the items (the default) or the places",
     )
+    loading.add_no_tree_option(parser)
     tree_file.FLAGS.add_to(parser)
     attributes_file.add_option(parser)
     rankings_file.FLAGS.add_to(parser)
@@ -124,6 +127,16 @@ def _read_contents(args: argparse.Namespace) -> Contents:
             args, ["rankings", *_TREE_OPTIONS, *_RANKINGS_OPTIONS], "FILE is an export file"
         )
         return read_export(args.file)
+    if args.no_tree or (args.stored_tree is None and loading.is_rankings_only(args, args.file)):
+        _reject_unused(args, ["rankings", "root", "stored_tree"], "FILE is rankings with no tree")
+        name = _stored_name(args.name, args.file)
+        tree, profile = (
+            args.tree_name or f"{name} star",
+            rankings_file.read(args, args.file, incomplete="keep"),
+        )
+        contents.add_tree(tree, loading.star(args, profile.items), None)
+        contents.add_rankings(name, profile, tree, attributes_file.read(args, profile))
+        return contents
     if args.stored_tree is not None:
         _reject_unused(args, ["rankings", *_TREE_OPTIONS], "--stored-tree makes FILE the rankings")
         tree, rankings_path = args.stored_tree, args.file
@@ -132,13 +145,17 @@ def _read_contents(args: argparse.Namespace) -> Contents:
     else:
         if rankings_path is None:
             _reject_unused(
-                args, _RANKINGS_OPTIONS, "FILE is a tree; for rankings alone, pass --stored-tree"
+                args,
+                _RANKINGS_OPTIONS,
+                "FILE is a tree; for rankings alone, pass --stored-tree or --no-tree",
             )
         tree, G = _stored_name(args.tree_name, args.file), _read_tree(args)
         contents.add_tree(tree, G, None if args.root is None else _find_node(args.root, G))
     if rankings_path is not None:
         on_places = args.on == "positions"
-        profile = rankings_file.read(args, rankings_path, None if on_places else G)
+        profile = rankings_file.read(
+            args, rankings_path, None if on_places else G, incomplete="keep"
+        )
         joined = not on_places or _has_places(G, len(profile.items))
         name, attributes = (
             _stored_name(args.name, rankings_path),
@@ -154,7 +171,7 @@ def _read_tree(args: argparse.Namespace) -> nx.Graph[Hashable]:
         return tree_file.read(args, args.file)
     except FormatError as error:
         if args.rankings is None:
-            hint = " If it holds rankings, give a tree first or --stored-tree."
+            hint = " If it holds rankings, give a tree first, --stored-tree or --no-tree."
             error.args = (Message(message_of(error), hint),)
         raise
 
@@ -213,7 +230,7 @@ def _append(args: argparse.Namespace) -> None:
         tree, items = read_in_chunks(store, args.name, lambda rows: (rows.tree, rows.items))
         G = None if tree is None else store.load_tree(tree)
         on_items = G is not None and all(item in G for item in items)
-        more = rankings_file.read(args, args.rankings, G if on_items else None)
+        more = rankings_file.read(args, args.rankings, G if on_items else None, incomplete="keep")
         store.append_rankings(args.name, more, attributes=attributes_file.read(args, more))
         _report_saved(args, store, (), [args.name])
 
@@ -334,10 +351,15 @@ def _add_link(commands: Subparsers) -> Parser:
 
 
 def _link(args: argparse.Namespace) -> None:
+    from nx_ytree.store.interface import StoredRankings, read_in_chunks
+
     with (
         open_from_args(args, args.store, write=True) as store,
         progress_bar("rankings") as progress,
     ):
+        is_strict = StoredRankings.is_strict
+        if options.is_metric_open(args) and not read_in_chunks(store, args.name, is_strict):
+            options.adapt_metric_to_partial(args)
         links = store.link_nearest(
             args.name, k=args.k, progress=progress, **_distance_arguments(args)
         )

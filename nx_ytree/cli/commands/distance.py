@@ -1,11 +1,17 @@
 """`nx-ytree distance`: the distance between two rankings."""
 
+from __future__ import annotations
+
 import argparse
+from collections.abc import Hashable
+
+import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import given_options
 from nx_ytree.cli.inputs import loading, picking
+from nx_ytree.cli.inputs.picking import Row
 from nx_ytree.cli.output.console import report
 from nx_ytree.cli.output.formatting import format_exact
 from nx_ytree.cli.parser import Subparsers, add_command
@@ -35,25 +41,26 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    distance = (
-        _footrule_or_displacement(args) if options.accepts_partial(args) else _swap_distance(args)
-    )
+    pair = picking.load_pair(args)
+    measure = _footrule_or_displacement if options.accepts_partial(args) else _swap_distance
+    distance = measure(args, *pair)
     label = f" ({args.bound} bound)" if args.bound else ""
     result = {"distance": distance, "bound": args.bound, **options.metric_keys(args)}
     report(args, result, [format_exact(distance) + label])
 
 
-def _swap_distance(args: argparse.Namespace) -> float:
-    tree, a, b = picking.load_strict_pair(args)
+def _swap_distance(args: argparse.Namespace, tree: nx.Graph[Hashable], a: Row, b: Row) -> float:
+    tree, a, b = picking.strict_pair(tree, a, b)
     if args.bound is None:
         return nxy.similarity_distance(tree, a, b, on=args.on, **given_options(args, "effort"))
     bounds = nxy.distance_bounds(tree, a, b, on=args.on)
     return bounds.lower if args.bound == "lower" else bounds.upper
 
 
-def _footrule_or_displacement(args: argparse.Namespace) -> float:
+def _footrule_or_displacement(
+    args: argparse.Namespace, tree: nx.Graph[Hashable], a: Row, b: Row
+) -> float:
     metric = options.distance_arguments(args)["metric"]
-    tree, a, b = picking.load_pair(args)
     if metric == "displacement":
         return nxy.displacement(tree, a, b, on=args.on)
     assert metric == "footrule" or isinstance(metric, nxy.Footrule), metric

@@ -118,7 +118,7 @@ def _add_matrix(commands: Subparsers) -> None:
         "matrix",
         _draw_matrix,
         "draw the distances among rankings as a heat map",
-        "TREE [RANKINGS]",
+        "[TREE] RANKINGS",
         """Similar rankings are placed side by side, under a dendrogram. If there are too many
         rankings to draw, a random sample of the voters is drawn, with a note.""",
         (_MATRIX_EXAMPLE,),
@@ -139,8 +139,8 @@ def _add_matrix(commands: Subparsers) -> None:
 def _draw_matrix(args: argparse.Namespace) -> Axes:
     from nx_ytree.drawing.matrices import MAX_ROWS
 
-    arguments = options.distance_arguments(args)
     tree, profile, blocs = _load_with_blocs(args)
+    arguments = options.distance_arguments(args)
     labels = picking.row_names(profile) if profile.labels else None
     bloc_of_row = None if blocs is None else (blocs.labels + 1).tolist()
     if len(profile) > MAX_ROWS:
@@ -167,7 +167,7 @@ def _add_map(commands: Subparsers) -> None:
         "map",
         _draw_map,
         "draw the ballots as a map, with similar ones close together",
-        "TREE [RANKINGS]",
+        "[TREE] RANKINGS",
         "Each distinct ballot is a dot, whose area shows its number of voters.",
         (_MAP_EXAMPLE,),
     )
@@ -188,7 +188,7 @@ def _add_places(commands: Subparsers) -> None:
         "places",
         _draw_places,
         "draw where the voters place each item",
-        "TREE [RANKINGS]",
+        "[TREE] RANKINGS",
         "The items are listed in the tree's order.",
         (_PLACES_EXAMPLE,),
     )

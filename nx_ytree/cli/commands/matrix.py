@@ -28,7 +28,7 @@ def register(subparsers: Subparsers) -> None:
         "matrix",
         _run,
         "compute the distance between every two rankings",
-        operands="TREE [RANKINGS] [OTHERS] [-o FILE]",
+        operands="[TREE] RANKINGS [OTHERS] [-o FILE]",
         details="""Without -o, it prints a square table as CSV. With OTHERS, there is a row for each
         of RANKINGS and a column for each of OTHERS.
 
@@ -67,10 +67,10 @@ def _run(args: argparse.Namespace) -> None:
     from nx_ytree.pairwise.matrix import matrix_dtype
 
     loading.resolve_operands(args)
-    arguments = options.distance_arguments(args) | given_options(args, "fallback")
     names = [args.rankings] if args.others is None else [args.rankings, args.others]
     check_output(args, args.output, (".npy", *TABLE_SUFFIXES), names)
     tree, profiles = loading.load_prepared(args, *names)
+    arguments = options.distance_arguments(args) | given_options(args, "fallback")
     rankings = profiles[0]
     others = None if args.others is None else profiles[1]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 
@@ -23,6 +23,9 @@ from nx_ytree.cli.output.formatting import (
     measure_name,
 )
 from nx_ytree.cli.parser import Subparsers, add_command
+
+if TYPE_CHECKING:
+    from nx_ytree.store.interface import StoredRankings
 
 _ROWS_PER_PROGRESS_UPDATE = 2_000
 
@@ -43,7 +46,7 @@ def register(subparsers: Subparsers) -> None:
         "nearest",
         _run,
         "list the rankings nearest to one ranking",
-        operands="TREE [RANKINGS] QUERY",
+        operands="[TREE] RANKINGS QUERY",
         details="""Of rankings that are equally near, the earlier comes first. A query that is
         picked from RANKINGS is not listed as its own neighbour.""",
         examples=(
@@ -81,9 +84,9 @@ def _run(args: argparse.Namespace) -> None:
 
         loading.check_options(args)
         with store.open_from_args(args, args.store) as opened:
-            G = store.load_tree(args, opened)
+            stored = loading.stored_tree(args, opened, args.rankings)
             query, found = read_in_chunks(
-                opened, args.rankings, lambda rows: _search(args, G, rows)
+                opened, args.rankings, lambda rows: _search_stored(args, stored, rows)
             )
     result = {
         "query": query,
@@ -93,11 +96,21 @@ def _run(args: argparse.Namespace) -> None:
     report(args, result | options.metric_keys(args), _lines(args, query, found))
 
 
+def _search_stored(
+    args: argparse.Namespace, G: nx.Graph[Hashable] | None, rankings: StoredRankings
+) -> tuple[Row, list[_Match]]:
+    if options.is_metric_open(args) and not rankings.is_strict():
+        options.adapt_metric_to_partial(args)
+    return _search(args, loading.tree_with_items(args, G, rankings.items), rankings)
+
+
 def _search(
     args: argparse.Namespace, G: nx.Graph[Hashable], rankings: RankingSource
 ) -> tuple[Row, list[_Match]]:
     """Return the query ranking and its neighbours, excluding the query's own row."""
-    query, own_row = picking.pick(args.query, rankings, "QUERY", options.accepts_partial(args))
+    query, own_row = picking.pick(args.query, rankings, "QUERY", options.may_accept_partial(args))
+    if isinstance(query, nxy.PartialRanking):
+        options.adapt_metric_to_partial(args)
     tree = loading.prepared_tree(args, G, rankings.items)
     arguments = options.distance_arguments(args)
     k = args.k + (own_row is not None)

@@ -69,20 +69,28 @@ def add_pair_operands(parser: argparse.ArgumentParser) -> None:
 def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
     """Return the tree and two rankings, from ``TREE [RANKINGS] A B`` or ``TREE RANKINGS``."""
     operands: list[str] = args.pair
-    may_be_partial = options.accepts_partial(args)
+    may_be_partial = options.may_accept_partial(args)
     if len(operands) == 2:
-        # Either TREE is a ballot file that A and B are picked from, or both are typed out.
-        are_lists = all("," in text for text in operands)
-        if (may_be_partial or not are_lists) and loading.tree_holds_ballots(args):
-            operands = [args.tree, *operands]
-        elif are_lists or (may_be_partial and not os.path.isfile(operands[0])):
+        # Either A and B are picked from the first operand, or both are typed out.
+        are_lists = all("," in text or "=" in text for text in operands)
+        is_file = os.path.isfile(operands[0])
+        if (
+            loading.is_tree_omitted(args)
+            or (
+                (options.accepts_partial(args) or not are_lists)
+                and loading.tree_holds_ballots(args)
+            )
+            or (not are_lists and not is_file and loading.may_be_rankings(args))
+        ):
+            operands = [loading.tree_as_rankings(args, "RANKINGS"), *operands]
+        elif are_lists or (options.accepts_partial(args) and not is_file):
             return _typed_pair(args, *operands)
     if len(operands) not in (1, 3):
         raise OptionError(
             "After the tree, name a file and two of its rankings, as in ballots.csv 1 2; "
             "or type out two rankings, as in tea,milk,cola milk,cola,tea."
         )
-    G, [profile] = loading.load(args, operands[0])
+    G, [profile] = loading.load(args, operands[0], adapt_metric=False)
     if len(operands) == 3:
         a = pick(operands[1], profile, "A", may_be_partial).ranking
         b = pick(operands[2], profile, "B", may_be_partial).ranking
@@ -93,14 +101,22 @@ def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
             f"{operands[0]} holds {format_count(len(profile), 'ranking')}. "
             "Say which two to compare, by adding their numbers, such as 1 2."
         )
-    if may_be_partial:
+    if isinstance(a, PartialRanking) or isinstance(b, PartialRanking):
+        options.adapt_metric_to_partial(args)
+    if options.accepts_partial(args):
         a, b = with_universe(a, profile.items), with_universe(b, profile.items)
     return loading.tree_for_items(args, G, profile.items), a, b
 
 
 def load_strict_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Items, Items]:
     """Like `load_pair`, but raise an error unless both rankings are complete and have no ties."""
-    tree, a, b = load_pair(args)
+    return strict_pair(*load_pair(args))
+
+
+def strict_pair(
+    tree: nx.Graph[Hashable], a: Row, b: Row
+) -> tuple[nx.Graph[Hashable], Items, Items]:
+    """Return the result of `load_pair`, or raise an error if it has a tie or a gap."""
     if isinstance(a, PartialRanking) or isinstance(b, PartialRanking):
         name = "A" if isinstance(a, PartialRanking) else "B"
         raise RankingError(
@@ -167,7 +183,7 @@ def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashabl
     """Return the tree and two typed rankings, after deciding their item universe."""
     G, _ = loading.load(args)
     nodes = G if args.on == "items" else None
-    may_be_partial = options.accepts_partial(args)
+    may_be_partial = options.may_accept_partial(args)
     a = parse_groups(texts[0], nodes, "A", may_tie=may_be_partial)
     b = parse_groups(texts[1], nodes, "B", may_tie=may_be_partial)
     in_a, in_b = flatten(a), flatten(b)
@@ -183,7 +199,9 @@ def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashabl
         )
         raise mismatch_error(in_a, "A", in_b, "B", hint=hint)
     first, second = _as_row(a, items, "A"), _as_row(b, items, "B")
-    if may_be_partial and items is not None:
+    if isinstance(first, PartialRanking) or isinstance(second, PartialRanking):
+        options.adapt_metric_to_partial(args)
+    if options.accepts_partial(args) and items is not None:
         first, second = with_universe(first, items), with_universe(second, items)
     return loading.tree_for_items(args, G, items or ()), first, second
 

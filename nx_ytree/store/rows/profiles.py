@@ -172,6 +172,10 @@ class StoredRankings:
         for chunk in chunks(id_range, len(self.items)):
             yield chunk.first - id_range.first, self._read(chunk)
 
+    def is_strict(self) -> bool:
+        """Whether every row lists every item, with no tie."""
+        return all(coded.is_strict for _, coded in self.coded_chunks())
+
     def __getitem__(self, row: int) -> tuple[Hashable, ...] | PartialRanking[Hashable]:
         return self._read(self._head.id_range.subrange(row, 1)).ranking(0)
 
