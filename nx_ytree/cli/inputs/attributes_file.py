@@ -36,7 +36,7 @@ def read(
         return None
     if profile.labels is None:
         raise OptionError("--attributes needs rankings that name their voters. See --voter.")
-    source = read_source(args.attributes, args.encoding)
+    source = read_source(args.attributes, args.encoding, decimal=args.decimal)
     table = read_table(source, TableOptions(decimal=args.decimal))
     header, *rows = table.rows
     table.check_width(rows, len(header.cells))

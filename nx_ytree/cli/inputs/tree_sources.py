@@ -35,7 +35,10 @@ def read_text(args: argparse.Namespace) -> tuple[Source, TreeOptions]:
     """
     reader_options = tree_file.FLAGS.arguments(args)
     source = read_source(
-        args.file, reader_options.pop("encoding", None), reader_options.pop("sheet", None)
+        args.file,
+        reader_options.pop("encoding", None),
+        reader_options.pop("sheet", None),
+        reader_options.get("decimal"),
     )
     table = TableOptions(
         *(reader_options.pop(name, None) for name in ("delimiter", "decimal", "header"))

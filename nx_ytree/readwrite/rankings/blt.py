@@ -36,6 +36,7 @@ _IGNORED_TEXT = re.compile(rf"{COMMENT}|\([^()\n]*\)")  # A comment, or a ballot
 _DELIMITERS_TO_SPACES = str.maketrans(',;"', "   ")
 # How far into the text to search for the line of candidates and seats.
 _MAX_TITLE_CHARACTERS = 2000
+_MAX_NAMES_CHARACTERS = 20_000  # How far from the end to search for the names.
 
 _NUMBERED_CANDIDATE = re.compile(r'"? *Candidate [0-9]+[ "]*([,;\t])', re.IGNORECASE)
 _PREFLIB_PREFIX = re.compile(r"#\s*ALTERNATIVE NAME [0-9]+:")
@@ -69,6 +70,11 @@ class _Sections(NamedTuple):
 def is_blt(text: str) -> bool:
     """Return whether the text is two numbers, then ballots, then the candidates' names."""
     header = _HEADER.search(text, 0, _MAX_TITLE_CHARACTERS)
+    # Numbers above "Candidate 1" show the CSV form, even if its first lines are damaged.
+    if names := _FIRST_NAME.search(text, max(0, len(text) - _MAX_NAMES_CHARACTERS)):
+        above, _, last = text[: names.start()].strip().rpartition("\n")
+        if above and _BALLOT.fullmatch(last):
+            return True
     if header is None:
         return False
     following = text[header.end() : header.end() + 200].strip().partition("\n")[0]

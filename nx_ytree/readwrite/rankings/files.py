@@ -221,7 +221,7 @@ def load_rankings(
     """Do the work of `read_rankings`, and also describe how the file was understood."""
     named = named_format(path, format, READ_BY_SUFFIX)
     options = checked_options(tree, TableOptions(delimiter, decimal, header), **keywords)
-    source = read_source(path, encoding, sheet)
+    source = read_source(path, encoding, sheet, decimal)
     result = to_profile(FORMATS[format or format_of(source, named)].read(source, options))
     if source.sheet is None:
         return result

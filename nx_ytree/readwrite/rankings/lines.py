@@ -6,11 +6,12 @@ from typing import TypeAlias
 
 from nx_ytree._messages import listed
 from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.text.source import SPREADSHEET_ERROR
 
 Line: TypeAlias = tuple[int, str]  # A line's number and its text.
 
 # The pattern of a comment. A spreadsheet's error, such as #REF!, stands for a lost value instead.
-COMMENT = r"#(?!(?:REF|VALUE|NUM|NULL|DIV/0|SPILL)!|N/A|NAME\?).*"
+COMMENT = rf"(?!{SPREADSHEET_ERROR})#.*"
 is_comment = re.compile(COMMENT).match
 
 

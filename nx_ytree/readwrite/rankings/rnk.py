@@ -31,12 +31,16 @@ _NAME_HEADING = re.compile(r"(?:gene|probe|protein|feature|item|entrez|ensembl|s
 
 
 def read(source: Source, options: ReadOptions) -> Ballots:
-    """Read the list. A gene whose score is missing is an item, but is not ranked."""
+    """Read the list. A gene whose score is missing is an item, but is not ranked.
+
+    A file with other columns is read as a table of scores.
+    """
     source = attrs.evolve(source, text=_COMMENT_LINE.sub("", source.text))
     table = read_table(source, options.table)
     usual_width = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
     names_columns = options.columns or options.ignore or options.voter or options.count
-    if usual_width > 2 or names_columns or options.layout not in (None, "scores"):
+    is_list = usual_width <= 2 and any(_is_score(row.get(1)) for row in table.rows)
+    if not is_list or names_columns or options.layout not in (None, "scores"):
         options = attrs.evolve(options, layout=options.layout or "scores", transpose=True)
         return reader.read(source, options)
     ballots = Ballots(source, options)
@@ -76,6 +80,10 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     return ballots
 
 
+def _is_score(text: str) -> bool:
+    return any(score_of(text, mark) is not None for mark in ".,")
+
+
 def _is_missing(options: ReadOptions, text: str) -> bool:
     return is_no_value(text) or options.is_missing(text)
 
@@ -86,8 +94,7 @@ def _split_header(ballots: Ballots, rows: Sequence[Row]) -> tuple[str, Sequence[
 
     def is_gene(row: Row) -> bool:
         name, text = row.cells[0], row.get(1)
-        has_score = any(score_of(text, mark) is not None for mark in ".,")
-        return options.is_node(name) or has_score or bool(text and _is_missing(options, text))
+        return options.is_node(name) or _is_score(text) or bool(text and _is_missing(options, text))
 
     def is_header(row: Row) -> bool:
         has_known_name = _NAME_HEADING.fullmatch(heading_key(row.cells[0])) is not None

@@ -4,9 +4,11 @@ A line has a query, "Q0", a document, a rank, a score and the name of the run. A
 fields are counted from the left, and the rank and anything after the run's name are ignored.
 """
 
+import csv
 import os
 import re
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,10 +22,12 @@ from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
 from nx_ytree.readwrite.text.source import Source
 
-_LINE = re.compile(r"\S+\s+[Qq]0\s+\S.*?\s\S+\s+[-+.0-9]\S*\s+\S")
+_LINE = re.compile(r"\S+\s+[Qq]0\s+\S.*?\s\S+\s+[-+.0-9]")
 # Some runs have 0 in place of Q0. That is weaker evidence, so this pattern is stricter.
 _LINE_WITH_ZERO = re.compile(r"\S+\s+0\s+\S+\s+[0-9]+\s+-?[0-9]*\.\S+\s+[^\W\d]\S*$")
 _HEADER = re.compile(r"(?:\S+\s+){4}\S*(?:score|sim|rel)[^0-9]*$", re.IGNORECASE)
+# A line as a spreadsheet saves it, with quotes or with another delimiter, which is the group.
+_CSV_LINE = re.compile(r'(?:"[^"]*+"|[^\s,;"]++(?=[,;]))([,;\t]) ?"?[Qq]0\b')
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 2000, 5  # How much text `is_trec` looks at.
 
 _is_rank = re.compile(r"-?[0-9]+").fullmatch
@@ -42,8 +46,8 @@ class _Entry(NamedTuple):
 
 def is_trec(text: str) -> bool:
     """Return whether one of the first lines is a line of a run. A table has a header instead."""
-    first = [text for _, text in islice(content_lines(text[:_SAMPLE_CHARACTERS]), _SAMPLE_LINES)]
-    if not first or _HEADER.match(first[0]):
+    first = [text for _, text in islice(_plain_lines(text[:_SAMPLE_CHARACTERS]), _SAMPLE_LINES)]
+    if not first or _is_header(first[0]):
         return False
     return bool(_LINE_WITH_ZERO.match(first[0])) or any(map(_LINE.match, first))
 
@@ -102,15 +106,24 @@ def _unwritable(what: str) -> FormatError:
     return FormatError(f"A TREC run cannot hold {what}. Write JSON or CSV.")
 
 
+def _plain_lines(text: str) -> Iterator[Line]:
+    """Yield the lines that are not comments, with tabs in place of the delimiters of CSV."""
+    for line, content in content_lines(text):
+        if found := _CSV_LINE.match(content):
+            with suppress(csv.Error):
+                content = "\t".join(next(csv.reader([content], delimiter=found[1])))
+        yield line, content
+
+
 def _scored_entries(ballots: Ballots) -> Iterator[tuple[int, _Entry, float]]:
     """Yield each entry with its line and the value of its score."""
     source, mark = ballots.source, ballots.options.table.decimal
     if mark is None and "," in source.text:
-        parsed = ((line, _parse(text)) for line, text in content_lines(source.text))
+        parsed = ((line, _parse(text)) for line, text in _plain_lines(source.text))
         mark = decimal_mark(source, ((line, entry.score) for line, entry in parsed if entry), " ")
     title: list[Line] = []
     has_started = has_warned = False
-    for line, text in content_lines(source.text):
+    for line, text in _plain_lines(source.text):
         entry = _parse(text)
         if entry is not None and (score := _score(entry.score, mark or ".")) is not None:
             has_started = True
@@ -121,7 +134,7 @@ def _scored_entries(ballots: Ballots) -> Iterator[tuple[int, _Entry, float]]:
                     f"{shown(entry.document)}. If that is wrong, put tabs between the fields."
                 )
             yield line, entry, score
-        elif not has_started and _HEADER.match(text):
+        elif not has_started and _is_header(text):
             continue
         elif has_started or entry or _has_q0(text.split()):
             raise source.error(
@@ -154,6 +167,10 @@ def _parse(text: str) -> _Entry | None:
         is_ambiguous = fits_left and bool(_is_rank(rank))
         return _Entry(query, " ".join(fields[2:-3]), fields[-2], fields[-1], is_ambiguous)
     return _Entry(query, document, score, run, fits_right) if fits_left else None
+
+
+def _is_header(text: str) -> bool:
+    return _HEADER.match(re.sub("[,;]", " ", text)) is not None
 
 
 def _has_q0(fields: list[str]) -> bool:

@@ -48,20 +48,26 @@ _UTF16_SAMPLE_BYTES = 4096
 _SAVE_AS_UTF8 = Message("Save it as UTF-8, or name its encoding with ", Option("encoding"), ".")
 
 
-def read_source(path: FileSource, encoding: str | None, sheet: str | int | None = None) -> Source:
+def read_source(
+    path: FileSource,
+    encoding: str | None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Source:
     """Read a file and return its text, with all line endings converted to newlines.
 
     `path` may be an open file, and its content may be compressed with gzip. A sheet of a workbook
-    is returned as CSV text. Issues a `DataWarning` if the encoding had to be guessed.
+    is returned as CSV text, whose numbers have the `decimal` mark. Issues a `DataWarning` if the
+    encoding had to be guessed.
     """
     name = file_name(path)
     content = _read_content(name, path)
     if isinstance(content, bytes) and content.startswith(_GZIP_SIGNATURE):
         content = _decompress(name, content)
     if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
-        from nx_ytree.readwrite.text.workbooks import read_sheet
+        from nx_ytree.readwrite.text.workbooks.reader import read_sheet
 
-        return read_sheet(name, content, sheet)
+        return read_sheet(name, content, sheet, decimal)
     if sheet is not None:
         raise OptionError(Message(f"{name} is not a workbook, so leave out ", Option("sheet"), "."))
     text, guessed = (

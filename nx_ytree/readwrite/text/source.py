@@ -17,6 +17,9 @@ MAX_SIZE = {
     "unnamed alternatives": 1_000_000,
 }
 
+# The pattern of what a spreadsheet shows in place of a value that it could not compute.
+SPREADSHEET_ERROR = r"#(?:[A-Z][A-Z/0]++!|N/A|NAME\?)|Err:[0-9]{3}"
+
 # An estimate of the memory needed to read and use a tree.
 _BYTES_PER_NODE = 2_000
 # Free memory is looked up only for trees that are larger than this.

@@ -139,7 +139,7 @@ def read_tree(
         negative=negative,
         table=TableOptions(delimiter, decimal, header),
     )
-    return parse_tree(read_source(path, encoding, sheet), options)
+    return parse_tree(read_source(path, encoding, sheet, decimal), options)
 
 
 def write_tree(
