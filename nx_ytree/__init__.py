@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.displacement import displacement
     from nx_ytree.algorithms.distance import similarity_distance
     from nx_ytree.algorithms.embedding import embed
+    from nx_ytree.algorithms.explain import explain
     from nx_ytree.algorithms.footrule import footrule_distance
     from nx_ytree.algorithms.neighbours import nearest, similarity_graph
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
         draw_tree,
     )
     from nx_ytree.exceptions import YTreeError
+    from nx_ytree.model.explanation import Explanation
     from nx_ytree.model.metrics import Footrule
     from nx_ytree.model.partial import PartialRanking
     from nx_ytree.model.permutation import Permutation
@@ -78,6 +80,7 @@ __all__ = [
     "ClusterAssessment",
     "Clusters",
     "Consensus",
+    "Explanation",
     "Footrule",
     "Neighbour",
     "Neighbours",
@@ -104,6 +107,7 @@ __all__ = [
     "draw_tree",
     "embed",
     "exceptions",
+    "explain",
     "footrule_distance",
     "from_ranks",
     "from_scores",
@@ -144,6 +148,7 @@ _NAMES_BY_MODULE = {
     "algorithms.displacement": "displacement",
     "algorithms.distance": "similarity_distance",
     "algorithms.embedding": "embed",
+    "algorithms.explain": "explain",
     "algorithms.footrule": "footrule_distance",
     "algorithms.neighbours": "nearest similarity_graph",
     "algorithms.orderings": "from_ranks from_scores",
@@ -153,6 +158,7 @@ _NAMES_BY_MODULE = {
     "algorithms.swaps": "decompose swap_sequence",
     "drawing": "draw_blocs draw_map draw_matrix draw_places draw_swaps draw_tree",
     "exceptions": "YTreeError",
+    "model.explanation": "Explanation",
     "model.metrics": "Footrule",
     "model.partial": "PartialRanking",
     "model.permutation": "Permutation",

@@ -27,7 +27,7 @@ from nx_ytree.model.tree import Tree, TreeMetric, as_tree
 from nx_ytree.model.types import Array, FloatArray, Node, Weight
 from nx_ytree.model.validation import is_frame
 from nx_ytree.transport.definitions import Displacement
-from nx_ytree.transport.embedding import Embedding, read_with_items
+from nx_ytree.transport.embedding import Embedding
 
 __all__ = ["RankingEmbedder"]
 
@@ -99,7 +99,7 @@ class RankingEmbedder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         tree = TreeMetric.from_graph(self.G, self.weight)
         rankings, self._columns = self._read(X)
         measure = transport_measure(as_tree(tree), self.metric, "items")
-        profile = read_with_items(measure, rankings, self.items)
+        profile = measure.read(rankings, items=self.items)
         if not len(profile):
             raise RankingError("X has no rankings to fit.")
         # The columns depend only on the shortest and the longest row. They are stored as plain

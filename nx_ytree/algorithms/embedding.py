@@ -92,10 +92,10 @@ def embed(
     2.0
     """
     require_extra("fast", "embed")
-    from nx_ytree.transport.embedding import Embedding, read_with_items
+    from nx_ytree.transport.embedding import Embedding
 
     measure = transport_measure(as_tree(G, weight), metric, on)
-    profile = read_with_items(measure, rankings, items)
+    profile = measure.read(rankings, items=items)
     return Embedding.of(measure, profile).of_profile(profile)
 
 

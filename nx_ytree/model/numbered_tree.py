@@ -12,7 +12,7 @@ from nx_ytree._messages import did_you_mean, shown
 from nx_ytree.exceptions import EmptyTreeError, UnknownNodeError
 from nx_ytree.model.lengths import Scale, checked_weight, to_lengths
 from nx_ytree.model.rooted import RootedTree, from_preorder, heavy_first_preorder, path_length
-from nx_ytree.model.tree_validation import as_undirected, label_advice, not_a_tree
+from nx_ytree.model.tree_validation import as_undirected, declared_root, label_advice, not_a_tree
 from nx_ytree.model.types import Node, Weight
 
 _Derived = TypeVar("_Derived")
@@ -33,6 +33,7 @@ class NumberedTree(Generic[Node]):
     rooted: RootedTree
     scale: Scale
     unknown_item_hint: str = ""  # A hint for errors about unknown items: see `label_advice`.
+    declared_root: int | None = None  # The number of the node that the graph names as its root.
     cache: dict[object, object] = attrs.field(factory=dict, init=False)  # For `derived`.
 
     @classmethod
@@ -63,15 +64,17 @@ class NumberedTree(Generic[Node]):
                 value = 1 if weight is None else data.get(weight, 1)
             weights.append(checked_weight(value, u, v))
         lengths, scale = to_lengths(weights)
+        index = {label: i for i, label in enumerate(labels)}
         return cls(
             nodes=nodes,
             labels=labels,
-            index={label: i for i, label in enumerate(labels)},
+            index=index,
             weights=tuple(weights),
             weight_name=None if callable(weight) else weight,
             rooted=from_preorder(parent, lengths),
             scale=scale,
             unknown_item_hint=label_advice(graph),
+            declared_root=index[root] if (root := declared_root(graph)) is not None else None,
         )
 
     def to_graph(self, weight: str = "weight") -> nx.Graph[Node]:

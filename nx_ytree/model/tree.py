@@ -116,11 +116,12 @@ class TreeMetric(Generic[Node]):
 
     def __getstate__(self) -> dict[str, object]:
         """Derived tables are rebuilt on demand, so pickles leave them out."""
-        return {name: getattr(self._tree, name) for name in _PICKLED_FIELDS}
+        return {name: getattr(self._tree, name) for name in (*_PICKLED_FIELDS, "declared_root")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         by_name = {name.lstrip("_"): value for name, value in state.items()}
-        tree = NumberedTree(**{name: by_name[name] for name in _PICKLED_FIELDS})
+        fields = {name: by_name[name] for name in _PICKLED_FIELDS}
+        tree = NumberedTree(**fields, declared_root=state.get("declared_root"))
         object.__setattr__(self, "_tree", tree)
 
     def _comparison_key(self) -> frozenset[Hashable]:

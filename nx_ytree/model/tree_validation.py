@@ -64,6 +64,17 @@ def _check_not_dag(G: nx.Graph[Node]) -> None:
         )
 
 
+def declared_root(G: nx.Graph[Node]) -> Node | None:
+    """Return ``G.graph["root"]``, or else the only source or sink of a directed tree, or None."""
+    if "root" not in G.graph and isinstance(G, nx.DiGraph):
+        for neighbours in (G.pred, G.succ):
+            ends: list[Node] = [node for node in G if not neighbours[node]]
+            if len(ends) == 1:
+                return ends[0]
+    root: Node | None = G.graph.get("root")
+    return root if root in G else None
+
+
 def not_a_tree(G: nx.Graph[Node]) -> NotATreeError:
     """The error for a graph that is known not to be a tree."""
     if found := first_cycle(G.edges):

@@ -5,7 +5,7 @@ are at the top of `algorithms/metrics.py`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import attrs
@@ -49,12 +49,21 @@ class Measure(ABC):
         does not support, such as those with ties. See `compare` for `pairs` and `as_floats`.
         """
 
-    def read(self, rankings: AnyRankings[Hashable], name: str = "rankings") -> Coded:
-        """Validate a user's rankings and return them as item codes. Errors call them `name`."""
+    def read(
+        self,
+        rankings: AnyRankings[Hashable],
+        name: str = "rankings",
+        items: Iterable[Hashable] | None = None,
+    ) -> Coded:
+        """Validate a user's rankings and return them as item codes. Errors call them `name`.
+
+        `items` is the caller's ``items=``, if there is one.
+        """
         return as_profile(
             rankings,
             name,
-            may_be_short=self._allows_short_lists,
+            items=items,
+            may_be_short=self._allows_short_lists or items is not None,
             tree=self._item_tree,
             hint=self.hint_for_short_lists,
         )
@@ -94,8 +103,12 @@ class Measure(ABC):
         kernel may do that itself.
         """
         if right is not None:
-            left, right = self._align(left, right)
+            left, right = self.align(left, right)
         return self.prepare(left, left if right is None else right, pairs, as_floats)
+
+    def align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
+        """Give two profiles the same items and places, so that they can be compared."""
+        return self._align(left, right)
 
     def _align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
         hint = self.hint_for_short_lists

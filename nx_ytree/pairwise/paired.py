@@ -25,7 +25,7 @@ def fill_pairs(
     check_progress(progress)
     threads = thread_count(workers)
     labels = right.labels if left.labels is None else left.labels
-    comparison = measure.compare(left, _partners(left, right), len(left))
+    comparison = measure.compare(left, partners(left, right), len(left))
     rows, others, kernel = comparison.rows, comparison.others, comparison.kernel
     out = np.empty(len(left), comparison.dtype)
     step = min(JOB_WORK // kernel.pair_work + 1, _MAX_PAIRS_PER_JOB)
@@ -48,7 +48,7 @@ def fill_pairs(
     return out, labels
 
 
-def _partners(left: Coded, right: Coded) -> Coded:
+def partners(left: Coded, right: Coded) -> Coded:
     """Return `right`, reordered so that its row i is the partner of row i of `left`.
 
     Rows are paired by label if both profiles have labels, and otherwise by position.

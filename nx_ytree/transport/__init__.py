@@ -32,6 +32,8 @@ One pair, exactly and without NumPy. Start at `pair`:
     pair                    Validates two rankings, and calls one of the next two modules.
     displacement            The displacement of any two rankings.
     footrule                The footrule of any two rankings.
+    changes                 Either metric by edge and by place, which `explain` returns.
+    subtrees                Names the splits, and builds an `Explanation` from their amounts.
     top_k_sweep             The footrule's faster method for rankings with no tie.
 
 Many pairs. Start at `matrix`:

@@ -12,7 +12,7 @@ from nx_ytree._memory import check_memory
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, RankingError
-from nx_ytree.model.metrics import Footrule, effective_depth
+from nx_ytree.model.metrics import Footrule, Metric, effective_depth
 from nx_ytree.model.orderings import looks_numeric
 from nx_ytree.model.partial import tie_groups
 from nx_ytree.model.types import On
@@ -61,6 +61,13 @@ class PlaceWeights(NamedTuple):
     values: Sequence[int]
     denominator: int
     ceiling: Fraction  # An upper bound on the footrule if no two items are more than 1 apart.
+
+
+def transport_metric(metric: Metric) -> TransportMetric:
+    """Return the value of a caller's ``metric=``, which may be a name other than "swaps"."""
+    if isinstance(metric, Footrule):
+        return metric
+    return Footrule() if metric == "footrule" else DISPLACEMENT
 
 
 def depth_of(metric: TransportMetric) -> int | None:

@@ -45,16 +45,6 @@ _MEMORY_HINT = Message(
 )
 
 
-def read_with_items(
-    measure: TransportMeasure, rankings: AnyRankings[Hashable], items: Iterable[Hashable] | None
-) -> Coded:
-    """Validate a caller's rankings, with the caller's ``items=`` if there is one."""
-    if items is None:
-        return measure.read(rankings)
-    tree = measure.tree if measure.on == "items" else None
-    return as_profile(rankings, items=items, may_be_short=True, tree=tree)
-
-
 @attrs.frozen(eq=False)
 class Embedding:
     """A fixed choice of columns, so that rankings that come later get comparable vectors."""

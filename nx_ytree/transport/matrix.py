@@ -53,10 +53,10 @@ from nx_ytree.transport.cityblock import (
 )
 from nx_ytree.transport.complete_displacement import CompleteDisplacement
 from nx_ytree.transport.definitions import (
-    DISPLACEMENT,
     TransportMetric,
     has_integer_weights,
     is_normalized,
+    transport_metric,
 )
 from nx_ytree.transport.exact_kernels import (
     FLOAT64_EXACT_BITS,
@@ -108,9 +108,7 @@ class TransportMeasure(Measure):
     @property
     def transport_metric(self) -> TransportMetric:
         """The value of the caller's ``metric=``, which may have been a name."""
-        if isinstance(self.metric, Footrule):
-            return self.metric
-        return Footrule() if self.metric == "footrule" else DISPLACEMENT
+        return transport_metric(self.metric)
 
     @property
     def hint_for_short_lists(self) -> str:
@@ -123,13 +121,11 @@ class TransportMeasure(Measure):
     def problem(self, *profiles: Coded) -> Problem:
         return Problem(self.tree, self.transport_metric, self.on, *profiles)
 
-    def compare(
-        self, left: Coded, right: Coded | None, pairs: int, *, as_floats: bool = False
-    ) -> Comparison:
-        if right is not None and is_normalized(self.transport_metric):
+    def align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
+        if is_normalized(self.transport_metric):
             _check_all_or_none_within(left, right)
             _check_all_or_none_within(right, left)
-        return super().compare(left, right, pairs, as_floats=as_floats)
+        return super().align(left, right)
 
     def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
         problem = self.problem(left) if right is left else self.problem(left, right)

@@ -62,17 +62,11 @@ def pair_displacement(
     on: On,
 ) -> float:
     """Return what the public `displacement` returns."""
-    first, second, named_items = _validated_pair(a, b, items)
-    if named_items is None and first.item_set != second.item_set:
-        _check_plain_lists_match(first, second, tree if on == "items" else None, hint_depth=False)
     if on == "items":
-        warn_if_ranks(first, tree)
-        rankings = _as_nodes(tree, first), _as_nodes(tree, second)
-        universe = _universe_on_items(tree, DISPLACEMENT, first, second, named_items, rankings[0])
+        universe, first, second = pair_on_items(tree, a, b, items, DISPLACEMENT)
     else:
-        universe = _universe_on_positions(tree, first, second, named_items)
-        rankings = _as_labels(first), _as_labels(second)
-    distance = exact_distance(universe, *rankings, DISPLACEMENT, on)
+        universe, first, second = _pair_on_positions(tree, a, b, items)
+    distance = exact_distance(universe, first, second, DISPLACEMENT, on)
     return as_number(distance, tree.scale, DISPLACEMENT, is_integer=type(distance) is int)
 
 
@@ -84,16 +78,39 @@ def pair_footrule(
     footrule: Footrule,
 ) -> float:
     """Return what the public `footrule_distance` returns."""
-    first, second, named_items = _validated_pair(a, b, items)
-    warn_if_ranks(first, tree)
-    check_footrule_applies("items", first.places, "a")
-    rankings = _as_nodes(tree, first), _as_nodes(tree, second)
-    if named_items is None and depth_of(footrule) is None:
-        _check_plain_lists_match(first, second, tree, hint_depth=True)
-    universe = _universe_on_items(tree, footrule, first, second, named_items, rankings[0])
-    distance = exact_distance(universe, *rankings, footrule, "items")
+    universe, first, second = pair_on_items(tree, a, b, items, footrule)
+    distance = exact_distance(universe, first, second, footrule, "items")
     is_integer = type(distance) is int and has_integer_weights(footrule)
     return as_number(distance, tree.scale, footrule, is_integer=is_integer)
+
+
+def pair_on_items(
+    tree: _Tree,
+    a: AnyRanking[Hashable],
+    b: AnyRanking[Hashable],
+    items: Iterable[Hashable] | None,
+    metric: TransportMetric,
+) -> tuple[Universe, NodeRanking, NodeRanking]:
+    """Validate two rankings of a tree's nodes, and return their universe and their nodes."""
+    first, second, named_items = _validated_pair(a, b, items)
+    is_footrule = isinstance(metric, Footrule)
+    warn_if_ranks(first, tree)
+    if is_footrule:
+        check_footrule_applies("items", first.places, "a")
+    rankings = _as_nodes(tree, first), _as_nodes(tree, second)
+    if named_items is None and depth_of(metric) is None:
+        _check_plain_lists_match(first, second, tree, hint_depth=is_footrule)
+    return _universe_on_items(tree, metric, first, second, named_items, rankings[0]), *rankings
+
+
+def _pair_on_positions(
+    tree: _Tree, a: AnyRanking[Hashable], b: AnyRanking[Hashable], items: Iterable[Hashable] | None
+) -> tuple[Universe, NodeRanking, NodeRanking]:
+    first, second, named_items = _validated_pair(a, b, items)
+    if named_items is None:
+        _check_plain_lists_match(first, second, None, hint_depth=False)
+    universe = _universe_on_positions(tree, first, second, named_items)
+    return universe, _as_labels(first), _as_labels(second)
 
 
 def exact_distance(

@@ -6,8 +6,8 @@ cost must follow the few items that two rankings list.
 """
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Collection, Sequence
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -37,27 +37,18 @@ class Splits:
     stop: list[int]
     lengths: list[int]  # The total length of the edges that make each split.
 
-    def edges(self, split: int) -> list[int]:
-        """Return all edges of the whole tree that make a split, each named by its lower node.
-
-        Edges of length 0 are included. Nothing is computed until this is called.
-        """
-        first, stop, count = self.first[split], self.stop[split], len(self.nodes)
-        edges = list(self._edges_above(first, stop))
-        # The other side may be a range too, and lie below edges of its own.
-        if first == 0:
-            edges += self._edges_above(stop, count)
-        elif stop == count:
-            edges += self._edges_above(0, first)
-        return edges
-
-    def _edges_above(self, first: int, stop: int) -> Iterator[int]:
-        """Yield, going upwards, the edges that have exactly this range of items below them."""
-        tree, nodes = self.tree, self._nodes_in_preorder
-        node = common_ancestor(tree.parent, tree.head, nodes[first], nodes[stop - 1])
-        while bisect_left(nodes, tree.end[node]) - bisect_left(nodes, node) == stop - first:
-            yield node
-            node = tree.parent[node]
+    def ends(self, split: int) -> tuple[int, int]:
+        """Return the ends of the path of edges that make a split. The first is on its side."""
+        first, stop, nodes = self.first[split], self.stop[split], self._nodes_in_preorder
+        ancestor = partial(common_ancestor, self.tree.parent, self.tree.head)
+        near = ancestor(nodes[first], nodes[stop - 1])
+        before, after = nodes[max(first - 1, 0) : first], nodes[stop : stop + 1]
+        if not (before and after):
+            # The other side is a range too, and may lie below edges of its own.
+            other = ancestor(nodes[0], before[0]) if before else ancestor(after[0], nodes[-1])
+            if not other <= near < self.tree.end[other]:
+                return near, other
+        return near, max(ancestor(near, node) for node in before + after)
 
     @cached_property
     def _nodes_in_preorder(self) -> list[int]:

@@ -40,6 +40,7 @@ ARGUMENTS = {
     "displacement": [A, B],
     "distance_bounds": [A, B],
     "embed": [[A, B, C]],
+    "explain": [A, B],
     "fix_sorting": [[("a1", "b1")]],
     "footrule_distance": [A, B],
     "inefficiency": [P, "a1", "b1"],

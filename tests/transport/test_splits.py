@@ -27,13 +27,15 @@ def splits_by_removing_edges(G, items):
 def splits_found(G, items):
     tree = as_tree(G)
     splits = find_splits(tree.rooted, [tree.index[item] for item in items])
-    labels, parent, found = tree.labels, tree.rooted.parent, {}
+    found = {}
     for split, length in enumerate(splits.lengths):
         ranks = range(splits.first[split], splits.stop[split])
         side = frozenset(
             item for item, r in zip(items, splits.tree_order, strict=True) if r in ranks
         )
-        edges = [frozenset((labels[node], labels[parent[node]])) for node in splits.edges(split)]
+        path = nx.shortest_path(G, *(tree.labels[node] for node in splits.ends(split)))
+        edges = list(map(frozenset, nx.utils.pairwise(path)))
+        assert side <= nx.node_connected_component(nx.restricted_view(G, path[1:], []), path[0])
         assert len(set(edges)) == len(edges)
         found[frozenset((side, frozenset(items) - side))] = length, set(edges)
     assert len(found) == len(splits.lengths)
@@ -63,6 +65,6 @@ sys.modules["numpy"] = None
 import networkx as nx
 from nx_ytree.model.tree import as_tree
 from nx_ytree.transport.splits import find_splits
-assert find_splits(as_tree(nx.path_graph(4)).rooted, [0, 3]).edges(0) == [3, 2, 1]
+assert find_splits(as_tree(nx.path_graph(4)).rooted, [0, 3]).ends(0) == (3, 0)
 """
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Real
@@ -14,10 +13,11 @@ from typing import Any
 import networkx as nx
 
 from nx_ytree._messages import readable
+from nx_ytree._text_tables import aligned, escaped
+from nx_ytree._text_tables import escape_controls as escape_controls
 from nx_ytree.model.names import is_generated_name
 from nx_ytree.model.partial import PartialRanking
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _CONTROL_IN_A_DOCUMENT = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # Allows tab and newline.
 
 
@@ -35,14 +35,9 @@ def unlimited_int_digits() -> Iterator[None]:
         sys.set_int_max_str_digits(limit)
 
 
-def escape_controls(text: str) -> str:
-    """Escape all control characters, so the text is one line and cannot control a terminal."""
-    return _CONTROL.sub(_escaped, text)
-
-
 def escape_document(text: str) -> tuple[str, int]:
     """Escape control characters except tabs and newlines. Return the text and their number."""
-    return _CONTROL_IN_A_DOCUMENT.subn(_escaped, text)
+    return _CONTROL_IN_A_DOCUMENT.subn(escaped, text)
 
 
 def format_exact(value: object) -> str:
@@ -116,19 +111,10 @@ def format_table(
         all(isinstance(row[column], Real) for row in values) for column in range(len(header))
     ]
     cells = [
-        [
-            format_value(value) if isinstance(value, Real) else escape_controls(str(value))
-            for value in row
-        ]
+        [format_value(value) if isinstance(value, Real) else str(value) for value in row]
         for row in [header, *values]
     ]
-    widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padded = []
-        for cell, width, on_right in zip(row, widths, numeric, strict=True):
-            padding = " " * (width - _display_width(cell))
-            padded.append(padding + cell if on_right else cell + padding)
-        yield "  ".join(padded).rstrip()
+    return aligned(cells, numeric)
 
 
 def item_groups(
@@ -168,15 +154,3 @@ def format_places(
     )
     if max_items is not None and len(rows) > max_items:
         yield f"and {len(rows) - max_items:,} more, which --json lists"
-
-
-def _escaped(match: re.Match[str]) -> str:
-    return repr(match[0])[1:-1]
-
-
-def _display_width(text: str) -> int:
-    """Return the number of terminal columns that the text occupies."""
-    if text.isascii():
-        return len(text)
-    spacing = [letter for letter in text if not unicodedata.combining(letter)]
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)

@@ -11,6 +11,7 @@ import networkx as nx
 from nx_ytree._options import check_choice
 from nx_ytree.exceptions import FormatError, TooLargeError
 from nx_ytree.model.tree import Tree, as_tree
+from nx_ytree.model.tree_validation import declared_root
 from nx_ytree.model.types import Graph, Node, Weight
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.labels import label_texts
@@ -205,7 +206,7 @@ def parse_tree(source: Source, options: TreeOptions) -> Graph[Hashable]:
 def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> Iterable[str]:
     """Validate a tree, and return the pieces of text that `write_tree` writes for it."""
     graph = cast("nx.Graph[Hashable]", as_tree(G, weight).to_graph())
-    if isinstance(G, nx.Graph) and (root := _root(G)) in graph:
+    if isinstance(G, nx.Graph) and (root := declared_root(G)) in graph:
         graph.graph["root"] = root
     ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
     if any(max(ratio).bit_length() > _MAX_LENGTH_BITS for ratio in ratios):
@@ -213,12 +214,3 @@ def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> I
     lines = FORMATS[format].lines
     assert lines is not None
     return lines(graph, label_texts(graph))
-
-
-def _root(G: Graph[Node]) -> object:
-    """Return ``G.graph["root"]``, or else the only source or sink of a directed tree, or None."""
-    if "root" not in G.graph and isinstance(G, nx.DiGraph):
-        for neighbours in (G.pred, G.succ):
-            if len(ends := [node for node in G if not neighbours[node]]) == 1:
-                return ends[0]
-    return G.graph.get("root")
