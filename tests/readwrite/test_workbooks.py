@@ -143,6 +143,12 @@ def test_a_merged_title_is_kept_once(workbook, title):
     assert lines(workbook([[title], [], *BALLOTS], ["A1:B2"]))[:3] == [f"{title},", ",", "1st,2nd"]
 
 
+def test_merged_headings_are_kept_once(workbook):
+    rows = [["id", "Rank these"], [None, "Yew", "Fir", "Box"], ["v1", 2, 1, 3], ["v2", 1, 3, 2]]
+    path = workbook(rows, ["A1:A2", "B1:D1"])
+    assert lines(path)[:2] == ["id,Rank these,,", ",Yew,Fir,Box"]
+
+
 @pytest.mark.parametrize("stray", ["XFD1048576", "A1048576", "XFD2"])
 def test_a_stray_cell_is_left_out_with_a_warning(workbook, stray):
     with pytest.warns(DataWarning, match=f"left out '{stray}'"):

@@ -39,10 +39,13 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     table = read_table(source, options.table)
     usual_width = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
     names_columns = options.columns or options.ignore or options.voter or options.count
-    is_list = usual_width <= 2 and any(_is_score(row.get(1)) for row in table.rows)
+    has_scores = any(_is_score(row.get(1)) for row in table.rows)
+    is_list = usual_width == 1 or (usual_width == 2 and has_scores)
     if not is_list or names_columns or options.layout not in (None, "scores"):
         options = attrs.evolve(options, layout=options.layout or "scores", transpose=True)
         return reader.read(source, options)
+    if not has_scores:
+        raise source.error(table.rows[0].line, "expected a name, a tab and a score on each line.")
     ballots = Ballots(source, options)
     heading, rows = _split_header(ballots, table.rows)
     table.check_width(rows, 2)

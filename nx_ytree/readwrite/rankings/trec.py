@@ -107,12 +107,17 @@ def _unwritable(what: str) -> FormatError:
 
 
 def _plain_lines(text: str) -> Iterator[Line]:
-    """Yield the lines that are not comments, with tabs in place of the delimiters of CSV."""
-    for line, content in content_lines(text):
-        if found := _CSV_LINE.match(content):
-            with suppress(csv.Error):
-                content = "\t".join(next(csv.reader([content], delimiter=found[1])))
-        yield line, content
+    """Return the lines that are not comments, without the delimiters and quotes of CSV."""
+    numbered = content_lines(text)
+    may_be_csv = any(mark in text for mark in ',;"')
+    return ((line, _plain(content)) for line, content in numbered) if may_be_csv else numbered
+
+
+def _plain(line: str) -> str:
+    if found := _CSV_LINE.match(line):
+        with suppress(csv.Error):
+            return "\t".join(next(csv.reader([line], delimiter=found[1])))
+    return line[1:-1] if re.fullmatch(r'"[^"]*"', line) else line
 
 
 def _scored_entries(ballots: Ballots) -> Iterator[tuple[int, _Entry, float]]:

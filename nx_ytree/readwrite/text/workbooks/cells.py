@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -125,17 +125,24 @@ def _warn_of_errors(name: str, rows: list[list[object]], errors: set[str]) -> No
         warn(f"{name}: some cells hold errors instead of values: {listed(failed)}.")
 
 
-def _fill_merged(rows: list[list[str]], merged: Iterable[tuple[Position, Position]]) -> None:
+def _fill_merged(rows: list[list[str]], merged: Sequence[tuple[Position, Position]]) -> None:
     """Repeat the value of each merged range where it stands for several cells of the table.
 
     A value applies to each row of its range, and a rank or a score also to each column. Other text
-    that spans columns is a title or a heading, and is kept once.
+    that spans columns is a title or a heading. It is kept once, and so are the headings beside it.
     """
     first_row = next((index for index, row in enumerate(rows) if any(row)), 0)
-    for (top, left), (bottom, right) in merged:
-        if top >= len(rows) or left >= len(rows[top]) or not (value := rows[top][left]):
-            continue
-        end = min(right + 1, len(rows[top])) if top > first_row and _IS_RANK(value) else left + 1
-        rows[top][left:end] = [value] * (end - left)
-        for row in filter(any, rows[top + 1 : bottom + 1]):
-            row[left:end] = [value] * (end - left)
+    ranges = [
+        (top, left, bottom, min(right + 1, len(rows[top])), rows[top][left])
+        for (top, left), (bottom, right) in merged
+        if top < len(rows) and left < len(rows[top]) and rows[top][left]
+    ]
+    heading_rows = {
+        top
+        for top, left, _, end, value in ranges
+        if end > left + 1 and (top == first_row or not _IS_RANK(value))
+    }
+    for top, left, bottom, end, value in ranges:
+        if top not in heading_rows or (top > first_row and _IS_RANK(value)):
+            for row in filter(any, rows[top : bottom + 1]):
+                row[left:end] = [value] * (end - left)
