@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.embedding import embed
     from nx_ytree.algorithms.explain import explain
     from nx_ytree.algorithms.footrule import footrule_distance
+    from nx_ytree.algorithms.groups import compare_groups, diversity
     from nx_ytree.algorithms.neighbours import nearest, similarity_graph
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
     from nx_ytree.algorithms.paired import paired_distances
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     )
     from nx_ytree.exceptions import YTreeError
     from nx_ytree.model.explanation import Explanation
+    from nx_ytree.model.group_comparison import GroupComparison
     from nx_ytree.model.metrics import Footrule
     from nx_ytree.model.partial import PartialRanking
     from nx_ytree.model.permutation import Permutation
@@ -82,6 +84,7 @@ __all__ = [
     "Consensus",
     "Explanation",
     "Footrule",
+    "GroupComparison",
     "Neighbour",
     "Neighbours",
     "PartialRanking",
@@ -95,10 +98,12 @@ __all__ = [
     "YTreeError",
     "assess_clusters",
     "attach_to_root",
+    "compare_groups",
     "consensus",
     "decompose",
     "displacement",
     "distance_bounds",
+    "diversity",
     "draw_blocs",
     "draw_map",
     "draw_matrix",
@@ -150,6 +155,7 @@ _NAMES_BY_MODULE = {
     "algorithms.embedding": "embed",
     "algorithms.explain": "explain",
     "algorithms.footrule": "footrule_distance",
+    "algorithms.groups": "compare_groups diversity",
     "algorithms.neighbours": "nearest similarity_graph",
     "algorithms.orderings": "from_ranks from_scores",
     "algorithms.paired": "paired_distances",
@@ -159,6 +165,7 @@ _NAMES_BY_MODULE = {
     "drawing": "draw_blocs draw_map draw_matrix draw_places draw_swaps draw_tree",
     "exceptions": "YTreeError",
     "model.explanation": "Explanation",
+    "model.group_comparison": "GroupComparison",
     "model.metrics": "Footrule",
     "model.partial": "PartialRanking",
     "model.permutation": "Permutation",

@@ -50,6 +50,10 @@ Many pairs. Start at `matrix`:
 Built on those:
 
     embedding               The vectors that `embed` returns.
+    indicators              Those vectors as 0s and 1s, whose squared distances are the metric.
+    variation               Sums of squares of the indicators: `diversity`, and R² for groups.
+    permutation_test        Shuffles rankings among the voters, and adjusts p-values.
+    groups                  Puts those together for `compare_groups`.
     consensus               The search for the ranking that is nearest to all the voters.
     consensus_costs         The cost tables for that search.
 """

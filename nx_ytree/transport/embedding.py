@@ -234,7 +234,7 @@ def _side_members(splits: SplitArrays, listed: IntArray) -> sparse.csr_array:
     item = np.append(concatenated_ranges(first, counts), np.full(len(counts), len(listed)))
     split = np.append(each_split.repeat(counts), each_split)
     values = np.append(np.ones(counts.sum(), np.int64), splits.sizes)
-    return sparse.csr_array((values, (item, split)))
+    return sparse.csr_array((values, (item, split)), (len(listed) + 1, len(counts)))
 
 
 def _template(profile: Coded, items: Iterable[Hashable], item_count: int) -> Coded:
