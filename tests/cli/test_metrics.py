@@ -1,8 +1,10 @@
 """`--metric` and its options: ties, short ballots, `compare` and `cluster`."""
 
 import csv
+import functools
 import itertools
 import json
+import random
 from fractions import Fraction
 from pathlib import Path
 
@@ -207,6 +209,76 @@ def test_compare_says_what_it_takes_to_lie_below_lists_of_different_items(shell)
         _, text, notes = shell.run(f"compare groups.csv old.trec {operands} --json")
         assert json.loads(text)["mean"] == pytest.approx(expected)
         assert said in notes and bool(said) == bool(notes)
+
+
+RUNS = {
+    "x.trec": {"q1": "Ash Elm", "q2": "Box Ash", "q3": "Elm Box", "q4": "Ash Fig"},
+    "y.trec": {"q3": "Yew Box", "q2": "Fig Elm", "q1": "Elm Ash", "q4": "Box Yew"},
+    "z.trec": {"q2": "Box Fig", "q1": "Ash Elm", "q3": "Box Yew"},
+}
+
+
+def between(a, b):
+    return by_definition(as_groups(a.split()), as_groups(b.split()), weights=[1, 1])
+
+
+def test_compare_gives_each_two_runs_a_mean_and_a_baseline(shell):
+    for name, lists in RUNS.items():
+        write_run(shell, name, **lists)
+    shared = ("q1", "q2", "q3")
+    line = f"compare groups.csv {' '.join(RUNS)} --depth 2"
+    result = shell.json(f"{line} -o by.csv")
+    assert result["left_out"] == ["q4"] and result["is_baseline_exact"]
+    assert [(p["a"], p["b"]) for p in result["pairs"]] == [*itertools.combinations(RUNS, 2)]
+    header, *rows = csv.reader(Path("by.csv").read_text().splitlines())
+    for column, pair in enumerate(result["pairs"], 1):
+        a, b = RUNS[pair["a"]], RUNS[pair["b"]]
+        distances = [between(a[q], b[q]) for q in shared]
+        unrelated = [between(a[q], b[r]) for q, r in itertools.permutations(shared, 2)]
+        assert pair["mean"] == pytest.approx(sum(distances) / 3)
+        assert pair["baseline"] == pytest.approx(sum(unrelated) / 6)
+        assert sum(row["contribution"] for row in pair["subtrees"]) == pytest.approx(pair["mean"])
+        assert header[column] == f"distance: {pair['a']} to {pair['b']}"
+        assert [float(row[column]) for row in rows[:3]] == distances
+    text = shell.text(line)
+    assert text.count("x.trec  ") >= 2 and "Unrelated" in text and "'q4'" in text
+    assert len(shell.json(f"compare {' '.join(RUNS)}")["pairs"]) == 3  # With no tree.
+
+
+def test_compare_names_the_categories_that_changed(shell):
+    write_run(shell, "old.trec", q1="Ash", q2="Elm")
+    write_run(shell, "new.trec", q1="Box", q2="Yew")
+    line = "compare groups.csv old.trec new.trec --depth 1"
+    rows = {row["subtree"]: row for row in shell.json(line)["pairs"][0]["subtrees"]}
+    # Each of the two lists' items travels over its own edge and over its group's.
+    assert sum(row["share"] for row in rows.values()) == pytest.approx(1)
+    assert (rows["Ash"]["contribution"], rows["Ash"]["shift"]) == (0.5, -1)
+    assert rows["Box"]["shift"] == 1 and {"Tall", "Low"} & set(rows)
+    assert "from old.trec to new.trec" in shell.text(line)
+
+
+def test_a_sampled_baseline_is_close_and_does_not_depend_on_any_order(shell):
+    rng = random.Random(5)
+    a, b = ({f"q{n}": " ".join(rng.sample(ITEMS, 2)) for n in range(120)} for _ in "ab")
+    write_run(shell, "a.trec", **a)
+    write_run(shell, "b.trec", **b)
+    write_run(shell, "reversed.trec", **dict(reversed(b.items())))
+    first, second = (
+        shell.json(f"compare groups.csv {files} --depth 2")
+        for files in ("a.trec b.trec", "reversed.trec a.trec")
+    )
+    cached = functools.cache(between)
+    exact = sum(cached(a[q], b[r]) for q, r in itertools.permutations(a, 2)) / (120 * 119)
+    assert not first["is_baseline_exact"]
+    assert first["pairs"][0]["baseline"] == second["pairs"][0]["baseline"]
+    assert first["pairs"][0]["baseline"] == pytest.approx(exact, rel=0.03)
+    assert "shuffled: about" in shell.text("compare groups.csv a.trec b.trec --depth 2")
+
+
+def test_compare_keeps_its_mean_if_unrelated_lists_are_too_far_apart_to_search(shell, wide):
+    code, text, notes = shell.run("compare wide.csv leaves.csv leaves.csv --metric swaps --json")
+    [pair] = json.loads(text)["pairs"]
+    assert (code, pair["mean"], pair["baseline"]) == (0, 0, None) and "--effort" in notes
 
 
 def test_compare_never_pairs_rows_that_may_not_belong_together(shell):

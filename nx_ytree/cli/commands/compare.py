@@ -1,23 +1,20 @@
-"""`nx-ytree compare`: the distance between two systems' lists for each query."""
+"""`nx-ytree compare`: how far apart several systems' lists are, and why."""
 
 from __future__ import annotations
 
 import argparse
-from collections import Counter
+import random
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import pairwise
+from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
 
-import attrs
-
 import nx_ytree as nxy
-from nx_ytree._messages import listed, shown
+from nx_ytree._messages import listed
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import positive_int
 from nx_ytree.cli.inputs import loading, tree_file
-from nx_ytree.cli.inputs.loading import Rankings
-from nx_ytree.cli.inputs.picking import row_names
+from nx_ytree.cli.inputs.runs import Run, format_query_count, line_up
 from nx_ytree.cli.output.console import note, report
 from nx_ytree.cli.output.files import TABLE_SUFFIXES, check_output, write_rows
 from nx_ytree.cli.output.formatting import (
@@ -27,23 +24,43 @@ from nx_ytree.cli.output.formatting import (
     measure_name,
 )
 from nx_ytree.cli.parser import Subparsers, add_command
-from nx_ytree.exceptions import RankingError
-from nx_ytree.model.metrics import Footrule, effective_depth
-from nx_ytree.model.profile import profile_of
-from nx_ytree.model.validation import as_profile
+from nx_ytree.exceptions import SearchLimitError
+from nx_ytree.model.explanation import Explanation, explanation_lines, subtree_name
+from nx_ytree.model.tree import TreeMetric
 
-# The text output shortens longer lists. The JSON result has them in full.
+# The text output shortens longer lists and explanations. The JSON result has them in full.
 _MAX_ITEMS_SHOWN = 10
+_MAX_SUBTREES_SHOWN = 8
+_MAX_SUBTREES_PER_PAIR = 2
+# About how many pairs of unrelated lists a baseline samples. Each swap distance may need a search.
+_BASELINE_PAIRS, _BASELINE_PAIRS_FOR_SWAPS = 2500, 100
 
 
-class _Pairing(NamedTuple):
-    """The matched rows of the two files, and the queries that are in only one of them."""
+class _Shuffle(NamedTuple):
+    """Pairs of different queries, as rows of one run and rows of the other."""
 
+    rows_a: list[int]
+    rows_b: list[int]
+    has_every_pair: bool
+
+
+class _Pair(NamedTuple):
+    """The comparison of two runs."""
+
+    a: str
+    b: str
+    distances: list[float]  # For each query.
+    baseline: float | None  # The mean distance between lists for different queries.
+    explanation: Explanation[Hashable] | None
+
+
+class _Comparison(NamedTuple):
     queries: Sequence[Hashable]
-    rows_a: Sequence[int]
-    rows_b: Sequence[int]
-    only_a: Sequence[Hashable] = ()
-    only_b: Sequence[Hashable] = ()
+    runs: list[Run]
+    pairs: list[_Pair]
+    distances: list[float]  # For each query, the mean over the pairs.
+    worst: list[int]  # The rows of the queries that differ most.
+    is_baseline_exact: bool
 
 
 def register(subparsers: Subparsers) -> None:
@@ -51,11 +68,12 @@ def register(subparsers: Subparsers) -> None:
         subparsers,
         "compare",
         _run,
-        "compare two systems' lists, query by query",
-        operands="TREE A B",
-        details="""It prints a distance for each query, their mean, and the queries that differ
+        "compare two or more systems' lists, query by query",
+        operands="[TREE] A B [C ...]",
+        details="""For each two files it prints the mean distance, what unrelated lists would score,
+        and the categories that account for the difference. Then it shows the queries that differ
         most. Rankings are matched by their query's or voter's name, or else by their order. A
-        query that only one file has is listed, and is left out of the mean.""",
+        query that any file lacks is listed, and is left out of the means.""",
         examples=(
             "nx-ytree compare tree.csv ballots.csv ballots.csv",
             "nx-ytree compare tree.csv ballots.csv ballots.csv --discount 0.9 --depth 5 -o by.csv",
@@ -63,7 +81,9 @@ def register(subparsers: Subparsers) -> None:
     )
     tree_file.add_operand(parser)
     parser.add_argument("rankings", metavar="A", help="rankings, such as one system's TREC run")
-    parser.add_argument("others", metavar="B", nargs="?", help="the rankings to compare them with")
+    parser.add_argument(
+        "others", metavar="B", nargs="*", default=[], help="the rankings to compare them with"
+    )
     parser.add_argument(
         "--worst",
         type=positive_int,
@@ -79,151 +99,170 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    if args.others is None:
-        args.rankings, args.others = loading.tree_as_rankings(args, "A and B"), args.rankings
-    names = (args.rankings, args.others)
+    names = [args.rankings, *args.others]
+    if not args.others or loading.is_tree_omitted(args):
+        names.insert(0, loading.tree_as_rankings(args, "A and B"))
     check_output(args, args.output, TABLE_SUFFIXES, names)
-    tree, (a, b) = loading.load_prepared(args, *names)
-    pairing = _match_rows(a, b, *names)
-    a, b = a.take(pairing.rows_a), b.take(pairing.rows_b)
-    if set(a.items) != set(b.items):
-        a, b = _align_items(args, a, b)
-    arguments = options.distance_arguments(args)
-    if any(count != 1 for count in (*a.counts, *b.counts)):
-        note("The files have counts, but each pair of rankings counts once in the mean.")
-    a, b = _without_labels(a), _without_labels(b)
-    distances = nxy.paired_distances(tree, a, b, **arguments).tolist()
-    mean = fmean(distances)
+    tree, profiles = loading.load_prepared(args, *names)
+    queries, runs = line_up(args, list(map(Run, names, profiles)))
+    budget = _BASELINE_PAIRS if options.accepts_partial(args) else _BASELINE_PAIRS_FOR_SWAPS
+    shuffle = _shuffle(queries, budget)
+    pairs = [_compare(args, tree, a, b, shuffle) for a, b in combinations(runs, 2)]
+    distances = pairs[0].distances
+    if len(pairs) > 1:
+        distances = list(map(fmean, zip(*(pair.distances for pair in pairs), strict=True)))
     differing = [row for row, distance in enumerate(distances) if distance > 0]
     worst = sorted(differing, key=lambda row: -distances[row])[: args.worst]
-    rows = list(zip(pairing.queries, distances, strict=True))
-    heading = measure_name(args.bound)
+    comparison = _Comparison(queries, runs, pairs, distances, worst, shuffle.has_every_pair)
     if args.output is not None:
-        unmatched = [(query, "") for query in (*pairing.only_a, *pairing.only_b)]
-        write_rows(args.output, [("query", heading), *rows, *unmatched])
+        _write_table(args, comparison)
+    report(args, _result(args, comparison), _lines(args, comparison))
 
-    def lines() -> Iterator[str]:
-        if args.output is None:
-            cells = ((str(query), distance) for query, distance in rows)
-            yield from format_table(("Query", heading.capitalize()), cells, format_rounded)
-            yield ""
-        distance_name = options.metric_name(arguments["metric"])
-        distance_name = f"{heading} on the {distance_name}" if args.bound else distance_name
-        yield f"Mean {distance_name} over {_format_query_count(len(rows))}: {format_rounded(mean)}"
-        for name, only in zip(names, (pairing.only_a, pairing.only_b), strict=True):
-            if only:
-                yield f"Not compared, as only {name} has them: {listed(only)}"
-        yield ""
-        yield "The lists differ most on:" if worst else f"Every {heading} is 0."
-        for row in worst:
-            yield f"  {pairing.queries[row]}: {format_rounded(distances[row])}"
-            yield f"    A: {format_ranking(a[row], _MAX_ITEMS_SHOWN)}"
-            yield f"    B: {format_ranking(b[row], _MAX_ITEMS_SHOWN)}"
-        if args.output is not None:
-            yield ""
-            yield f"Wrote each query's {heading} to {args.output}."
 
-    per_query = [{"query": query, "distance": distance} for query, distance in rows]
-    result = {
+def _shuffle(queries: Sequence[Hashable], budget: int) -> _Shuffle:
+    """Pair each query with every other, or with enough others to make about `budget` pairs.
+
+    The queries are put in a random circle, and each is paired with its nearest neighbours on both
+    sides. So the sample depends neither on the order of the files nor on that of named queries.
+    """
+    size = len(queries)
+    circle = sorted(range(size), key=lambda row: str(queries[row]))
+    random.Random(0).shuffle(circle)
+    reach = max(1, budget // (2 * size))
+    steps = sorted({step % size for step in range(-reach, reach + 1)} - {0})
+    partners = [row for step in steps for row in circle[step:] + circle[:step]]
+    return _Shuffle(circle * len(steps), partners, len(steps) == size - 1)
+
+
+def _compare(
+    args: argparse.Namespace, tree: TreeMetric[Hashable], a: Run, b: Run, shuffle: _Shuffle
+) -> _Pair:
+    arguments = options.distance_arguments(args)
+    distances = nxy.paired_distances(tree, a.lists, b.lists, **arguments).tolist()
+    baseline = explanation = None
+    try:
+        if arguments["on"] == "items" and not args.bound:
+            metric, effort = arguments["metric"], arguments.get("effort", 1.0)
+            explanation = nxy.explain(tree, a.lists, b.lists, metric, effort=effort)
+        if shuffle.rows_a:
+            unrelated = a.lists.take(shuffle.rows_a), b.lists.take(shuffle.rows_b)
+            baseline = fmean(nxy.paired_distances(tree, *unrelated, **arguments).tolist())
+    except SearchLimitError:
+        lacks = "baseline" if explanation else "baseline or explanation"
+        note(f"{a.name} and {b.name} have no {lacks}: a search needs more --effort.")
+    return _Pair(a.name, b.name, distances, baseline, explanation)
+
+
+def _write_table(args: argparse.Namespace, comparison: _Comparison) -> None:
+    """Write a row for each query, and a column for each two runs."""
+    heading, pairs = measure_name(args.bound), comparison.pairs
+    headings = [f"{heading}: {p.a} to {p.b}" for p in pairs] if len(pairs) > 1 else [heading]
+    rows = zip(comparison.queries, *(pair.distances for pair in pairs), strict=True)
+    blank = ((query, *[""] * len(pairs)) for query in _left_out(comparison.runs))
+    write_rows(args.output, [("query", *headings), *rows, *blank])
+
+
+def _left_out(runs: Sequence[Run]) -> list[Hashable]:
+    return list(dict.fromkeys(query for run in runs for query in run.left_out))
+
+
+def _result(args: argparse.Namespace, comparison: _Comparison) -> dict[str, object]:
+    queries, runs, pairs, distances, worst, is_baseline_exact = comparison
+    per_query = [{"query": q, "distance": d} for q, d in zip(queries, distances, strict=True)]
+    return {
         **options.metric_keys(args),
         "bound": args.bound,
         "queries": per_query,
-        "mean": mean,
-        "worst": [{**per_query[row], "a": a[row], "b": b[row]} for row in worst],
-        "only_in_a": pairing.only_a,
-        "only_in_b": pairing.only_b,
+        "mean": fmean(distances),
+        "pairs": list(map(_pair_result, pairs)),
+        "is_baseline_exact": is_baseline_exact,
+        "worst": [
+            {
+                **per_query[row],
+                "a": runs[0].lists[row],
+                "b": runs[1].lists[row],
+                "lists": [run.lists[row] for run in runs],
+            }
+            for row in worst
+        ],
+        "left_out": _left_out(runs),
+        "only_in_a": runs[0].left_out,
+        "only_in_b": runs[1].left_out,
         "output": args.output,
     }
-    report(args, result, lines())
 
 
-def _match_rows(a: Rankings, b: Rankings, name_a: str, name_b: str) -> _Pairing:
-    """Match the rows of two profiles by their labels if both have them, or else by order."""
-    for profile, name in ((a, name_a), (b, name_b)):
-        if not len(profile):
-            raise RankingError(f"{name} holds no rankings.")
-    if a.labels is None or b.labels is None or a.labels == b.labels:
-        return _match_by_order(a, b, name_a, name_b)
-    in_a, in_b = _rows_by_query(a, name_a), _rows_by_query(b, name_b)
-    shared = [query for query in in_a if query in in_b]
-    if not shared:
-        raise RankingError(
-            f"The files have no query in common: {name_a} has {listed(a.labels)}, "
-            f"and {name_b} has {listed(b.labels)}."
-        )
-    only_a = [a.labels[row] for query, row in in_a.items() if query not in in_b]
-    only_b = [b.labels[row] for query, row in in_b.items() if query not in in_a]
-    for name, only in ((name_a, only_a), (name_b, only_b)):
-        if only:
-            note(f"Only {name} has {_format_query_count(len(only))}, which the mean leaves out.")
-    rows_a, rows_b = [in_a[query] for query in shared], [in_b[query] for query in shared]
-    return _Pairing([a.labels[row] for row in rows_a], rows_a, rows_b, only_a, only_b)
+def _pair_result(pair: _Pair) -> dict[str, object]:
+    subtrees = pair.explanation and [
+        {"subtree": subtree, "contribution": float(part), "share": share, "shift": shift}
+        for subtree, _, part, share, shift, *_ in pair.explanation.rows
+    ]
+    mean = fmean(pair.distances)
+    return {"a": pair.a, "b": pair.b, "mean": mean, "baseline": pair.baseline, "subtrees": subtrees}
 
 
-def _match_by_order(a: Rankings, b: Rankings, name_a: str, name_b: str) -> _Pairing:
-    if a.labels is None or b.labels is None:
-        unnamed = name_a if a.labels is None else name_b
-        hint = f"Give {unnamed} a column named query, to match them by name."
-        if a.dropped.rows or b.dropped.rows:
-            raise RankingError(f"With rankings dropped, the rows no longer line up. {hint}")
-        if len(a) != len(b):
-            raise RankingError(
-                f"{name_a} holds {len(a):,} rankings, but {name_b} holds {len(b):,}. {hint}"
-            )
-        if a.labels or b.labels:
-            note(f"{unnamed} does not name its queries, so the rows are matched in order.")
-    return _Pairing(row_names(b if a.labels is None else a), range(len(a)), range(len(b)))
+def _lines(args: argparse.Namespace, comparison: _Comparison) -> Iterator[str]:
+    queries, runs, pairs, distances, worst, _ = comparison
+    heading = measure_name(args.bound)
+    metric = options.metric_name(options.chosen_metric(args))
+    metric = f"{heading} on the {metric}" if args.bound else metric
+    summary = f"Mean {metric} over {format_query_count(len(queries))}:"
+    if len(pairs) == 1 and args.output is None:
+        cells = zip(map(str, queries), distances, strict=True)
+        yield from format_table(("Query", heading.capitalize()), cells, format_rounded)
+        yield ""
+    yield from (_two_runs_lines if len(pairs) == 1 else _many_runs_lines)(summary, comparison)
+    yield ""
+    yield "The lists differ most on:" if worst else f"Every {heading} is 0."
+    names = ["A", "B"] if len(runs) == 2 else [run.name for run in runs]
+    width = max(map(len, names)) + 1
+    for row in worst:
+        yield f"  {queries[row]}: {format_rounded(distances[row])}"
+        for name, run in zip(names, runs, strict=True):
+            yield f"    {name + ':':{width}} {format_ranking(run.lists[row], _MAX_ITEMS_SHOWN)}"
+    if args.output is not None:
+        yield ""
+        yield f"Wrote each query's {heading} to {args.output}."
 
 
-def _rows_by_query(profile: Rankings, name: str) -> dict[str, int]:
-    """Map each query to its row. The keys are text, since one format reads 7 and another "7"."""
-    queries = list(map(str, row_names(profile)))
-    if repeated := [query for query, times in Counter(queries).items() if times > 1]:
-        raise RankingError(
-            f"{name} has several rankings for {shown(repeated[0])}, so they cannot be matched."
-        )
-    return {query: row for row, query in enumerate(queries)}
+def _two_runs_lines(summary: str, comparison: _Comparison) -> Iterator[str]:
+    [pair] = comparison.pairs
+    yield f"{summary} {format_rounded(fmean(pair.distances))}"
+    if pair.baseline is not None:
+        about = "" if comparison.is_baseline_exact else "about "
+        yield f"Unrelated lists, with the queries shuffled: {about}{format_rounded(pair.baseline)}"
+    for run in comparison.runs:
+        if run.left_out:
+            yield f"Not compared, as only {run.name} has them: {listed(run.left_out)}"
+    if pair.explanation and pair.explanation.rows:
+        yield ""
+        yield f"What accounts for the mean, and how it moved from {pair.a} to {pair.b}:"
+        yield from explanation_lines(pair.explanation, _MAX_SUBTREES_SHOWN)
 
 
-def _align_items(args: argparse.Namespace, a: Rankings, b: Rankings) -> tuple[Rankings, Rankings]:
-    """Decide how to compare profiles that have different items, and print a note about it.
+def _many_runs_lines(summary: str, comparison: _Comparison) -> Iterator[str]:
+    pairs = comparison.pairs
+    columns: dict[str, Sequence[object]] = {
+        "From": [pair.a for pair in pairs],
+        "To": [pair.b for pair in pairs],
+        "Mean": [fmean(pair.distances) for pair in pairs],
+        "Unrelated": ["" if pair.baseline is None else pair.baseline for pair in pairs],
+        "Largest parts": [_largest_parts(pair.explanation) for pair in pairs],
+    }
+    columns = {name: cells for name, cells in columns.items() if set(cells) != {""}}
+    yield summary
+    yield from format_table(list(columns), zip(*columns.values(), strict=True), format_rounded)
+    if "Unrelated" in columns:
+        kind = "the mean" if comparison.is_baseline_exact else "an estimate of the mean"
+        yield f'"Unrelated" is {kind} with the queries shuffled.'
+    if left_out := _left_out(comparison.runs):
+        yield f"Not compared, as some files lack them: {listed(left_out)}"
 
-    If all lists have the same length and no depth is set, that length becomes the footrule's depth
-    in `args`. If no list ends above the depth, the unranked items do not matter. Otherwise both
-    profiles get the union of their items as their item universe.
-    """
-    metric = options.chosen_metric(args)
-    starts = (as_profile(profile).starts for profile in (a, b))
-    lengths = {end - begin for rows in starts for begin, end in pairwise(rows)}
-    shortest = min(lengths)
-    depth = effective_depth(metric) if isinstance(metric, Footrule) else None
-    if depth is None and len(lengths) == 1 and shortest and args.on == "items":
-        if metric != "displacement":
-            args.depth = shortest
-            note(f"The lists have different items, so they are compared to --depth {shortest}.")
-        return a, b
-    if depth is not None and depth <= shortest:
-        return a, b
-    items = tuple(dict.fromkeys([*a.items, *b.items]))
-    note(
-        f"Below each list, the rest of the two files' {len(items):,} items count as tied. "
-        "--items names another set."
+
+def _largest_parts(explanation: Explanation[Hashable] | None) -> str:
+    """Return text such as "Drama 12% (up), Comedy 9% (down)"."""
+    return ", ".join(
+        f"{subtree_name(row)} {row.share:.0%}"
+        + (f" ({'up' if row.shift > 0 else 'down'})" if row.shift else "")
+        for row in (explanation.rows[:_MAX_SUBTREES_PER_PAIR] if explanation else ())
     )
-    a = _with_mentioned_items(items, a, args.rankings)
-    b = _with_mentioned_items(items, b, args.others)
-    return a, b
-
-
-def _with_mentioned_items(items: Sequence[Hashable], profile: Rankings, name: str) -> Rankings:
-    """Extend the item universe, marked as inferred so that normalization does not change."""
-    coded = as_profile(loading.extend_universe(items, profile, name))
-    return profile_of(attrs.evolve(coded, item_source="mentioned"))
-
-
-def _without_labels(profile: Rankings) -> Rankings:
-    """Drop the labels of matched rows, so that the library does not match them again."""
-    return profile_of(attrs.evolve(as_profile(profile), labels=None))
-
-
-def _format_query_count(count: int) -> str:
-    return f"{count:,} {'query' if count == 1 else 'queries'}"
