@@ -52,6 +52,7 @@ READ = [
     ("rnk", "a\tNaN\nb\t1\nc\t3\n", "c>b", ""),
     ("rnk", "# by t\nGene_ID\trank\na\t8.25\nb\t-3.1\nc\t9\n", "c>a>b", ""),
     ("rnk", "a\tlost\nb\t1\nc\t3\n", "c>b", "'a lost'"),
+    ("rnk", "gene\trank\tnote\na\t0.7\tlow\nb\t4.2\thigh\n", "b>a", "'low'"),
     ("rnk", "a;0,5\nb;1,25\n", "b>a", ""),
     ("blt", f"3 1\n5 3\n1 0\n2 2 0\n0\n{NAMES}", "c>a*5 b*2", "line 2"),
     ("blt", f"3 1\n5 3 1\n0\n2 2\n0\n0\n{NAMES}", "c>a*5 b*2", "line 2"),

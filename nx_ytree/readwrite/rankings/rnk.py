@@ -33,14 +33,15 @@ _NAME_HEADING = re.compile(r"(?:gene|probe|protein|feature|item|entrez|ensembl|s
 def read(source: Source, options: ReadOptions) -> Ballots:
     """Read the list. A gene whose score is missing is an item, but is not ranked.
 
-    A file with other columns is read as a table of scores.
+    A file with more columns of numbers is read as a table of scores.
     """
     source = attrs.evolve(source, text=_COMMENT_LINE.sub("", source.text))
     table = read_table(source, options.table)
     usual_width = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
     names_columns = options.columns or options.ignore or options.voter or options.count
     has_scores = any(_is_score(row.get(1)) for row in table.rows)
-    is_list = usual_width == 1 or (usual_width == 2 and has_scores)
+    has_other_numbers = any(_is_score(cell) for row in table.rows for cell in row.cells[2:])
+    is_list = usual_width == 1 or (has_scores and (usual_width == 2 or not has_other_numbers))
     if not is_list or names_columns or options.layout not in (None, "scores"):
         options = attrs.evolve(options, layout=options.layout or "scores", transpose=True)
         return reader.read(source, options)
@@ -48,7 +49,10 @@ def read(source: Source, options: ReadOptions) -> Ballots:
         raise source.error(table.rows[0].line, "expected a name, a tab and a score on each line.")
     ballots = Ballots(source, options)
     heading, rows = _split_header(ballots, table.rows)
-    table.check_width(rows, 2)
+    if has_other_numbers:
+        table.check_width(rows, 2)
+    elif remarks := [cell for row in rows for cell in row.cells[2:] if cell]:
+        ballots.note(f"left out the text after the scores, such as {shown(remarks[0])}.")
     if (
         rows
         and heading_key(last := rows[-1].cells[0]) in SUMMARY_NAMES
@@ -101,7 +105,7 @@ def _split_header(ballots: Ballots, rows: Sequence[Row]) -> tuple[str, Sequence[
 
     def is_header(row: Row) -> bool:
         has_known_name = _NAME_HEADING.fullmatch(heading_key(row.cells[0])) is not None
-        return len(row.cells) == 2 and bool(header or (has_known_name and not is_gene(row)))
+        return len(row.cells) >= 2 and bool(header or (has_known_name and not is_gene(row)))
 
     if header is False:
         return "", rows
