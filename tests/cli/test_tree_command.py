@@ -8,6 +8,7 @@ import pytest
 import nx_ytree as nxy
 
 SQUARE = [",a,b,c,d", "a,0,2,7,8", "b,2,0,7,8", "c,7,7,0,3", "d,8,8,3,0"]
+MATRIX = [line.split(",") for line in SQUARE[1:]]
 PAIRS = [2, 7, 8, 7, 8, 3]
 
 
@@ -25,7 +26,14 @@ def distances(path, items="abcd"):
         ["a,b,c,d", *(line[2:] for line in SQUARE[1:])],
         [",a,b,c,d", "a,0", "b,2,0", "c,7,7,0", "d,8,8,3,0"],
         [",a,b,c,d", "a,-,2,7,8", "b,,-,7,8", "c,,,-,3", "d,,,,-"],
+        ["a", "b,2", "c,7,7", "d,8,8,3"],
         ["4", "a", "b 2", "c 7 7", "d 8 8 3"],
+        ["\t4", "a", "b\t2", "c\t7\t7", "d\t8\t8\t3"],
+        ["4", "a 0", "b 2 0", "c 7 7 0", "d 8 8", "3 0"],
+        ["4", "a 2 7 8", "b 7 8", "c 3", "d"],
+        ["   4", "a   0.0 2 7", "  8", "b   2 0 7", "  8", "c   7 7 0", "  3", "d   8 8 3", "  0"],
+        [f"{u}\t{v}\t{d}\t9/10" for u, *row in MATRIX for v, d in zip("abcd", row, strict=True)],
+        ["one,other,dist", "a,a,0", "b,b,0", "a,b,2", "a,c,7", "a,d,8", "b,c,7", "b,d,8", "c,d,3"],
         [",a,b,c,d", "a,9,7,2,1", "b,7,9,2,1", "c,2,2,9,6", "d,1,1,6,9"],
     ],
 )
@@ -56,6 +64,51 @@ def test_the_command_that_an_error_names_builds_the_tree(shell, lines, right):
     command = re.search("run: nx-ytree (.*)", shell.error("distance 'my data.csv' a,b b,a"))[1]
     shell.text(command)
     assert distances(shlex.split(command)[-1], "abc") == right
+
+
+@pytest.mark.parametrize(
+    ("names", "line"),
+    [
+        ([21, 22, 23, 24], "{} {}"),
+        (["Sea trout", "Strain 12", "Tenletters", "d"], "{:10}{}"),
+        (["A name of some length", "b 2", "c", "d"], "{}\t{}"),
+    ],
+)
+def test_names_in_phylip(shell, names, line):
+    rows = [line.format(name, " ".join(row[1:])) for name, row in zip(names, MATRIX, strict=True)]
+    shell.write("m.phy", "4", *rows)
+    shell.text("tree m.phy -o t.csv")
+    assert distances("t.csv", names) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["3", "a 0 1 2", "b 1 0 3"], "line 1: this promises 3 taxa"),
+        (["3", "a 0 1 2", "b 1 0 3", "c 2 3"], "line 4: .*'c' needs exactly 3 distances"),
+        (["3", "a", "b 1", "c 2 x"], "line 4: .*'c' needs exactly 2 distances"),
+        (["2", "a 0 1", "b 1 0", "2", "a 0 2", "b 2 0"], "line 4: more follows"),
+    ],
+)
+def test_faults_in_phylip(shell, lines, message):
+    shell.write("m.phy", *lines)
+    assert re.search(message, shell.error("tree m.phy"))
+
+
+def test_pairs_in_named_columns(shell):
+    pairs = zip(combinations("abcd", 2), PAIRS, strict=True)
+    shell.write("p.csv", *(f"0.5,{d},{u},{v}" for (u, v), d in pairs))
+    shell.text("tree p.csv --from distances --tree-column 3 --tree-column 4 --weight 2 -o t.csv")
+    assert distances("t.csv") == PAIRS
+
+
+def test_check_says_how_a_table_was_read(shell):
+    shell.write("t.csv", "Stock", "", "product,price,category", "a,1,x > p", "b,2,x > q")
+    how = (
+        "an item in each row, with categories in 'category'; items in 'product'; split at ' > '; "
+        "a title up to line 1; headings on line 3; not used: 'price'"
+    )
+    assert f"  Read as {how}\n" in shell.run("check t.csv").out
 
 
 def test_vectors(shell):

@@ -112,16 +112,13 @@ CLEAR = {
     "row names": by_path(",group,subgroup", "{2},{0},{1}"),
     "row numbers": by_path(",Level 1,Level 2,Level 3", "{n},{0},{1},{2}"),
     "unknown headings": by_path("Instrument,Sort,Kind", "{2},{1},{0}"),
-    "german headings": by_path("Bereich;Gruppe;Artikel", "{0};{1};{2}"),
     "no header": by_path("", "{0},{1},{2}"),
     "no header, items first": by_path("", "{2},{0},{1}"),
-    "title": "Instruments\n\n" + by_path("Tier 1,Tier 2,Tier 3", "{0},{1},{2}"),
     "merged cells": "L1,L2,L3\nWind,Wood,Oboe\n,,Flute\n,Brass,Horn\nStrings,Bowed,Viola\n",
     "staircase": outline(lambda depth, name: "," * depth + name + "," * (2 - depth)),
     "path column": by_path("item,category", "{2},{0} > {1}"),
     "path column, spaced": by_path("item, category", "{2}, {0} > {1}"),
     "path column, no header": by_path("", "{2},{0} > {1}"),
-    "path column, odd heading": by_path("thing,shelf", "{2},{0} » {1}"),
     "slashes": by_path("name,path", "{2},/{0}/{1}/"),
     "path with its item": by_path("name,breadcrumb", "{2},{0}|{1}|{2}"),
     "gtdb": by_path("", "{2}\td__{0};p__{1};g__"),
@@ -146,7 +143,6 @@ CLEAR = {
         ",.0", ","
     ),
     "category ids": by_parent("category_id,category,parent_category_id", "{id},{name},{up_id}"),
-    "unknown parents": by_parent("part,assembly", "{name},{up}"),
     "parents, no header": by_parent("", "{name},{up}"),
     "ids, no header": by_parent("", "{id},{name},{up_id}"),
     "bullets": outline(lambda depth, name: f"{'  ' * depth}- {name}"),
@@ -197,6 +193,11 @@ def test_what_is_clear_is_read_without_a_word(read, kind):
 
 
 NOTED = {
+    "'Artikel' were taken as headings": by_path("Bereich;Gruppe;Artikel", "{0};{1};{2}"),
+    "'shelf' were taken as headings": by_path("thing,shelf", "{2},{0} » {1}"),
+    "'assembly' were taken as headings": by_parent("part,assembly", "{name},{up}"),
+    "title: 'Instruments'": "Instruments\n\n" + by_path("Tier 1,Tier 2,Tier 3", "{0},{1},{2}"),
+    "title: 'Our stock'": "Our stock\n\n" + CLEAR["paths"],
     "'Confidence'": by_path("Feature ID\tTaxon\tConfidence", "{2}\tk__{0}; p__{1}\t0.{n}"),
     "'SKU', 'Price'": by_path("SKU,Product name,Dept,Category,Price", "s{n},{2},{0},{1},9"),
     "'category_id'": by_path("item,category_id,category_name,subcategory", "{2},x{0},{0},{1}"),
@@ -231,7 +232,7 @@ def test_nothing_is_left_out_without_a_word(read, note):
         ("item,group,floor\na,x,s\nb,x,s\nc,x,t\nd,y,u\n", "'floor' may", [2, 4, 4], [2, 2, 2]),
         ("item,group,weight\na,x,1\nb,x,2\nc,y,3\n", "would be lost", [2, 4, 4], None),
         ("item,party,team\na,x,s\nb,x,t\nc,y,s\nd,y,t\n", "are not nested", [4, 6, 6], None),
-        ("maker,seller,group\na,p,x\nb,q,x\nc,r,y\n", "holds the items", [2, 4, 4], None),
+        ("maker,seller,group\na,c,x\nb,a,x\nc,b,y\n", "holds the items", [2, 4, 4], [4, 2, 4]),
         ("- a\n- b\n- c\n", "no levels", [2, 2, 2], None),
         ("(a:-0.01,b:1,c:2);", "negative", [1, 2, 3], None),
         ("one,other,cosine\na,b,0.5\nb,c,2\n", "are similar", [0.5, 2.5, 2], None),
@@ -336,7 +337,7 @@ def test_a_numbered_category_never_passes_for_a_numbered_item(read):
         ("a\n    b\n  c\n", FormatError, "line 3: the indentation of 'c' matches no line"),
         ("Food > Tea\nfood > Nuts\n", FormatError, "line 2: 'food' and 'Food' look like one"),
         ("item,path\na,x/y\na,x/z\n", NotATreeError, "line 3: 'a' is in both 'x/y' and 'x/z'"),
-        ("a,x\nb,x\nc,y\n", NotATreeError, 'format="groups" with header=False'),
+        ("a,x\nb,x\nc,y\n", NotATreeError, 'not connected.*Pass format="groups" if'),
         ("id,name,legs\n1,snail,0\n2,clam,1\n3,hen,2\n", NotATreeError, "not connected"),
         ("[[[1, 2], 3], 4]", FormatError, "no name"),
     ],
@@ -368,7 +369,9 @@ def test_names_in_an_attribute(read, text):
     G, _ = read(text, ".txt", label="Name")
     assert (distances(G), G.nodes["Horn"]["id"]) == (RIGHT, IDS["Horn"])
     assert distances(read(text, ".txt")[0], map(IDS.get, ITEMS)) == RIGHT
-    with pytest.raises(FormatError, match="label= names 'nam', which no node has"):
+    with pytest.raises(
+        FormatError, match=r"label= names 'nam', (which no node has|but the columns)"
+    ):
         read(text, ".txt", label="nam")
 
 

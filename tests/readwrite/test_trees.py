@@ -52,7 +52,7 @@ def test_spellings_of_one_edge_list(file, edges, text):
         ("from,to,km\na,b,3\n", FormatError, "whether 'km' holds the lengths"),
         ("a,b\nb,c\nc,a\n", NotATreeError, "line 3: .*cycle"),
         ("a,tea\nb,a\nTea,c\n", NotATreeError, "line 3: .*Did you mean 'tea'"),
-        ("kind,above\na,b\nb,c\n", NotATreeError, "line 1 is a header, pass header=True"),
+        ("kind,above\na,b\nb,c\n", NotATreeError, "line 1: .*may be a header. Pass header=True"),
         ("source,target,weight\n", FormatError, "no edges"),
     ],
 )

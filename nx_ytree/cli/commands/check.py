@@ -64,6 +64,7 @@ class _TreeFacts(TypedDict):
     shortest_edge: float | None
     longest_edge: float | None
     zero_length_edges: int
+    read_as: str | None
 
 
 class _RankingsFacts(TypedDict):
@@ -86,6 +87,7 @@ class _Checker:
         self._args = args
         self.errors: list[YTreeError] = []
         self.read_as: str | None = None  # How the rankings file was interpreted.
+        self.tree_read_as: str | None = None
 
     def attempt(self, action: Callable[[], _Result]) -> _Result | None:
         """Return the result of `action`, or record its error and return None."""
@@ -99,7 +101,8 @@ class _Checker:
         """Return the tree and the rankings. Each is None if it is absent or unreadable."""
         args = self._args
         if args.store is None:
-            G = self.attempt(lambda: tree_file.read(args, args.tree))
+            found = self.attempt(lambda: tree_file.read_with_details(args, args.tree))
+            G, self.tree_read_as = found or (None, None)
             nodes = G if args.on == "items" else None
             return G, None if args.rankings is None else self._read_rankings(args, nodes)
         with store.open_from_args(args, args.store) as opened:
@@ -135,7 +138,7 @@ def _run(args: argparse.Namespace) -> int:
     tree_facts = rankings_facts = None
     lines: list[str] = []
     if G is not None and (tree := checker.attempt(lambda: loading.prepared_tree(args, G))):
-        tree_facts = _tree_facts(tree)
+        tree_facts = _tree_facts(tree, checker.tree_read_as)
         lines += _tree_lines(args.tree, tree_facts)
     if profile is not None:
         unranked = None
@@ -160,7 +163,7 @@ def _run(args: argparse.Namespace) -> int:
     return 1 if problems else 0
 
 
-def _tree_facts(metric: TreeMetric[Hashable]) -> _TreeFacts:
+def _tree_facts(metric: TreeMetric[Hashable], read_as: str | None) -> _TreeFacts:
     tree = as_tree(metric)
     edges = list(tree.edges())
     degrees = Counter(node for u, v, _ in edges for node in (u, v)).values()
@@ -183,6 +186,7 @@ def _tree_facts(metric: TreeMetric[Hashable]) -> _TreeFacts:
         shortest_edge=min(lengths, default=None),
         longest_edge=max(lengths, default=None),
         zero_length_edges=lengths.count(0),
+        read_as=read_as,
     )
 
 
@@ -195,6 +199,8 @@ def _tree_lines(name: str, facts: _TreeFacts) -> Iterator[str]:
         yield f"{name}: a Y-tree of {nodes}, whose branches meet at '{facts['centre']}'"
     else:
         yield f"{name}: a path of {nodes}"
+    if facts["read_as"]:
+        yield f"  Read as {facts['read_as']}"
     for branch in facts["branches"] or ():
         yield f"  {'Branch' if facts['shape'] == 'y' else 'In order'}: {_abbreviated(branch)}"
     shortest, longest = facts["shortest_edge"], facts["longest_edge"]

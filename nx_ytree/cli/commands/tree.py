@@ -140,10 +140,10 @@ def _build_from_text(
     The file is first read as a tree. If it holds something else, the reader's error says what.
     """
     with messages_with_flags(tree_file.FLAGS):
-        source, options = tree_sources.read_text(args)
+        source, options = tree_file.read_text(args, args.file)
         if content in (None, "tree"):
             try:
-                G = parse_tree(source, options)
+                G, _ = parse_tree(source, options)
             except OtherContentError as error:
                 if content == "tree":
                     raise

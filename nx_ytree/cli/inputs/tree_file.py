@@ -9,8 +9,13 @@ import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli.flags import Flag, FlagGroup, messages_with_flags, positive_int, text_file_flags
+from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.text.source import Source
+from nx_ytree.readwrite.text.tables import TableOptions
+from nx_ytree.readwrite.trees.files import parse_tree
 from nx_ytree.readwrite.trees.formats import FORMATS
+from nx_ytree.readwrite.trees.options import TreeOptions
 
 
 def _parse_length(text: str) -> float:
@@ -28,6 +33,13 @@ def _parse_index(text: str) -> int:
 FLAGS = FlagGroup(
     "reading the tree (most files need none of these)",
     {
+        "columns": Flag(
+            "--tree-column",
+            action="append",
+            metavar="COLUMN",
+            help="give it twice: an edge's two ends, or a node and then its parent; "
+            "a column is named by its heading, or by its number from 1",
+        ),
         "weight": Flag("--weight", metavar="NAME", help="the column or attribute with the lengths"),
         "default_length": Flag(
             "--default-length",
@@ -86,6 +98,24 @@ def add_operand(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def read_text(args: argparse.Namespace, path: str) -> tuple[Source, TreeOptions]:
+    """Read the file, and return its text and the reading options.
+
+    The text is kept because it may be parsed several times, and a pipe can be read only once.
+    """
+    given = FLAGS.arguments(args)
+    encoding, sheet = given.pop("encoding", None), given.pop("sheet", None)
+    source = read_source(path, encoding, sheet, given.get("decimal"))
+    table = TableOptions(*(given.pop(name, None) for name in ("delimiter", "decimal", "header")))
+    return source, TreeOptions(table=table, **given)
+
+
 def read(args: argparse.Namespace, path: str) -> nx.Graph[Hashable]:
     with messages_with_flags(FLAGS):
         return nxy.read_tree(path, **FLAGS.arguments(args))
+
+
+def read_with_details(args: argparse.Namespace, path: str) -> tuple[nx.Graph[Hashable], str]:
+    """Return the tree, and a description of how the file was read."""
+    with messages_with_flags(FLAGS):
+        return parse_tree(*read_text(args, path))

@@ -2,48 +2,31 @@
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Hashable
 from pathlib import Path
+from typing import cast
 
 import attrs
 import networkx as nx
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import warn
+from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import options_of
-from nx_ytree.cli.inputs import tree_file
 from nx_ytree.exceptions import FormatError, OptionError
 from nx_ytree.model.names import Label, normalise_text, to_label
 from nx_ytree.model.types import FloatArray
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.paths import access_error, checked_path
-from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.text.tables import Table, TableOptions, read_table
-from nx_ytree.readwrite.trees import edge_list, graphml, json_tree
+from nx_ytree.readwrite.text.source import Source, check_size
+from nx_ytree.readwrite.text.tables import Table, read_table, title_warning
+from nx_ytree.readwrite.trees import graphml, json_tree, phylip
 from nx_ytree.readwrite.trees.formats import format_of
-from nx_ytree.readwrite.trees.listing import Listing
-from nx_ytree.readwrite.trees.number_tables import number_table
+from nx_ytree.readwrite.trees.listing import Listing, unused_notes
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.table.choice import read_edges
+from nx_ytree.readwrite.trees.table.number_tables import number_table, pair_columns
+from nx_ytree.readwrite.trees.table.sheet import sheet_of
 from nx_ytree.readwrite.trees.validation import OtherContentError
-
-
-def read_text(args: argparse.Namespace) -> tuple[Source, TreeOptions]:
-    """Read the file, and return its text and the reading options.
-
-    The text is kept because it may be parsed several times, and a pipe can be read only once.
-    """
-    reader_options = tree_file.FLAGS.arguments(args)
-    source = read_source(
-        args.file,
-        reader_options.pop("encoding", None),
-        reader_options.pop("sheet", None),
-        reader_options.get("decimal"),
-    )
-    table = TableOptions(
-        *(reader_options.pop(name, None) for name in ("delimiter", "decimal", "header"))
-    )
-    return source, TreeOptions(table=table, **reader_options)
 
 
 def read_npy(path: str) -> FloatArray:
@@ -76,10 +59,17 @@ def read_numbers(
     require_extra("fast", "Fitting a tree")
     import numpy as np
 
-    options.refuse(
-        source, content, "weight", "default_length", "index", "levels", "separator", "missing"
-    )
-    found = number_table(read_table(source, options.table), options.label, content != "vectors")
+    options.refuse(source, content, "default_length", "index", "levels", "separator", "missing")
+    if content != "vectors" and phylip.is_phylip(source.text):
+        names, rows = phylip.read(source)
+        return _mirrored(np.array(rows)), list(map(to_label, names))
+    table = read_table(source, options.table)
+    if content != "vectors" and (pairs := _pairs(table, options)):
+        return _matrix_of_pairs(pairs)
+    options.refuse(source, content, "weight", "columns")
+    found = number_table(table, options.label, content != "vectors")
+    if found.title:
+        warn(f"{source.name}: {title_warning(source, found.title)}")
     values = np.array(found.values(), dtype=float)
     if content == "vectors":
         return values, found.labels() if found.has_names else None
@@ -94,7 +84,47 @@ def read_numbers(
         )
     if found.headings and found.names:
         values = values[:, found.columns_in_order()]
-    return np.where(np.isnan(values), values.T, values), found.labels()
+    return _mirrored(values), found.labels()
+
+
+def _mirrored(values: FloatArray) -> FloatArray:
+    import numpy as np
+
+    return np.where(np.isnan(values), values.T, values)
+
+
+def _pairs(table: Table, options: TreeOptions) -> Listing | None:
+    """Read a table with a pair of items and a number in each row. Return None if it is not one."""
+    if options.columns is not None:
+        return read_edges(table, options)
+    if options.label is not None or number_table(table).content() in ("distances", "similarities"):
+        return None
+    sheet = sheet_of(table, options)
+    if not (columns := pair_columns(sheet)):
+        return None
+    u, v, number = map(sheet.reference, columns)
+    pairs = read_edges(
+        table, attrs.evolve(options, columns=(u, v), weight=options.weight or number)
+    )
+    unused = [] if options.weight else [column.name for column in sheet.others(*columns)]
+    return pairs._replace(notes=pairs.notes + unused_notes(table.source, unused))
+
+
+def _matrix_of_pairs(pairs: Listing) -> tuple[FloatArray, list[Label]]:
+    import numpy as np
+
+    names = dict.fromkeys(node for edge in pairs.edges for node in edge[:2])
+    place = {name: at for at, name in enumerate(names)}
+    check_size(pairs.source.name, len(place) ** 2, "cells")
+    values = np.full((len(place), len(place)), np.nan)
+    for u, v, number, line in pairs.edges:
+        at = place[u], place[v]
+        if not np.isnan(values[at]) and values[at] != number:
+            raise pairs.source.error(line, f"{shown(u)} and {shown(v)} are listed twice. Keep one.")
+        values[at] = np.nan if number is None else number
+    for note in pairs.notes:
+        warn(note)
+    return _mirrored(values), cast("list[Label]", list(names))
 
 
 def as_distances(values: FloatArray, content: str) -> FloatArray:
@@ -135,10 +165,10 @@ def _read_edges(source: Source, options: TreeOptions) -> Listing:
     """Read the nodes and edges of a GraphML file, a JSON file or an edge list."""
     format = format_of(source, options)
     if format == "graphml":
-        return graphml.listing(source, options)
+        return graphml.read(source, options)
     found = (
         json_tree.listing_or_table(source, options)
         if format == "json"
         else read_table(source, options.table)
     )
-    return edge_list.read(found, options) if isinstance(found, Table) else found
+    return read_edges(found, options) if isinstance(found, Table) else found

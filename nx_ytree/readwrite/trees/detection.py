@@ -24,6 +24,11 @@ _MARKED = re.compile(
     r"|[\s|\u2502]*+(?:[\u251c\u2514\u2523\u2517\u2570]|[|`+\\]--)"
 )
 _LINE = re.compile(r'(?:(?<![^\t,;\n])"(?:[^"]|""){0,1000}+"(?=[\t,;\r\n]|$)|.)++')
+# A line of code, markup or settings, a row of numbers, or a sentence.
+_NOT_A_NAME = re.compile(
+    r"[={}]|<<|\w\(|</?\w+>|;$|^\s*\[.*\]$|^\s*[\w-]+: \S|(?:\s[-+]?[0-9.]+){2}$"
+    r"|(?:\S+ ){4}\S+[.!?]$|(?:\w+,? ){12}|^[\W\d]+\.\d+$"
+)
 _SECTION = re.compile(r"\s*+([0-9.]+)\.[0-9]+\.?\s+\D")
 
 # These are almost never part of a name, so one occurrence shows that a text is a path.
@@ -54,7 +59,7 @@ def is_outline(lines: Sequence[str]) -> bool:
         return not any(" > " in line for line in body)
     indents = [len(line) - len(line.lstrip()) for line in body]
     is_indented = indents[0] == min(indents) < max(indents)
-    return is_indented and not _is_delimited(body) and not _are_edges(body, None)
+    return is_indented and are_names(body) and not (_is_delimited(body) or _are_edges(body, None))
 
 
 def path_separator(lines: Sequence[str]) -> str | None:
@@ -62,14 +67,16 @@ def path_separator(lines: Sequence[str]) -> str | None:
     lines = [line for line in lines if not line.startswith("#")]
     for mark in (*CERTAIN_SEPARATORS, ">", *SLASHES):
         paths = [line for line in lines if len(split_path(line.replace("://", ""), mark)) > 1]
-        are_half_split = 2 * len(paths) >= len(lines)
-        if paths and (mark in CERTAIN_SEPARATORS or are_half_split):
+        if not paths:
+            continue
+        # A line with no separator must be the top of some path, or be among few such lines.
+        tops = {split_path(path, mark)[0] for path in paths}
+        in_paths = len(paths) + sum(line.strip() in tops for line in lines)
+        if 2 * in_paths >= len(lines):
             is_table = _is_delimited(paths) or _are_edges(lines, None if mark in SLASHES else mark)
-            return (
-                None
-                if is_table or (mark not in CERTAIN_SEPARATORS and _are_edges(lines, None))
-                else mark
-            )
+            is_table = is_table or (mark not in CERTAIN_SEPARATORS and _are_edges(lines, None))
+            titles = [split_path(line, mark)[-1] for line in paths]
+            return mark if not is_table and are_names(titles) else None
     return None
 
 
@@ -98,6 +105,10 @@ def separator_of(cells: Iterable[str], is_path_column: bool = False) -> tuple[st
         tops = [path[0] for path in split[mark] if path]
         if len(set(tops)) < len(tops) or len(paths) == len(texts) > 1:
             return mark, False
+    # Full stops are common in names, so they count only if each path's parent is listed too.
+    parents = [text.rpartition(".")[0] for text in texts if "." in text]
+    if parents[1:] and set(parents) <= set(texts) and not all(map(is_number, texts)):
+        return ".", is_path_column
     return None, False
 
 
@@ -105,6 +116,11 @@ def split_path(path: str, separator: str | None) -> list[str]:
     """Split a path into its titles. Blank ones, such as "g__" in a lineage, are left out."""
     titles = map(normalise_text, path.split(separator)) if separator else [path]
     return [title for title in titles if title and not RANK_PREFIX.fullmatch(title)]
+
+
+def are_names(texts: Sequence[str]) -> bool:
+    """Return whether over two thirds of the texts could be the names of nodes."""
+    return 3 * sum(_NOT_A_NAME.search(text[:200]) is not None for text in texts) < len(texts)
 
 
 def _is_delimited(lines: Sequence[str]) -> bool:

@@ -21,12 +21,15 @@ from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import TableOptions
 from nx_ytree.readwrite.trees.formats import (
     FORMATS,
+    TABLE_FORMATS,
     WRITTEN_BY_SUFFIX,
     ReadFormat,
     WriteFormat,
     format_of,
 )
+from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.validation import checked_tree
 
 __all__ = ["read_tree", "write_tree"]
 
@@ -37,11 +40,12 @@ def read_tree(
     path: FileSource,
     *,
     format: ReadFormat | None = None,
-    weight: str | None = None,
+    columns: Iterable[str | int] | None = None,
+    weight: str | int | None = None,
     default_length: float | None = None,
     index: int | None = None,
-    label: str | None = None,
-    levels: str | Iterable[str] | None = None,
+    label: str | int | None = None,
+    levels: str | int | Iterable[str | int] | None = None,
     separator: str | None = None,
     missing: str | Iterable[str] | None = None,
     negative: Literal["error", "zero"] = "error",
@@ -64,16 +68,20 @@ def read_tree(
         By default, the suffix and the content decide. "csv" and "tsv" are tables of any kind, and
         "edges", "parents", "groups" and "levels" name the kind. The others are "paths", "outline",
         "newick" (or NEXUS), "graphml", "json" and "blt", which gives the candidates' parties.
-    weight : str, optional
+    columns : pair of str or int, optional
+        The columns of a table that hold an edge's two ends, or a node and then its parent. Here
+        and below, a column is named by its heading or by its number, counting from 1.
+    weight : str or int, optional
         The column or attribute that holds the lengths, if it has an unusual name.
     default_length : number, optional
         The length of an edge that has none. Without it, either every edge has a length, or none
         does and each counts 1.
     index : int, optional
         Which tree to read from a file of several, counting from 0.
-    label : str, optional
-        The column or node attribute that holds the names of the items.
-    levels : str or list of str, optional
+    label : str or int, optional
+        The column or node attribute that holds the names of the items. With "", a table of
+        categories has no such column, and its narrowest categories are the items.
+    levels : str, int or list of these, optional
         The columns that hold the categories, from the broadest.
     separator : str, optional
         The text between the parts of a path, such as "/". With "", cells are not split.
@@ -102,7 +110,8 @@ def read_tree(
     Warns
     -----
     DataWarning
-        If a column is not used, names repeat, several roots were joined, or every length is 0.
+        If a title or a column is left out, a header is only guessed, names repeat, several roots
+        were joined, or every length is 0.
 
     Raises
     ------
@@ -130,6 +139,7 @@ def read_tree(
     check_choice("format", format, (None, *FORMATS))
     options = TreeOptions(
         format=format,
+        columns=columns,
         weight=weight,
         default_length=default_length,
         index=index,
@@ -140,7 +150,7 @@ def read_tree(
         negative=negative,
         table=TableOptions(delimiter, decimal, header),
     )
-    return parse_tree(read_source(path, encoding, sheet, decimal), options)
+    return parse_tree(read_source(path, encoding, sheet, decimal), options)[0]
 
 
 def write_tree(
@@ -190,13 +200,15 @@ def write_tree(
     write_text(path, tree_lines(G, output_format(path, format, WRITTEN_BY_SUFFIX), weight))
 
 
-def parse_tree(source: Source, options: TreeOptions) -> Graph[Hashable]:
-    """Parse the tree in decoded text. This is `read_tree` once the file has been read."""
-    file_format = FORMATS[format_of(source, options)]
+def parse_tree(source: Source, options: TreeOptions) -> tuple[Graph[Hashable], str]:
+    """Return the tree in decoded text, and how it was read, in words that follow "Read as"."""
+    file_format = FORMATS[name := format_of(source, options)]
+    if name not in TABLE_FORMATS:
+        options.refuse(source, "no table", "columns")
     if options.index and not file_format.holds_several:
         options.refuse(source, "one tree", "index")
     with suppress(MemoryError):  # Raise below, once the partly built tree has been freed.
-        return file_format.read(source, options)
+        return _tree_and_description(file_format.read(source, options), name, options)
     raise TooLargeError(
         f"{source.name}: its tree does not fit in the memory that is free. Keep only the part "
         "that holds the ranked items, and only the columns or attributes that it needs."
@@ -214,3 +226,9 @@ def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> I
     lines = FORMATS[format].lines
     assert lines is not None
     return lines(graph, label_texts(graph))
+
+
+def _tree_and_description(
+    listing: Listing, format: str, options: TreeOptions
+) -> tuple[Graph[Hashable], str]:
+    return checked_tree(listing, options), listing.how or f"the format {format!r}"

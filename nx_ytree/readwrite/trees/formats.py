@@ -10,13 +10,18 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from nx_ytree.algorithms.builders.groups import tree_from_groups
+from nx_ytree.algorithms.builders.hierarchy import Hierarchy
+from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.rankings.blt import is_blt, parties
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.trees.detection import first_lines, is_outline, path_separator
+from nx_ytree.readwrite.trees.foreign import refuse_foreign_format
+from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing
 from nx_ytree.readwrite.trees.newick_text import is_newick
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.phylip import is_phylip
+from nx_ytree.readwrite.trees.validation import other_content_error
 
 WriteFormat: TypeAlias = Literal["csv", "tsv", "newick", "graphml", "json"]
 ReadFormat: TypeAlias = (
@@ -27,7 +32,7 @@ ReadFormat: TypeAlias = (
 class Format(NamedTuple):
     """A file format. `lines` writes a graph, given the text of each node."""
 
-    read: Callable[[Source, TreeOptions], nx.Graph[Hashable]]
+    read: Callable[[Source, TreeOptions], Listing]
     lines: Callable[[nx.Graph[Hashable], Mapping[Hashable, str]], Iterable[str]] | None = None
     suffixes: tuple[str, ...] = ()
     holds_several: bool = False  # Whether one file can hold several trees.
@@ -42,15 +47,16 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
     return call
 
 
-def _read_parties(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+def _read_parties(source: Source, options: TreeOptions) -> Listing:
     """Return the tree that groups the candidates of a BLT file by party."""
     options.refuse(source, "ballots", "weight", "label", "levels")
-    length = 1 if options.default_length is None else options.default_length
-    groups: dict[Hashable, str] = dict(parties(source).items())
-    return tree_from_groups(groups, lengths=[length, length])
+    hierarchy = Hierarchy()
+    for candidate, party in parties(source).items():
+        hierarchy.add_item(candidate, [to_label(party)], source.name, None)
+    return hierarchy_listing(source, hierarchy, whole_paths=True)
 
 
-_read_table, _edge_lines = _lazy("table", "read"), _lazy("edge_list", "lines")
+_read_table, _edge_lines = _lazy("table.choice", "read"), _lazy("edge_list", "lines")
 
 FORMATS = {
     "csv": Format(_read_table, partial(_edge_lines, delimiter=","), (".csv",)),
@@ -75,6 +81,7 @@ FORMATS = {
     ),
     "blt": Format(_read_parties, suffixes=(".blt",)),
 }
+TABLE_FORMATS = {"json", *(name for name, kind in FORMATS.items() if kind.read is _read_table)}
 _BY_SUFFIX = {suffix: name for name, kind in FORMATS.items() for suffix in kind.suffixes}
 WRITTEN_BY_SUFFIX = {suffix: name for suffix, name in _BY_SUFFIX.items() if FORMATS[name].lines}
 
@@ -83,13 +90,18 @@ def format_of(source: Source, options: TreeOptions) -> str:
     """Return the format that the user named, or else the one that the suffix or content shows."""
     text = source.text
     by_suffix = _BY_SUFFIX.get(suffix_of(source.name)) if source.sheet is None else "csv"
+    if options.format is None and by_suffix in (None, "csv", "tsv"):
+        refuse_foreign_format(source)
     named = options.format or by_suffix or _structured_format(text)
     if named is not None and named not in ("csv", "tsv"):
         return named
     # Ballots, outlines and lists of paths are also saved with the suffixes of tables.
     if is_blt(text):
         return "blt"
-    if source.sheet is not None or options.table.delimiter or options.weight or options.levels:
+    if options.format is None and is_phylip(text):
+        raise other_content_error(source, None, "distances")
+    has_columns = options.table.delimiter or options.weight or options.levels or options.columns
+    if source.sheet is not None or has_columns:
         return "csv"
     lines = first_lines(text)
     if is_outline(lines):

@@ -22,17 +22,12 @@ from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.trees.lengths import attributed_edges
 from nx_ytree.readwrite.trees.listing import Listing, Nodes, chosen_tree, relabelled
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.validation import checked_tree
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 _CHUNK_CHARACTERS = 2**18  # How much text the XML parser is given at a time.
 
 
-def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
-    return checked_tree(listing(source, options), options)
-
-
-def listing(source: Source, options: TreeOptions) -> Listing:
+def read(source: Source, options: TreeOptions) -> Listing:
     """Return the nodes and edges of the chosen graph, without checking that it is a tree."""
     options.refuse(source, "GraphML", "levels")
     check_nodes(source.name, max(source.text.count("<node"), source.text.count("<edge")))

@@ -2,34 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import attrs
-import networkx as nx
 
 from nx_ytree.readwrite.text.decoding import load_json
 from nx_ytree.readwrite.text.labels import name_text
 from nx_ytree.readwrite.text.source import Source, check_nodes, check_size
-from nx_ytree.readwrite.text.tables import Row, Table
+from nx_ytree.readwrite.text.tables import Row, Table, heading_key
 from nx_ytree.readwrite.trees import nested, node_link
 from nx_ytree.readwrite.trees.detection import separator_of
 from nx_ytree.readwrite.trees.listing import Listing, relabelled
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.table import tree_of_table
-from nx_ytree.readwrite.trees.validation import checked_tree
+from nx_ytree.readwrite.trees.table.choice import read_rows
 
 # With fewer of the usual keys than this, the text probably uses others, so commas are counted too.
 _MIN_USUAL_KEYS = 10
 _COMMAS_PER_NODE = 3
+_CHILD_IDS = ("childids", "childrenids")
 
 
-def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+def read(source: Source, options: TreeOptions) -> Listing:
     check_nodes(source.name, _estimate_nodes(source.text))
     found = listing_or_table(source, options)
     if isinstance(found, Table):
-        return tree_of_table(found, options)
-    options.refuse(source, "JSON that is not a table", "levels")
-    return checked_tree(found, options)
+        return read_rows(found, options)
+    options.refuse(source, "JSON that is not a table", "levels", "columns")
+    return found
 
 
 def listing_or_table(source: Source, options: TreeOptions) -> Listing | Table:
@@ -96,6 +95,7 @@ def _header_and_rows(
     if not isinstance(data, list) or not data:
         return None
     if _is_list_of(data, dict):
+        data = _with_parents(data)
         header = list({key: None for entry in data for key in entry})
         if any(nested.has_children(entry) for entry in data) or len(header) < 2:
             return None
@@ -107,6 +107,29 @@ def _header_and_rows(
     if _is_list_of(data, str) and (options.separator or separator_of(data, True)[0]):
         return ["path"], [[entry] for entry in data]
     return None
+
+
+def _with_parents(records: list[dict[str, object]]) -> list[dict[str, object]]:
+    """If the records list the ids of their children, give each child's record a "parent" instead.
+
+    A record with several parents is repeated, which the reader of tables reports.
+    """
+    key = next((key for key in records[0] if heading_key(key) in _CHILD_IDS), None)
+    if key is None or not all("id" in record for record in records):
+        return records
+    parents: dict[str, list[object]] = {str(record["id"]): [] for record in records}
+    unlisted: list[dict[str, object]] = []
+    for record in records:
+        children = record.get(key) or []
+        for child in children if isinstance(children, list) else [children]:
+            if str(child) not in parents:
+                unlisted.append({"id": child})
+            parents.setdefault(str(child), []).append(record["id"])
+    return [
+        {name: value for name, value in record.items() if name != key} | {"parent": parent}
+        for record in records + unlisted
+        for parent in parents[str(record["id"])] or [None]
+    ]
 
 
 def _is_list_of(value: object, entry_type: type) -> bool:

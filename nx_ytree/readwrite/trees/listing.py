@@ -34,6 +34,7 @@ class Listing(NamedTuple):
     nodes: Nodes
     root: Hashable = None
     notes: tuple[str, ...] = ()  # Warnings to issue if the edges do form a tree.
+    how: str | None = None  # For a table, how it was read, in plain words.
 
 
 def hierarchy_listing(
@@ -76,7 +77,7 @@ def relabelled(listing: Listing, label: str) -> Listing:
     Each node keeps its old name in the attribute "id". Where values repeat, the old name is added
     in brackets.
     """
-    source, edges, nodes, root, notes = listing
+    source, edges, nodes, root, notes, _ = listing
     keys = {key: None for attributes in nodes.values() for key in attributes}
     in_any_case = (key for key in keys if key.casefold() == label.casefold())
     key = label if label in keys else next(in_any_case, None)

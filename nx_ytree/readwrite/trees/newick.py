@@ -29,7 +29,6 @@ from nx_ytree.readwrite.trees.newick_text import (
     unwrapped,
 )
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.validation import checked_tree
 
 # A label that can be written without quotes. Other programs read a bare "_" as a space.
 _UNQUOTED_LABEL = re.compile(r"[A-Za-z][A-Za-z0-9.-]*")
@@ -47,7 +46,7 @@ class _Clade:
     length: float | None = None
 
 
-def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+def read(source: Source, options: TreeOptions) -> Listing:
     options.refuse(source, "Newick", "weight", "label", "levels")
     tree = chosen_tree(source, find_trees(source), options.index)
     check_nodes(source.name, count_nodes(source, tree.segments))
@@ -59,7 +58,7 @@ def read(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
     ]
     nodes: Nodes = dict(zip(names, map(_attributes, clades, names), strict=True))
     del clades
-    return checked_tree(Listing(source, edges, nodes, names[0]), options)
+    return Listing(source, edges, nodes, names[0])
 
 
 def lines(G: nx.Graph[Hashable], texts: Mapping[Hashable, str]) -> Iterator[str]:

@@ -8,11 +8,10 @@ taxonomy or the output of `find` does.
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import attrs
-import networkx as nx
 
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
@@ -20,14 +19,12 @@ from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_nodes
-from nx_ytree.readwrite.text.tables import Row
-from nx_ytree.readwrite.trees import level_table, table
+from nx_ytree.readwrite.text.tables import Row, Table, TableOptions, title_warning
 from nx_ytree.readwrite.trees.detection import first_lines, path_separator, separator_of, split_path
-from nx_ytree.readwrite.trees.level_columns import Columns
-from nx_ytree.readwrite.trees.listing import hierarchy_listing
+from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.validation import checked_tree
-from nx_ytree.readwrite.trees.vocabulary import is_header
+from nx_ytree.readwrite.trees.table import choice
+from nx_ytree.readwrite.trees.vocabulary import is_heading
 
 # What comes before an entry's title: a Markdown heading mark, the branches that the `tree` command
 # draws, or an indent with an optional bullet, section number or list number.
@@ -64,7 +61,7 @@ class _Entry(NamedTuple):
     is_marked: bool  # Whether it is a heading, or has a bullet, a number or a drawn branch.
 
 
-def read_outline(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+def read_outline(source: Source, options: TreeOptions) -> Listing:
     """Read an outline, in which an entry's parent is the last entry with a smaller depth."""
     options.refuse(source, "an outline", "weight", "label", "levels")
     check_nodes(source.name, source.text.count("\n"))
@@ -90,39 +87,48 @@ def read_outline(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
             Option("format", "outline"),
             ".",
         )
-    return checked_tree(hierarchy_listing(source, hierarchy, notes=notes), options)
+    return hierarchy_listing(source, hierarchy, notes=notes)
 
 
-def read_paths(source: Source, options: TreeOptions) -> nx.Graph[Hashable]:
+def read_paths(source: Source, options: TreeOptions) -> Listing:
     """Read one path from each line, by treating the lines as a table with a column of paths."""
     check_nodes(source.name, source.text.count("\n"))
     separator = options.separator or path_separator(first_lines(source.text))
     implies_table = source.sheet or options.table.delimiter or options.label or options.levels
     if separator is None and implies_table:
-        return table.read(source, options)
+        return choice.read(source, options)
     options.refuse(source, "a list of paths", "levels")
     rows = [
         Row(line, [_unquoted(text)])
         for line, text in enumerate(map(normalise_text, source.text.split("\n")), 1)
-        if text and not text.startswith("#")
+        if _unquoted(text) and not text.startswith("#")
     ]
     separator = separator or separator_of((row.cells[0] for row in rows), True)[0]
+    title = []
+    if rows[1:] and rows[1].line > rows[0].line + 1 and _is_apart(rows, separator):
+        title, rows = rows[:1], rows[1:]
     has_header = options.table.header
-    if has_header or (has_header is None and _starts_with_header(rows, separator)):
-        rows = rows[1:]
+    if has_header is None:
+        has_header = bool(rows[1:]) and is_heading(rows[0].cells[0]) and _is_apart(rows, separator)
+    rows = rows[has_header:]
     if not rows:
         raise source.error(None, "it lists no items.")
     with_ids = [_WITH_ID.fullmatch(row.cells[0]) for row in rows]
-    has_distinct_ids = len({match[1] for match in with_ids if match}) == len(rows)
-    if has_distinct_ids:
+    if len({match[1] for match in with_ids if match}) == len(rows):
         rows = [Row(row.line, list(m.groups())) for row, m in zip(rows, with_ids, strict=True) if m]
-        columns = Columns(None, rows, 0, [1])
     else:
         options.refuse(source, "a list of paths", "label")
-        columns = Columns(None, rows, None, [0])
-    if options.separator is None:
-        options = attrs.evolve(options, separator=separator or "")
-    return checked_tree(level_table.read_columns(source, columns, options), options)
+    options = attrs.evolve(
+        options,
+        levels=str(len(rows[0].cells)),
+        separator=separator or "" if options.separator is None else options.separator,
+        label=options.label and "1",
+    )
+    table = Table(source, rows, "\n", TableOptions(header=False))
+    listing = choice.read_rows(table, options)
+    notes = [f"{source.name}: {title_warning(source, title)}"] if title else []
+    how = f"a path on each line, split at {shown(options.separator)}"
+    return listing._replace(notes=(*notes, *listing.notes), how=how)
 
 
 def _is_misaligned(depth: _Depth, sibling: _Depth, parent: _Depth | None) -> bool:
@@ -203,13 +209,11 @@ def _without_prose(source: Source, entries: list[_Entry]) -> tuple[list[_Entry],
     ]
 
 
-def _starts_with_header(rows: list[Row], separator: str | None) -> bool:
-    """Return whether the first line is a heading such as "path", and not the start of a path."""
-    if len(rows) < 2:
-        return False
+def _is_apart(rows: list[Row], separator: str | None) -> bool:
+    """Return whether the first line is neither a path nor the top of one."""
     first = rows[0].cells[0]
     is_top = any(split_path(row.cells[0], separator)[:1] == [first] for row in rows[1:])
-    return is_header(rows[0]) and len(split_path(first, separator)) == 1 and not is_top
+    return len(split_path(first, separator)) == 1 and not is_top
 
 
 def _unquoted(text: str) -> str:

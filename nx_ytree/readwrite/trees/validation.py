@@ -50,11 +50,7 @@ class OtherContentError(FormatError):
 
 def checked_tree(listing: Listing, options: TreeOptions) -> nx.Graph[Hashable]:
     """Build the graph, check that it is a tree, and only then issue the reader's warnings."""
-    source, edges, G = listing.source, listing.edges, checked_graph(listing, options)
-    if G.number_of_edges() != len(G) - 1 or not nx.is_connected(G):
-        raise _not_a_tree_error(source, edges, G)
-    if listing.root is not None:
-        G.graph["root"] = listing.root
+    source, edges, G = listing.source, listing.edges, tree_graph(listing, options)
     for note in listing.notes:
         warn(note)
     if negative := [edge.length for edge in edges if edge.length and edge.length < 0]:
@@ -70,7 +66,17 @@ def checked_tree(listing: Listing, options: TreeOptions) -> nx.Graph[Hashable]:
     return G
 
 
-def checked_graph(listing: Listing, options: TreeOptions) -> nx.Graph[Hashable]:
+def tree_graph(listing: Listing, options: TreeOptions) -> nx.Graph[Hashable]:
+    """Build the graph and check that it is a tree, with no warnings."""
+    G = _checked_graph(listing, options)
+    if G.number_of_edges() != len(G) - 1 or not nx.is_connected(G):
+        raise _not_a_tree_error(listing.source, listing.edges, G)
+    if listing.root is not None:
+        G.graph["root"] = listing.root
+    return G
+
+
+def _checked_graph(listing: Listing, options: TreeOptions) -> nx.Graph[Hashable]:
     """Build a weighted graph from the listed edges, and validate their lengths.
 
     Without `default_length`, either all edges have a length, or none has and each gets length 1.

@@ -1,17 +1,24 @@
-"""What the headings and keys in a file of a tree mean. All are as `heading` folds them."""
+"""What the headings, keys and placeholders in a file of a tree mean.
+
+Headings are compared after `heading_key` has folded them.
+"""
 
 import re
 from typing import NamedTuple
 
 from nx_ytree.readwrite.rankings.vocabulary import ITEM_NAMES
-from nx_ytree.readwrite.text.tables import Row, heading_key
+from nx_ytree.readwrite.text.source import SPREADSHEET_ERROR
+from nx_ytree.readwrite.text.tables import Row, heading_key, is_missing_word
 
 LENGTH_NAMES = frozenset(
     {"weight", "weights", "length", "distance", "dist", "cost", "branchlength", "edgelength"}
     | {"edgeweight", "len", "w"}
 )
 TITLE_NAMES = ("name", "label", "title", "text")
-NO_VALUE = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "\\n", "none", "nil", "-", "--"})
+NULL_MARKS = ("\\N",)  # How database dumps write a null.
+ROOT_IDS = ("0", "-1", "#")  # What databases write for the parent of a root.
+_NO_GROUP = ("\\n", "unknown", "unassigned", "unclassified", "uncategorized", "uncategorised")
+_CATCH_ALL = ("other", "others", "misc", "miscellaneous", "general")
 
 PARENT_ENDS = (("parent", "child"), ("parent", "node"))
 _ENDS = (
@@ -40,7 +47,12 @@ _ID = re.compile(r".*(id|code|key|sku|uuid|accession|number|no)|")
 _PATH = re.compile(r".*(path|lineage|taxonomy|breadcrumbs?|hierarchy|classification|tree)|taxon")
 _REMARK = re.compile(
     r".*(description|desc|notes?|comments?|remarks?|url|count|total|price|value|size|amount|sales"
-    r"|votes|confidence|score|depth|order|level|quantity)"
+    r"|votes|confidence|score|depth|order|level|quantity|sequence|seq)"
+)
+# Besides the headings that give a column a role, one that ends in such a word shows a header.
+_LAST_WORD = re.compile(
+    r"(?:^|[\W_]|(?<=[a-z])(?=[A-Z]))(?i:id|code|key|sku|name|label|title|node|path|lineage|taxon"
+    r"|taxonomy|breadcrumbs?|hierarchy|classification|kind|type|sort|description|size|value)$"
 )
 
 _RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "tribe", "genus", "species")
@@ -67,7 +79,6 @@ class Level(NamedTuple):
     step: int  # -1 for "main category", 1 for "subcategory".
     number: int
     is_code: bool
-    is_plain_group: bool  # Whether `tree_from_groups` would call it so: group, subgroup, ...
 
     @property
     def family(self) -> str:
@@ -75,20 +86,21 @@ class Level(NamedTuple):
         return "rank" if _STEMS[self.breadth] in _RANKS else _STEMS[self.breadth]
 
 
+def level_of(cell: str) -> Level | None:
+    """Return the level of a hierarchy that a heading names, or None."""
+    match = _LEVEL.fullmatch(heading_key(cell))
+    if not match:
+        return None
+    number, stem = match["number"] or match["late"], match["stem"]
+    if stem in _STEMS[:4] and not (number or match["above"] or match["below"]):
+        return None  # A bare "level" holds a depth.
+    step = len(re.findall(_BELOW, match["below"])) - bool(match["above"])
+    return Level(_STEMS.index(stem), step, int(number or 0), match["kind"] in ("id", "code"))
+
+
 def level_columns(header: Row) -> dict[int, Level]:
-    """The columns whose headings name a level of a hierarchy."""
-    found = {}
-    for column, name in enumerate(map(heading_key, header.cells)):
-        if match := _LEVEL.fullmatch(name):
-            number, stem = match["number"] or match["late"], match["stem"]
-            if number or match["above"] or match["below"] or stem not in _STEMS[:4]:
-                found[column] = Level(
-                    _STEMS.index(stem),
-                    len(re.findall(_BELOW, match["below"])) - bool(match["above"]),
-                    int(number or 0),
-                    match["kind"] in ("id", "code"),
-                    bool(re.fullmatch("(sub)*(group|category)[0-9]*", name)),
-                )
+    """Return the columns whose headings name a level of a hierarchy."""
+    found = {at: level for at, cell in enumerate(header.cells) if (level := level_of(cell))}
     if sum(level.family == "rank" for level in found.values()) < 2:  # As in "sort order".
         return {at: level for at, level in found.items() if _STEMS[level.breadth] != "order"}
     return found
@@ -132,7 +144,61 @@ def is_title(cell: str) -> bool:
     return heading_key(cell) in TITLE_NAMES or heading_key(cell).endswith("name")
 
 
+def names_items(cell: str) -> bool:
+    return is_item(cell) or is_title(cell)
+
+
+def is_length(cell: str) -> bool:
+    return heading_key(cell) in LENGTH_NAMES
+
+
+def is_group(cell: str) -> bool:
+    """Whether `tree_from_groups` would call a level so: group, subgroup and so on."""
+    return re.fullmatch("(sub)*(group|category)[0-9]*", heading_key(cell)) is not None
+
+
+def is_plain_id(cell: str) -> bool:
+    """Whether a heading says "id" without saying of what."""
+    return heading_key(cell) in ("", "id", "code", "key", "uuid", "no", "number", "nodeid")
+
+
+def is_taxonomic(cell: str) -> bool:
+    return heading_key(cell) in (*_RANKS, "lineage", "taxon")
+
+
+def is_no_group(title: str) -> bool:
+    """Whether a category's title, such as NA or "unknown", may mean that there is none."""
+    is_error = re.fullmatch(SPREADSHEET_ERROR, title) is not None
+    return is_error or is_missing_word(title) or title.casefold() in _NO_GROUP
+
+
+def is_catch_all(title: str) -> bool:
+    return is_no_group(title) or title.casefold() in _CATCH_ALL
+
+
+def has_role(cell: str) -> bool:
+    """Whether a heading says what its column does in a tree."""
+    if is_path(cell) and _LAST_WORD.search(cell):
+        return True
+    return len(cell) > 1 and any(test(cell) for test in (is_item, is_parent, is_length, level_of))
+
+
+def is_heading(cell: str) -> bool:
+    """Whether a cell is more likely a heading than a name."""
+    return has_role(cell) or _LAST_WORD.search(cell) is not None
+
+
+def count_headings(row: Row) -> int:
+    ends = end_columns(row) or ()
+    return sum(at in ends or is_heading(cell) for at, cell in enumerate(row.cells))
+
+
 def is_header(row: Row) -> bool:
-    """Whether a row has headings that tell a kind of table."""
-    is_named = any(is_parent(cell) or is_path(cell) for cell in row.cells)
-    return bool(is_named or end_columns(row) or level_columns(row))
+    """Whether half of a row's cells, or two of them, are known headings."""
+    return count_headings(row) >= min(2, len(row.cells) / 2)
+
+
+def is_certain_header(row: Row) -> bool:
+    """Whether a row is a header even if nodes have the same names as its cells."""
+    is_telling = any(is_item(c) or is_length(c) or heading_key(c) == "id" for c in row.cells)
+    return count_headings(row) > 1 and bool(is_telling or end_columns(row, PARENT_ENDS))

@@ -1,4 +1,4 @@
-"""Tables of numbers: distances, similarities or features, from which a tree can be built."""
+"""Tables of numbers from which a tree can be built: distances, similarities or features."""
 
 from __future__ import annotations
 
@@ -9,14 +9,17 @@ from typing import NamedTuple
 from nx_ytree._messages import did_you_mean, shown
 from nx_ytree.model.names import Label, to_label
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
-from nx_ytree.readwrite.text.tables import Row, Table
-from nx_ytree.readwrite.trees.vocabulary import NO_VALUE, is_id, is_item, is_title
+from nx_ytree.readwrite.text.tables import Row, Table, find_title, is_missing_word
+from nx_ytree.readwrite.trees import vocabulary as words
+from nx_ytree.readwrite.trees.table.sheet import Column, Sheet
 
 _SAMPLE = 30
+_MIN_NUMBERS_PER_SLIP = 8  # With more text than this allows, it is not a table of numbers.
 
 
 class NumberTable(NamedTuple):
     table: Table
+    title: list[Row]
     headings: list[str] | None  # Of the columns of numbers.
     rows: list[Row]
     has_names: bool  # Whether the first cell of a row is its name.
@@ -37,7 +40,8 @@ class NumberTable(NamedTuple):
     def content(self) -> str | None:
         """What the numbers are: "distances", "similarities" or "vectors". None if they are not."""
         cells = [cell for row in self.rows[:_SAMPLE] for cell in row.cells[self.has_names :]]
-        if len(self.rows) < 2 or not any(cells) or not all(map(_is_number_or_blank, cells)):
+        slips = sum(not _is_number_or_blank(cell) for cell in cells)  # `values` will name these.
+        if len(self.rows) < 2 or not any(cells) or _MIN_NUMBERS_PER_SLIP * slips > len(cells):
             return None
         if not self.is_named_square and len(self.rows) - self.width not in (0, 1):
             return "vectors"
@@ -88,7 +92,7 @@ class NumberTable(NamedTuple):
                 pass
         numbers = []
         for cell in cells:
-            number = math.nan if _is_blank(cell) else parse_number(cell, decimal)
+            number = math.nan if is_missing_word(cell) else parse_number(cell, decimal)
             if number is None or abs(number) > 1e308:
                 raise self.table.source.error(
                     row.line,
@@ -100,17 +104,17 @@ class NumberTable(NamedTuple):
 
 def number_table(table: Table, label: str | None = None, is_square: bool = False) -> NumberTable:
     """The table taken as one of numbers, with or without names along its top and its side."""
-    rows = _without_preamble(table.rows)
+    title, rows = _split_preamble(table.rows)
     if label is not None:
         at = table.named(rows[0], label, "label")[0]
         header, *rest = (
             Row(row.line, [row.get(at), *row.cells[:at], *row.cells[at + 1 :]]) for row in rows
         )
-        return NumberTable(table, header.cells[1:], rest, True)
+        return NumberTable(table, title, header.cells[1:], rest, True)
     first, rest = rows[0], rows[1:]
     side = [row.cells[0] for row in rest]
     corner = first.cells[0]
-    heads_names = is_id(corner) or is_item(corner) or is_title(corner)
+    heads_names = words.is_id(corner) or words.names_items(corner)
     has_header = table.options.header
     if has_header is None and rest:
         top = first.cells[1:]
@@ -126,40 +130,55 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
         )
     if not has_header or not rest:
         return NumberTable(
-            table, None, rows, not all(_is_number_or_blank(r.cells[0]) for r in rows)
+            table, title, None, rows, not all(_is_number_or_blank(r.cells[0]) for r in rows)
         )
     is_short = max(len(row.cells) for row in rest) > len(first.cells)  # As R writes a header.
     has_names = is_short or heads_names or not all(map(_is_number_or_blank, side))
-    return NumberTable(table, first.cells[has_names and not is_short :], rest, has_names)
+    return NumberTable(table, title, first.cells[has_names and not is_short :], rest, has_names)
 
 
-def _without_preamble(rows: Sequence[Row]) -> list[Row]:
-    """Without a title, or the line of sizes that PHYLIP and word2vec write."""
+def pair_columns(sheet: Sheet) -> Sequence[Column]:
+    """Return two columns of names and one of numbers, if they list most pairs of the names."""
+    columns = [column for column in sheet.columns if not (sheet.header and column.is_row_number)]
+    numbers = sheet.headed(words.is_length) or sheet.headed(words.is_similarity) or columns[2:]
+    if len(columns) < 3 or not numbers[0].is_numeric or numbers[0] in columns[:2]:
+        return ()
+    u, v = columns[:2]
+    size = len(u.values | v.values)
+    pairs = {frozenset(pair) for pair in zip(u.cells, v.cells, strict=True) if pair[0] != pair[1]}
+    is_dense = len(pairs) >= max(size, size * (size - 1) / 4) and not u.blanks + v.blanks
+    return (u, v, numbers[0]) if is_dense else ()
+
+
+def pair_content(sheet: Sheet) -> str | None:
+    """Return what a list of pairs holds, as its pairs of an item with itself show, or None."""
+    if len(sheet.columns) < 3 or not any(row.get(0) == row.get(1) for row in sheet.rows):
+        return None
+    rows = zip(*(column.cells for column in pair_columns(sheet)), strict=True)
+    diagonal = [_rough(number) for u, v, number in rows if u == v]
+    return None if len(diagonal) < 2 else "similarities" if any(diagonal) else "distances"
+
+
+def _split_preamble(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Return the title and the table, without the line of sizes that word2vec writes."""
     width = max(len(row.cells) for row in rows)
-    for at, row in enumerate(rows[:-1]):
-        sizes = [str(len(rows) - at - 1), str(width - 1)]
-        if row.cells == sizes[:1] or (row.cells == sizes and width > 2):
-            return list(rows[at + 1 :])
-        is_narrow = len(row.cells) < max(width - 1, 2) or not _is_data(rows[at + 1])
-        if _is_data(row) and (len(row.cells) > 1 or len(rows[at + 1].cells) == 2 < width):
-            break
-        if not is_narrow or at == _SAMPLE:
-            break
-    else:
-        return list(rows)
-    return list(rows[at:])
+    sizes = [str(len(rows) - 1), str(width - 1)]
+    if rows[1:] and (rows[0].cells == sizes[:1] or (rows[0].cells == sizes and width > 2)):
+        return [], rows[1:]
+    if all(len(row.cells) == at for at, row in enumerate(rows, 1)) and _is_data(rows[-1]):
+        return [], rows  # A lower triangle starts with a name alone.
+    title = find_title(rows, lambda row: not _is_data(row))
+    if title and len(title[-1].cells) == width - 1 > 1 and _is_data(rows[len(title)]):
+        title = title[:-1]  # R writes no heading above the names.
+    return title, rows[len(title) :]
 
 
 def _is_data(row: Row) -> bool:
     return all(map(_is_number_or_blank, row.cells[1:]))
 
 
-def _is_blank(cell: str) -> bool:
-    return not cell or cell.casefold() in NO_VALUE
-
-
 def _is_number_or_blank(cell: str) -> bool:
-    return _is_blank(cell) or is_number(cell)
+    return is_missing_word(cell) or is_number(cell)
 
 
 def _rough(cell: str) -> float | None:

@@ -1,0 +1,270 @@
+"""Plans for tables of trees: made-up tables of each kind, and the two invariants."""
+
+import io
+import warnings
+from itertools import combinations
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import nx_ytree as nxy
+from nx_ytree._remedies import Option, message_of
+from nx_ytree.exceptions import FormatError, OptionError
+
+
+def read(text, **options):
+    """The tree, and the text of the warnings."""
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        G = nxy.read_tree(io.StringIO(text), **options)
+    return G, " ".join(str(note.message) for note in notes)
+
+
+def links(G):
+    return {frozenset(map(str, edge)) for edge in (G.edges if isinstance(G, nx.Graph) else G)}
+
+
+def pairs(text):
+    return links(pair.split("-") for pair in text.split())
+
+
+def choices(error):
+    """The sets of options that an error offers. Those of one set are joined by "and"."""
+    found, previous = [], None
+    for part in message_of(error).parts:
+        if isinstance(part, Option) and part.value is not ...:
+            if previous != " and " or not found:
+                found.append({})
+            found[-1][part.name] = part.value
+        previous = part
+    return found
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "edges", "note"),
+    [
+        # A name that contains a heading's word does not make its row a header.
+        (
+            "id,value\nzoo,\nzoo.owl,3\nzoo.FrogTree,4\nzoo.yak,5\n",
+            {"separator": "."},
+            "zoo-owl zoo-FrogTree zoo-yak",
+            "'value' is not used",
+        ),
+        ("id,size\nSea > Squid,3\nSea > Cod,5\n", {}, "Sea-Squid Sea-Cod", "'size' is not used"),
+        ("path,bytes\nsrc/a,10\nsrc/b,20\n", {}, "src-a src-b", "'bytes' is not used"),
+        ("Sea,Fish,Cod,1.5\nSea,Fish,Eel,2\n", {}, "Sea-Fish Fish-Cod Fish-Eel", "'column 4'"),
+        # Items are not lost when every category happens to have one.
+        ("OTU ID\tTaxon\no1\td__A; p__B\no2\td__A\n", {}, "d__A-p__B p__B-o1 d__A-o2", ""),
+        ("Cod,Sea > Fish\nKelp,Sea\n", {}, "Sea-Fish Fish-Cod Sea-Kelp", ""),
+        (
+            "otu_id,Family,Genus,sequence\no1,F,G,ACG\no2,F,H,ACT\n",
+            {},
+            "F-G F-H G-o1 H-o2",
+            "'sequence' is not used",
+        ),
+        (
+            "Links,,,Levels,,Flags\nID,Parent,Name,Tier 1,Tier 2\n1,,Sea,Sea\n2,1,Cod,Sea,Cod,x\n",
+            {},
+            "Sea-Cod",
+            "'column 6' are not used",
+        ),
+        (
+            "Sea;A1\nCod;A1.1\nEel;A1.2\nFry;A1.2.1\n",
+            {"separator": "."},
+            "Sea-Cod Sea-Eel Eel-Fry",
+            "",
+        ),
+        (
+            '[{"id": 1, "name": "Sea", "child_ids": [2]}, {"id": 2, "name": "Cod"}]',
+            {},
+            "Sea-Cod",
+            "",
+        ),
+        # The first row is data if its group occurs again.
+        ("a,x\nb,x\nc,y\n", {"format": "groups"}, "a-x b-x c-y root-x root-y", ""),
+        ("a,z\nb,x\nc,x\n", {}, "b-x c-x", "'a', 'z' were taken as headings"),
+    ],
+)
+def test_kinds_of_table(text, options, edges, note):
+    G, notes = read(text, **options)
+    assert links(G) == pairs(edges)
+    assert note in notes if note else not notes
+
+
+def test_a_long_staircase_has_no_title():
+    G, notes = read("Top,\n" + "".join(f",leaf {n}\n" for n in range(50)))
+    assert (G.degree["Top"], notes) == (50, "")
+
+
+@pytest.mark.parametrize("header", ["item,group", "drink,category", "employee,manager", "from,to"])
+def test_a_header_alone_is_not_an_edge(header):
+    with pytest.raises(FormatError, match="a header but no rows"):
+        read(header + "\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("uid,Family,Genus,dna\no1,F,G,AC\no2,F,G,AT\n", ["F-G G-o1 G-o2", "F-G G-AC G-AT"]),
+        ("sample id,path\ns1,A\ns2,A > B\n", ["A-B A-s1 B-s2", "A-B"]),
+        ("id,value\na,\na.b,1\na.c,2\n", ["a-b a-c"]),
+        # The order of the levels must survive the answer to a later doubt.
+        ("thing,sort,kind\na,p,x\nb,P,x\nc,p,x\nd,P,x\n", ["x-x/p x-x/P a-x/p c-x/p b-x/P d-x/P"]),
+    ],
+)
+def test_doubts_offer_the_right_reading(text, readings):
+    with pytest.raises(FormatError) as caught:
+        read(text)
+    found = [links(read(text, **chosen)[0]) for chosen in choices(caught.value)]
+    assert found[: len(readings)] == list(map(pairs, readings))
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "edges"),
+    [
+        ("7,a,x,b,2\n8,b,x,c,3\n", {"columns": "BD", "weight": "E"}, "a-b b-c"),
+        ("x,,Top,1\nx,1,Low,2\nx,2,End,3\n", {"columns": "DB", "label": "C"}, "Top-Low Low-End"),
+        ("1,p,a,x\n2,q,b,x\n", {"levels": "DB", "label": "C"}, "x-p x-q p-a q-b"),
+    ],
+)
+def test_any_table_is_read_by_naming_its_columns(rows, options, edges):
+    header = ",".join("ABCDE"[: rows.split()[0].count(",") + 1]) + "\n"
+    for text, name in (header + rows, str), (rows, " ABCDE".index), (header + rows, " ABCDE".index):
+        chosen = {k: list(map(name, v)) if v[1:] else name(v) for k, v in options.items()}
+        G, notes = read(text, header=text != rows, **chosen)
+        assert (links(G), notes) == (pairs(edges), "")
+
+
+def test_bad_columns():
+    with pytest.raises(FormatError, match="columns= names '3', but the columns are numbered"):
+        read("a,b\nb,c\n", columns=[1, 3])
+    with pytest.raises(OptionError, match="two different columns"):
+        read("a,b\nb,c\n", columns=[1])
+    with pytest.raises(OptionError, match="columns= does not apply"):
+        read("(a,b);", columns=[1, 2])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format-version: 1.4\n\n[Term]\nid: X:1\nname: pot\n", "OBO.*obonet.*tree_from_dag"),
+        ("S1\tna\ta\tb\tc\td\te\nS2\tna\ta\tf\tg\th\ti\tj\n", "GMT.*tree_from_groups"),
+        ("\n".join(nx.generate_gml(nx.path_graph(3))), "GML.*read_gml"),
+        ("\n".join(nx.generate_gexf(nx.path_graph(3))), "GEXF.*read_gexf"),
+        ("\n".join(nx.generate_pajek(nx.path_graph(3))), "Pajek.*read_pajek"),
+        ("digraph G {\n  a -> b;\n  b -> c;\n}\n", "DOT.*read_dot"),
+        ("@prefix s: <urn:s> .\ns:a\n  s:broader s:b .\n", "RDF.*rdflib"),
+        ("<phyloxml><phylogeny/></phyloxml>", "phyloXML.*Newick"),
+        ("100.00\t9\t0\tR\t1\troot\n100.00\t9\t9\tD\t2\t  Germs\n", "Kraken.*outline"),
+        (">one\nACGTACGTACGT\n>two\nACGTACGTACGA\n", "sequences"),
+    ],
+)
+def test_other_formats_are_refused_by_name(text, message):
+    with pytest.raises(FormatError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "def area(r):\n    if r:\n        return 3 * square(r)\n    total = 0\n",
+        "[server]\n  port = 80\n  host = here\n",
+        "server:\n  port: 80\n  host: here\n",
+        "It was a dark night on the moor.\n  The wind had been rising since noon.\n",
+        "the cat sat\nthe dog ran off\nmy hen laid an egg\n",
+        "Notes\nKeep it short\nUse File > Open\nThen wait\nSave often\n",
+        "9.5\t9\tR\troot\n9.5\t9\tD\tgerms\n2.5\t3\tD\tmoulds\n",
+        "std::cout << x;\nstd::sort(a);\n",
+    ],
+)
+def test_arbitrary_text_is_not_a_tree(text):
+    with pytest.raises(nxy.YTreeError):
+        read(text)
+
+
+ROWS = [("Cod", "Sea", "Fish"), ("Eel", "Sea", "Fish"), ("Crab", "Sea", "Shell")]
+ROWS += [("Owl", "Air", "Bird"), ("Bee", "Air", "Bug"), ("Ant", "Air", "Bug")]
+LINKS = [("All", ""), ("Sea", "All"), ("Air", "All"), ("Cod", "Sea"), ("Owl", "Air")]
+# Each is a header (or ""), the rows, and the item or the edge that each row gives.
+TABLES = [
+    *(
+        (header, [row.format(*cells).split(",") for cells in ROWS], [cells[:1] for cells in ROWS])
+        for header, row in [
+            ("item,group,subgroup", "{0},{1},{2}"),
+            ("Family,Genus,Species", "{1},{2},{0}"),
+            ("", "{1},{2},{0}"),
+            ("", "{0},{1},{2}"),
+            ("product,category", "{0},{1} > {2}"),
+            ("", "{0},{1} > {2}"),
+            ("path", "{1}/{2}/{0}"),
+            ("", "{1} > {2} > {0}"),
+        ]
+    ),
+    *(
+        (header, [row.format(*cells).split(",") for cells in rows], rows)
+        for header, row, rows in [
+            ("source,target,weight", "{0},{1},2", LINKS[1:]),
+            ("", "{0},{1},2", LINKS[1:]),
+            ("", "{0},{1}", LINKS[1:]),
+            ("employee,manager", "{0},{1}", LINKS),
+            ("", "{0},{1}", LINKS),
+        ]
+    ),
+]
+CELLS = ["", "NA", "0", "2.5", "New", "Sea", "sea", "Cod", "A/B", "A > B", "Independent", "# x"]
+CELLS += ["item", "id", "name", "parent", "group", "weight", "path", "Big Tree", "Orchid", "Total"]
+
+
+def as_text(header, rows):
+    return "".join(f"{line}\n" for line in [*filter(None, [header]), *map(",".join, rows)])
+
+
+def facts(G, nodes):
+    """The distances between these items, or else the lengths of these edges."""
+    if len(nodes[0]) == 2:
+        return [G.get_edge_data(u, v) for u, v in nodes if v]
+    named = {str(node).rpartition("/")[2]: node for node in G} | {node: node for node in G}
+    ends = [named.get(item) for (item,) in nodes]
+    return [u and v and nx.shortest_path_length(G, u, v) for u, v in combinations(ends, 2)]
+
+
+@st.composite
+def changed_tables(draw):
+    """A table, the same with one cell changed, and the nodes of the other rows."""
+    header, rows, nodes = draw(st.sampled_from(TABLES))
+    changed = [header.split(","), *map(list, rows)]
+    at = draw(st.integers(0 if header else 1, len(rows)))
+    changed[at][draw(st.integers(0, len(rows[0]) - 1))] = draw(st.sampled_from(CELLS))
+    others = [node for row, node in enumerate(nodes, 1) if row != at]
+    return as_text(header, rows), as_text(",".join(changed[0]), changed[1:]), others, at
+
+
+@settings(max_examples=400)
+@given(changed_tables())
+def test_a_changed_cell_changes_only_its_own_row_or_is_reported(case):
+    text, changed, others, at = case
+    try:
+        G, notes = read(changed)
+    except nxy.YTreeError:
+        return
+    if not notes and at:
+        assert facts(G, others) == facts(read(text)[0], others)
+    elif not notes:  # A changed heading may change the roles, but may not lose a name.
+        assert {node for nodes in others for node in nodes if node} <= set(G)
+
+
+@settings(max_examples=200)
+@given(changed_tables(), st.sampled_from(CELLS))
+def test_every_suggested_option_leads_to_a_tree(case, extra):
+    text = case[1].replace("Bird", extra)
+    pending = [{}]
+    while pending:
+        options = pending.pop()
+        try:
+            read(text, **options)
+        except nxy.YTreeError as error:
+            offered = [options | chosen for chosen in choices(error)]
+            assert offered or not options, "the advice led to a dead end"
+            assert options not in offered, "the advice goes in a circle"
+            pending += offered
