@@ -5,19 +5,28 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Literal, Unpack, overload
 
+import attrs
+
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown
-from nx_ytree._options import check_progress
+from nx_ytree._options import check_progress, whole_number
+from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings, PartialRanking
 from nx_ytree.model.profile import with_counts
 from nx_ytree.model.results import Consensus
+from nx_ytree.model.row_values import RowValues, row_weights
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Frame, Item, Node, On, Ordering, Place, Progress, Weight
 
 __all__ = ["consensus"]
+
+
+class _Options(WorkOptions[Node], total=False):
+    length: int | None
+    sample_weight: RowValues | None
 
 
 @overload
@@ -28,7 +37,7 @@ def consensus(  # type: ignore[overload-overlap,unused-ignore]
     *,
     metric: Metric = "swaps",
     on: Literal["items"] = "items",
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Node, dict[Place, Node]]: ...
 @overload
 def consensus(  # type: ignore[overload-overlap,unused-ignore]
@@ -38,7 +47,7 @@ def consensus(  # type: ignore[overload-overlap,unused-ignore]
     *,
     metric: Literal["swaps"] = "swaps",
     on: Literal["items"] = "items",
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Node]: ...
 @overload
 def consensus(  # type: ignore[overload-overlap,unused-ignore]
@@ -48,7 +57,7 @@ def consensus(  # type: ignore[overload-overlap,unused-ignore]
     *,
     metric: Metric,
     on: Literal["items"] = "items",
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Node, tuple[Node, ...] | PartialRanking[Node]]: ...
 @overload
 def consensus(  # type: ignore[overload-overlap,unused-ignore]
@@ -58,7 +67,7 @@ def consensus(  # type: ignore[overload-overlap,unused-ignore]
     *,
     metric: Metric = "swaps",
     on: On,
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Item, dict[Place, Item]]: ...
 @overload
 def consensus(  # type: ignore[overload-overlap,unused-ignore]
@@ -68,7 +77,7 @@ def consensus(  # type: ignore[overload-overlap,unused-ignore]
     *,
     metric: Literal["swaps"] = "swaps",
     on: On,
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Item]: ...
 @overload
 def consensus(
@@ -78,7 +87,7 @@ def consensus(
     *,
     metric: Metric,
     on: On,
-    **options: Unpack[WorkOptions[Node]],
+    **options: Unpack[_Options[Node]],
 ) -> Consensus[Item, tuple[Item, ...] | PartialRanking[Item]]: ...
 @dispatched
 def consensus(
@@ -87,6 +96,8 @@ def consensus(
     counts: Iterable[int] | None = None,
     *,
     metric: Metric = "swaps",
+    length: int | None = None,
+    sample_weight: RowValues | None = None,
     effort: float = 1.0,
     progress: Progress | None = None,
     weight: Weight[Node] = "weight",
@@ -108,6 +119,10 @@ def consensus(
         How many voters gave each ranking; by default a profile's counts, or 1.
     metric : "swaps", "displacement", "footrule" or Footrule
         The distance. Only the swap distance needs strict, complete rankings.
+    length : int, optional
+        How many items the result lists. By default, the length with the least total distance.
+    sample_weight : str or iterable of numbers, optional
+        A survey weight for each row's voters, or the name of the profile's attribute that has them.
     effort : float
         How much work to spend on improving and proving the first answer. A value of 1 allows a few
         seconds, and 0 allows none. The search stops early once it has a proof.
@@ -133,12 +148,14 @@ def consensus(
 
     See Also
     --------
+    fuse : The consensus of several search systems, for each query.
     k_medoids : Several typical rankings, for voters who form blocs.
 
     Notes
     -----
     The consensus is a compromise about which kind of item fills each place. It is not a voting rule
-    like Kemeny's, and its first item need not be the most popular one.
+    like Kemeny's, and its first item need not be the most popular one. The swap distance and the
+    displacement do not move good items to the top, so to prioritise items use the footrule.
 
     Examples
     --------
@@ -149,6 +166,7 @@ def consensus(
     """
     require_extra("fast", "consensus")
     from nx_ytree.algorithms.metrics import as_measure, metric_info
+    from nx_ytree.pairwise.measure import ConsensusOptions
 
     check_progress(progress)
     measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
@@ -158,4 +176,9 @@ def consensus(
         raise RankingError(f"A consensus needs at least one voter, but {reason}.")
     if (find_consensus := metric_info(metric).consensus) is None:
         raise OptionError(f"There is no consensus for the metric {shown(metric)}.")
-    return find_consensus(measure, profile, progress)
+    if length is not None and (length := whole_number("length", length, 1)) > len(profile.items):
+        cause = f" is more than the {len(profile.items):,} items that can be ranked."
+        raise OptionError(Message(Option("length", length), cause))
+    weights = row_weights(profile, sample_weight)
+    profile = attrs.evolve(profile, counts=weights.numerators)
+    return find_consensus(measure, profile, ConsensusOptions(length, weights.denominator, progress))

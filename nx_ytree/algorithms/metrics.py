@@ -25,8 +25,8 @@ from nx_ytree.exceptions import OptionError
 from nx_ytree.model.metrics import Footrule, Metric
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.results import Consensus
-from nx_ytree.model.types import Bound, On, Progress
-from nx_ytree.pairwise.measure import Coded, Measure
+from nx_ytree.model.types import Bound, On
+from nx_ytree.pairwise.measure import Coded, ConsensusOptions, Measure
 from nx_ytree.swaps.consensus import swap_consensus
 from nx_ytree.swaps.matrix import SwapMeasure
 from nx_ytree.transport.consensus import transport_consensus
@@ -41,14 +41,14 @@ class MetricInfo(NamedTuple):
     measure : subclass of Measure
         Encodes the rankings, and chooses the kernel that compares them.
     consensus : callable, optional
-        ``consensus(measure, profile, progress)`` finds the median ranking of a profile. Without
+        ``consensus(measure, profile, options)`` finds the median ranking of a profile. Without
         it, the public `consensus` function raises an error for this metric.
     has_bounds : bool
         Whether the metric takes ``bound=``, because its exact value can be too slow to compute.
     """
 
     measure: type[Measure]
-    consensus: Callable[[Any, Coded, Progress | None], Consensus[Hashable, object]] | None = None
+    consensus: Callable[[Any, Coded, ConsensusOptions], Consensus[Hashable, object]] | None = None
     has_bounds: bool = False
 
 

@@ -1,12 +1,13 @@
 """The result classes of the algorithms. `Transform` is in `transform.py`."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple
 
 import attrs
 from typing_extensions import TypeVar
 
 from nx_ytree.model.metrics import Metric
+from nx_ytree.model.partial import PartialRanking
 from nx_ytree.model.types import Bound, IntArray
 
 __all__ = ["Bounds", "ClusterAssessment", "Clusters", "Consensus", "Neighbour", "Neighbours"]
@@ -90,6 +91,14 @@ class Consensus(Generic[_Item, _Form]):
     cost_is_exact: bool = attrs.field(default=True, kw_only=True)
     ties: tuple[_Form, ...] = attrs.field(default=(), kw_only=True)
     is_unique: bool = attrs.field(default=False, kw_only=True)
+
+    @property
+    def ordering(self) -> tuple[_Item, ...]:
+        """The items that `ranking` lists, best first, as a tuple whatever its form."""
+        ranking: Any = self.ranking
+        if isinstance(ranking, PartialRanking):
+            return tuple(item for group in ranking.groups for item in group)
+        return tuple(ranking.values() if isinstance(ranking, Mapping) else ranking)
 
 
 @attrs.frozen(kw_only=True, getstate_setstate=False)

@@ -6,7 +6,7 @@ are at the top of `algorithms/metrics.py`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -14,12 +14,21 @@ from nx_ytree.model.coded import CodedProfile
 from nx_ytree.model.metrics import Footrule, Metric, effective_depth
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.partial import AnyRankings
-from nx_ytree.model.types import Bound, On
+from nx_ytree.model.types import Bound, On, Progress
 from nx_ytree.model.validation import as_profile, profile_chunks
 from nx_ytree.pairwise.alignment import align_profiles
 from nx_ytree.pairwise.kernel import Comparison
 
 Coded = CodedProfile[Hashable]
+
+
+class ConsensusOptions(NamedTuple):
+    """What a metric's consensus function takes, beside a `Measure` and a profile."""
+
+    length: int | None = None  # How many items the result must list, at most all of them.
+    denominator: int = 1  # A row's weight is its count over this. If not 1, costs are floats.
+    progress: Progress | None = None
+    wants_ties: bool = True  # If not, a search may stop as soon as it has a proof.
 
 
 @attrs.define(eq=False, slots=False)

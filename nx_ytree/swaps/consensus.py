@@ -11,19 +11,26 @@ plus a non-negative excess, so the total D/2 is a lower bound on the cost.
    cheapest first. If that finishes within the budget, the incumbent is optimal. Otherwise the least
    total D/2 that was not evaluated is a lower bound.
 
+With too many items for step 1, the ranking and the lower bound come from the displacement's local
+search instead.
+
 The budget counts estimated nanoseconds of work and is never timed, so that results are repeatable.
 Needs the `fast` extra.
 """
 
 from __future__ import annotations
 
+import math
+from array import array
 from collections.abc import Hashable, Sequence
 from operator import mul
 
+import attrs
 import numpy as np
 
-from nx_ytree._memory import check_memory
-from nx_ytree.exceptions import SearchLimitError
+from nx_ytree._remedies import Message, Option
+from nx_ytree.exceptions import OptionError, SearchLimitError
+from nx_ytree.model.lengths import Scale
 from nx_ytree.model.results import Consensus
 from nx_ytree.model.types import Progress
 from nx_ytree.pairwise.kernel import Kernel, Values
@@ -32,9 +39,13 @@ from nx_ytree.pairwise.linear_assignment import (
     list_assignments,
     shortest_paths,
 )
-from nx_ytree.pairwise.measure import Coded
+from nx_ytree.pairwise.measure import Coded, ConsensusOptions
 from nx_ytree.swaps.kernel import Ints, Nodes, Quantity, Units, exact_units, length_limit
 from nx_ytree.swaps.matrix import SwapMeasure, SwapSpace
+from nx_ytree.transport.consensus_costs import Budget
+from nx_ytree.transport.consensus_large import large_consensus
+from nx_ytree.transport.definitions import DISPLACEMENT
+from nx_ytree.transport.problem import Problem
 
 _MAX_TIES = 20  # Reporting more would mean evaluating more rankings that cannot win.
 
@@ -46,13 +57,12 @@ _EXACT_WORK_PER_ROW = 100  # For summing exact lengths in Python.
 _EXACT_WORK_PER_ITEM = 5
 _WORK_PER_EXCHANGE = 10  # For the reduced cost of one exchange in the local search.
 _WORK_PER_ENUMERATION_STEP = 64
+_MAX_TABLE_CELLS = 3 * 10**6  # Places times nodes, at an effort of 1 or less.
+_MAX_TABLE_EFFORT = 4  # The table must fit in memory, so it stops growing at this effort.
 _EXPECTED_CANDIDATES = 200  # A guess, used for the first choice between plain and compiled kernels.
 
 # The assignment costs are int64 if their sums stay below this limit, and otherwise Python integers.
-# The sizes estimate the peak memory for one entry, with its temporary copies.
 _MAX_INT64_TOTAL = 2**60
-_INT64_ENTRY_BYTES = 64
-_OBJECT_ENTRY_BYTES = 256
 _REDUCED_COST_BITS = 40  # Reduced costs are rounded down to this size, so their sums fit in int64.
 
 # A round of local search tries the exchanges with the least reduced costs. Trying more of them
@@ -86,34 +96,62 @@ _MAX_FLOAT_BITS = 900  # Longer lengths are scaled down to this size, so that th
 
 
 def swap_consensus(
-    measure: SwapMeasure, profile: Coded, progress: Progress | None
+    measure: SwapMeasure, profile: Coded, options: ConsensusOptions
 ) -> Consensus[Hashable, object]:
     """Return the best ranking found for `profile`, with its cost and what is proved about it."""
     space = measure.space_of(profile)
+    if options.length not in (None, space.size):
+        cause = f"The swap distance needs all {space.size:,} items. For a shorter consensus, pass "
+        raise OptionError(Message(cause, Option("metric", "displacement"), "."))
     rows, counts, effort = space.encoded(profile), profile.counts, measure.effort
     # The most common rankings come first, because they rule a candidate out soonest.
     order = sorted(
         filter(counts.__getitem__, range(len(counts))), key=counts.__getitem__, reverse=True
     )
-    incumbent = _Incumbent(space, rows[order], [counts[row] for row in order], effort, progress)
-    search = _BranchAndBound(incumbent, effort)
-    search.local_search()
-    rivals_bound = search.prove()
+    counts = tuple(counts[row] for row in order)
+    incumbent = _Incumbent(space, rows[order], counts, effort, options.progress)
+    incumbent.spend(0)  # Reports that the work has begun.
+    max_cells = min(max(effort, 1), _MAX_TABLE_EFFORT) * _MAX_TABLE_CELLS
+    if space.size * len(space.subtree.parent) <= max_cells:
+        search = _BranchAndBound(incumbent, effort)
+        search.local_search()
+        rivals_bound = search.prove()
+    else:
+        rivals_bound = _search_by_displacement(measure, profile.take(order), incumbent)
     incumbent.spend(incumbent.budget)  # Reports that the progress is complete.
 
     assert incumbent.cost is not None
     if incumbent.rival_lower_bound is not None:
         rivals_bound = min(rivals_bound, incumbent.rival_lower_bound)
     lower = min(rivals_bound, incumbent.lower_bound)
+    scale = space.tree.scale
+    if options.denominator > 1:
+        scale = Scale("float", scale.denominator * options.denominator)
     return Consensus(
         space.decoded(incumbent.best),
-        space.tree.scale.number(incumbent.cost),
-        space.tree.scale.number(lower),
+        scale.number(incumbent.cost),
+        scale.number(lower),
         lower == incumbent.cost,
         cost_is_exact=incumbent.cost_is_exact,
         ties=tuple(space.decoded(tie) for tie in incumbent.ties),
         is_unique=rivals_bound > incumbent.cost and not incumbent.ties,
     )
+
+
+def _search_by_displacement(measure: SwapMeasure, profile: Coded, incumbent: _Incumbent) -> int:
+    """Evaluate the displacement's consensus, and return a lower bound on any ranking's cost."""
+
+    def report(spent: int, total: int) -> None:
+        incumbent.spend(incumbent.budget * spent // max(total, 1) - incumbent.spent)
+
+    profile, size = profile.merged()[0], len(profile.items)
+    problem = Problem(measure.tree, DISPLACEMENT, measure.on, profile)
+    budget = Budget(measure.effort, report)
+    codes, _, lower = large_consensus(problem, profile.counts, range(size, size + 1), budget)
+    found = attrs.evolve(profile.take([0]), codes=array(profile.codes.typecode, codes))
+    incumbent.may_search = False  # An exact search is hopeless with so many items.
+    incumbent.evaluate(incumbent.space.encoded(found)[0])
+    return math.ceil(lower / 2)
 
 
 def _half_displacement_costs(space: SwapSpace, rows: Nodes, counts: Sequence[int]) -> Ints:
@@ -126,11 +164,6 @@ def _half_displacement_costs(space: SwapSpace, rows: Nodes, counts: Sequence[int
     subtree, size, voters = space.subtree, space.size, sum(counts)
     fits_int64 = voters * (space.tree.derived(length_limit) + 1) * (size + 1) < _MAX_INT64_TOTAL
     dtype = np.dtype(np.int64 if fits_int64 else object)
-    check_memory(
-        size * len(subtree.parent) * (_INT64_ENTRY_BYTES if fits_int64 else _OBJECT_ENTRY_BYTES),
-        f"A consensus of {size:,} items",
-        "It needs a table with a cost for every item in every place. Rank fewer items.",
-    )
     # For each node number that the rows use, its number in the induced subtree.
     in_subtree = np.arange(len(subtree.parent))
     if not space.is_y:

@@ -56,4 +56,6 @@ Built on those:
     groups                  Puts those together for `compare_groups`.
     consensus               The search for the ranking that is nearest to all the voters.
     consensus_costs         The cost tables for that search.
+    consensus_large         Local search, for profiles that are too large for those tables.
+    consensus_blocks        The costs for that local search, and its lower bounds.
 """

@@ -6,7 +6,8 @@ finds one size of set at a time. With many items this becomes a beam search: it 
 cheapest sets of each size, and the cheapest that it drops gives a lower bound.
 
 For the displacement of a complete candidate the set does not matter, so that case is a linear
-assignment problem. `consensus_costs` has the costs.
+assignment problem. `consensus_costs` has the costs. If those tables would be too large,
+`consensus_large` takes over.
 """
 
 import math
@@ -17,30 +18,31 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
+from nx_ytree._routes import log_route
+from nx_ytree.model.lengths import Scale
 from nx_ytree.model.partial import PartialRanking
 from nx_ytree.model.results import Consensus
-from nx_ytree.model.types import IntArray, Progress
+from nx_ytree.model.types import IntArray
 from nx_ytree.pairwise.linear_assignment import cheapest_assignment
-from nx_ytree.pairwise.measure import Coded
-from nx_ytree.transport.consensus_costs import CostTables, Integers
+from nx_ytree.pairwise.measure import Coded, ConsensusOptions
+from nx_ytree.transport.consensus_costs import Budget, CostTables, Integers
+from nx_ytree.transport.consensus_large import large_consensus
 from nx_ytree.transport.definitions import has_integer_weights
 from nx_ytree.transport.matrix import TransportMeasure
 from nx_ytree.transport.pair import as_number
-from nx_ytree.transport.problem import Problem
+from nx_ytree.transport.problem import ITEMS_HINT, Problem
+from nx_ytree.transport.universe import items_needed_error
 
 MAX_TIES = 20  # At most this many other rankings of the same cost are reported.
 _MAX_ITEMS_ALWAYS_PROVED = 16  # With so few items, every set is searched, whatever the effort.
 
-# Work is counted in cells of arrays and never timed, so that results are repeatable. These budgets
-# trade time and memory against the quality of the result, and are for an effort of 1.
-_CELL_BUDGET = 2 * 10**8  # The widest search.
+# These limits add to that of `Budget`, and are for an effort of 1.
 _CELLS_PER_LAYER = 2**23  # One layer of a search.
 _CELLS_FOR_STOPS = 2 * 10**7  # The tables for candidates that stop early.
-_MAX_LAYER_EFFORT = 4  # A layer must fit in memory, so it stops growing at this effort.
-_MAX_EFFORT = 1e9  # Keeps the budgets finite.
-_PYTHON_INTEGER_SLOWDOWN = 6  # A cell counts this many times if it does not fit in an int64.
 _WIDTH_GROWTH = 32  # Widths grow by this factor, so that the earlier searches cost little.
+_MAX_ARCS = 50_000  # A larger graph of ties is thinned before its cycles are listed.
 _SMALL_WIDTH = 64  # Before a complete search, one of this width finds a cost to prune with.
 
 
@@ -75,59 +77,74 @@ class _Steps(NamedTuple):
     item: IntArray
 
 
-class _Budget:
-    """The number of cells that a search may compute. It also reports progress."""
-
-    def __init__(self, costs: CostTables, effort: float, progress: Progress | None) -> None:
-        slowdown = 1 if costs.fits_int64 else _PYTHON_INTEGER_SLOWDOWN
-        self.scale = min(effort, _MAX_EFFORT) / slowdown
-        self.total, self.spent, self.progress = int(self.scale * _CELL_BUDGET), 0, progress
-
-    def spend(self, cells: int) -> None:
-        self.spent += cells
-        if self.progress is not None:
-            self.progress(min(self.spent, self.total), self.total)
-
-
 def transport_consensus(
-    measure: TransportMeasure, profile: Coded, progress: Progress | None
+    measure: TransportMeasure, profile: Coded, options: ConsensusOptions
 ) -> Consensus[Hashable, object]:
     """Return what the public `consensus` returns, for a validated profile."""
-    measure.problem(profile)  # Report errors by their original rows, even those with no voters.
+    problem = measure.problem(profile)  # Errors name the original rows, even those with no voters.
     voting = [row for row, count in enumerate(profile.counts) if count]
-    if len(voting) < len(profile):
-        profile = profile.take(voting)
-    distinct, _ = profile.merged()
-    problem, counts, effort = measure.problem(distinct), distinct.counts, measure.effort
-    costs = CostTables(problem, counts)
-    budget = _Budget(costs, effort, progress)
-    may_stop = costs.has_item_set and _has_tie_for_last(problem)
-    if may_stop or problem.is_footrule or costs.places < costs.item_count:
-        best = _search(costs, may_stop, budget)
+    distinct, _ = (profile.take(voting) if len(voting) < len(profile) else profile).merged()
+    if len(distinct) < len(profile):
+        problem = measure.problem(distinct)
+    length, metric = options.length, problem.metric
+    costs = CostTables(problem, distinct.counts, length)
+    may_stop = length is None and costs.has_item_set and _has_tie_for_last(problem)
+    stop = _stopping_place(costs, length)
+    needs_tally = may_stop or problem.is_footrule or stop < costs.grid.width
+    has_tables = costs.item_count <= _MAX_ITEMS_ALWAYS_PROVED or costs.are_affordable(
+        measure.effort, needs_tally=needs_tally
+    )
+    log_route("consensus", "tables" if has_tables else "local search")
+    budget = Budget(measure.effort, options.progress, is_slow=has_tables and not costs.fits_int64)
+    if has_tables:
+        is_linear = stop == costs.item_count or problem.on == "positions"
+        if is_linear and not (may_stop or problem.is_footrule):
+            best = _solve_assignment(costs, stop)
+        else:
+            best = _search(costs, stop, may_stop, budget, MAX_TIES if options.wants_ties else 0)
+        found = best.rankings
+        if problem.on == "items":
+            code_of = problem.splits.tree_order.argsort()
+            found = [code_of[ranking].tolist() for ranking in found]
+        cost, lower = map(costs.distance, (best.cost, Fraction(min(best.cost, best.unseen_bound))))
+        is_unique = options.wants_ties and best.unseen_bound > best.cost and len(found) == 1
     else:
-        best = _solve_assignment(costs)
+        lengths = range(0 if may_stop else stop, stop + 1)
+        codes, cost, lower = large_consensus(problem, distinct.counts, lengths, budget)
+        found, is_unique = [codes], False
     budget.spend(budget.total)
 
-    rankings = [_with_labels(costs, ranking, may_stop) for ranking in best.rankings]
-    metric, lower = problem.metric, min(best.cost, best.unseen_bound)
-    is_integer = problem.is_strict and has_integer_weights(metric)
-    cost, lower_bound = (
-        as_number(costs.distance(value), problem.tree.scale, metric, is_integer=is_integer)
-        for value in (best.cost, Fraction(lower))
-    )
+    is_complete = length is None or length == costs.item_count
+    is_integer = problem.is_strict and is_complete and has_integer_weights(metric)
+    scale = problem.tree.scale
+    if options.denominator > 1:
+        scale = Scale("float", scale.denominator)
     # After the footrule's depth, any order of the remaining items costs the same.
     has_free_tail = (
         problem.is_footrule
-        and len(best.rankings[0]) == costs.max_useful_length < costs.item_count - 1
+        and len(found[0]) == costs.max_useful_length < costs.item_count - 1
+        and length != len(found[0])
     )
+    rankings = [_with_labels(costs, codes, length, may_stop) for codes in found]
     return Consensus(
         rankings[0],
-        cost,
-        lower_bound,
-        lower == best.cost,
+        as_number(cost / options.denominator, scale, metric, is_integer=is_integer),
+        as_number(lower / options.denominator, scale, metric, is_integer=is_integer),
+        lower == cost,
         ties=tuple(rankings[1:]),
-        is_unique=best.unseen_bound > best.cost and len(rankings) == 1 and not has_free_tail,
+        is_unique=is_unique and not has_free_tail,
     )
+
+
+def _stopping_place(costs: CostTables, length: int | None) -> int:
+    """Return how many places the search fills at most. Any later ones are filled at no cost."""
+    if length is None:
+        return costs.places
+    is_too_long = length > costs.places and not costs.problem.is_footrule
+    if not costs.has_item_set and (length < costs.places or is_too_long):
+        cause = f"The consensus would list {length:,} items, and the rankings {costs.places:,}"
+        raise items_needed_error(cause, None, ITEMS_HINT)
+    return min(length + (length == costs.item_count - 1), costs.places)
 
 
 def _has_tie_for_last(problem: Problem) -> bool:
@@ -139,39 +156,53 @@ def _has_tie_for_last(problem: Problem) -> bool:
     return bool(len(rankings.tied) and rankings.tied[last_entries].any())
 
 
-def _solve_assignment(costs: CostTables) -> _Best:
-    """Return the best complete rankings for the displacement, by linear assignment."""
-    cost, choice, extra = cheapest_assignment(costs.placing_costs.copy())
+def _solve_assignment(costs: CostTables, stop: int) -> _Best:
+    """Return the best rankings of `stop` items for the displacement, by linear assignment.
+
+    They may be short only on positions, where each unranked item has a cost of its own.
+    """
+    matrix, rest = costs.placing_costs.copy(), max(costs.item_count - stop, 1)
+    if stop < costs.item_count:
+        matrix *= rest
+        matrix[stop:] = costs.stopping_costs(stop)[costs.set_table.offsets]
+    cost, choice, extra = cheapest_assignment(matrix)
     # Any other optimal assignment differs from this one by cycles of zero reduced cost.
     is_free = (extra == 0) & ~np.eye(len(extra), dtype=bool)
+    is_free[stop:, stop:] = False
+    # The first cycles need only a few arcs from each place, and a graph of them all can be huge.
+    if is_free.sum() > _MAX_ARCS:
+        _, component = connected_components(is_free, connection="strong")
+        is_free &= component == component[:, None]
+        is_free &= is_free.cumsum(axis=1) <= MAX_TIES
     free: nx.DiGraph[int] = nx.DiGraph([(i, j) for i, j in np.argwhere(is_free).tolist()])
-    rankings = [choice.tolist()]
+    rankings = [choice[:stop].tolist()]
     for cycle in islice(nx.simple_cycles(free), MAX_TIES):
         other = choice.copy()
         other[cycle] = choice[cycle[1:] + cycle[:1]]
-        rankings.append(other.tolist())
-    return _Best(Fraction(cost), rankings, math.inf)
+        if (ranking := other[:stop].tolist()) not in rankings:
+            rankings.append(ranking)
+    return _Best(Fraction(cost, rest), rankings, math.inf)
 
 
-def _search(costs: CostTables, may_stop: bool, budget: _Budget) -> _Best:
+def _search(costs: CostTables, stop: int, may_stop: bool, budget: Budget, max_ties: int) -> _Best:
     """Run wider and wider searches, until one proves its result or the budget is used.
 
-    With `may_stop`, a candidate may leave items unranked.
+    A candidate lists `stop` items, or with `may_stop` any number up to that.
     """
-    stops, untried = _candidate_lengths(costs, may_stop, budget)
+    stops, untried = _candidate_lengths(costs, stop, may_stop, budget)
     beam = _BeamSearch(costs, stops)
     best = None
     if may_stop and costs.places == costs.item_count > _MAX_ITEMS_ALWAYS_PROVED:
-        best = _solve_assignment(costs)._replace(unseen_bound=0)  # A first cost to prune with.
+        best = _solve_assignment(costs, stop)._replace(unseen_bound=0)  # A cost to prune with.
     for width in _beam_widths(beam, budget):
         found = beam.search(width, None if best is None else best.cost)
         budget.spend(width * beam.cells_per_set * beam.max_length)
         unseen_bound = math.inf if found.unexplored is None else Fraction(found.unexplored)
         if found.cost is not None:
-            best = _Best(found.cost, list(islice(found.rankings, MAX_TIES + 1)), unseen_bound)
+            best = _Best(found.cost, list(islice(found.rankings, max_ties + 1)), unseen_bound)
         assert best is not None
         best = best._replace(unseen_bound=unseen_bound)
-        has_enough_ties = len(best.rankings) > MAX_TIES
+        has_enough_ties = len(best.rankings) > max_ties
         if unseen_bound > best.cost or (unseen_bound == best.cost and has_enough_ties):
             break
     assert best is not None
@@ -179,10 +210,10 @@ def _search(costs: CostTables, may_stop: bool, budget: _Budget) -> _Best:
 
 
 def _candidate_lengths(
-    costs: CostTables, may_stop: bool, budget: _Budget
+    costs: CostTables, places: int, may_stop: bool, budget: Budget
 ) -> tuple[dict[int, Integers | None], Fraction | float]:
     """Return the `stops` for `_BeamSearch`, and a lower bound on candidates of other lengths."""
-    places, item_count = costs.places, costs.item_count
+    item_count = costs.item_count
     ends_at_no_cost = places >= costs.grid.width
     stops = {places: None if ends_at_no_cost else costs.stopping_costs(places)}
     if not may_stop:
@@ -203,33 +234,32 @@ def _candidate_lengths(
     return stops, min(bounds, default=math.inf)
 
 
-def _beam_widths(beam: "_BeamSearch", budget: _Budget) -> Iterator[int]:
+def _beam_widths(beam: "_BeamSearch", budget: Budget) -> Iterator[int]:
     """Yield increasing widths. The result of a narrow search lets the next one prune more."""
     yield 1
     item_count = beam.costs.item_count
     if item_count <= _MAX_ITEMS_ALWAYS_PROVED:
         yield from (_SMALL_WIDTH, math.comb(item_count, item_count // 2))
         return
-    max_width = int(min(budget.scale, _MAX_LAYER_EFFORT) * _CELLS_PER_LAYER) // beam.cells_per_set
+    max_width = int(budget.memory_scale * _CELLS_PER_LAYER) // beam.cells_per_set
     max_width = min(max_width, budget.total // (beam.cells_per_set * max(beam.max_length, 1)))
     widths = max_width // _WIDTH_GROWTH**2, max_width // _WIDTH_GROWTH, max_width
     yield from (width for width in widths if width > 1)
 
 
-def _with_labels(costs: CostTables, ranking: list[int], may_stop: bool) -> object:
+def _with_labels(costs: CostTables, codes: list[int], length: int | None, may_stop: bool) -> object:
     """Return a candidate as a user gets it: a tuple, a mapping or a `PartialRanking`."""
-    problem = costs.problem
-    profile = problem.profiles[0]
-    codes = (
-        ranking
-        if problem.on == "positions"
-        else problem.splits.tree_order.argsort()[ranking].tolist()
-    )
+    profile = costs.problem.profiles[0]
     unranked_count = costs.item_count - len(codes)
-    if (may_stop and unranked_count > 1) or (unranked_count and not costs.has_item_set):
-        groups = [[profile.items[code]] for code in codes]
+    if length is None:
+        is_short = (may_stop and unranked_count > 1) or (unranked_count and not costs.has_item_set)
+        length = len(codes) if is_short else costs.item_count
+    if length > len(codes):
+        codes = [*codes, *_remaining_items(costs, codes)]
+    if length < costs.item_count:
+        groups = [[profile.items[code]] for code in codes[:length]]
         return PartialRanking(groups, profile.items if costs.has_item_set else None)
-    items = tuple(profile.items[code] for code in [*codes, *_remaining_items(costs, codes)])
+    items = tuple(profile.items[code] for code in codes)
     return items if profile.places is None else dict(zip(profile.places, items, strict=True))
 
 

@@ -18,9 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nx_ytree._memory import check_memory
 from nx_ytree.model.metrics import Footrule
-from nx_ytree.model.types import IntArray
+from nx_ytree.model.types import IntArray, Progress
 from nx_ytree.transport.definitions import is_normalized, last_weighted_place, place_weights
 from nx_ytree.transport.problem import Problem
 from nx_ytree.transport.rows import RankingArrays, concatenated_ranges
@@ -33,11 +32,38 @@ _SideShares = Callable[[RankingArrays], tuple[NDArray[Any], NDArray[Any]]]
 # With more items than this, a candidate is no longer than the longest ballot. That keeps the tables
 # small for short lists of many items.
 _MAX_ITEMS_FOR_FULL_LENGTH = 256
-_BYTES_PER_INT64_CELL, _BYTES_PER_PYTHON_CELL = 200, 600  # Estimates, with temporary arrays.
 # A table of all possible keys saves sorting, unless it is far larger than the shares to count.
 _MAX_KEYS_PER_SHARE = 8
 # These limit the memory of temporary arrays.
 _CELLS_PER_BATCH, _ENTRIES_PER_BATCH = 2**22, 2**18
+
+# Work is counted in cells of arrays and never timed, so that results are repeatable. These limits
+# trade time and memory against the quality of the result, and are for an effort of 1.
+_CELL_BUDGET = 2 * 10**8
+_MAX_TABLE_CELLS = 4 * 10**6
+_MAX_SHARES = 3 * 10**7  # To tally.
+_MAX_SHARES_PER_ENTRY = 200  # But a tally of this many is still faster than any other route.
+_MAX_MEMORY_EFFORT = 4  # Tables must fit in memory, so they stop growing at this effort.
+_MAX_EFFORT = 1e9  # Keeps the budgets finite.
+_PYTHON_INTEGER_SLOWDOWN = 6  # A cell counts this many times if it does not fit in an int64.
+_PYTHON_INTEGER_GROWTH = 2  # And it takes at least this many times the memory.
+
+
+class Budget:
+    """The number of cells that a search may compute. It also reports progress."""
+
+    unit = _CELL_BUDGET
+
+    def __init__(self, effort: float, progress: Progress | None, *, is_slow: bool = False) -> None:
+        self.scale = min(effort, _MAX_EFFORT) / (_PYTHON_INTEGER_SLOWDOWN if is_slow else 1)
+        self.memory_scale = min(self.scale, _MAX_MEMORY_EFFORT)
+        self.total, self.spent, self.progress = int(self.scale * self.unit), 0, progress
+        self.spend(0)
+
+    def spend(self, cells: int) -> None:
+        self.spent += cells
+        if self.progress is not None:
+            self.progress(min(self.spent, self.total), self.total)
 
 
 class CostTables:
@@ -45,10 +71,12 @@ class CostTables:
 
     Here an item is numbered by its rank in preorder, or on positions by its code. A candidate lists
     at most `places` items. That is `max_useful_length`, after which nothing affects the cost,
-    unless there are very many items.
+    unless there are very many items or the candidates have a fixed `length`.
+
+    No table is built until it is used.
     """
 
-    def __init__(self, problem: Problem, counts: Sequence[int]) -> None:
+    def __init__(self, problem: Problem, counts: Sequence[int], length: int | None) -> None:
         self.problem, self.item_count = problem, problem.item_count
         metric, item_set, splits = problem.metric, problem.item_set, problem.splits
         self.has_item_set = not item_set.is_open
@@ -56,8 +84,10 @@ class CostTables:
             self.max_useful_length = last_weighted_place(metric, item_set.count) or 0
         else:
             self.max_useful_length = self.item_count if self.has_item_set else problem.last_place
-        is_small = self.item_count <= _MAX_ITEMS_FOR_FULL_LENGTH or problem.on == "positions"
-        self.places = self.max_useful_length if is_small else problem.last_place
+        self.places = self.max_useful_length
+        is_shorter = length is not None or self.item_count > _MAX_ITEMS_FOR_FULL_LENGTH
+        if is_shorter and problem.on == "items":
+            self.places = min(max(problem.last_place, length or 0), self.max_useful_length)
         self.grid = Grid(splits, self.places, problem.is_footrule)
 
         (rankings,) = problem.rankings
@@ -74,18 +104,31 @@ class CostTables:
         max_cost *= (sum(splits.lengths) + 1) * (sum(weights) + self.grid.width + 1)
         self.fits_int64 = max_cost < 2**63
         self.dtype = np.dtype(np.int64 if self.fits_int64 else object)
-        self.table = CountTable(splits, self.places)
-        cells = (len(self.table.split) + self.item_count) * self.places
-        check_memory(
-            cells * (_BYTES_PER_INT64_CELL if self.fits_int64 else _BYTES_PER_PYTHON_CELL),
-            f"A consensus of {self.item_count:,} items",
-            "It needs a table with a cell for every item and place, so rank fewer items.",
-        )
         self.lengths = np.array(splits.lengths, self.dtype)
         self.weights = np.array(weights, self.dtype)
         self.voters = Voters(
             rankings, np.array(counts, self.dtype), np.array(sorted(group_sizes)), unit
         )
+
+    def are_affordable(self, effort: float, *, needs_tally: bool) -> bool:
+        """Return whether the tables take no more time and memory than `effort` allows."""
+        splits, voters, scale = self.grid.splits, self.voters, max(effort, 1)
+        max_cells = min(scale, _MAX_MEMORY_EFFORT) * _MAX_TABLE_CELLS
+        max_cells /= 1 if self.fits_int64 else _PYTHON_INTEGER_GROWTH
+        if not needs_tally:
+            return (len(splits.lengths) + self.item_count) * self.places <= max_cells
+        widths = np.minimum(splits.sizes, self.places) + 1
+        rows, columns = len(voters.rankings), self.grid.width
+        distinct_shares = np.minimum(widths * voters.group_sizes.sum(), rows).sum() * columns
+        max_shares = _MAX_SHARES_PER_ENTRY * int(voters.rankings.lengths.sum())
+        return bool(
+            max((widths.sum() + self.item_count) * self.places, distinct_shares) <= max_cells
+            and rows * len(widths) * columns <= max(scale * _MAX_SHARES, max_shares)
+        )
+
+    @cached_property
+    def table(self) -> CountTable:
+        return CountTable(self.grid.splits, self.places)
 
     @cached_property
     def tally(self) -> ShareTally:
@@ -125,7 +168,9 @@ class CostTables:
         inside, whole = running[:, splits.stop] - running[:, splits.first], running[:, -1:]
         # Across a split, an item pays for the voters' shares on the side that it is not on.
         crossing_out = (inside * self.lengths).sum(axis=1)[:, None]
-        costs: Integers = crossing_out + self.table.by_item((whole - 2 * inside) * self.lengths)
+        costs: Integers = crossing_out + CountTable(splits, 0).by_item(
+            (whole - 2 * inside) * self.lengths
+        )
         return costs if on_items else costs[:, splits.tree_order].T.copy()
 
     def stopping_costs(self, stop: int) -> Integers:
@@ -168,7 +213,8 @@ class CostTables:
     def place_totals(self) -> list[int]:
         """For each item's code, a number that increases with its mean place among the voters."""
         totals = np.zeros(self.item_count, self.dtype)
-        for part, batch in self.voters.rankings.in_batches(_ENTRIES_PER_BATCH // self.item_count):
+        batch_size = _ENTRIES_PER_BATCH // (self.problem.longest + 1)
+        for part, batch in self.voters.rankings.in_batches(batch_size):
             entries = batch.entries()
             places = 2 * entries.group_start + entries.group_size - 2 * self.item_count
             np.add.at(totals, entries.code, self.voters.counts[part][entries.row] * places)

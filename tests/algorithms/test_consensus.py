@@ -133,3 +133,15 @@ def test_real_ballots(real_data, name, suffix, assignment, cost, first):
     assert (result.cost, result.is_optimal, result.is_unique) == (cost, True, True)
     assert first in result.ranking[0]
     assert nxy.consensus(G, profile, effort=0).lower_bound == assignment
+
+
+@pytest.mark.parametrize("on", ["items", "positions"])
+def test_without_the_assignment_table_the_claims_are_true(on, monkeypatch):
+    G = nx.convert_node_labels_to_integers(weighted(nxy.y_tree(2, 2, 1), 5))
+    cases = [shuffles(G, count, count) for count in (1, 2, 5, 6)]
+    exact = [nxy.consensus(G, rankings, on=on) for rankings in cases]
+    monkeypatch.setattr("nx_ytree.swaps.consensus._MAX_TABLE_CELLS", 0)
+    for rankings, best in zip(cases, exact, strict=True):
+        result = nxy.consensus(G, rankings, on=on)
+        own = sum(nxy.similarity_distance(G, result.ranking, row, on=on) for row in rankings)
+        assert result.lower_bound <= best.cost <= result.cost == own

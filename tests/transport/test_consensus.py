@@ -12,7 +12,8 @@ from naive_measures import random_groups, random_options
 
 import nx_ytree as nxy
 from nx_ytree import Footrule, PartialRanking
-from nx_ytree.transport import consensus, consensus_costs
+from nx_ytree.exceptions import OptionError, RankingError
+from nx_ytree.transport import consensus, consensus_blocks, consensus_costs
 
 
 def exact_tree(G):
@@ -164,3 +165,110 @@ def test_progress_rises_to_its_total():
     options = {"effort": 0.01, "progress": lambda *call: calls.append(call)}
     nxy.consensus(party_tree(24), rows, metric="footrule", **options)
     assert calls == sorted(calls) and calls[-1][0] == calls[-1][1] > 0
+    assert calls[0][0] == 0
+
+
+@pytest.fixture
+def without_tables(monkeypatch):
+    monkeypatch.setattr(consensus, "_MAX_ITEMS_ALWAYS_PROVED", 0)
+    monkeypatch.setattr(consensus_costs.CostTables, "are_affordable", lambda *_, **__: False)
+
+
+@pytest.mark.usefixtures("without_tables")
+@pytest.mark.parametrize("max_areas", [None, 6])
+def test_local_search_has_a_true_cost_and_a_true_bound(max_areas, monkeypatch):
+    if max_areas:  # Only some of the splits fit.
+        monkeypatch.setattr(consensus_blocks, "_MAX_AREAS", max_areas)
+        monkeypatch.setattr(consensus_blocks, "_MIN_AREAS_PER_ENTRY", 0)
+    optimal = proved = 0
+    for seed in range(200, 300):
+        G, items, groups, counts, metric, on = case = small_case(seed)
+        everything = every_cost(*case)
+        least = min(everything.values())
+        rows = [PartialRanking(row, items) for row in groups]
+        result = nxy.consensus(G, rows, counts, metric=metric, on=on)
+        own = everything[result.ordering]
+        assert result.cost == rounded_like(result.cost, own)
+        assert result.lower_bound <= rounded_like(result.cost, least)
+        assert own == least or not result.is_optimal
+        assert result == nxy.consensus(G, rows[::-1], counts[::-1], metric=metric, on=on)
+        optimal, proved = optimal + (own == least), proved + result.is_optimal
+    assert optimal >= 80 and 40 <= proved < 100
+
+
+@pytest.mark.usefixtures("without_tables")
+def test_without_ties_the_bound_is_that_of_each_coordinates_median(monkeypatch):
+    monkeypatch.setattr(consensus_blocks, "_AREAS_PER_BATCH", 40)
+    G, counts = weighted(nx.balanced_tree(2, 3), 3), [1, 3, 2, 2, 1]
+    rows, bound = shuffles(G, 5, 0), 0
+    for u, v, length in G.edges(data="weight"):
+        side = nx.node_connected_component(nx.restricted_view(G, [], [(u, v)]), u)
+        for k in range(len(G)):
+            shares = [len(side.intersection(row[:k])) for row in rows]
+            pairs = list(zip(shares, counts, strict=True))
+            bound += length * min(sum(c * abs(x - own) for x, c in pairs) for own in shares)
+    assert nxy.consensus(G, rows, counts, metric="footrule").lower_bound == bound
+
+
+@pytest.mark.parametrize("on", ["items", "positions"])
+def test_one_block_is_the_displacements_whole_assignment(on, request):
+    G, rows = weighted(nx.balanced_tree(3, 3), 1), shuffles(range(40), 7, 0)
+    exact = nxy.consensus(G, rows, metric="displacement", on=on)
+    request.getfixturevalue("without_tables")
+    result = nxy.consensus(G, rows, metric="displacement", on=on)
+    assert 0.85 * exact.cost < result.lower_bound < result.cost == exact.cost
+
+
+@pytest.mark.parametrize("metric", ["footrule", "displacement"])
+def test_many_items_improve_on_the_starting_orders(metric):
+    G, rows = nxy.TreeMetric.from_graph(party_tree(1500)), shuffles(range(1500), 4, 0)
+    start, result = (nxy.consensus(G, rows, metric=metric, effort=e) for e in (0, 0.05))
+    assert result.cost == total_distance(G, result.ranking, rows, [1] * 4, metric)
+    assert start.lower_bound == result.lower_bound < result.cost < start.cost
+
+
+@pytest.mark.parametrize("has_tables", [True, False])
+def test_a_fixed_length_gives_the_best_ranking_of_that_length(has_tables, request):
+    if not has_tables:
+        request.getfixturevalue("without_tables")
+    for seed in range(300, 400):
+        G, items, groups, counts, metric, on = small_case(seed)
+        length, T = seed % len(items) + 1, exact_tree(G)
+        rows = [PartialRanking(row, items) for row in groups]
+        options = {"items": items} | ({"on": on} if on == "positions" else {})
+        everything = {
+            own: total_distance(T, own, rows, counts, metric, **options)
+            for own in permutations(items, length)
+        }
+        least = min(everything.values())
+        result = nxy.consensus(G, rows, counts, metric=metric, on=on, length=length)
+        assert result.cost == rounded_like(result.cost, everything[result.ordering])
+        assert result.lower_bound <= rounded_like(result.cost, least)
+        if has_tables:
+            assert result.is_optimal
+            assert all(everything[listed(tie)] == least for tie in result.ties)
+            assert result.is_unique == (list(everything.values()).count(least) == 1)
+
+
+def test_a_length_that_cannot_be_met_is_refused():
+    G, rows = nx.star_graph(4), [[1, 2], [3, 1]]
+    with pytest.raises(OptionError, match="more than the 3 items"):
+        nxy.consensus(G, rows, metric=Footrule(depth=2), length=4)
+    with pytest.raises(RankingError, match="what else could have been ranked"):
+        nxy.consensus(G, rows, metric=Footrule(depth=2), length=1)
+    with pytest.raises(OptionError, match="needs all 2 items"):
+        nxy.consensus(G, rows[:1], length=1)
+    assert len(nxy.consensus(G, rows, metric=Footrule(depth=2), length=3).ordering) == 3
+
+
+@pytest.mark.parametrize(
+    "metric", ["swaps", "displacement", "footrule", Footrule(normalized=True)], ids=str
+)
+def test_sample_weights_act_as_fractional_counts(metric):
+    G, rows = weighted(nxy.y_tree(2, 2, 1), 2), shuffles(["a1", "a2", "b1", "b2", "c1"], 4, 0)
+    whole = nxy.consensus(G, rows, [2, 25, 0, 21], metric=metric)
+    profile = nxy.Profile.from_rankings(rows, [2, 1, 1, 3], attributes={"w": [0.1, 2.5, 0, 0.7]})
+    result = nxy.consensus(G, profile, metric=metric, sample_weight="w")
+    assert (result.ranking, result.ties) == (whole.ranking, whole.ties)
+    assert result.cost == result.lower_bound == float(Fraction(whole.cost) / 10)
+    assert nxy.consensus(G, rows, metric=metric, sample_weight=[2, 25, 0, 21]) == whole
