@@ -43,6 +43,10 @@ _CELLS_PER_LAYER = 2**23  # One layer of a search.
 _CELLS_FOR_STOPS = 2 * 10**7  # The tables for candidates that stop early.
 _WIDTH_GROWTH = 32  # Widths grow by this factor, so that the earlier searches cost little.
 _MAX_ARCS = 50_000  # A larger graph of ties is thinned before its cycles are listed.
+# Bit masks too long for an int64 are slow to sort, so a long search tries few steps into each set.
+_MAX_STEPS_PER_LONG_KEY, _CELLS_PER_LONG_KEY = 12, 400
+# If no ties are wanted, a search this wide often ends the work, and is hardly slower than greedy.
+_FIRST_WIDTH_WITHOUT_TIES = 8
 _SMALL_WIDTH = 64  # Before a complete search, one of this width finds a cost to prune with.
 
 
@@ -194,7 +198,7 @@ def _search(costs: CostTables, stop: int, may_stop: bool, budget: Budget, max_ti
     best = None
     if may_stop and costs.places == costs.item_count > _MAX_ITEMS_ALWAYS_PROVED:
         best = _solve_assignment(costs, stop)._replace(unseen_bound=0)  # A cost to prune with.
-    for width in _beam_widths(beam, budget):
+    for width in _beam_widths(beam, budget, 1 if max_ties else _FIRST_WIDTH_WITHOUT_TIES):
         found = beam.search(width, None if best is None else best.cost)
         budget.spend(width * beam.cells_per_set * beam.max_length)
         unseen_bound = math.inf if found.unexplored is None else Fraction(found.unexplored)
@@ -234,9 +238,9 @@ def _candidate_lengths(
     return stops, min(bounds, default=math.inf)
 
 
-def _beam_widths(beam: "_BeamSearch", budget: Budget) -> Iterator[int]:
+def _beam_widths(beam: "_BeamSearch", budget: Budget, first: int) -> Iterator[int]:
     """Yield increasing widths. The result of a narrow search lets the next one prune more."""
-    yield 1
+    yield first
     item_count = beam.costs.item_count
     if item_count <= _MAX_ITEMS_ALWAYS_PROVED:
         yield from (_SMALL_WIDTH, math.comb(item_count, item_count // 2))
@@ -244,7 +248,7 @@ def _beam_widths(beam: "_BeamSearch", budget: Budget) -> Iterator[int]:
     max_width = int(budget.memory_scale * _CELLS_PER_LAYER) // beam.cells_per_set
     max_width = min(max_width, budget.total // (beam.cells_per_set * max(beam.max_length, 1)))
     widths = max_width // _WIDTH_GROWTH**2, max_width // _WIDTH_GROWTH, max_width
-    yield from (width for width in widths if width > 1)
+    yield from (width for width in widths if width > first)
 
 
 def _with_labels(costs: CostTables, codes: list[int], length: int | None, may_stop: bool) -> object:
@@ -283,18 +287,20 @@ class _BeamSearch:
         self.bits = np.array([1 << i for i in range(costs.item_count)], object)
         if costs.item_count < 63:
             self.bits = self.bits.astype(np.int64)
+        self.is_long = self.bits.dtype == object and self.max_length > _MAX_STEPS_PER_LONG_KEY
         self.lower_bound_after = _remaining_bounds(costs, stops)
 
     @property
     def cells_per_set(self) -> int:
         """The work of extending one set."""
-        return self.costs.item_count + len(self.costs.set_table.offsets)
+        cells = self.costs.item_count + len(self.costs.set_table.offsets)
+        return cells + _CELLS_PER_LONG_KEY * self.is_long
 
     def search(self, width: int, limit: Fraction | None) -> _SearchResult:
         """Search with at most `width` sets of each size, pruning those that must exceed `limit`."""
         costs = self.costs
         nothing = np.zeros((1, costs.item_count), bool)
-        key, cost = np.zeros(1, self.bits.dtype), np.zeros(1, costs.dtype)
+        key, cost = np.zeros(1, self.bits.dtype), np.zeros(1, costs.weighted_dtype)
         layer = _Layer(key, nothing, costs.set_table.offsets[None], cost)
         steps: list[_Steps] = []
         ends: list[tuple[int, IntArray]] = []  # The size and indices of the best final sets.
@@ -329,18 +335,17 @@ class _BeamSearch:
         min_cost = totals.min()
         return Fraction(int(min_cost), rest), np.flatnonzero(totals == min_cost)
 
-    def _extension_costs(self, layer: _Layer, size: int) -> Integers:
-        """Return the cost of each set followed by each item, with shape (sets, items)."""
+    def _step_costs(self, layer: _Layer, size: int) -> Integers:
+        """Return each item's cost after each set, before the place's weight, as (sets, items)."""
         if not self.costs.grid.is_footrule:
-            placed: Integers = layer.cost[:, None] + self.costs.placing_costs[size]
-            return placed
+            return np.broadcast_to(self.costs.placing_costs[size], layer.is_listed.shape)
         table = self.costs.top_k_costs[size]
         # What one more item on a side adds. For a full side the value is meaningless, but it
         # affects only items that are already listed.
-        steps = np.diff(table, append=table[-1:])
-        unchanged = layer.cost + table[layer.cells].sum(axis=1)
-        extended: Integers = unchanged[:, None] + self.costs.set_table.by_item(steps[layer.cells])
-        return extended
+        unchanged = table[layer.cells]
+        steps = table.take(layer.cells + 1, mode="clip") - unchanged
+        costs: Integers = unchanged.sum(axis=1)[:, None] + self.costs.set_table.by_item(steps)
+        return costs
 
     def _next_layer(
         self, layer: _Layer, size: int, width: int, max_cost: int | None
@@ -350,13 +355,18 @@ class _BeamSearch:
         Steps that cost more than `max_cost` are pruned. They cannot be optimal, so they do not
         count as dropped.
         """
-        extended, is_open = self._extension_costs(layer, size), ~layer.is_listed
-        if max_cost is not None:
-            is_open &= extended <= max_cost
+        added, is_open = self._step_costs(layer, size), ~layer.is_listed
+        weight = self.costs.weights[size : size + 1]
+        if max_cost is not None and weight[0]:
+            room = np.maximum((max_cost - layer.cost) // weight, -1)
+            is_open &= added <= np.minimum(room, added.max()).astype(added.dtype)[:, None]
+        elif max_cost is not None:
+            is_open &= (layer.cost <= max_cost)[:, None]
         source, item = np.nonzero(is_open)
-        cost, dropped = extended[source, item], []
+        cost, dropped = layer.cost[source] + weight * added[source, item], []
         # A set has at most size + 1 steps into it, so this many steps fill the beam.
-        if len(cost) > (max_steps := width * (size + 1)):
+        steps_per_set = min(size + 1, _MAX_STEPS_PER_LONG_KEY) if self.is_long else size + 1
+        if len(cost) > (max_steps := width * steps_per_set):
             order = cost.argpartition(max_steps)
             dropped.append(int(cost[order[max_steps]]))
             cheapest = order[:max_steps]

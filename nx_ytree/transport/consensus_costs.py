@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,11 +102,13 @@ class CostTables:
 
         # A generous bound on every intermediate number.
         max_cost = 8 * sum(counts) * unit * (self.item_count + 1) * (self.places + 1)
-        max_cost *= (sum(splits.lengths) + 1) * (sum(weights) + self.grid.width + 1)
-        self.fits_int64 = max_cost < 2**63
-        self.dtype = np.dtype(np.int64 if self.fits_int64 else object)
+        max_cost *= sum(splits.lengths) + 1
+        self.fits_int64 = max_cost * (sum(weights) + self.grid.width + 1) < 2**63
+        # A discount's weights are very long, so they are applied last, and the tables stay small.
+        self.weighted_dtype = np.dtype(np.int64 if self.fits_int64 else object)
+        self.dtype = np.dtype(np.int64 if max_cost * (self.grid.width + 1) < 2**63 else object)
         self.lengths = np.array(splits.lengths, self.dtype)
-        self.weights = np.array(weights, self.dtype)
+        self.weights = np.array(weights, self.weighted_dtype)
         self.voters = Voters(
             rankings, np.array(counts, self.dtype), np.array(sorted(group_sizes)), unit
         )
@@ -114,9 +117,9 @@ class CostTables:
         """Return whether the tables take no more time and memory than `effort` allows."""
         splits, voters, scale = self.grid.splits, self.voters, max(effort, 1)
         max_cells = min(scale, _MAX_MEMORY_EFFORT) * _MAX_TABLE_CELLS
-        max_cells /= 1 if self.fits_int64 else _PYTHON_INTEGER_GROWTH
+        max_cells /= 1 if self.dtype == np.int64 else _PYTHON_INTEGER_GROWTH
         if not needs_tally:
-            return (len(splits.lengths) + self.item_count) * self.places <= max_cells
+            return max(len(splits.lengths), self.item_count) * self.places <= max_cells
         widths = np.minimum(splits.sizes, self.places) + 1
         rows, columns = len(voters.rankings), self.grid.width
         distinct_shares = np.minimum(widths * voters.group_sizes.sum(), rows).sum() * columns
@@ -151,10 +154,10 @@ class CostTables:
 
     @cached_property
     def top_k_costs(self) -> Integers:
-        """For the footrule: what the top k costs, with shape (places, cells of `set_table`)."""
+        """For the footrule: the top k's cost before its weight, as (places, cells of `table`)."""
         table, place = self.table, np.arange(self.places)[:, None]
         costs: Integers = self.tally.cost(place, table.split, table.count)
-        costs *= self.lengths[table.split] * self.weights[:, None]
+        costs *= self.lengths[table.split]
         return costs
 
     @cached_property
@@ -197,7 +200,8 @@ class CostTables:
     def lower_bounds_to(self) -> list[int]:
         """For each k, a lower bound on the first k places: the sum of each place's own minimum."""
         if self.grid.is_footrule:
-            by_place = self.table.min_costs(self.top_k_costs, list(range(1, self.places + 1)))
+            unweighted = self.table.min_costs(self.top_k_costs, list(range(1, self.places + 1)))
+            by_place = list(map(mul, unweighted, self.weights.tolist()))
         else:
             by_place = self.placing_costs.min(axis=1).tolist()
         return [0, *accumulate(by_place)]
@@ -401,10 +405,12 @@ class CountTable:
             parts.append(np.zeros((len(costs), min(direct_items, self.max_count)), costs.dtype))
             return np.sort(np.concatenate(parts, axis=1), axis=1)[:, : self.max_count]
 
+        marginal, offsets, widths = np.diff(costs), self.offsets.tolist(), self.widths.tolist()
         for split in sorted(range(len(first)), key=lambda split: (stop[split], -first[split])):
-            own = np.diff(costs[:, self.offsets[split] : self.offsets[split] + self.widths[split]])
-            done.append(
-                (first[split], stop[split] - first[split], merged(first[split], stop[split]) + own)
-            )
+            size = stop[split] - first[split]
+            own = marginal[:, offsets[split] : offsets[split] + widths[split] - 1]
+            if size > 1:
+                own = own + merged(first[split], stop[split])
+            done.append((first[split], size, own))
         rows = zip(costs[:, self.offsets], merged(0, self.item_count), sizes, strict=True)
         return [int(empty.sum() + steps[:size].sum()) for empty, steps, size in rows]

@@ -6,8 +6,8 @@
 3. The orders are cut to a few lengths, and a sample of the voters chooses among the results.
 4. The chosen ranking's cost is computed exactly, from all the voters.
 
-The lower bound treats each split on its own (see `consensus_blocks`). Where that is weak or does not
-apply, the triangle inequality gives another.
+The lower bound treats each split on its own (see `consensus_blocks`). Where that is weak or does
+not apply, the triangle inequality gives another.
 """
 
 from collections.abc import Iterator, Sequence
@@ -181,7 +181,7 @@ class _Voters:
         """Return the exact total distance from a ranking to the rows in `counts`."""
         candidate = NodeRanking(self.node_of[list(ranking)].tolist(), b"")
         distances = (count * self._distance(candidate, row) for row, count in counts.items())
-        return sum(distances, Fraction())
+        return Fraction(sum(distances))
 
     def pairing_bound(self) -> Fraction:
         """Return a lower bound: no ranking is nearer to two voters than they are to each other.
@@ -200,7 +200,7 @@ class _Voters:
             if first != second:
                 total += paired * self._distance(self._row(first), second)
             done += paired
-        return Fraction(total, 2)
+        return Fraction(total) / 2
 
     def _row(self, row: int) -> NodeRanking:
         part = slice(self.rankings.starts[row], self.rankings.stops[row])

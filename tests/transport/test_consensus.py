@@ -221,7 +221,7 @@ def test_one_block_is_the_displacements_whole_assignment(on, request):
 
 @pytest.mark.parametrize("metric", ["footrule", "displacement"])
 def test_many_items_improve_on_the_starting_orders(metric):
-    G, rows = nxy.TreeMetric.from_graph(party_tree(1500)), shuffles(range(1500), 4, 0)
+    G, rows = nxy.TreeMetric.from_graph(party_tree(2100)), shuffles(range(2100), 4, 0)
     start, result = (nxy.consensus(G, rows, metric=metric, effort=e) for e in (0, 0.05))
     assert result.cost == total_distance(G, result.ranking, rows, [1] * 4, metric)
     assert start.lower_bound == result.lower_bound < result.cost < start.cost
