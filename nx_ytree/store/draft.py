@@ -85,13 +85,15 @@ class Draft:
         self._size_removed = 0
 
     def put_tree(self, name: str, tree: EncodedTree, replace: bool) -> None:
-        """Save a tree. The profiles that use its name lose their links and clusters."""
+        """Save a tree. If its edges change, its profiles lose their links and clusters."""
         name, trees = checked_name("tree", name), self.catalogue.trees
         _check_name_is_free("tree", name, trees, replace)
+        derived = [head for head in self.catalogue.profiles_on(name) if head.links or head.clusters]
+        if derived and not self._has_same_edges(name, tree):
+            for profile in derived:
+                self._drop_derived(profile.name)
         if name in trees:
             self._remove_tree(name)
-        for profile in self.catalogue.profiles_on(name):
-            self._drop_derived(profile.name)
         trees[name] = head = TreeHead(
             name,
             self._next_generation(),
@@ -282,6 +284,13 @@ class Draft:
         if not head.items:
             self.add([grown.item_range], item_steps(grown))
         self.add([], rows.steps(grown, head.size))
+
+    def _has_same_edges(self, name: str, tree: EncodedTree) -> bool:
+        """Return whether the stored tree `name` has the edges of `tree`, with equal attributes."""
+        with suppress(*_DAMAGE_ERRORS):  # A damaged tree must stay replaceable.
+            if (head := self.catalogue.trees.get(name)) and head.size == len(tree.nodes):
+                return encode_tree(load_tree(self.run, head)).edge_set() == tree.edge_set()
+        return False
 
     def _drop_derived(self, name: str) -> ProfileHead:
         """Delete a profile's links and clusters, and return its new head."""

@@ -144,5 +144,5 @@ def load_clusters(access: Access, name: str) -> Clusters:
 def _not_found(name: str, what: str, method: str) -> NameNotFoundError:
     return NameNotFoundError(
         f"The profile {shown(name)} has no {what}. {method} computes them. They are deleted when "
-        "the profile's rankings or its tree change."
+        "the profile's rankings or its tree's edges change."
     )

@@ -6,10 +6,12 @@ import os
 from collections.abc import Hashable, Mapping
 from typing import Self
 
+import networkx as nx
+
 from nx_ytree._messages import shown
 from nx_ytree.algorithms.clusters import k_medoids
 from nx_ytree.algorithms.neighbours import nearest, similarity_graph
-from nx_ytree.exceptions import QueryError, WrongTypeError
+from nx_ytree.exceptions import WrongTypeError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRanking, AnyRankings
 from nx_ytree.model.profile import Profile, profile_of
@@ -21,10 +23,14 @@ from nx_ytree.store.access import Access
 from nx_ytree.store.export_file import read_export, write_export
 from nx_ytree.store.listing import LinkInfo, ProfileInfo, TreeInfo
 from nx_ytree.store.rows.derived import encode_links
-from nx_ytree.store.rows.profiles import encode_rankings, load_attributes, load_profile
+from nx_ytree.store.rows.profiles import (
+    encode_rankings,
+    load_attributes,
+    load_profile_with_attributes,
+)
 from nx_ytree.store.rows.trees import encode_tree, load_tree
 from nx_ytree.store.rows.voters import VoterAttributes
-from nx_ytree.store.user_queries import tree_from_rows
+from nx_ytree.store.user_queries import check_column_names, graph_from_rows, tree_from_rows
 
 
 class Store:
@@ -94,7 +100,8 @@ class Store:
     ) -> None:
         """Save a tree, with its graph, node and edge attributes.
 
-        Profiles that use a replaced tree use the new one, and lose their links and clusters.
+        Profiles that use a replaced tree use the new one. They keep their links and clusters if
+        the edges and their attributes are the same, as when only node attributes have changed.
 
         Parameters
         ----------
@@ -189,7 +196,7 @@ class Store:
         attributes: VoterAttributes[Place] | None = None,
         replace: bool = False,
     ) -> None:
-        """Save a `Profile`, with its counts and row labels, or any other rankings.
+        """Save a `Profile`, with its counts, row labels and attributes, or any other rankings.
 
         Parameters
         ----------
@@ -204,6 +211,7 @@ class Store:
             The attributes of each row's voters. Give a dict for each row, a mapping from row labels
             to such dicts, a list of values for each attribute, or a frame (matched by label if it
             has an index). Queries see text, numbers and booleans as properties of the ranking.
+            They are added to a profile's own attributes, and replace any of the same name.
         replace : bool
             Whether to overwrite stored data of the same name.
 
@@ -275,7 +283,8 @@ class Store:
     def load_rankings(self, name: str) -> Profile[Hashable]:
         """Load a profile: the rows that were saved, followed by any that were appended.
 
-        A row that has a tie or a gap is a `PartialRanking`.
+        A row that has a tie or a gap is a `PartialRanking`. The voter attributes become
+        `Profile.attributes`, except any that hold lists, sets or dicts: see `load_attributes`.
 
         Parameters
         ----------
@@ -291,7 +300,9 @@ class Store:
         save_rankings, load_attributes
         """
         return self._access.read(
-            lambda run, catalogue: profile_of(load_profile(run, catalogue.profile(name)))
+            lambda run, catalogue: profile_of(
+                load_profile_with_attributes(run, catalogue.profile(name))
+            )
         )
 
     def load_attributes(self, name: str) -> list[dict[str, object]]:
@@ -582,7 +593,7 @@ class Store:
     def save_clusters(self, name: str, clusters: Clusters) -> None:
         """Save clusters as ``YTreeCluster`` nodes, joined to their rows with ``YTREE_IN``.
 
-        They replace any earlier clusters, and are deleted when the rankings or the tree change.
+        They replace any earlier clusters, and are deleted when the rankings or the edges change.
 
         Parameters
         ----------
@@ -643,7 +654,7 @@ class Store:
 
         See Also
         --------
-        tree_from_query
+        graph_from_query, tree_from_query
 
         Examples
         --------
@@ -653,9 +664,54 @@ class Store:
         [{'size': 3}]
         """
         columns, rows = self._access.query(cypher, parameters)
-        if len(set(columns)) < len(columns):
-            raise QueryError("Two of the query's columns have the same name. Rename one with AS.")
+        check_column_names(columns)
         return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def graph_from_query(
+        self,
+        cypher: str,
+        parameters: Mapping[str, object] | None = None,
+        *,
+        create_using: type[Graph[Hashable]] | None = None,
+    ) -> Graph[Hashable]:
+        """Build a NetworkX graph from a query that returns an edge in each row. Nothing is saved.
+
+        The first two columns are the edge's ends, and the others are its attributes, except where
+        they are null. A row with one null end adds just the other node. Equal values are one node,
+        so to keep a voter apart from an item of the same name, return lists such as
+        ``['voter', r.name]``, which become tuples.
+
+        Parameters
+        ----------
+        cypher : str
+            One statement.
+        parameters : dict, optional
+            The value of each ``$name`` in it.
+        create_using : NetworkX graph class, optional
+            Such as ``nx.DiGraph`` or ``nx.MultiGraph``; by default ``nx.Graph``.
+
+        Raises
+        ------
+        QueryError
+            Also if an edge comes twice with different attributes, unless in a multigraph.
+
+        See Also
+        --------
+        query, tree_from_query, load_links
+
+        Examples
+        --------
+        >>> with nxy.open_store("example.db") as store:
+        ...     G = store.graph_from_query("UNWIND [1, 2] AS n RETURN 'hub', n, 10 * n AS weight")
+        >>> list(G.edges(data=True))
+        [('hub', 1, {'weight': 10}), ('hub', 2, {'weight': 20})]
+        """
+        kind = nx.Graph if create_using is None else create_using
+        if not (isinstance(kind, type) and issubclass(kind, nx.Graph)):
+            raise WrongTypeError(
+                f"create_using must be a class, such as nx.DiGraph, not {shown(kind)}."
+            )
+        return graph_from_rows(*self._access.query(cypher, parameters), kind())
 
     def tree_from_query(
         self, cypher: str, parameters: Mapping[str, object] | None = None
@@ -678,7 +734,7 @@ class Store:
 
         See Also
         --------
-        query, save_tree
+        query, graph_from_query, save_tree
 
         Examples
         --------

@@ -1,6 +1,6 @@
 """The parts of running a user's Cypher query that do not depend on the engine.
 
-These functions classify the statement, validate its parameters, and build a tree from its rows.
+These functions classify the statement, validate its parameters, and build graphs from its rows.
 """
 
 from __future__ import annotations
@@ -80,11 +80,7 @@ def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hash
         raise QueryError("The query returned no rows, so there is no tree. Check its pattern.")
     G: nx.Graph[Hashable] = nx.Graph()
     for row in rows:
-        ends = [_label(row[i], columns[i]) for i in (0, 1) if row[i] is not None]
-        if not ends:
-            raise QueryError(
-                f"Both {columns[0]} and {columns[1]} are null in a row. Check their spelling."
-            )
+        ends = _ends(row, columns)
         G.add_nodes_from(ends)
         if len(ends) == 1:  # A root, from OPTIONAL MATCH.
             continue
@@ -103,6 +99,45 @@ def tree_from_rows(columns: Sequence[str], rows: Sequence[Row]) -> nx.Graph[Hash
         G.add_edge(u, v, weight=weight)
     TreeMetric.from_graph(G)  # Raises unless the graph is a tree with valid weights.
     return G
+
+
+def graph_from_rows(
+    columns: Sequence[str], rows: Sequence[Row], G: nx.Graph[Hashable]
+) -> nx.Graph[Hashable]:
+    """Add an edge to `G` for each row, which holds two node labels and the edge's attributes."""
+    check_column_names(columns[2:])
+    if len(columns) < 2:
+        raise QueryError(
+            "The query must return an edge in each row, as two nodes and any attributes, "
+            f"but its columns are {listed(columns) or 'none'}."
+        )
+    for row in rows:
+        G.add_nodes_from(ends := _ends(row, columns))
+        if len(ends) == 1:
+            continue
+        u, v = ends
+        cells = zip(columns[2:], row[2:], strict=True)
+        attributes = {name: value for name, value in cells if value is not None}
+        if not G.is_multigraph() and G.has_edge(u, v) and G[u][v] != attributes:
+            raise QueryError(
+                f"The query returned the edge ({shown(u)}, {shown(v)}) with different attributes, "
+                f"{shown(G[u][v])} and {shown(attributes)}. Aggregate them in the query, or pass "
+                "create_using=nx.DiGraph for directions, or nx.MultiGraph to keep every row."
+            )
+        G.add_edges_from([(u, v, attributes)])
+    return G
+
+
+def check_column_names(columns: Sequence[str]) -> None:
+    if len(set(columns)) < len(columns):
+        raise QueryError("Two of the query's columns have the same name. Rename one with AS.")
+
+
+def _ends(row: Row, columns: Sequence[str]) -> list[Hashable]:
+    """Return the labels in a row's first two columns. One may be null, but not both."""
+    if ends := [_label(row[i], columns[i]) for i in (0, 1) if row[i] is not None]:
+        return ends
+    raise QueryError(f"Both {columns[0]} and {columns[1]} are null in a row. Check their spelling.")
 
 
 def _label(value: object, column: str) -> Hashable:

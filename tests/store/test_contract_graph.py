@@ -45,7 +45,7 @@ def hierarchy(store):
 
 
 def test_the_manual_answers_its_questions_alike_on_every_engine(store):
-    section = MANUAL.read_text("utf-8").split("\n## Questions\n")[1].split("\n## ")[0]
+    section = MANUAL.read_text("utf-8").split("\n## Questions\n")[1].split("\n## From the")[0]
     blocks = "".join(re.findall(r"^```pycon\n(.*?)^```", section, re.M | re.S))
     names = {"store": store, "nx": nx, "nxy": nxy}
     test = doctest.DocTestParser().get_doctest(blocks, names, "Questions", str(MANUAL), 0)
@@ -225,6 +225,56 @@ def test_neighbours_and_links_take_any_metric_and_links_remember_it(store):
         store.nearest("poll", list("abcd"))
 
 
+def test_links_and_clusters_outlive_a_change_of_node_attributes_but_not_of_a_length(store):
+    G = nx.path_graph("abcd")
+    store.save_tree("tree", G)
+    store.save_rankings("poll", BALLOTS, tree="tree")
+    links, blocs = (
+        store.link_nearest("poll", k=1, metric="footrule"),
+        store.link_clusters("poll", 2),
+    )
+    G = nx.path_graph("dcba")
+    G.nodes["a"]["price"] = 2
+    store.save_tree("tree", G, root="a", replace=True)
+    assert nx.utils.graphs_equal(store.load_links("poll"), links)
+    assert store.load_clusters("poll") == blocs
+    priced = "MATCH (i:YTreeItem)-[:YTREE_IS]->(n:YTreeNode) WHERE n.price = 2 RETURN i.name"
+    assert values(store, priced) == [("a",)]
+    G.edges["a", "b"]["weight"] = 2
+    store.save_tree("tree", G, replace=True)
+    [info] = store.list_rankings()
+    assert (info.links, info.clusters) == (None, None)
+
+
+def test_a_profiles_attributes_are_saved_and_come_back(store, tmp_path):
+    own = {"age": (67, None, 1.5, 30), "ward": ("n", "s", "n", "s"), "note": (None,) * 4}
+    profile = nxy.Profile(BALLOTS.items, BALLOTS, attributes=own)
+    store.save_rankings("poll", profile)
+    assert typed(dict(store.load_rankings("poll").attributes)) == typed(own)
+    assert values(store, "MATCH (r:YTreeRanking) WHERE r.age > 60 RETURN r.row") == [(0,)]
+    store.append_rankings("poll", profile[:1], attributes={"ward": ["e"], "tags": [["x"]]})
+    store.export_to(tmp_path / "all.jsonl")
+    store.import_from(tmp_path / "all.jsonl", replace=True)
+    loaded = store.load_rankings("poll").attributes
+    assert (loaded["ward"], loaded["age"][4], "tags" in loaded) == ((*"nsns", "e"), 67, False)
+    assert store.load_attributes("poll")[4]["tags"] == ["x"]
+
+
+def test_pagerank_on_the_graph_of_voters_and_items(store):
+    store.save_rankings("poll", BALLOTS)
+    G = store.graph_from_query(
+        "MATCH (r:YTreeRanking)-[k:YTREE_RANKS]->(i:YTreeItem) "
+        "RETURN r.row, i.name, 1.0 / k.place AS weight"
+    )
+    places = {0: {"c": 1, "a": 1, "d": 3}, 2: {"d": 1, "c": 2, "b": 3, "a": 4}}
+    places[3] = {"b": 1, "d": 2, "a": 2, "c": 2}
+    expected = nx.Graph()
+    for row, items in places.items():
+        expected.add_weighted_edges_from((row, item, 1 / place) for item, place in items.items())
+    assert nx.utils.graphs_equal(G, expected)
+    assert nx.pagerank(G) == pytest.approx(nx.pagerank(expected))
+
+
 def test_clusters_come_back_equal_and_never_outlive_their_data(store):
     G = nx.path_graph("abcd")
     store.save_tree("tree", G)
@@ -238,7 +288,7 @@ def test_clusters_come_back_equal_and_never_outlive_their_data(store):
         with pytest.raises(errors.RankingError, match=message):
             store.save_clusters("poll", nxy.k_medoids(G, other, 2))
     for change in (
-        lambda: store.save_tree("tree", G, replace=True),
+        lambda: store.save_tree("tree", nx.path_graph("badc"), replace=True),
         lambda: store.append_rankings("poll", BALLOTS),
     ):
         store.save_clusters("poll", blocs)

@@ -98,7 +98,7 @@ def test_links_are_replaced_and_never_outlive_their_data(store):
     store.link_nearest("poll", k=3)
     for change in (
         lambda: store.append_rankings("poll", rows[:1]),
-        lambda: store.save_tree("tree", Y, replace=True),
+        lambda: store.save_tree("tree", nx.path_graph(Y), replace=True),
         lambda: store.save_rankings("poll", rows, tree="tree", replace=True),
         lambda: store.delete_rankings("poll"),
     ):

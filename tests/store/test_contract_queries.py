@@ -182,3 +182,23 @@ def test_decimals_durations_and_zones_mean_the_same_everywhere(place, store):
         else:
             with pytest.raises(errors.QueryError, match=r"parameter 'v' .* Pass "):
                 value("$v", odd)
+
+
+def test_a_graph_from_a_query_never_drops_a_row_silently(store):
+    both_ways = "UNWIND [1, 2] AS n RETURN n, 3 - n, n AS key, null AS absent"
+    with pytest.raises(errors.QueryError, match="create_using"):
+        store.graph_from_query(both_ways)
+    for kind in (nx.DiGraph, nx.MultiGraph):
+        G = store.graph_from_query(both_ways, create_using=kind)
+        assert (type(G), [data for *_, data in G.edges(data=True)]) == (
+            kind,
+            [{"key": 1}, {"key": 2}],
+        )
+    assert list(store.graph_from_query("RETURN ['voter', $x], null", {"x": "a"})) == [
+        ("voter", "a")
+    ]
+    assert not store.graph_from_query("UNWIND [1] AS n WITH n WHERE n > 1 RETURN n, n + 1")
+    with pytest.raises(errors.QueryError, match="an edge in each row"):
+        store.graph_from_query("RETURN 1")
+    with pytest.raises(errors.WrongTypeError):
+        store.graph_from_query(both_ways, create_using=nx.Graph())

@@ -234,3 +234,25 @@ def test_a_store_opens_under_a_limit_on_address_space_or_names_that_limit(embedd
     with embedded.process(LIMITED) as process:
         refusal, size = process.stdout.read().splitlines()
     assert ("ulimit -v" in refusal, "damaged" in refusal, size) == (True, False, "3")
+
+
+TOO_MANY = """
+import resource
+from nx_ytree.store.engines.ladybug import database
+resource.setrlimit(resource.RLIMIT_AS, (2**33, resource.RLIM_INFINITY))
+opened = database.ladybug.Database
+database.ladybug.Database = lambda *a, **k: opened(*a, **k | {"buffer_pool_size": 2**25})
+with open_here() as store:
+    try:
+        store.save_rankings("poll", [list(range(50))] * 20_000)
+    except nxy.exceptions.StoreError as error:
+        print(error)
+    print(store.list_rankings())
+"""
+
+
+@on_linux
+def test_a_save_that_exceeds_a_limit_on_address_space_names_that_limit(embedded):
+    with embedded.process(TOO_MANY) as process:
+        refusal, saved = process.stdout.read().splitlines()
+    assert (f"ulimit -v {2**23}" in refusal, saved) == (True, "[]")

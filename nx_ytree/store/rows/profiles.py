@@ -28,7 +28,12 @@ from nx_ytree.store.engines.protocol import (
     Step,
 )
 from nx_ytree.store.rows.scanning import chunks, decoding, scan
-from nx_ytree.store.rows.voters import VoterAttributes, voter_records
+from nx_ytree.store.rows.voters import (
+    VoterAttributes,
+    columns_from_records,
+    voter_records,
+    with_own_attributes,
+)
 from nx_ytree.store.schema import properties
 from nx_ytree.store.schema.catalogue import UNDECLARED, InconsistentRead, ProfileHead, Run, TreeHead
 from nx_ytree.store.schema.formats import HAS_ITEM, HAS_RANKING, IS, ITEM, RANKING
@@ -106,7 +111,7 @@ def encode_rankings(
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a store holds orderings.")
     records = () if attributes is None else voter_records(attributes, len(coded), coded.labels)
-    return encode_profile(coded, records)
+    return encode_profile(coded, with_own_attributes(coded, records))
 
 
 def encode_profile(
@@ -143,6 +148,17 @@ def load_attributes(run: Run, head: ProfileHead) -> list[dict[str, object]]:
     with decoding("profile", head.name):
         parts = (scan(run, chunk, "attributes")[0] for chunk in chunks(head.id_range, 1))
         return decode_all([text or "{}" for text in chain.from_iterable(parts)])
+
+
+def load_profile_with_attributes(run: Run, head: ProfileHead) -> CodedProfile[Hashable]:
+    """Like `load_profile`, but also read the voter attributes, which distances do not need."""
+    any_row = (
+        f"MATCH (n:YTreeRanking) WHERE {head.id_range.node_condition()} "
+        "AND n.attributes IS NOT NULL RETURN n.id LIMIT 1"
+    )
+    has_attributes = head.format > 1 and run(any_row, {})  # Much faster than reading every row.
+    columns = columns_from_records(load_attributes(run, head)) if has_attributes else {}
+    return attrs.evolve(load_profile(run, head), attributes=columns)
 
 
 class StoredRankings:

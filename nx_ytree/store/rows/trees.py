@@ -87,6 +87,11 @@ class EncodedTree:
     edges: Edges
     hierarchy: Hierarchy
 
+    def edge_set(self) -> set[tuple[frozenset[str], str]]:
+        """Return all that distances can depend on: each edge's two labels and its attributes."""
+        edges = zip(self.edges.sources, self.edges.targets, self.edges.attributes, strict=True)
+        return {(frozenset((self.labels[u], self.labels[v])), text) for u, v, text in edges}
+
     def steps(self, head: TreeHead, *, is_upgrade: bool = False) -> list[Step]:
         """Return the steps that write the tree's rows.
 

@@ -1,12 +1,15 @@
-"""Conversion of voter attributes, in any of the accepted forms, to one dict for each row."""
+"""Conversion of voter attributes, in any accepted form, to a dict for each row, and back."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.exceptions import RankingError, WrongTypeError
+from nx_ytree.model.coded import CodedProfile
+from nx_ytree.model.columns import Column, as_column
 from nx_ytree.model.types import Frame, Item
 
 VoterAttributes: TypeAlias = (
@@ -40,6 +43,33 @@ def voter_records(
     if len(records) != size:
         raise RankingError(f"There are attributes for {len(records):,} rows, not {size:,}.")
     return list(map(dict, records))
+
+
+def with_own_attributes(coded: CodedProfile[Any], given: Sequence[_Record]) -> Sequence[_Record]:
+    """Add a profile's own attributes to the records that were given, which may be empty.
+
+    A given attribute replaces the profile's own of that name, in every row.
+    """
+    given_names = {name for record in given for name in record}
+    own = {name: column for name, column in coded.attributes.items() if name not in given_names}
+    if not own:
+        return given
+    records = [dict(zip(own, values, strict=True)) for values in zip(*own.values(), strict=True)]
+    return (
+        [mine | dict(other) for mine, other in zip(records, given, strict=True)]
+        if given
+        else records
+    )
+
+
+def columns_from_records(records: Sequence[_Record]) -> dict[str, Column]:
+    """Return the attributes that a `Profile` can hold: those with text names and single values."""
+    columns = {}
+    for name in dict.fromkeys(name for record in records for name in record):
+        if isinstance(name, str):
+            with suppress(WrongTypeError):
+                columns[name] = as_column([record.get(name) for record in records], name)
+    return columns
 
 
 def _is_list(values: object) -> bool:

@@ -55,7 +55,8 @@ class InconsistentRead(Exception):
 class Derived(Generic[Info]):
     """The generation and the options of a profile's links or clusters.
 
-    They are derived from the profile and its tree, and are deleted when either changes.
+    They are derived from the profile and its tree, and are deleted when its rows or the tree's
+    edges change.
     """
 
     generation: int

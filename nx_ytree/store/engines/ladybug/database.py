@@ -16,6 +16,7 @@ from typing import IO, Any
 import ladybug
 
 from nx_ytree.exceptions import StoreBusyError, StoreError, StoreFormatError
+from nx_ytree.store.engines.ladybug.interrupts import Connection, reliable_interrupts
 from nx_ytree.store.engines.protocol import Statement
 from nx_ytree.store.schema.catalogue import Row
 
@@ -27,6 +28,7 @@ NOT_A_READ = re.compile("read-only|active transaction|auto transaction")
 # Matches the errors of a statement that was rejected before it changed anything.
 _NOT_STARTED = re.compile(f"^Parser exception|^Binder exception|{NOT_A_READ.pattern}")
 _DISK_FULL = re.compile("Cannot write to file|No space left|quota exceeded|File too large")
+_OUT_OF_MEMORY = re.compile("(?i)buffer pool is full|frame groups|bad_alloc|mmap")
 # LadybugDB reserves this much address space. With its default of 8 TB, only a few stores can be
 # open at once.
 _MAX_FILE_BYTES = 2**39
@@ -47,6 +49,7 @@ class Database:
         self._open: Any = None
         self._spare = ExitStack()
 
+    @reliable_interrupts()
     def run(self, cypher: str, parameters: Mapping[str, object] = {}, /) -> Sequence[Row]:
         """Run one statement in its own transaction, and return its rows."""
         with self.connection() as connection:
@@ -54,6 +57,7 @@ class Database:
             # get_all() checks for a next row before each one, which takes a third of its time.
             return [result.get_next() for _ in range(result.get_num_tuples())]
 
+    @reliable_interrupts()
     def commit(self, statements: Iterable[Statement]) -> None:
         """Run several statements in one transaction."""
         # No ROLLBACK: a failed statement has ended the transaction, and closing ends any other.
@@ -79,13 +83,14 @@ class Database:
         if self._open is None:
             self._open = self._opened()
         try:
-            with ladybug.Connection(self._open) as connection:
+            with Connection(self._open) as connection:
                 yield connection
         except BaseException as error:
             if not _NOT_STARTED.search(str(error)):
                 self.close()  # Reopening clears whatever a rollback left in memory.
             if isinstance(error, ENGINE_ERRORS):
-                raise error_type(f"{self.location}: {str(error).strip().rstrip('.')}.") from None
+                reason = str(error).strip().rstrip(".!")
+                raise error_type(f"{self.location}: {reason}.{_limit_hint(error)}") from None
             raise
 
     @contextmanager
@@ -103,14 +108,19 @@ class Database:
             self._spare.enter_context(spare)
             yield
 
+    @reliable_interrupts()
     def close(self) -> None:
         self._spare.close()
         opened, self._open = self._open, None
         if opened is not None:
             opened.close()
 
+    @reliable_interrupts()
     def _opened(self) -> Any:
-        """Open the database, reserving at most a quarter of any address space limit."""
+        """Open the database, within any limit on address space.
+
+        The file gets at most a quarter of the limit, and the buffer pool at most three eighths.
+        """
         limit = _address_space_limit()
         size = (
             min(_MAX_FILE_BYTES, 1 << (limit // 4).bit_length() - 1) if limit else _MAX_FILE_BYTES
@@ -121,7 +131,7 @@ class Database:
                     self.path,
                     read_only=self.read_only,
                     max_db_size=size,
-                    buffer_pool_size=0 if size == _MAX_FILE_BYTES else size // 2,
+                    buffer_pool_size=0 if size == _MAX_FILE_BYTES else size * 3 // 2,
                     auto_checkpoint=False,
                     # A crash can leave the log's last record incomplete. It was never committed.
                     throw_on_wal_replay_failure=False,
@@ -131,7 +141,7 @@ class Database:
                 size //= 2
                 if "Mmap" not in str(error) or size < _MIN_RESERVATION_BYTES:
                     raise _opening_error(error, self.location, limit) from None
-        with ladybug.Connection(database) as connection:
+        with Connection(database) as connection:
             connection.execute("CALL force_checkpoint_on_close=false")
         return database
 
@@ -165,6 +175,17 @@ def _address_space_limit() -> int | None:
 
     limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     return None if limit == resource.RLIM_INFINITY else limit
+
+
+def _limit_hint(error: BaseException) -> str:
+    """Return a sentence that names the address space limit, if that may have caused the error."""
+    limit = _address_space_limit()
+    if limit is None or not (isinstance(error, MemoryError) or _OUT_OF_MEMORY.search(str(error))):
+        return ""
+    return (
+        f" The address space is limited by ulimit -v {limit // 1024}, and the database may use "
+        "only part of it. Raise that limit, or save the rankings as several smaller profiles."
+    )
 
 
 def _opening_error(error: Exception, location: str, limit: int | None) -> StoreError:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from nx_ytree._messages import listed, shown, warn
 from nx_ytree.exceptions import QueryError
 from nx_ytree.store.engines.ladybug.database import Database
+from nx_ytree.store.engines.ladybug.interrupts import reliable_interrupts
 from nx_ytree.store.schema.catalogue import Row
 from nx_ytree.store.user_queries import mask_literals
 
@@ -93,6 +94,7 @@ def prepare(
     return avoid_faulty_plans(cypher, explain), values
 
 
+@reliable_interrupts()
 def run(
     database: Database, cypher: str, parameters: Mapping[str, object], read_only: bool
 ) -> tuple[list[str], list[Row]]:
