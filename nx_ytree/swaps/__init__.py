@@ -8,7 +8,9 @@ total length of the arcs. No swaps cost less than D/2, and what they cost beyond
 
 Start at `solvers`, which chooses the method for each class of tree.
 
-- Paths and Y-trees: `y_tree` (the distance) and `y_sorting` (the swaps).
+- Paths and Y-trees: `y_tree` (the distance) and `star_sorting` (the swaps).
+- Stars with more branches: `star` (the bounds), with `star_sweep`, `star_pairing` and
+  `star_sorting`.
 - Other trees: `lower_bound`, `upper_bound`, and `search`, which `pair_search` drives.
 - One pair of rankings: `pair` and `long_pair`.
 - Many rankings: `matrix`, with the kernels in `y_matrix` and `tree_matrix`; and `consensus`.

@@ -85,7 +85,8 @@ class SwapSpace:
             self._kernels = YKernels(self.subtree, self.size)
             nodes, node_count = [number[node] for node in nodes], len(self.subtree.origin)
         else:
-            self._kernels = TreeKernels(tree, nodes)
+            star = self.subtree if self.solver.has_quick_lengths else None
+            self._kernels = TreeKernels(tree, nodes, star)
             node_count = len(tree)
         self.nodes = cast(Nodes, np.array(nodes, np.int16 if node_count < 2**15 else np.int32))
 

@@ -36,9 +36,14 @@ from nx_ytree.swaps.pair_search import (
     max_steps_for,
     search_for_one_pair,
 )
-from nx_ytree.swaps.solvers import plain_subtree_bounds, solver_for, whole_tree_branches
+from nx_ytree.swaps.solvers import (
+    plain_subtree_bounds,
+    solver_for,
+    whole_star_length,
+    whole_tree_branches,
+)
+from nx_ytree.swaps.star_sorting import sweep_swaps
 from nx_ytree.swaps.workspace import MAX_MASK_NODES
-from nx_ytree.swaps.y_sorting import optimal_swaps
 from nx_ytree.swaps.y_tree import y_lengths
 
 Nodes = Sequence[int]
@@ -124,6 +129,8 @@ def length_bounds(
         identity = list(range(len(tree.parent)))
         half, excess = y_lengths(starts, tree.depth, source, target, identity)
         return half + excess, half + excess
+    if (length := whole_star_length(tree, source, target, _MAX_NODES_PER_ITEM)) is not None:
+        return length, length
     subtree, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
     return plain_subtree_bounds(subtree, images, with_lower, with_upper)
 
@@ -160,7 +167,7 @@ def compiled_lengths(
 def upper_swaps(tree: RootedTree, source: Nodes, target: Nodes) -> Swaps:
     """Swaps, in order, that cost the upper bound."""
     if starts := whole_tree_branches(tree, len(source), _MAX_NODES_PER_ITEM):
-        return optimal_swaps(starts, tree.depth, all_images(tree, source, target))
+        return sweep_swaps(starts, tree.depth, all_images(tree, source, target))
     subtree, images = moved_subtree(tree.parent, tree.depth, tree.head, source, target, {})
     swaps = solver_for(subtree).swaps(subtree, images)
     return [(subtree.origin[u], subtree.origin[v]) for u, v in swaps]

@@ -19,7 +19,7 @@ import numpy as np
 
 from nx_ytree._remedies import Message, Option
 from nx_ytree._routes import is_worth_compiling
-from nx_ytree._trees import half_displacement, induced_nodes
+from nx_ytree._trees import Subtree, half_displacement, induced_nodes
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.pairwise.kernel import UNKNOWN, Kernel, Rows, SearchingKernel, Values
@@ -53,6 +53,7 @@ from nx_ytree.swaps.tree_tiles import (
     new_small_tile_scratch,
     pack_lengths,
     pack_small_tree,
+    pack_star,
     small_tile,
     tree_tile,
 )
@@ -74,6 +75,8 @@ _MAX_CACHED_SEARCHES = 2**12
 _MAX_CLASSES_FOR_BOUND_CACHE = 4 * _MAX_CACHE_ROWS
 # These pairs are tried in plain Python first, so that a hopeless matrix fails without compiling.
 _PAIRS_PROBED_BEFORE_COMPILING = 2
+# On a star with shorter branches than this, the small tile is faster than the general one.
+_MIN_QUICK_NODES_PER_BRANCH = 3
 
 # The cost model.
 _PLAIN_PAIR_WORK, _PLAIN_ITEM_WORK = 20_000, 15_000  # One bound in Python: fixed, and per item.
@@ -88,10 +91,13 @@ _BOUNDS_HINT = Message(
 
 
 class TreeKernels:
-    """Chooses the kernel for one set of ranked nodes, and keeps the tables that kernels share."""
+    """Chooses the kernel for one set of ranked nodes, and keeps the tables that kernels share.
 
-    def __init__(self, tree: NumberedTree[Any], nodes: Sequence[int]) -> None:
-        self.tree, self.nodes = tree, nodes
+    `star` is the subtree that they induce, if that is a star.
+    """
+
+    def __init__(self, tree: NumberedTree[Any], nodes: Sequence[int], star: Subtree | None) -> None:
+        self.tree, self.nodes, self.star = tree, nodes, star
 
     def choose(self, quantity: Quantity, units: Units, pairs: int, effort: float) -> Kernel:
         """The kernel that should be fastest for about this number of pairs."""
@@ -110,7 +116,7 @@ class TreeKernels:
     def _choose_tile(self, quantity: Quantity, units: Units, pairs: int, max_steps: int) -> "_Tile":
         """The small tile, wherever it gives the same values as a single pair; else the general."""
         size = len(self.nodes)
-        if self._small_subtree is not None:
+        if self._small_subtree is not None and not self._has_long_branches():
             subtree, symmetries = self._small_subtree
             classes = math.factorial(size) // symmetries  # Of permutations, at least.
             if quantity == "exact":
@@ -138,7 +144,14 @@ class TreeKernels:
                     cache_rows=_cache_rows(size, classes, pairs) if is_cached else 0,
                     max_steps=NO_LIMIT,
                 )
-        return _WholeTreeTile(self.tree.derived(_whole_tree), quantity, units, size)
+        return _WholeTreeTile(self.tree.derived(_whole_tree), self.star, quantity, units, size)
+
+    def _has_long_branches(self) -> bool:
+        """Whether the ranked nodes form a star on which `quick_lengths` settles most pairs."""
+        if self.star is None:
+            return False
+        branches = self.star.parent.count(0) - 1
+        return len(self.nodes) >= _MIN_QUICK_NODES_PER_BRANCH * branches
 
     @cached_property
     def _small_subtree(self) -> tuple[RankedSubtree, int] | None:
@@ -222,16 +235,19 @@ class _Tile(CompiledKernel):
 class _WholeTreeTile(_Tile):
     """Calls `tree_tile`, for rankings of `size` items."""
 
-    def __init__(self, tree: WholeTree, quantity: Quantity, units: Units, size: int) -> None:
+    def __init__(
+        self, tree: WholeTree, star: Subtree | None, quantity: Quantity, units: Units, size: int
+    ) -> None:
         pair_work = 512 * (size + 32)
         super().__init__(quantity, units, pair_work, len(tree.lengths.width))
         self.tree, self.max_subtree_size = tree, min(2 * size, len(tree.parent))
+        self.star = pack_star(star, tree)
 
     def run(self, rows: Nodes, others: Nodes, sink: TileOutput) -> None:
         local = self.per_thread
         if not hasattr(local, "scratch"):
             local.scratch = new_scratch(self.max_subtree_size, self.tree.lengths.width)
-        tree_tile(self.tree, local.scratch, rows, others, sink, self.quantity_code)
+        tree_tile(self.tree, self.star, local.scratch, rows, others, sink, self.quantity_code)
 
 
 class _SmallTile(_Tile):

@@ -28,12 +28,13 @@ from nx_ytree._jit.limbs import (
     round_to_float,
     to_limbs,
 )
-from nx_ytree._trees import half_displacement, moved_subtree
+from nx_ytree._trees import Subtree, half_displacement, moved_subtree
 from nx_ytree.model.rooted import Numbers
 from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, write_cell
 from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search
 from nx_ytree.swaps.solvers import subtree_bounds
+from nx_ytree.swaps.star_sweep import Star, quick_lengths, star_of
 from nx_ytree.swaps.symmetry import KeyWorkspace, Twins, canonical_key, load_key
 from nx_ytree.swaps.upper_bound import LeafWorkspace, leaf_upper_excess
 from nx_ytree.swaps.workspace import (
@@ -68,6 +69,14 @@ class WholeTree(NamedTuple):
     parent: Ints
     head: Ints
     lengths: PackedLengths
+
+
+class RankedStar(NamedTuple):
+    """The subtree induced by the ranked nodes, as arrays. It has no nodes unless it is a star."""
+
+    tables: Star
+    depth: Limbs
+    number: Ints  # Each ranked node's number here, by its number in the whole tree.
 
 
 class PackedSmallTree(NamedTuple):
@@ -109,6 +118,7 @@ class SmallTileScratch(NamedTuple):
 @entry_point
 def tree_tile(
     tree: WholeTree,
+    star: RankedStar,
     scratch: Scratch,
     rows: Nodes,
     others: Nodes,
@@ -121,9 +131,23 @@ def tree_tile(
     work = _workspace_in(scratch, tree.lengths)
     number = np.empty(len(depth), np.int64)
     with_lower, with_upper = quantity != UPPER, quantity != LOWER and quantity != EXCESS
+    star_depth = as_wide_integers(star.depth, tree.lengths.width)
+    star_source, star_target = np.empty(rows.shape[1], np.int64), np.empty(rows.shape[1], np.int64)
+    nodes = np.arange(len(star_depth))
+    star_scratch = nodes, nodes.copy(), nodes.copy(), nodes.copy()
     for i in range(len(rows)):
         for j in range(max(output.firsts[i], 0), len(others)):
             source, target, cell = rows[i], others[j], output.offsets[i] + j
+            if len(star_depth):
+                for place in range(len(source)):
+                    star_source[place] = star.number[source[place]]
+                    star_target[place] = star.number[target[place]]
+                is_easy, half, excess = quick_lengths(
+                    star.tables, star_depth, star_source, star_target, star_scratch
+                )
+                if is_easy:
+                    write_cell(output, cell, excess if quantity == EXCESS else half + excess)
+                    continue
             value = half = half_displacement(parent, depth, head, source, target)
             if quantity == EXCESS or round_to_float(half, output.exponent) <= output.cutoffs[i]:
                 subtree, images = moved_subtree(parent, depth, head, source, target, number)
@@ -253,6 +277,14 @@ def pack_lengths(parent: Numbers, depth: Sequence[int]) -> PackedLengths:
     while infinity.bit_length() + _SPARE_BITS >= 63 * width:
         width *= 2
     return PackedLengths(to_limbs(depth, width), to_limbs([infinity], width), (0,) * width)
+
+
+def pack_star(star: Subtree | None, tree: WholeTree) -> RankedStar:
+    origin, parent, depth = ([], [], []) if star is None else star[:3]
+    number = np.zeros(len(tree.parent) if origin else 0, np.int64)
+    number[origin] = range(len(origin))
+    tables = Star(*(np.array(table, np.int64) for table in star_of(parent)))
+    return RankedStar(tables, to_limbs(depth, len(tree.lengths.width)), number)
 
 
 def pack_small_tree(tree: SmallTree) -> PackedSmallTree:

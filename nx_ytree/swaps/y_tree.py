@@ -74,7 +74,7 @@ def excess(starts: Starts, depth: Numbers, images: Numbers, a_to_b: int, b_to_a:
 
     While there is a charge beyond three points, one on each branch, at least one of those points is
     crossed in vain. Moving three such points outwards at equal speed, so that no stretch is counted
-    twice, gives a lower bound on the waste. `y_sorting` finds swaps that waste no more.
+    twice, gives a lower bound on the waste. `star_sorting` finds swaps that waste no more.
 
     The sweep adds up that waste. It starts with the centre as the region, keeps a *frontier* point
     on each branch, and repeats these steps:

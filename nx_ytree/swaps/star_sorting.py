@@ -1,4 +1,4 @@
-"""An optimal sequence of swaps on a path or a Y-tree. `y_tree` computes its cost.
+"""Swaps on a star. They are optimal on a path or a Y-tree, where `y_tree` computes their cost.
 
 Swaps are taken off both ends of the sequence. A *first* swap exchanges the images of two nodes, and
 a *last* swap exchanges their preimages. A swap is *efficient* if it lowers D/2 by its whole cost.
@@ -14,6 +14,10 @@ until only its entry or a spiral is left. If an earlier cycle has a node further
 entry, that node becomes the *host* of the spiral, which is its *guest*, and the two cycles can
 later merge by an efficient swap. Otherwise the spiral has a *paid link* to the next node inwards.
 Merging along paid links is the only waste. The lemmas named below are in docs/theory.md.
+
+With more than three branches, a "spiral" is any cycle whose arcs all change branch. A cycle that
+takes a guest or a paid link is *marked*. It keeps the peaks whose arcs both change branch, and so
+is passed on as a spiral, until it merges with the centre's cycle. `star` computes the cost.
 """
 
 from array import array
@@ -21,26 +25,27 @@ from collections import defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
 
-from nx_ytree._trees import Starts
 from nx_ytree.exceptions import InternalError
-
-_CENTRE = 3  # The branch number of node 0. The real branches are 0, 1 and 2.
+from nx_ytree.model.rooted import Numbers
+from nx_ytree.swaps.star_sweep import CENTRE, sweep_cycles
 
 # A host, and a node of its guest that is on the same branch and nearer to the centre.
 _Attachment = tuple[int, int]
 
 
-def optimal_swaps(
-    starts: Starts, depth: Sequence[int], images: Sequence[int]
-) -> list[tuple[int, int]]:
-    """The swaps, in order, that take the token on each `v` to `images[v]` at least cost."""
+def sweep_swaps(starts: Numbers, depth: Numbers, images: Sequence[int]) -> list[tuple[int, int]]:
+    """Swaps, in order, that take the token on each `v` to `images[v]`.
+
+    `depth` only decides the order of the sweep, and so which links are paid.
+    """
     # Cycles jump about in memory, so large cases run faster on packed numbers than on lists.
     images = array("i", images)
-    branch = bytearray([_CENTRE])
-    for side in range(3):
-        branch += bytes([side]) * (starts[side + 1] - starts[side])
-    cycles = _cycles_in_sweep_order(starts, depth, images, branch)
-    sorter = _Sorter(images, branch)
+    branches = len(starts) - 1
+    branch = array("b" if branches < 2**7 else "i", [CENTRE])
+    for side in range(branches):
+        branch += array(branch.typecode, [side]) * (starts[side + 1] - starts[side])
+    cycles = sweep_cycles(starts, branch, depth, images).cycles
+    sorter = _Sorter(images, branch, is_y_tree=branches <= 3)
     # A doubly linked list, in numerical order, of the nodes whose cycles are not yet reduced.
     inner, outer = array("i", range(-1, len(images))), array("i", range(1, len(images) + 2))
     for node in range(1, len(images)):
@@ -62,50 +67,14 @@ def optimal_swaps(
     return sorter.first_swaps + sorter.last_swaps[::-1]
 
 
-def _cycles_in_sweep_order(
-    starts: Starts, depth: Sequence[int], images: Sequence[int], branch: Sequence[int]
-) -> list[list[int]]:
-    """The cycles in the order in which the sweep reaches them, each listed from its entry.
-
-    The centre's cycle comes first, even if the centre is fixed. Other fixed nodes are left out.
-    """
-    is_taken = bytearray(0 < node == image for node, image in enumerate(images))
-    first_untaken, last_taken = list(starts[:3]), [0, 0, 0, 0]  # By branch.
-    lead = [0, 0, 0]  # Each frontier is at depth `time + lead`.
-    cycles = []
-    entry = time = 0
-    while True:
-        cycle, node = [], entry
-        while not is_taken[node]:
-            is_taken[node] = True
-            cycle.append(node)
-            if node > last_taken[branch[node]]:
-                last_taken[branch[node]], lead[branch[node]] = node, depth[node] - time
-            node = images[node]
-        cycles.append(cycle)
-        # When each frontier reaches its next untaken node, or -1 if it has already passed it.
-        arrivals = []
-        for side in range(3):
-            node = first_untaken[side]
-            while node < starts[side + 1] and is_taken[node]:
-                node += 1
-            first_untaken[side] = node
-            if node < starts[side + 1]:
-                arrivals.append((-1 if node < last_taken[side] else depth[node] - lead[side], node))
-        if not arrivals:
-            return cycles
-        arrival, entry = min(arrivals)
-        time = max(time, arrival)
-
-
 class _Sorter:
     """What is left of a permutation, and the swaps that have been taken off it so far.
 
     A spiral that is waiting to merge is identified by its entry.
     """
 
-    def __init__(self, images: Sequence[int], branch: Sequence[int]) -> None:
-        self.branch = branch
+    def __init__(self, images: Sequence[int], branch: Sequence[int], *, is_y_tree: bool) -> None:
+        self.branch, self.is_y_tree = branch, is_y_tree
         self.after, self.before = array("i", images), array("i", images)  # Images and preimages.
         for node, image in enumerate(images):
             self.before[image] = node
@@ -132,16 +101,22 @@ class _Sorter:
 
     def reduce(self, cycle: list[int]) -> None:
         """Reduce a cycle to its entry alone, or to a spiral whose guests all turn its way."""
-        entry = cycle[0]
+        entry, is_marked = cycle[0], False
         self.current_guests, self.possible_peaks = ([], []), cycle.copy()
         for node in cycle:
             for spiral in self.guests_by_first_host.pop(node, ()):
                 self.current_guests[self._direction(spiral)].append(spiral)
-            for spiral in self.paid_links.pop(node, ()):
-                self._inherit_guests(spiral)
-                self._make_first_swap(node, spiral)
+            if node in self.paid_links:
+                self._pay_link(node)
+                is_marked = True
+        is_marked = not self.is_y_tree and (is_marked or bool(self.current_guests[0]))
         while True:
-            self._remove_peaks(entry)
+            self._remove_peaks(entry, is_marked)
+            # Only the centre can have several paid links. Taking them one at a time makes each
+            # waste exactly its price.
+            if entry in self.paid_links:
+                self._pay_link(entry)
+                continue
             if self.after[entry] == entry:
                 return
             direction = self._direction(entry)
@@ -153,9 +128,20 @@ class _Sorter:
                 return
             self._merge_opposed(opposed.pop())
 
+    def _pay_link(self, tip: int) -> None:
+        """Merge the current cycle with a spiral that has a paid link to `tip`."""
+        spiral = self.paid_links[tip].pop()
+        if not self.paid_links[tip]:
+            del self.paid_links[tip]
+        self._inherit_guests(spiral)
+        self._make_first_swap(tip, spiral)
+
     def _direction(self, node: int) -> bool:
-        """Whether the spiral through a node visits the branches in the order a, b, c."""
-        return (self.branch[self.after[node]] - self.branch[node]) % 3 == 1
+        """Whether the spiral through a node visits the branches in the order a, b, c.
+
+        Only a Y-tree has two directions. On other stars, no guest counts as opposed.
+        """
+        return self.is_y_tree and (self.branch[self.after[node]] - self.branch[node]) % 3 == 1
 
     def _lies_between(self, node: int, u: int, v: int) -> bool:
         """Whether a node is on the path from u to v."""
@@ -164,18 +150,18 @@ class _Sorter:
             return u <= node <= v or v <= node <= u
         side = branch[node]
         return (
-            side == _CENTRE
-            or (side == branch[u] and node <= u)
-            or (side == branch[v] and node <= v)
+            side == CENTRE or (side == branch[u] and node <= u) or (side == branch[v] and node <= v)
         )
 
-    def _remove_peaks(self, entry: int) -> None:
-        """Fix every peak of the current cycle, other than its entry, by an efficient swap."""
+    def _remove_peaks(self, entry: int, is_marked: bool) -> None:
+        """Fix the peaks of the current cycle, other than its entry, by efficient swaps."""
         candidates, before, after = self.possible_peaks, self.before, self.after
         while candidates:
             peak = candidates.pop()
             x, y = before[peak], after[peak]
             if peak in (entry, x):
+                continue
+            if is_marked and x and y and self.branch[peak] not in (self.branch[x], self.branch[y]):
                 continue
             is_first_swap = self._lies_between(x, peak, y)
             if not (is_first_swap or self._lies_between(y, peak, x)):
