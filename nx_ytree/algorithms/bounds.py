@@ -47,6 +47,7 @@ def distance_bounds(
     """A lower and an upper bound on `similarity_distance`, on any tree.
 
     The two bounds are equal if the subtree induced by the nodes that move is a path or a Y-tree.
+    They nearly always are if it is a star, which has any number of branches from one centre.
 
     Parameters
     ----------

@@ -94,7 +94,8 @@ def similarity_distance(
     -----
     If the subtree induced by the nodes that move is a path or a Y-tree, the distance takes linear
     time. Otherwise a lower and an upper bound are computed first, and a search runs only if they
-    differ.
+    differ. On a star, which has any number of branches from one centre, they seldom do. The problem
+    is NP-hard, even on stars.
 
     References
     ----------

@@ -145,6 +145,7 @@ def whole_star_length(
     count = len(tree.parent)
     if count > max_nodes_per_item * len(source) or not _is_star(tree.parent):
         return None
-    scratch = list(range(count)), list(range(count)), [0] * count, [0] * count
+    nodes = list(range(count + 1))
+    scratch = nodes, nodes.copy(), nodes.copy(), nodes.copy()
     is_easy, half, excess = quick_lengths(star_of(tree.parent), tree.depth, source, target, scratch)
     return half + excess if is_easy else None

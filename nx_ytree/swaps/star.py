@@ -8,8 +8,8 @@
 
 So we look for the cheapest links with which the centre reaches the *terminals*, which are the
 entries of the irreducible cycles. That is a directed Steiner tree problem, and is NP-hard. Three
-methods are tried in turn, until the bounds meet: the sweep, dual ascent, and `star_pairing` for
-charges that cancel. docs/theory.md has the proofs, and `star_sweep` defines the other terms.
+methods are tried in turn, until the bounds meet: the sweep, `star_pairing` for charges that
+cancel, and dual ascent. docs/theory.md has the proofs, and `star_sweep` defines the other terms.
 """
 
 from heapq import heappop, heappush
@@ -50,6 +50,19 @@ def star_bounds(subtree: Subtree, images: list[int]) -> StarBounds:
     links = _paid_links(sweep, terminals, len(images))
     lower, upper = charged_time[sweep.cycles[-1][0]], _price(depth, links)
 
+    # As on a Y-tree, try to do without the links that no charge made necessary. The others are
+    # paid at once, which wastes twice their price if the entry's token was heading outwards.
+    opening, waste = links[:0], depth[0]
+    for tip, entry in links:
+        price = depth[entry] - depth[tip]
+        if charged_time[tip] < charged_time[entry] or price == depth[0]:
+            opening.append((tip, entry))
+            waste += price if group[entry] >= 0 else price + price
+    if waste < upper and pair_off(star, images, opening):
+        upper = waste
+    else:
+        opening.clear()
+
     # The order of the terminals matters to both bounds, so a second round reverses it.
     order, sweep_depth = terminals, depth
     for _ in range(2):
@@ -59,20 +72,8 @@ def star_bounds(subtree: Subtree, images: list[int]) -> StarBounds:
             lower = max(lower, bound)
             price = _price(depth, _paid_links(guided, terminals, len(images)))
             if price < upper:
-                upper, sweep_depth = price, unpaid_depth
-
-    if lower < upper:
-        # As on a Y-tree, try to do without the links that no charge made necessary. The others are
-        # paid at once, which costs twice their price if the entry's token was heading outwards.
-        opening, waste = links[:0], depth[0]
-        for tip, entry in links:
-            price = depth[entry] - depth[tip]
-            if charged_time[tip] < charged_time[entry] or price == depth[0]:
-                opening.append((tip, entry))
-                waste += price if group[entry] >= 0 else price + price
-        if waste < upper and pair_off(star, images, opening):
-            return StarBounds(lower, waste, opening, depth)
-    return StarBounds(lower, upper, links[:0], sweep_depth)
+                upper, opening, sweep_depth = price, links[:0], unpaid_depth
+    return StarBounds(lower, upper, opening, sweep_depth)
 
 
 def _is_reducible(star: Star, cycle: list[int]) -> bool:
@@ -154,8 +155,8 @@ def _dual_ascent(
     inner, count, zero = star.inner, len(images), depth[0]
     slack = [depth[node] - depth[inner[node]] for node in range(count)]
     unpaid = slack.copy()
-    is_reached, stack, charge = [0] * count, [0] * count, [0] * count
-    flood(inner, images, 0, is_reached, stack)
+    is_reached, queue, charge = [0] * count, [0] * (count + 1), [0] * count
+    flood(inner, images, 0, is_reached, queue)
     taken_at, towards_terminal = [zero] * count, [-1] * count
     lower, joined, steps, is_waiting = zero, terminals[:0], 0, [False] * count
     for terminal in terminals:
@@ -192,7 +193,7 @@ def _dual_ascent(
             if inner[node] == previous and not is_reached[node]:
                 unpaid[node] = zero
             if is_rooted:
-                flood(inner, images, node, is_reached, stack)
+                flood(inner, images, node, is_reached, queue)
         for node in taken:
             until = taken_at[inner[node]] if towards_terminal[inner[node]] >= 0 else time
             slack[node] -= until - taken_at[node]

@@ -22,7 +22,7 @@ _BRANCH_SCALE = 2**12  # The unit in which places on branches of different sizes
 def opposite_arc_groups(star: Star, images: list[int]) -> list[int]:
     """For each node, a number that its arc shares with all the arcs between the same two branches.
 
-    It is the source of one of those arcs, or -1 if the arc does not join two branches.
+    The numbers count up from 0. An arc that does not join two branches has -1.
     """
     branch, count = star.branch, len(images)
     preimages, group = [0] * count, [-1] * count
@@ -30,12 +30,14 @@ def opposite_arc_groups(star: Star, images: list[int]) -> list[int]:
         preimages[images[node]] = node
     # For each later branch, the last branch that was found to be joined to it, and their number.
     last_side, last_group = [CENTRE] * len(star.starts), [0] * len(star.starts)
+    groups = 0
     for node in range(1, count):
         for source, far_end in ((node, images[node]), (preimages[node], preimages[node])):
             other = branch[far_end]
             if other > branch[node]:
                 if last_side[other] != branch[node]:
-                    last_side[other], last_group[other] = branch[node], source
+                    last_side[other], last_group[other] = branch[node], groups
+                    groups += 1
                 group[source] = last_group[other]
     return group
 
@@ -56,7 +58,7 @@ def pair_off(star: Star, images: list[int], swaps: Swaps) -> bool:
     count, given = len(images), len(swaps)
     start = after_swaps(images, swaps)
     is_reached, group = [0] * count, opposite_arc_groups(star, start)
-    flood(star.inner, start, 0, is_reached, [0] * count)
+    flood(star.inner, start, 0, is_reached, [0] * (count + 1))
     # An arc that ends further out than it starts leaves a token on its way out, so those go first.
     keys = [
         (_place(star, node) - _place(star, start[node])) * count + node
@@ -91,7 +93,7 @@ def _pair_in_order(
 
     An arc is identified by its source, where its token stays until it is paired.
     """
-    waiting = [arcs[:0] for _ in range(2 * len(goal))]  # By group and direction.
+    waiting = [arcs[:0] for _ in range(2 * max(group) + 2)]  # By group and direction.
     for u in arcs:
         own = 2 * group[u] + int(u < goal[u])
         waiting[own].append(u)
@@ -99,8 +101,10 @@ def _pair_in_order(
             if steps[0] > _MAX_STEPS:
                 return arcs
             path_u = _way_in(star, goal, u, goal[v], steps)
+            if path_u[-1] > goal[v]:
+                continue
             path_v = _way_in(star, goal, v, goal[u], steps)
-            if path_u[-1] <= goal[v] and path_v[-1] <= goal[u]:
+            if path_v[-1] <= goal[u]:
                 made = len(swaps)
                 for path in (path_u, path_v):
                     for i in range(1, len(path)):

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from nx_ytree._jit.decorators import always_inlined
+from nx_ytree._jit.decorators import always_inlined, inlined
 from nx_ytree.model.rooted import Numbers
 from nx_ytree.swaps.workspace import Cells
 
@@ -99,26 +99,25 @@ def sweep_cycles(starts: Numbers, branch: Numbers, depth: Numbers, images: Seque
 
 
 @always_inlined
-def flood(neighbour: Numbers, images: Numbers, start: int, is_seen: Cells, stack: Cells) -> int:
-    """Mark the new nodes that arcs and steps to a `neighbour` lead to. Returns how many move.
+def flood(neighbour: Numbers, images: Numbers, start: int, is_seen: Cells, queue: Cells) -> None:
+    """Mark the new nodes that arcs and steps to a `neighbour` lead to from `start`.
 
     With `Star.inner`, these are the nodes that `start` reaches. With `Star.outer`, they are those
-    that reach `start`, since the arcs round a cycle also lead back. `stack` is scratch space.
+    that reach `start`, since the arcs round a cycle also lead back. `queue` is scratch space, with
+    one more cell than there are nodes.
     """
-    node, height, moves = start, 0, 0
-    while True:
-        while not is_seen[node]:
-            is_seen[node], stack[height] = 1, node
-            height += 1
-            moves += images[node] != node
-            node = neighbour[node]
-        if height == 0:
-            return moves
-        height -= 1
-        node = images[stack[height]]
+    queue[0], done, size = start, 0, 1 - is_seen[start]
+    is_seen[start] = 1
+    while done < size:
+        # Each node is written, and kept only if it is new. A test would often be mispredicted.
+        for node in (neighbour[queue[done]], images[queue[done]]):
+            queue[size] = node
+            size += 1 - is_seen[node]
+            is_seen[node] = 1
+        done += 1
 
 
-@always_inlined
+@inlined
 def quick_lengths(
     star: Star,
     depth: Numbers,
@@ -128,20 +127,19 @@ def quick_lengths(
 ) -> tuple[bool, int, int]:
     """Whether a pair is one of the usual, easy ones; D/2; and if it is easy, the excess.
 
-    The token on each `source[i]` must reach `target[i]`. Each array of `scratch` has a cell for
-    every node, and the first two must map the nodes outside `source` to themselves.
+    The token on each `source[i]` must reach `target[i]`. Each array of `scratch` has one more cell
+    than there are nodes, and the first two must map the nodes outside `source` to themselves.
 
     A pair is easy only if `star_bounds` would also find its distance, however the branches were
     numbered. So the result does not depend on which of the two is used.
     """
-    images, preimages, is_seen, stack = scratch
-    starts, branch, zero = star.starts, star.branch, depth[0]
-    half, moves = zero, 0
+    images, preimages, is_seen, queue = scratch
+    starts, branch = star.starts, star.branch
+    half = zero = depth[0]
     for i in range(len(source)):
         u, v = source[i], target[i]
         images[u], preimages[v] = v, u
         half += depth[u] - depth[min(u, v) * (branch[u] == branch[v])]
-        moves += u != v
     i = 0
     while i < len(source) and preimages[source[i]] == target[i]:
         i += 1
@@ -151,26 +149,40 @@ def quick_lengths(
     # The sweep starts at the centre if that moves, or else pays for the nearest node that does.
     nearest, is_tied = 0, False
     if images[0] == 0:
-        if not _has_charge(star, images, preimages, stack):
+        if not _has_charge(star, images, preimages, queue):
             return False, half, zero
         for side in range(len(starts) - 1):
-            node = starts[side]
-            while node < starts[side + 1] and images[node] == node:
-                node += 1
-            if node < starts[side + 1] and (nearest == 0 or depth[node] <= depth[nearest]):
+            node = _first_moved(starts, images, side)
+            if node and (nearest == 0 or depth[node] <= depth[nearest]):
                 nearest, is_tied = node, nearest > 0 and depth[node] == depth[nearest]
-    # It ends there if that node reaches all the others. On a tie, they must all reach it too.
-    for neighbour in (star.inner, star.outer):
-        for node in range(len(branch)):
-            is_seen[node] = 0
-        if flood(neighbour, images, nearest, is_seen, stack) < moves:
-            return False, half, zero
-        if not is_tied:
-            break
-    return True, half, depth[nearest]
+
+    # It pays for nothing more if that node reaches every cycle that is not a single swap.
+    for node in range(len(branch)):
+        is_seen[node] = 0
+    flood(star.inner, images, nearest, is_seen, queue)
+    missed = 0
+    for node in range(len(branch)):
+        missed += (is_seen[node] == 0) & (images[node] != preimages[node])
+        is_seen[node] = 0
+    # On a tie, the sweep may start on another branch, so each must reach this node.
+    if is_tied:
+        flood(star.outer, images, nearest, is_seen, queue)
+        for side in range(len(starts) - 1):
+            node = _first_moved(starts, images, side)
+            missed += node > 0 and not is_seen[node]
+    return missed == 0, half, depth[nearest]
 
 
-@always_inlined
+@inlined
+def _first_moved(starts: Numbers, images: Numbers, side: int) -> int:
+    """The innermost node of a branch that moves, or 0 if there is none."""
+    for node in range(starts[side], starts[side + 1]):
+        if images[node] != node:
+            return node
+    return 0
+
+
+@inlined
 def _has_charge(star: Star, images: Numbers, preimages: Numbers, net_flow: Cells) -> bool:
     """Whether more arcs go from some branch to another than back. The centre must be fixed.
 

@@ -133,7 +133,7 @@ def tree_tile(
     with_lower, with_upper = quantity != UPPER, quantity != LOWER and quantity != EXCESS
     star_depth = as_wide_integers(star.depth, tree.lengths.width)
     star_source, star_target = np.empty(rows.shape[1], np.int64), np.empty(rows.shape[1], np.int64)
-    nodes = np.arange(len(star_depth))
+    nodes = np.arange(len(star_depth) + 1)
     star_scratch = nodes, nodes.copy(), nodes.copy(), nodes.copy()
     for i in range(len(rows)):
         for j in range(max(output.firsts[i], 0), len(others)):
