@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
     from nx_ytree.algorithms.paired import paired_distances
     from nx_ytree.algorithms.pairwise import pairwise_distances
+    from nx_ytree.algorithms.places import place_table
     from nx_ytree.algorithms.shapes import is_path_graph, is_y_tree, y_tree
     from nx_ytree.algorithms.swaps import decompose, swap_sequence
     from nx_ytree.drawing import (
@@ -124,6 +125,7 @@ __all__ = [
     "paired_distances",
     "pairwise_distances",
     "paper",
+    "place_table",
     "read_rankings",
     "read_tree",
     "similarity_distance",
@@ -160,6 +162,7 @@ _NAMES_BY_MODULE = {
     "algorithms.orderings": "from_ranks from_scores",
     "algorithms.paired": "paired_distances",
     "algorithms.pairwise": "pairwise_distances",
+    "algorithms.places": "place_table",
     "algorithms.shapes": "is_path_graph is_y_tree y_tree",
     "algorithms.swaps": "decompose swap_sequence",
     "drawing": "draw_blocs draw_map draw_matrix draw_places draw_swaps draw_tree",

@@ -1,39 +1,57 @@
 """Validates the blocs and voter counts that a caller passes, and names and colours the blocs."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set, Sized
+from contextlib import suppress
+from itertools import cycle, islice, repeat
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Argument, Message, Option
+from nx_ytree.algorithms.group_places import GroupPlaces
 from nx_ytree.drawing._canvas import COLOURS, label_text
-from nx_ytree.exceptions import OptionError, RankingError, WrongTypeError
+from nx_ytree.exceptions import OptionError, RankingError, WrongTypeError, YTreeError
 from nx_ytree.model.coded import CodedProfile
+from nx_ytree.model.columns import as_column, as_list, categories_of, column_of
 from nx_ytree.model.metrics import Footrule, Metric
+from nx_ytree.model.orderings import is_missing
 from nx_ytree.model.profile import with_counts
 from nx_ytree.model.results import Clusters
+from nx_ytree.model.row_values import NO_GROUP, RowValues, grouping_of, row_values, row_weights
 from nx_ytree.model.types import Bound, FloatArray, IntArray
+from nx_ytree.pairwise.k_medoids import totals_by, voter_weights
+from nx_ytree.pairwise.measure import Measure
+from nx_ytree.pairwise.membership import row_membership
 
 DISTANCE_NAMES = {
     "swaps": "swap distance",
     "displacement": "displacement",
     "footrule": "footrule distance",
 }
-_OTHERS_COLOUR = "#999999"
+OTHERS_COLOUR = "#999999"
+MAX_COLOURED = len(COLOURS)
+_MAX_FEW_GROUPS = 8  # More are hard to compare as columns of bars, or as colours on a map.
+CHANCE_ERRORS = 2  # A difference within this many standard errors could well be chance.
 
 
 class Bloc(NamedTuple):
-    """A bloc's name and colour, its share of the voters, and its medoid's row if it has one."""
+    """A bloc's name, colour and share. A cluster has a medoid's row, and a given group a size."""
 
     name: str
     colour: str
     share: float
     medoid: int | None = None
+    voters: int | None = None
 
     @property
     def title(self) -> str:
         return f"{self.name}: {share_text(self.share)}" if self.name else "All voters"
+
+    @property
+    def size_lines(self) -> list[str]:
+        return [] if self.voters is None else [voters_text(self.voters)]
 
 
 class Blocs(NamedTuple):
@@ -41,81 +59,154 @@ class Blocs(NamedTuple):
 
     each: list[Bloc]
     of_row: IntArray  # Indices into `each`, of shape (rows,).
+    has_others: bool = False  # Whether the last bloc only holds the rows that are in no other.
+
+    def limited(self, most: int, priorities: FloatArray | None = None) -> "Blocs":
+        """Keep the `most` blocs of highest priority, by default the largest, and merge the rest."""
+        named = len(self.each) - self.has_others
+        if named <= most:
+            return self
+        if priorities is None:
+            priorities = np.array([bloc.share for bloc in self.each])
+        kept = np.sort(np.argsort(-priorities[:named], kind="stable")[:most])
+        new_number = np.full(len(self.each), most)
+        new_number[kept] = range(most)
+        rest = [bloc for bloc, number in zip(self.each, new_number, strict=True) if number == most]
+        others = Bloc(
+            "All others",
+            OTHERS_COLOUR,
+            sum(bloc.share for bloc in rest),
+            voters=sum(bloc.voters or 0 for bloc in rest) or None,
+        )
+        each = [self.each[n]._replace(colour=c) for n, c in zip(kept, cycle(COLOURS))]
+        return Blocs([*each, others], new_number[self.of_row], has_others=True)
 
 
 class Voters(NamedTuple):
-    """Validated rankings, with their voter counts and blocs."""
+    """Validated rankings, with their weights and blocs."""
 
-    coded: CodedProfile[Hashable]
-    counts: FloatArray  # The voters of each row.
-    blocs: Blocs
+    places: GroupPlaces  # Its groups are the blocs, and its weights add up to `total`.
+    blocs: list[Bloc]
+    has_others: bool
+    are_given_groups: bool
+    note: str  # Lines for a picture's note, each after a line break.
 
     @property
     def total(self) -> int:
-        return sum(self.coded.counts)
+        return sum(self.places.coded.counts)
+
+    @property
+    def has_many_groups(self) -> bool:
+        return self.are_given_groups and len(self.blocs) - self.has_others > _MAX_FEW_GROUPS
+
+    def limited(self, most: int) -> "Voters":
+        """Keep at most this many blocs: the largest clusters, or the most unusual groups."""
+        named = len(self.blocs) - self.has_others
+        if named <= most:
+            return self
+        priorities = _unusualness(self.places) if self.are_given_groups else None
+        blocs = Blocs(self.blocs, self.places.of_row, self.has_others).limited(most, priorities)
+        places = attrs.evolve(self.places, of_row=blocs.of_row, groups=most + 1)
+        kind = "most unusual groups" if self.are_given_groups else "largest blocs"
+        note = f"\nThe {most} {kind} of {named:,} are named.{self.note}"
+        return Voters(places, blocs.each, True, self.are_given_groups, note)
 
 
 def as_voters(
     coded: CodedProfile[Hashable],
-    blocs: Clusters | Iterable[Hashable] | None,
+    blocs: Clusters | RowValues | None,
     counts: Iterable[int] | None,
+    sample_weight: RowValues | None,
+    measure_for: Callable[[Metric], Measure],
 ) -> Voters:
-    """Combine rankings with `counts` and `blocs`. Warn if the blocs were found on other voters."""
+    """Combine rankings with their weights and blocs. Warn if the blocs were found on other voters.
+
+    `measure_for` builds the measure of a clustering's metric, to find the voters between its blocs.
+    """
     coded = with_counts(coded, counts)
     if not any(coded.counts):
         raise RankingError("There is nothing to draw: the rankings have no voters.")
-    voters = Voters(
-        coded, np.array(coded.counts, float), as_blocs(blocs, coded.counts, coded.labels)
-    )
-    if isinstance(blocs, Clusters) and sum(blocs.sizes) != voters.total:
+    weights = voter_weights(coded, row_weights(coded, sample_weight).numerators)
+    note = "" if sample_weight is None else "\nThe voters are weighted."
+    is_attribute = isinstance(blocs, str)
+    if isinstance(blocs, str):
+        blocs = row_values(coded, blocs, "blocs")
+    each, of_row, has_others = as_blocs(blocs, coded.counts, coded.labels, weights, is_attribute)
+    places = GroupPlaces(coded, weights, of_row, len(each))
+    if not isinstance(blocs, Clusters):
+        return Voters(places, each, has_others, blocs is not None, note)
+    if sum(blocs.sizes) != sum(coded.counts):
         warn(
             Message(
                 f"The blocs were found among {sum(blocs.sizes):,} voters, but the picture has "
-                f"{voters.total:,}. Give it the same rankings, and the same ",
+                f"{sum(coded.counts):,}. Give it the same rankings, and the same ",
                 Option("counts"),
                 ".",
             )
         )
-    return voters
+    if blocs.tied:
+        note += f"\n{share_text(blocs.tied)} of the voters are between blocs, and are split evenly."
+        # A picture may use another tree than the clustering did. Then it goes by the labels.
+        with suppress(YTreeError):
+            membership = row_membership(measure_for(blocs.metric), coded, blocs.medoids)
+            if membership.is_nearest[of_row, np.arange(len(of_row))].all():
+                places = GroupPlaces.of_clusters(coded, weights, membership)
+    return Voters(places, each, has_others, False, note)
 
 
 def as_blocs(
     blocs: Clusters | Iterable[Hashable] | None,
     counts: Sequence[int],
     row_labels: Sequence[Hashable] | None = None,
+    weights: FloatArray | None = None,
+    is_attribute: bool = False,
 ) -> Blocs:
     """Validate a `blocs` argument against rows with these voter counts.
 
-    If there are more blocs than colours, the smallest blocs are merged with the rows in no bloc.
+    Colours repeat if there are many blocs. An attribute's values are never read as cluster numbers.
     """
-    voters = np.array(counts, float)
     if blocs is None:
-        return Blocs([Bloc("", COLOURS[0], 1)], np.zeros(len(voters), np.int64))
-    medoids: Sequence[int | None]
-    if isinstance(blocs, Clusters):
-        of_row, medoids = np.asarray(blocs.labels, np.int64), blocs.medoids
-        names = [f"Bloc {number + 1}" for number in range(len(medoids))]
-    else:
-        of_row, names = _number_labels(_labels_per_row(blocs, row_labels))
-        medoids = [None] * len(names)
-    if len(of_row) != len(voters):
+        return Blocs([Bloc("", COLOURS[0], 1)], np.zeros(len(counts), np.int64))
+    labels = blocs.labels if isinstance(blocs, Clusters) else _labels_per_row(blocs, row_labels)
+    if len(labels) != len(counts):
         raise OptionError(
-            Message(Argument("blocs"), f" has {len(of_row):,} labels for {len(voters):,} rankings.")
+            Message(Argument("blocs"), f" has {len(labels):,} labels for {len(counts):,} rankings.")
         )
-    # The last share is that of the rows in no bloc, whose number is -1.
-    shares = np.bincount(of_row % (len(names) + 1), voters, len(names) + 1) / voters.sum()
-    kept = np.sort(np.argsort(-shares[:-1], kind="stable")[: len(COLOURS)])
-    each = [
-        Bloc(names[number], colour, shares[number], medoids[number])
-        for number, colour in zip(kept, COLOURS, strict=False)
+    if isinstance(blocs, Clusters):
+        clusters = enumerate(zip(cycle(COLOURS), blocs.shares, blocs.medoids), 1)
+        each = [Bloc(f"Bloc {number}", *rest) for number, rest in clusters]
+        return Blocs(each, np.asarray(labels, np.int64))
+
+    is_column = isinstance(blocs, Sized) and not isinstance(blocs, Mapping)
+    categories = categories_of(as_column(blocs, "blocs")) if is_column else None
+    if not is_attribute:
+        labels = [None if _means_no_bloc(label) else label for label in labels]
+    grouping = grouping_of(column_of(labels, categories))
+    names = [
+        f"Bloc {label}"
+        if type(label) is int and not is_attribute
+        else label_text(label) or "(blank)"
+        for label in grouping.names
     ]
-    new_number = np.full(len(shares), len(kept))
-    new_number[kept] = range(len(kept))
-    of_row = new_number[of_row]
-    if (is_other := of_row == len(kept)).any():
-        name = "All others" if len(names) > len(kept) else "No bloc"
-        each.append(Bloc(name, _OTHERS_COLOUR, voters[is_other].sum() / voters.sum()))
-    return Blocs(each, of_row)
+    colours = list(islice(cycle(COLOURS), len(names)))
+    if has_others := NO_GROUP in grouping.of_row:
+        names.append("No group" if is_attribute else "No bloc")
+        colours.append(OTHERS_COLOUR)
+    of_row = np.array(grouping.of_row, np.int64) % len(names)
+    totals = np.bincount(of_row, np.array(counts, float) if weights is None else weights)
+    voters = totals_by(of_row, counts, len(names))
+    each = list(map(Bloc, names, colours, totals / totals.sum(), repeat(None), voters))
+    return Blocs(each, of_row, has_others)
+
+
+def _unusualness(places: GroupPlaces) -> FloatArray:
+    """Return how far each group's mean places are from all the voters', beyond what chance gives.
+
+    Without that allowance, the smallest groups would seem the most unusual.
+    """
+    shifts, errors = (np.linalg.norm(table, axis=1) for table in places.shifts())
+    scores: FloatArray = shifts - CHANCE_ERRORS * errors
+    return scores
 
 
 def _labels_per_row(blocs: object, row_labels: Sequence[Hashable] | None) -> list[Hashable]:
@@ -125,8 +216,9 @@ def _labels_per_row(blocs: object, row_labels: Sequence[Hashable] | None) -> lis
         if len(by_label) == len(row_labels) and by_label.keys() == set(row_labels):
             blocs = [by_label[label] for label in row_labels]
     if isinstance(blocs, Iterable) and not isinstance(blocs, str | Mapping | Set):
-        labels = blocs.tolist() if hasattr(blocs, "tolist") else list(blocs)
-        labels = [label.item() if isinstance(label, np.generic) else label for label in labels]
+        labels = [
+            label.item() if isinstance(label, np.generic) else label for label in as_list(blocs)
+        ]
         if not hasattr(blocs, "columns") and all(isinstance(label, Hashable) for label in labels):
             return labels
     raise WrongTypeError(
@@ -134,32 +226,13 @@ def _labels_per_row(blocs: object, row_labels: Sequence[Hashable] | None) -> lis
     )
 
 
-def _number_labels(labels: Sequence[Hashable]) -> tuple[IntArray, list[str]]:
-    """Return each row's bloc number, which is -1 for no bloc, and each bloc's name.
-
-    Integer labels are sorted. Other labels keep the order in which they first appear.
-    """
-    distinct = [label for label in dict.fromkeys(labels) if not _means_no_bloc(label)]
-    numbers = sorted(label for label in distinct if isinstance(label, int))
-    if len(numbers) == len(distinct):
-        distinct[:] = numbers
-    number = {label: index for index, label in enumerate(distinct)}
-    names = [
-        f"Bloc {label}" if type(label) is int else label_text(label) or "(blank)"
-        for label in distinct
-    ]
-    return np.array([number.get(label, -1) for label in labels], np.int64), names
-
-
 def _means_no_bloc(label: Hashable) -> bool:
     """Return whether the label is None, NaN, pandas' NA, or scikit-learn's -1 for noise."""
-    equals_itself = label == label
-    return (
-        label is None
-        or not isinstance(equals_itself, bool | np.bool_)
-        or not equals_itself
-        or label == -1
-    )
+    return label is None or is_missing(label) or label == -1
+
+
+def voters_text(count: int) -> str:
+    return f"{count:,} voter{'s' * (count != 1)}"
 
 
 def share_text(share: float) -> str:

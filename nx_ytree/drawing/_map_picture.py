@@ -17,7 +17,14 @@ from matplotlib.lines import Line2D
 
 from nx_ytree._options import whole_number
 from nx_ytree.drawing import _canvas
-from nx_ytree.drawing._blocs import Bloc, Voters, distance_name
+from nx_ytree.drawing._blocs import (
+    MAX_COLOURED,
+    OTHERS_COLOUR,
+    Bloc,
+    Voters,
+    distance_name,
+    voters_text,
+)
 from nx_ytree.drawing._canvas import GREY
 from nx_ytree.drawing._label_placement import Label, LabelPlacer, Points, set_limits
 from nx_ytree.drawing._scaling import Scaling, landmark_mds, sample_voters
@@ -30,6 +37,8 @@ from nx_ytree.pairwise.threads import thread_count
 
 # With more distinct ballots, the voters are sampled. This limits the time and the file size.
 _MAX_DOTS = 20_000
+# Of many groups, only this many of the most unusual are coloured, or none would stand out.
+_UNUSUAL_GROUPS = 4
 
 # Areas in square points. They keep the dots visible without letting them cover the whole map.
 _MAX_TOTAL_AREA, _MAX_DOT_AREA, _MIN_DOT_AREA = 26_000, 1_200, 0.8
@@ -51,7 +60,7 @@ class BlocLabel(NamedTuple):
 
     bloc: Bloc
     dot: int | None  # The dot of its medoid, if it has one.
-    lines: Sequence[str]  # The medoid's ballot as text.
+    lines: Sequence[str]  # The medoid's ballot as text, or a given group's size.
 
 
 class BallotMap(NamedTuple):
@@ -65,35 +74,45 @@ class BallotMap(NamedTuple):
 def ballot_map(voters: Voters, measure: Measure, seed: int) -> BallotMap:
     """Merge equal ballots into dots, sample them if there are too many, and embed them."""
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    coded, blocs = voters.coded, voters.blocs
-    # A dot is one ballot in one bloc.
-    dot_ids = np.asarray(coded.merged()[1]) * len(blocs.each) + blocs.of_row
+    voters = voters.limited(_UNUSUAL_GROUPS if voters.has_many_groups else MAX_COLOURED)
+    coded, blocs, of_row = voters.places.coded, voters.blocs, voters.places.of_row
+    ballot_ids = np.asarray(coded.kinds())
+    if not voters.are_given_groups:
+        # A ballot that is split between clusters is one grey dot, numbered after the blocs.
+        a_bloc = np.zeros(len(coded), np.int64)
+        a_bloc[ballot_ids] = of_row
+        is_split = np.isin(ballot_ids, ballot_ids[a_bloc[ballot_ids] != of_row])
+        of_row = np.where(is_split, len(blocs), of_row)
+    dot_ids = ballot_ids * (len(blocs) + 1) + of_row  # A dot is one ballot in one bloc.
     _, first_rows, dot_of_row = np.unique(dot_ids, return_index=True, return_inverse=True)
-    sizes = np.bincount(dot_of_row, voters.counts).astype(float)
-    population = f"{voters.total:,} voter{'s' * (voters.total > 1)}"
+    sizes = np.bincount(dot_of_row, voters.places.weights).astype(float)
+    population = voters_text(voters.total)
     if np.count_nonzero(sizes) > _MAX_DOTS:
         sampled, times = sample_voters(sizes, _MAX_DOTS, rng)
         sizes = np.bincount(sampled, times, len(sizes)).astype(float)
         population = f"A random sample of {_MAX_DOTS:,} from {population}"
-    medoid_dots = {bloc: dot_of_row[bloc.medoid] for bloc in blocs.each if bloc.medoid is not None}
+    medoid_dots = {bloc: dot_of_row[bloc.medoid] for bloc in blocs if bloc.medoid is not None}
     # A medoid is drawn even if the sample missed it.
     drawn = np.union1d(np.flatnonzero(sizes), np.array(list(medoid_dots.values()), np.int64))
     scaling = landmark_mds(
         partial(_distances, measure, coded, first_rows[drawn]), sizes[drawn], rng
     )
-    max_lines = 5 if len(blocs.each) <= 4 else 3  # Many blocs leave less space for each label.
+    max_lines = 5 if len(blocs) <= 4 else 3  # Many blocs leave less space for each label.
 
     def bloc_label(bloc: Bloc) -> BlocLabel:
         if bloc.medoid is None:
-            return BlocLabel(bloc, None, ())
+            return BlocLabel(bloc, None, bloc.size_lines)
         dot = int(np.searchsorted(drawn, medoid_dots[bloc]))
         return BlocLabel(bloc, dot, _ballot_lines(coded, bloc.medoid, max_lines))
 
-    dots = Dots(scaling.points, sizes[drawn], blocs.of_row[first_rows[drawn]])
+    dots = Dots(scaling.points, sizes[drawn], of_row[first_rows[drawn]])
     marks = ", and a diamond for each bloc's typical one" if medoid_dots else ""
+    if voters.are_given_groups and len(blocs) > 1:
+        marks = ", and a cross at each group's centre"
     quality = _quality_note(scaling, distance_name(measure.metric, measure.bound))
-    note = f"{population}: a dot for each different ballot{marks}.\n{quality}"
-    return BallotMap(dots, list(map(bloc_label, blocs.each)), note)
+    grey = " They are grey." if (dots.blocs == len(blocs)).any() else ""
+    note = f"{population}: a dot for each different ballot{marks}.\n{quality}{voters.note}{grey}"
+    return BallotMap(dots, list(map(bloc_label, blocs)), note)
 
 
 def figure_size(ballot_map: BallotMap) -> tuple[float, float]:
@@ -114,7 +133,7 @@ def draw(ballot_map: BallotMap, ax: Axes | None) -> Axes:
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     area = _area_per_voter(dots.voters)
-    _draw_dots(ax, dots, area, [bloc_label.bloc.colour for bloc_label in bloc_labels])
+    _draw_dots(ax, dots, area, [*(label.bloc.colour for label in bloc_labels), OTHERS_COLOUR])
     _add_legend(ax, dots.voters.max(), area, note)
     corners = _bounding_box(dots.points)
     marked: list[tuple[BlocLabel, complex]] = []
@@ -181,7 +200,8 @@ def _area_per_voter(voters: FloatArray) -> float:
 
 def _draw_dots(ax: Axes, dots: Dots, area: float, colours: Sequence[str]) -> None:
     """Draw the dots. `area` is the area for one voter, and `colours` has one entry per bloc."""
-    order = np.argsort(-dots.voters, kind="stable")  # So that no dot hides a smaller one.
+    # No dot hides a smaller one, except that the named blocs are drawn over the others.
+    order = np.lexsort((-dots.voters, np.array(colours)[dots.blocs] != OTHERS_COLOUR))
     areas = np.maximum(area * dots.voters[order], _MIN_DOT_AREA)
     ax.scatter(
         dots.points.real[order],
@@ -204,7 +224,7 @@ def _add_legend(ax: Axes, max_voters: float, area: float, note: str) -> None:
         Line2D([], [], ls="", marker="o", ms=math.sqrt(size * area), mew=0, color=GREY, alpha=0.6)
         for size in sizes
     ]
-    _canvas.legend_below(ax, handles, [f"{size:,} voter{'s' * (size > 1)}" for size in sizes], note)
+    _canvas.legend_below(ax, handles, list(map(voters_text, sizes)), note)
 
 
 def _bounding_box(points: Points) -> tuple[complex, complex]:

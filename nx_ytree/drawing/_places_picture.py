@@ -1,6 +1,7 @@
 """Stacked bars that show how often each bloc puts each item in each band of places.
 
-A band is a range of consecutive places. `place_table` computes the shares, and `draw` draws them.
+A band is a range of consecutive places. `contents` computes the shares, and `draw` draws them.
+Many groups are drawn by `_grid_picture` instead.
 """
 
 from collections.abc import Hashable, Sequence
@@ -15,18 +16,18 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from nx_ytree.drawing import _canvas
-from nx_ytree.drawing._blocs import Bloc, Voters, share_text
+from nx_ytree.drawing import _canvas, _grid_picture
+from nx_ytree.drawing._blocs import MAX_COLOURED, Bloc, Voters, share_text
 from nx_ytree.drawing._branches import Branches
 from nx_ytree.drawing._canvas import GREY, PLAIN_TEXT, label_text
-from nx_ytree.model.types import FloatArray, IntArray, Node
+from nx_ytree.drawing._grid_picture import Grid
+from nx_ytree.model.types import FloatArray, Node
 
 # More shades of one colour would be hard to tell apart.
 _MAX_BANDS = 6
 # More rows would make the figure too tall to read.
 _MAX_ITEMS = 40
-# Limits the size of the temporary arrays.
-_ROWS_PER_BATCH = 50_000
+_MAX_GROUPS = 60
 
 # In data coordinates, in which a bar has length 1 and rows are 1 apart.
 _BLOC_SPACING = 1.1
@@ -56,42 +57,56 @@ class PlaceTable(NamedTuple):
     note: str
 
 
-def place_table(voters: Voters, branches: Branches[Node] | None) -> PlaceTable:
-    """Compute the shares. Items are in the tree's order, or without `branches`, the profile's."""
-    coded = voters.coded
-    longest = int(np.diff(coded.starts)[voters.counts > 0].max())
-    bands = _bands(longest)
-    has_too_many = len(coded.items) > _MAX_ITEMS
-    codes = np.unique(coded.codes) if has_too_many else np.arange(len(coded.items))
-    shares, prominence = _shares(voters, codes, bands)
-    kept = np.sort(np.argsort(-prominence, kind="stable")[:_MAX_ITEMS])
-    items = [coded.items[code] for code in codes[kept]]
+def contents(voters: Voters, branches: Branches[Node] | None) -> PlaceTable | Grid:
+    """Compute the numbers. Items are in the tree's order, or without `branches`, the profile's."""
+    has_many_groups = voters.has_many_groups
+    voters = voters.limited(_MAX_GROUPS if has_many_groups else MAX_COLOURED)
+    places, coded, note = voters.places, voters.places.coded, voters.note
+    codes = np.arange(len(coded.items))
+    if len(codes) > _MAX_ITEMS:
+        # An item is prominent if some bloc ranks it high, and the first places count the most.
+        codes = np.unique(coded.codes)
+        prominence = places.mean_places(-0.5).max(axis=0)[codes]
+        codes = np.sort(codes[np.argsort(-prominence, kind="stable")[:_MAX_ITEMS]])
+        note += f"\nThese are the {len(codes)} items ranked highest, of {len(coded.items):,}."
+    if branches and _is_star(branches):
+        branches = None  # A star gives the items no order, so put the favourites first.
+        codes = codes[np.argsort((places.sizes @ places.mean_places())[codes], kind="stable")]
+    items = [coded.items[code] for code in codes]
     rows = [Row(label_text(item), None, "") for item in items]
     if branches:
         order, rows = _in_tree_order(items, branches)
-        kept = kept[order]
-    note = "Each bar is all of a bloc's voters, divided by where they place the item."
-    if coded.tied:
-        note += " A tie is shared among its places."
-    if has_too_many:
-        note += f"\nThese are the {len(rows)} items ranked highest, of {len(coded.items):,}."
+        codes = codes[order]
+    if has_many_groups:
+        return _grid_picture.grid(voters, codes, [row.name for row in rows], note)
+    bands = _bands(int(np.diff(coded.starts)[places.weights > 0].max()))
+    kind = "group" if voters.are_given_groups else "bloc"
+    ties = " A tie is shared among its places." if coded.tied else ""
+    note = (
+        f"Each bar is all of a {kind}'s voters, divided by where they place the item.{ties}{note}"
+    )
     names = [_band_name(band, coded.places) for band in bands]
-    return PlaceTable(shares[:, kept], names, rows, voters.blocs.each, note)
+    return PlaceTable(places.shares(bands)[:, codes], names, rows, voters.blocs, note)
 
 
-def figure_size(table: PlaceTable) -> tuple[float, float]:
+def figure_size(table: PlaceTable | Grid) -> tuple[float, float]:
     """Return the size of a new figure for the table."""
+    if isinstance(table, Grid):
+        return _grid_picture.figure_size(table)
     rows, blocs = table.rows, len(table.blocs)
     label_width = _canvas.estimated_inches(row.name for row in rows) + _canvas.estimated_inches(
         row.category for row in rows
     )
     row_height = 0.38 if any("\n" in row.name for row in rows) else 0.24
+    margins = 1.3 + 0.16 * (table.note.count("\n") + len(table.blocs[0].size_lines))
     bars = max(5, min(2.2 * blocs, 7 + 0.8 * blocs))
-    return 0.5 + label_width + bars, 1.3 + row_height * (_row_positions(rows)[-1] + 1)
+    return 0.5 + label_width + bars, margins + row_height * (_row_positions(rows)[-1] + 1)
 
 
-def draw(table: PlaceTable, ax: Axes | None) -> Axes:
+def draw(table: PlaceTable | Grid, ax: Axes | None) -> Axes:
     """Draw the bars, with a column for each bloc and a row for each item. Return the axes."""
+    if isinstance(table, Grid):
+        return _grid_picture.draw(table, ax)
     ax = _canvas.axes_for(ax, figure_size(table))
     shares, bands, rows, blocs, _ = table
     heights = _row_positions(rows)
@@ -103,7 +118,7 @@ def draw(table: PlaceTable, ax: Axes | None) -> Axes:
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.set_yticks(heights, [row.name for row in rows], **PLAIN_TEXT)
-    titles = [bloc.title for bloc in blocs]
+    titles = ["\n".join([bloc.title, *bloc.size_lines]) for bloc in blocs]
     ax.set_xticks(
         np.arange(len(blocs)) * _BLOC_SPACING + 0.5, titles, fontweight="bold", **PLAIN_TEXT
     )
@@ -138,37 +153,10 @@ def _ordinal(number: int) -> str:
     return f"{number:,}{'th' if 10 < number % 100 < 20 else ending}"
 
 
-def _shares(
-    voters: Voters, items: IntArray, bands: Sequence[range]
-) -> tuple[FloatArray, FloatArray]:
-    """Return the shares, of shape (blocs, items, bands), and each item's prominence.
-
-    `items` are sorted item codes. A tie is divided evenly among its places, as in the distances.
-    Prominence decides which items are drawn: it is the mean of 1 / sqrt(place) over a bloc's
-    voters, in the bloc where that is highest.
-    """
-    coded, blocs = voters.coded, voters.blocs
-    codes, starts = np.asarray(coded.codes), np.asarray(coded.starts)
-    starts_group = ~np.frombuffer(coded.tied or bytes(len(codes)), np.bool_)
-    totals = np.zeros((len(blocs.each) * len(items), len(bands)))
-    scores = np.zeros(len(totals))
-    for first_row in range(0, len(coded), _ROWS_PER_BATCH):
-        batch_starts = starts[first_row : first_row + _ROWS_PER_BATCH + 1]
-        entries = slice(batch_starts[0], batch_starts[-1])
-        # For each entry of the batch: its row, its tie group, and the group's first place and size.
-        row = first_row + np.repeat(np.arange(len(batch_starts) - 1), np.diff(batch_starts))
-        group = np.cumsum(starts_group[entries]) - 1
-        place = batch_starts[0] + np.flatnonzero(starts_group[entries])[group] - starts[row]
-        tie_size = np.bincount(group)[group]
-        cell = blocs.of_row[row] * len(items) + np.searchsorted(items, codes[entries])
-        scores += np.bincount(cell, voters.counts[row] / np.sqrt(place + tie_size / 2), len(scores))
-        for number, band in enumerate(bands):
-            covered = np.minimum(place + tie_size, band.stop) - np.maximum(place, band.start)
-            votes = voters.counts[row] * covered.clip(0) / tie_size
-            totals[:, number] += np.bincount(cell, votes, len(totals))
-    bloc_sizes = np.bincount(blocs.of_row, voters.counts, len(blocs.each)).clip(1)
-    shares = totals.reshape(len(bloc_sizes), len(items), len(bands)) / bloc_sizes[:, None, None]
-    return shares, (scores.reshape(len(bloc_sizes), len(items)) / bloc_sizes[:, None]).max(axis=0)
+def _is_star(branches: Branches[Node]) -> bool:
+    """Whether one node is joined to all the others, of which there are more than three."""
+    parents = branches.tree.rooted.parent[1:]
+    return len(parents) > 3 and len(set(parents[1:])) == 1
 
 
 def _in_tree_order(

@@ -1,6 +1,7 @@
 """`draw_map`, `draw_places` and `draw_blocs`: pictures of voters and their blocs."""
 
 from collections.abc import Hashable, Iterable
+from functools import partial
 
 from nx_ytree._extras import require_extra
 from nx_ytree._options import check_on
@@ -9,6 +10,7 @@ from nx_ytree.model.metrics import Metric
 from nx_ytree.model.orderings import unknown_items_error
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.results import Clusters
+from nx_ytree.model.row_values import RowValues
 from nx_ytree.model.tree import Tree, as_tree
 from nx_ytree.model.types import Axes, Bound, Figure, Node, On, Weight
 from nx_ytree.model.validation import as_profile
@@ -19,10 +21,11 @@ __all__ = ["draw_blocs", "draw_map", "draw_places"]
 def draw_map(
     G: Tree[Node],
     rankings: AnyRankings[Hashable],
-    blocs: Clusters | Iterable[Hashable] | None = None,
+    blocs: Clusters | RowValues | None = None,
     *,
     metric: Metric | None = None,
     counts: Iterable[int] | None = None,
+    sample_weight: RowValues | None = None,
     weight: Weight[Node] = "weight",
     on: On = "items",
     bound: Bound | None = None,
@@ -35,7 +38,7 @@ def draw_map(
     The dots are coloured by bloc, and each bloc's typical ballot is written out. A 2-D map cannot
     preserve every distance, so a note gives the correlation between the map's distances and the
     true ones. With more than 20,000 distinct ballots, a sample of the voters is drawn, and the note
-    says so.
+    says so. Of more than 8 given groups, only the 4 most unusual are coloured.
 
     Parameters
     ----------
@@ -43,13 +46,15 @@ def draw_map(
         The tree.
     rankings : Profile, iterable of rankings or 2-D array
         The ballots.
-    blocs : Clusters or iterable, optional
-        The result of `k_medoids` on these rankings; or any label for each row, where -1, None and
-        NaN mean no bloc. Only `Clusters` has typical ballots.
+    blocs : Clusters, str or iterable, optional
+        The result of `k_medoids` on these rankings; the name of an attribute; or any label for each
+        row, where -1, None and NaN mean no bloc. Only `Clusters` has typical ballots.
     metric : {"footrule", "displacement", "swaps"} or Footrule, optional
         By default, the metric of `blocs`, or else the footrule.
     counts : iterable of int, optional
         How many voters each row stands for; by default a profile's own counts, or 1.
+    sample_weight : str or iterable of numbers, optional
+        A survey weight for each row's voters, or the name of the attribute that holds it.
     weight : str, callable or None
         Where the lengths are in `G`, as in NetworkX.
     on : {"items", "positions"}
@@ -108,17 +113,19 @@ def draw_map(
     from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.drawing import _blocs, _map_picture
 
-    measure = as_measure(as_tree(G, weight), _metric_of(blocs, metric), on, bound, effort)
-    voters = _blocs.as_voters(measure.read(rankings), blocs, counts)
+    measure_for = partial(as_measure, as_tree(G, weight), on=on, effort=effort)
+    measure = measure_for(_metric_of(blocs, metric), bound=bound)
+    voters = _blocs.as_voters(measure.read(rankings), blocs, counts, sample_weight, measure_for)
     return _map_picture.draw(_map_picture.ballot_map(voters, measure, seed), ax)
 
 
 def draw_places(
     G: Tree[Node],
     rankings: AnyRankings[Hashable],
-    blocs: Clusters | Iterable[Hashable] | None = None,
+    blocs: Clusters | RowValues | None = None,
     *,
     counts: Iterable[int] | None = None,
+    sample_weight: RowValues | None = None,
     weight: Weight[Node] = "weight",
     on: On = "items",
     ax: Axes | None = None,
@@ -127,7 +134,8 @@ def draw_places(
 
     Each bar represents all of a bloc's voters. It is darkest for those who rank the item first, and
     empty for those who leave it unranked. If there are more than 40 items, only the 40 ranked
-    highest are drawn.
+    highest are drawn. On a star, which has no order, the favourites come first. More than 8 given
+    groups are drawn as a table of mean places, coloured by their differences from all the voters.
 
     Parameters
     ----------
@@ -135,11 +143,13 @@ def draw_places(
         The tree.
     rankings : Profile, iterable of rankings or 2-D array
         The ballots.
-    blocs : Clusters or iterable, optional
-        The result of `k_medoids` on these rankings; or any label for each row, where -1, None and
-        NaN mean no bloc. By default all the voters are one bloc.
+    blocs : Clusters, str or iterable, optional
+        The result of `k_medoids` on these rankings; the name of an attribute; or any label for each
+        row, where -1, None and NaN mean no bloc. By default all the voters are one bloc.
     counts : iterable of int, optional
         How many voters each row stands for; by default a profile's own counts, or 1.
+    sample_weight : str or iterable of numbers, optional
+        A survey weight for each row's voters, or the name of the attribute that holds it.
     weight : str, callable or None
         Where the lengths are in `G`, as in NetworkX.
     on : {"items", "positions"}
@@ -164,6 +174,7 @@ def draw_places(
     See Also
     --------
     k_medoids : Finds the blocs.
+    place_table : The numbers, as a table.
     draw_map : A map of the ballots.
     draw_blocs : Both pictures in one figure.
 
@@ -175,6 +186,7 @@ def draw_places(
     ['tea', 'coffee', 'cola']
     """
     require_extra("plot", "Drawing")
+    from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.drawing import _blocs, _places_picture
 
     tree = as_tree(G, weight)
@@ -182,18 +194,19 @@ def draw_places(
     coded = as_profile(rankings, may_be_short=True)
     if on == "items" and not all(item in tree for item in coded.items):
         raise unknown_items_error(tree, coded.items, "rankings", coded.places)
-    voters = _blocs.as_voters(coded, blocs, counts)
-    table = _places_picture.place_table(voters, Branches(tree, G) if on == "items" else None)
+    voters = _blocs.as_voters(coded, blocs, counts, sample_weight, partial(as_measure, tree, on=on))
+    table = _places_picture.contents(voters, Branches(tree, G) if on == "items" else None)
     return _places_picture.draw(table, ax)
 
 
 def draw_blocs(
     G: Tree[Node],
     rankings: AnyRankings[Hashable],
-    blocs: Clusters | Iterable[Hashable],
+    blocs: Clusters | RowValues,
     *,
     metric: Metric | None = None,
     counts: Iterable[int] | None = None,
+    sample_weight: RowValues | None = None,
     weight: Weight[Node] = "weight",
     on: On = "items",
     bound: Bound | None = None,
@@ -202,7 +215,7 @@ def draw_blocs(
 ) -> Figure:
     """Draw `draw_map` above `draw_places` in a new figure, as ``nx-ytree cluster --plot`` does.
 
-    The title gives the silhouette of `Clusters`, and says if the blocs are weak.
+    The title gives the silhouette of `Clusters`. To judge that, use `assess_clusters`.
 
     Parameters
     ----------
@@ -210,12 +223,15 @@ def draw_blocs(
         The tree.
     rankings : Profile, iterable of rankings or 2-D array
         The ballots.
-    blocs : Clusters or iterable
-        The result of `k_medoids` on these rankings, or any label for each row.
+    blocs : Clusters, str or iterable
+        The result of `k_medoids` on these rankings, the name of an attribute, or any label for each
+        row.
     metric : {"footrule", "displacement", "swaps"} or Footrule, optional
         The map's distance; by default, the metric of `blocs`, or else the footrule.
     counts : iterable of int, optional
         How many voters each row stands for; by default a profile's own counts, or 1.
+    sample_weight : str or iterable of numbers, optional
+        A survey weight for each row's voters, or the name of the attribute that holds it.
     weight : str, callable or None
         Where the lengths are in `G`, as in NetworkX.
     on : {"items", "positions"}
@@ -235,6 +251,7 @@ def draw_blocs(
     --------
     k_medoids : Finds the blocs.
     draw_map, draw_places : The two pictures on their own.
+
     Examples
     --------
     >>> G = nxy.tree_from_groups({"tea": "hot", "coffee": "hot", "cola": "cold"})
@@ -246,10 +263,11 @@ def draw_blocs(
     from nx_ytree.drawing import _blocs, _canvas, _map_picture, _places_picture
 
     tree = as_tree(G, weight)
-    measure = as_measure(tree, _metric_of(blocs, metric), on, bound, effort)
-    voters = _blocs.as_voters(measure.read(rankings), blocs, counts)
+    measure_for = partial(as_measure, tree, on=on, effort=effort)
+    measure = measure_for(_metric_of(blocs, metric), bound=bound)
+    voters = _blocs.as_voters(measure.read(rankings), blocs, counts, sample_weight, measure_for)
     ballot_map = _map_picture.ballot_map(voters, measure, seed)
-    table = _places_picture.place_table(voters, Branches(tree, G) if on == "items" else None)
+    table = _places_picture.contents(voters, Branches(tree, G) if on == "items" else None)
     figure, (upper, lower) = _canvas.stacked_axes(
         _map_picture.figure_size(ballot_map), _places_picture.figure_size(table)
     )
@@ -271,6 +289,5 @@ def _title(clusters: Clusters) -> str:
     count = len(clusters.medoids)
     if count == 1:
         return "One bloc"
-    weakness = ", so they are weakly separated" if clusters.is_weak else ""
     about = "" if clusters.silhouette_is_exact else "about "
-    return f"{count} blocs, with a silhouette of {about}{clusters.silhouette:.2f}{weakness}"
+    return f"{count} blocs, with a silhouette of {about}{clusters.silhouette:.2f}"

@@ -97,7 +97,11 @@ def draw_matrix(
         raise OptionError(f"There are {len(names):,} labels for {rows:,} rows.")
     if not isinstance(metric, Footrule):
         check_choice("metric", metric, (None, *_blocs.DISTANCE_NAMES))
-    checked_blocs = None if blocs is None else _blocs.as_blocs(blocs, [1] * rows, names)
+    checked_blocs = (
+        None
+        if blocs is None
+        else _blocs.as_blocs(blocs, [1] * rows, names).limited(_blocs.MAX_COLOURED)
+    )
     colour_bar_label = _blocs.distance_name(metric, bound or own_bound).capitalize()
     condensed = _matrix_picture.condensed(values)
     return _matrix_picture.draw(

@@ -86,7 +86,11 @@ def row_values(coded: CodedProfile[Any], values: RowValues, name: str) -> Column
 
 def row_groups(coded: CodedProfile[Any], by: RowValues, name: str = "by") -> Grouping:
     """Resolve ``by=`` or ``strata=``. The groups' order does not depend on the rows' order."""
-    column = row_values(coded, by, name)
+    return grouping_of(row_values(coded, by, name))
+
+
+def grouping_of(column: Column) -> Grouping:
+    """Group the rows by their values in a column."""
     present: set[Any] = set(column) - {None}
     if (categories := categories_of(column)) is not None:
         names = [category for category in categories if category in present]

@@ -148,7 +148,7 @@ def find_clusters(
     )
     # In a sample, a ranking's weight includes different rankings that it represents. Their distance
     # from it is unknown, so they are left out of its cluster, as the voter itself is.
-    left_out = group.weights - weights[group.rows] + own_weights[group.rows]
+    left_out = group.weights - (weights - own_weights)[group.rows]
     score = silhouette(totals, cluster[group.rows], group.weights, left_out)
     report(steps, steps)
 

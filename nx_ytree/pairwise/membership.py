@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.blocks import BlockDistances
+from nx_ytree.pairwise.distinct import canonical_distinct
 from nx_ytree.pairwise.kernel import Values
+from nx_ytree.pairwise.measure import Coded, Measure
+from nx_ytree.pairwise.threads import thread_count
 
 # Rounded distances that differ by less than this fraction are equal. Integers are compared exactly.
 _TIE_TOLERANCE = 1e-11
@@ -72,3 +75,13 @@ class Membership(NamedTuple):
 
     def reordered(self, clusters: Sequence[int] | IntArray) -> "Membership":
         return Membership(self.values[clusters], self.is_nearest[clusters])
+
+
+def row_membership(measure: Measure, profile: Coded, medoid_rows: Sequence[int]) -> Membership:
+    """Compare every row of a profile with the medoids. The `values` are distances, as floats."""
+    distinct, of_row = canonical_distinct(measure, profile)
+    comparison = measure.compare(distinct, None, len(medoid_rows) * len(distinct))
+    distances = BlockDistances(comparison, thread_count(None))
+    values, is_nearest = Membership.of(distances, of_row[[*medoid_rows]], np.arange(len(distinct)))
+    floats = comparison.finished(values, np.dtype(np.float64))
+    return Membership(floats[:, of_row], is_nearest[:, of_row])

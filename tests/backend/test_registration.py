@@ -21,7 +21,8 @@ ALGORITHMS = {
     for function in PUBLIC
     if inspect.isfunction(function)
     and function.__module__.startswith("nx_ytree.algorithms")
-    and function.__name__ not in ("y_tree", "from_ranks", "from_scores")  # These take no tree.
+    # These take no tree.
+    and function.__name__ not in ("y_tree", "from_ranks", "from_scores", "place_table")
     and ".builders." not in function.__module__
 }
 

@@ -306,20 +306,66 @@ def test_cluster_gives_each_blocs_share_ballot_and_rows(shell):
         (15, 0.6, 1, ["Ash", "Elm"]),
         (10, 0.4, 4, ["Box", "Yew"]),
     ]
-    assert Path("blocs.csv").read_text().split() == [
-        *("row,count,bloc", "1,9,1", "2,4,1", "3,2,1", "4,7,2", "5,3,2")
-    ]
+    header, *lines = (line.split(",") for line in Path("blocs.csv").read_text().split())
+    assert header == ["row", "count", "bloc", "distance", "margin"]
+    assert [",".join(line[:3]) for line in lines] == ["1,9,1", "2,4,1", "3,2,1", "4,7,2", "5,3,2"]
+    spreads = [0, 0]
+    for (count, row), line in zip(BALLOTS, lines, strict=True):
+        near, far = sorted(by_definition(row, rows[medoid]) for medoid in (0, 3))
+        assert list(map(float, line[3:])) == pytest.approx([near, far - near])
+        spreads[int(line[2]) - 1] += count * near / (15 if line[2] == "1" else 10)
+    assert [bloc["spread"] for bloc in result["blocs"]] == pytest.approx(spreads)
     text = " ".join(shell.text(f"cluster {FILES} -k 2").split())
-    assert "60.0% of the voters" in text and "1 Ash Tall 2 Elm Tall" in text and "weak" not in text
+    assert "60.0% of the voters" in text and "1 Ash Tall 2 Elm Tall" in text
 
 
-def test_cluster_tries_a_few_numbers_of_blocs_and_says_when_they_are_weak(shell):
+def test_cluster_tries_a_few_numbers_of_blocs_and_says_when_they_are_not_distinct(shell):
     result = shell.json(f"cluster {FILES}")
     assert [one["k"] for one in result["tried"]] == [2, 3, 4]
     assert result["silhouette"] == max(one["silhouette"] for one in result["tried"])
     nxy.write_tree(nx.star_graph(5), "star.csv")
     nxy.write_rankings(list(itertools.permutations(range(1, 6))), "all.soc")
-    assert "These blocs are weak" in shell.text("cluster star.csv all.soc -k 3")
+    assert "There are no distinct blocs" in shell.text("cluster star.csv all.soc -k 3")
+    assert "largest number tried" not in shell.text("cluster star.csv all.soc -k 6")
+    shell.write("seven.csv", "count,1st", *(f"9,{item}" for item in "abcdefg"))
+    assert "6 is the largest number tried" in shell.text("cluster seven.csv")
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_cluster_splits_tied_voters_and_describes_each_bloc(shell, step):
+    shell.write("tree.csv", "item,party", "a,L", "b,L", "c,R", "d,R", "e,M")
+    shell.write("tie.csv", "count,w,1st,2nd", *["45,1,a,b", "35,3,c,d", "20,1,e,"][::step])
+    result = shell.json("cluster tree.csv tie.csv -k 2 --ignore w")
+    first = result["blocs"][0]
+    assert (result["tied"], first["share"], result["assessment"]["is_distinct"]) == (
+        0.2,
+        0.55,
+        True,
+    )
+    assert first["first_choices"] == [
+        {"item": "a", "share": pytest.approx(45 / 55)},
+        {"item": "e", "share": pytest.approx(10 / 55)},
+    ]
+    # L's mean place is 1.5 on its own ballots, 4 on R's, and 3.5 on those of M.
+    shift = (35 * 4 + 10 * 3.5) / 45 - (45 * 1.5 + 10 * 3.5) / 55
+    traits = {trait["subtree"]: trait["shift"] for trait in first["set_apart_by"]}
+    assert traits["L"] == pytest.approx(shift) and traits["R"] < 0
+    text = " ".join(shell.text("cluster tree.csv tie.csv -k 2 --ignore w").split())
+    assert "The blocs are distinct" in text and "20.0% of the voters are between blocs" in text
+    assert "a, 82%" in text and "L, 2.0 places higher" in text
+    weighted = shell.json("cluster tree.csv tie.csv -k 2 --sample-weight w --plot blocs.svg")
+    assert [bloc["share"] for bloc in weighted["blocs"]] == pytest.approx([115 / 170, 55 / 170])
+
+
+def test_cluster_by_swaps_on_items_or_places_and_into_one_bloc(shell):
+    nxy.write_tree(nx.path_graph(3), "path.csv")
+    shell.write("rows.csv", "count,1st,2nd,3rd", "5,0,1,2", "1,1,0,2", "4,2,1,0")
+    command = "cluster path.csv rows.csv --metric swaps"
+    assert "Set apart by" in shell.text(f"{command} -k 2")
+    assert "Set apart by" not in shell.text(f"{command} -k 2 --on positions")
+    assert shell.json(f"{command} -k 1 -o one.csv")["assessment"] is None
+    assert Path("one.csv").read_text().split()[1] == "1,5,1,0,"
+    assert "--bound cannot be used" in shell.error(f"{command} --bound lower", 2)
 
 
 def test_dublin_west(shell, real_data):

@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 from scipy.spatial.distance import cdist, pdist
 
 import nx_ytree as nxy
-from nx_ytree.drawing import _map_picture, _places_picture
+from nx_ytree.drawing import _map_picture
 from nx_ytree.exceptions import DataWarning
 
 DRINKS = nxy.tree_from_groups({"tea": "hot", "cola": "cold", "coffee": "hot", "juice": "cold"})
@@ -158,7 +158,7 @@ def bars_of(ax):
 
 
 def test_bars_are_the_shares_of_each_blocs_voters(election, monkeypatch):
-    monkeypatch.setattr(_places_picture, "_ROWS_PER_BATCH", 50)
+    monkeypatch.setattr("nx_ytree.algorithms.group_places._ROWS_PER_BATCH", 50)
     G, ballots, blocs = election
     expected = [{item: [0] * 6 for item in ballots.items} for _ in blocs.sizes]
     for ballot, count, bloc in zip(ballots, ballots.counts, blocs.labels, strict=True):
@@ -212,28 +212,78 @@ def test_assignments_are_drawn_by_their_places():
     ("labels", "titles"),
     [
         (np.array([2, 1, -1, 1]), ["Bloc 1: 50%", "Bloc 2: 25%", "No bloc: 25%"]),
-        (["n", None, "s", float("nan")], ["n: 25%", "s: 25%", "No bloc: 50%"]),
+        (["s", None, "n", float("nan")], ["n: 25%", "s: 25%", "No bloc: 50%"]),
         (pd.Series(["n", pd.NA, "n", "n"], dtype="string"), ["n: 75%", "No bloc: 25%"]),
     ],
 )
 def test_any_labels_serve_as_blocs(labels, titles):
     ballots = short_ballots([["tea"], ["cola"], ["coffee"], ["juice"]])
-    assert texts(nxy.draw_places(DRINKS, ballots, labels).get_xticklabels()) == titles
-    assert texts(nxy.draw_map(DRINKS, ballots, labels).texts) == titles
+    sizes = [{"25": "1 voter", "50": "2 voters", "75": "3 voters"}[one[-3:-1]] for one in titles]
+    expected = list(zip(titles, sizes, strict=True))
+    headings = texts(nxy.draw_places(DRINKS, ballots, labels).get_xticklabels())
+    assert headings == list(map("\n".join, expected))
+    assert texts(nxy.draw_map(DRINKS, ballots, labels).texts) == list(itertools.chain(*expected))
 
 
 def test_a_series_of_blocs_is_aligned_with_the_rows_labels():
     ballots = nxy.Profile.from_rankings([["tea", "cola"], ["cola", "tea"]], [3, 1], ["p", "q"])
     ax = nxy.draw_places(DRINKS, ballots, pd.Series({"q": "south", "p": "north"}))
-    assert texts(ax.get_xticklabels()) == ["north: 75%", "south: 25%"]
+    assert texts(ax.get_xticklabels()) == ["north: 75%\n3 voters", "south: 25%\n1 voter"]
 
 
-def test_blocs_past_the_last_colour_are_drawn_together():
-    rows = [LONG[turn:] + LONG[:turn] for turn in range(15)] + [LONG[::-1]] * 3
-    figure = nxy.draw_blocs(long_named("y", [1]), rows, range(18), counts=range(18, 0, -1))
+def test_clusters_past_the_last_colour_are_drawn_together():
+    rows = [LONG[turn:] + LONG[:turn] for turn in range(15)]
+    rows += [row[::-1] for row in rows[:3]]
+    G, counts = long_named("y", [1]), range(18, 0, -1)
+    figure = nxy.draw_blocs(G, rows, nxy.k_medoids(G, rows, 18, counts=counts), counts=counts)
     for ax in figure.axes:
         assert_legible(ax)
-    assert texts(figure.axes[1].get_xticklabels())[-2:] == ["Bloc 14: 2%", "All others: 4%"]
+    assert texts(figure.axes[1].get_xticklabels())[-2:] == ["Bloc 15: 2%", "All others: 4%"]
+
+
+def test_voters_between_blocs_are_split_in_the_bars_and_grey_on_the_map():
+    G = nx.star_graph(["hub", "x", "y", "z"])
+    ballots = short_ballots([["x"], ["y"], ["z"]], [45, 35, 20], "xyz")
+    upper, lower = nxy.draw_blocs(G, ballots, nxy.k_medoids(G, ballots, 2)).axes
+    assert texts(lower.get_xticklabels()) == ["Bloc 1: 55%", "Bloc 2: 45%"]
+    assert [bars["z"] for bars in bars_of(lower)] == [pytest.approx([10 / n]) for n in (55, 45)]
+    _, areas, colours = dots_of(upper)
+    assert (areas / areas[0] * 20, colours[0]) == (pytest.approx([20, 45, 35]), "#999999")
+    assert "20% of the voters are between blocs" in upper.get_xlabel()
+
+
+def test_an_attribute_keeps_the_order_of_its_categories_and_takes_weights():
+    income = pd.Categorical(["high", "low", None], ["low", "high"], ordered=True)
+    columns = {"income": income, "w": [1, 2, 1], "ward": [-1, 7, 7]}
+    ballots = nxy.Profile.from_rankings([["tea", "cola"]] * 3, attributes=columns)
+    for blocs in ("income", income):
+        ax = nxy.draw_places(DRINKS, ballots, blocs, sample_weight="w")
+        assert texts(ax.get_xticklabels())[:2] == ["low: 50%\n1 voter", "high: 25%\n1 voter"]
+    assert texts(nxy.draw_map(DRINKS, ballots, "ward").texts)[::2] == ["-1: 33%", "7: 67%"]
+
+
+def test_many_groups_are_all_in_a_table_and_the_map_names_the_unusual_ones():
+    """Ward 19 is small and unusual. Ward 20 is one voter, whose ballot is a common one."""
+    rows = [["tea", "cola"], ["cola", "tea"]] * 20 + [["tea"]]
+    wards = [f"ward {ward:02}" for ward in range(20) for _ in "ab"] + ["ward 20"]
+    ballots = short_ballots(rows, [50, 50] * 19 + [2, 28, 1])[::-1]
+    upper, lower = nxy.draw_blocs(DRINKS, ballots, wards[::-1]).axes
+    names = texts(lower.get_yticklabels())
+    assert names[:2] + names[-2:] == [
+        *("All voters (1,931)", "ward 00 (100)", "ward 19 (30)", "ward 20 (1)")
+    ]
+    assert texts(lower.get_xticklabels()) == ["tea", "coffee", "cola", "juice"]
+    assert texts(lower.texts)[-8:-4] == ["1.9", "3.5", "1.1", "3.5"]
+    colours = np.reshape(lower.collections[0].get_array(), (22, 4))
+    assert colours[20, 0] < 0 < colours[20, 2] and not colours[:20].any()
+    assert (
+        "ward 19: 2%" in texts(upper.texts) and "4 most unusual groups of 21" in upper.get_xlabel()
+    )
+
+
+def test_a_star_has_its_favourites_first():
+    ax = nxy.draw_places(nx.star_graph(4), [[3, 1, 4, 2]])
+    assert texts(ax.get_yticklabels()) == list("3142")
 
 
 def test_long_names_are_not_cut_off_in_the_combined_figure():

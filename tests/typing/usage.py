@@ -122,6 +122,9 @@ def ties_and_gaps(G: nx.Graph[str], lists: list[list[str]]) -> None:
     best = nxy.consensus(G, ballots, metric="footrule").ranking
     assert_type(best, "tuple[str, ...] | nxy.PartialRanking[str]")
     assert_type(nxy.k_medoids(G, ballots, 3).medoids[0], int)
+    blocs = nxy.k_medoids(G, ballots, 3, sample_weight="weight")
+    assert_type(nxy.assess_clusters(G, ballots, blocs, sample_weight="weight").is_distinct, bool)
+    assert_type(nxy.place_table(ballots, by=blocs.labels)[0].mean_place, float)
     assert_type(nxy.nearest(G, ballots[0], ballots, metric="footrule")[0].row, int)
     top = nxy.Footrule(discount=0.9, depth=10)
     assert_type(

@@ -50,6 +50,10 @@ def tree_from_rankings(profile: AnyRankings[Item], shape: Shape = "tree") -> Gra
     A tree that is learnt from some ballots exaggerates the clusters in those same ballots. To test
     for blocs, learn the tree from one set of voters and cluster another.
 
+    With short ballots the tree also reflects popularity. Popular items compete for the same few
+    places, while unpopular ones are left unranked together. So even in a single population, the
+    unpopular items form a branch, which does not show that voters find them alike.
+
     Examples
     --------
     >>> hot, cold = ["tea", "chai", "cola", "soda"], ["soda", "cola", "chai", "tea"]

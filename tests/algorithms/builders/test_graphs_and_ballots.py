@@ -117,6 +117,15 @@ def test_ballots_against_a_row_for_each_voter(size, longest):
     assert distances(G, range(size)) == pytest.approx(cophenet(linkage(unlike, "average")))
 
 
+def test_unpopular_items_form_a_branch_in_a_single_population_as_the_docs_warn():
+    rng = np.random.default_rng(0)
+    rows = (rng.exponential(size=(2000, 6)) / [8, 8, 8, 1, 1, 1]).argsort(axis=1).tolist()
+    short = [row[: rng.integers(1, 4)] for row in rows]
+    G = nxy.tree_from_rankings(nxy.Profile.from_rankings(short, incomplete="keep"))
+    between = squareform(distances(G, range(6)))
+    assert between[3:, 3:].max() < between[:3, 3:].min()
+
+
 def test_ballots_that_show_nothing():
     with pytest.raises(RankingError, match="No two voters differ"):
         nxy.tree_from_rankings([[1, 2, 3], [1, 2, 3]])
