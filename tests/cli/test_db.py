@@ -144,7 +144,7 @@ def test_a_root_short_ballots_attributes_links_and_clusters_are_saved(shell):
     options = "--incomplete keep --attributes who.csv --root Cola"
     shell.text(f"db import s.db tree.csv short.csv {options}")
     shell.text("db link s.db short -k 1 --depth 2")
-    assert shell.text("db cluster s.db short -k 2").endswith("'short': 2, 1 voters.\n")
+    assert shell.text("db cluster s.db short -k 2").endswith("66.7%, 33.3% of the voters.\n")
     [listed] = shell.json("db list s.db")["rankings"]
     assert (listed["links"]["metric"]["depth"], listed["clusters"]["count"]) == (2, 2)
     root = "db query s.db 'MATCH (n:YTreeNode {depth: 0}) RETURN n.name AS root'"

@@ -396,12 +396,10 @@ def _cluster(args: argparse.Namespace) -> None:
             args.name, args.k, seed=args.seed, progress=progress, **_distance_arguments(args)
         )
         profiles = [profile for profile in store.list_rankings() if profile.name == args.name]
-    if blocs.is_weak and args.k > 1:
-        note("The blocs are weakly separated: their silhouette is low.")
-    sizes = ", ".join(f"{size:,}" for size in blocs.sizes)
+    shares = ", ".join(f"{share:.1%}" for share in blocs.shares)
     line = (
         f"Saved {format_count(len(blocs.sizes), 'bloc')} "
-        f"of the rankings {args.name!r}: {sizes} voters."
+        f"of the rankings {args.name!r}: {shares} of the voters."
     )
     report(args, _contents_as_json([], profiles), [line])
 
