@@ -21,6 +21,7 @@ from nx_ytree.drawing._blocs import MAX_COLOURED, Bloc, Voters, share_text
 from nx_ytree.drawing._branches import Branches
 from nx_ytree.drawing._canvas import GREY, PLAIN_TEXT, label_text
 from nx_ytree.drawing._grid_picture import Grid
+from nx_ytree.exceptions import RankingError
 from nx_ytree.model.types import FloatArray, Node
 
 # More shades of one colour would be hard to tell apart.
@@ -69,6 +70,8 @@ def contents(voters: Voters, branches: Branches[Node] | None) -> PlaceTable | Gr
         prominence = places.mean_places(-0.5).max(axis=0)[codes]
         codes = np.sort(codes[np.argsort(-prominence, kind="stable")[:_MAX_ITEMS]])
         note += f"\nThese are the {len(codes)} items ranked highest, of {len(coded.items):,}."
+    if not len(codes):
+        raise RankingError("There is nothing to draw: every ballot is blank.")
     if branches and _is_star(branches):
         branches = None  # A star gives the items no order, so put the favourites first.
         codes = codes[np.argsort((places.sizes @ places.mean_places())[codes], kind="stable")]

@@ -368,6 +368,15 @@ def test_cluster_by_swaps_on_items_or_places_and_into_one_bloc(shell):
     assert "--bound cannot be used" in shell.error(f"{command} --bound lower", 2)
 
 
+def test_cluster_still_reports_blocs_that_are_too_expensive_to_assess(shell, monkeypatch):
+    def give_up(*_, **__):
+        raise nxy.exceptions.SearchLimitError("It is between 1 and 2.", 1, 2)
+
+    monkeypatch.setattr(nxy, "assess_clusters", give_up)
+    text = shell.text(f"cluster {FILES} -k 2")
+    assert "were not assessed" in text and "Bloc 1: 60.0% of the voters\n" in text
+
+
 def test_dublin_west(shell, real_data):
     files = f"{real_data}/dublin_west_parties.csv {real_data}/dublin_west.soi"
     text = shell.text(f"consensus {files} --metric footrule")

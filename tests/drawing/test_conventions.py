@@ -94,6 +94,7 @@ STRAY = nxy.Transform((nxy.Swap("a1", "b1", 2),), 2, 2)
         (lambda: nxy.draw_places(Y, [["a1", "b11"]]), "'b11'"),
         (lambda: nxy.draw_places(Y, ROWS, {0, 1}), "result of k_medoids"),
         (lambda: nxy.draw_places(Y, ROWS, on="places"), "on must"),
+        (lambda: nxy.draw_places(Y, [[], []]), "every ballot is blank"),
         (lambda: nxy.draw_blocs(Y, ROWS, "xy"), "no such attribute"),
         (lambda: nxy.draw_matrix([1], metric="kendall"), "metric must"),
         (lambda: nxy.draw_matrix([1], blocs=[0, 1, 2]), "3 labels for 2"),
