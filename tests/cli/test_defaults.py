@@ -101,3 +101,10 @@ def test_unknown_items_are_attached_on_request(shell, race):
     shell.write("genes.nwk", "(heat_shock:1,b:1)top;")
     shell.write("list.csv", "first,second", "heat shock,c", "c,heat shock")
     assert "Attached 1 of 2" in shell.run("matrix genes.nwk list.csv --attach-unknown").err
+
+
+def test_check_accepts_short_ballots_with_or_without_a_tree(shell, race):
+    with_tree, without = shell.json("check star.csv race.soi"), shell.json("check race.soi")
+    assert with_tree["rankings"]["incomplete"] == without["rankings"]["incomplete"] == 3
+    assert without["tree"]["leaves"] == 3
+    assert shell.run("check star.csv race.soi --metric swaps").code == 1

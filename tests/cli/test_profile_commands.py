@@ -101,7 +101,7 @@ def test_check_names_each_shape(shell, wide):
 def test_check_reports_several_problems_at_once(shell):
     shell.write("ring.csv", "from,to", "x,y", "y,z", "z,x")
     shell.write("bad.csv", "1st,2nd,3rd", "Latte,Mokka,Chai", "Chai,Latte,")
-    code, text, notes = shell.run("check tree.csv bad.csv")
+    code, text, notes = shell.run("check tree.csv bad.csv --metric swaps")
     assert (code, notes) == (1, "")
     assert "2 problems" in text and "Did you mean 'Mocha'?" in text and "--incomplete drop" in text
     assert "2 rankings of 3 items" in text and "Incomplete or tied in the file: 1" in text
@@ -167,7 +167,7 @@ def test_a_store_gives_what_its_files_give(shell, stored):
 
 
 def test_nearest_in_a_store_never_loads_the_whole_profile(shell, stored, monkeypatch):
-    monkeypatch.setattr("nx_ytree.store.store.load_profile", None)
+    monkeypatch.setattr("nx_ytree.store.store.load_profile_with_attributes", None)
     monkeypatch.setattr("nx_ytree.store.rows.scanning._ITEMS_IN_A_CHUNK", 50)
     found = shell.json("nearest drinks poll v12 --store s.db")
     assert found == shell.json("nearest tree.csv ballots.csv v12")

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from itertools import pairwise
-from typing import TypedDict, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 import networkx as nx
 
@@ -100,6 +100,12 @@ class _Checker:
     def read(self) -> tuple[nx.Graph[Hashable] | None, Profile[Hashable] | None]:
         """Return the tree and the rankings. Each is None if it is absent or unreadable."""
         args = self._args
+        if args.no_tree and args.tree == args.rankings and args.store is None:
+            profile = self._read_rankings(args, None)
+            return None if profile is None else loading.star(args, profile.items), profile
+        if args.no_tree or args.attach_unknown:  # The tree depends on the rankings.
+            loaded: Any = self.attempt(lambda: loading.load(args, *filter(None, [args.rankings])))
+            return (loaded[0], next(iter(loaded[1]), None)) if loaded else (None, None)
         if args.store is None:
             found = self.attempt(lambda: tree_file.read_with_details(args, args.tree))
             G, self.tree_read_as = found or (None, None)
@@ -115,7 +121,7 @@ class _Checker:
         self, args: argparse.Namespace, G: nx.Graph[Hashable] | None
     ) -> Profile[Hashable] | None:
         """Read the rankings. After an error, retry with weaker checks to find further errors."""
-        rule = "keep" if options.accepts_partial(args) else "error"
+        rule = "keep" if options.may_accept_partial(args) else "error"
         found = self.attempt(
             lambda: rankings_file.read_with_details(args, args.rankings, G, incomplete=rule)
         )
@@ -132,6 +138,8 @@ class _Checker:
 
 
 def _run(args: argparse.Namespace) -> int:
+    if loading.is_tree_omitted(args) and args.rankings is None:
+        loading.resolve_operands(args)
     loading.check_options(args)
     checker = _Checker(args)
     G, profile = checker.read()
@@ -139,7 +147,7 @@ def _run(args: argparse.Namespace) -> int:
     lines: list[str] = []
     if G is not None and (tree := checker.attempt(lambda: loading.prepared_tree(args, G))):
         tree_facts = _tree_facts(tree, checker.tree_read_as)
-        lines += _tree_lines(args.tree, tree_facts)
+        lines += _tree_lines("The star" if args.no_tree else args.tree, tree_facts)
     if profile is not None:
         unranked = None
         is_matched = not any(isinstance(error, UnknownNodeError) for error in checker.errors)
