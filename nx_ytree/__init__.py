@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.embedding import embed
     from nx_ytree.algorithms.explain import explain
     from nx_ytree.algorithms.footrule import footrule_distance
+    from nx_ytree.algorithms.fusion import fuse
     from nx_ytree.algorithms.groups import compare_groups, diversity
     from nx_ytree.algorithms.neighbours import nearest, similarity_graph
     from nx_ytree.algorithms.orderings import from_ranks, from_scores
@@ -117,6 +118,7 @@ __all__ = [
     "footrule_distance",
     "from_ranks",
     "from_scores",
+    "fuse",
     "is_path_graph",
     "is_y_tree",
     "k_medoids",
@@ -157,6 +159,7 @@ _NAMES_BY_MODULE = {
     "algorithms.embedding": "embed",
     "algorithms.explain": "explain",
     "algorithms.footrule": "footrule_distance",
+    "algorithms.fusion": "fuse",
     "algorithms.groups": "compare_groups diversity",
     "algorithms.neighbours": "nearest similarity_graph",
     "algorithms.orderings": "from_ranks from_scores",

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, ValuesView
 from typing import Literal, Unpack, overload
 
 import attrs
 
 from nx_ytree._extras import require_extra
-from nx_ytree._messages import shown
 from nx_ytree._options import check_progress, whole_number
 from nx_ytree._remedies import Message, Option
+from nx_ytree.algorithms.assignments import as_assignments
 from nx_ytree.algorithms.dispatch import WorkOptions, dispatched
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.metrics import Metric
@@ -114,7 +114,8 @@ def consensus(
     G : nx.Graph or TreeMetric
         A weighted tree.
     rankings : Profile, iterable of rankings, 2-D array or frame
-        Orderings, partial rankings, or mappings from place to item (from job to person, say).
+        Orderings, partial rankings, or mappings from place to item (from job to person, say). For
+        the displacement, mappings may name different people, so there can be more people than jobs.
     counts : iterable of int, optional
         How many voters gave each ranking; by default a profile's counts, or 1.
     metric : "swaps", "displacement", "footrule" or Footrule
@@ -165,20 +166,34 @@ def consensus(
     (('a2', 'a1', 'b1'), 6, True)
     """
     require_extra("fast", "consensus")
-    from nx_ytree.algorithms.metrics import as_measure, metric_info
+    from nx_ytree.algorithms.metrics import as_measure, consensus_function
     from nx_ytree.pairwise.measure import ConsensusOptions
 
     check_progress(progress)
     measure = as_measure(as_tree(G, weight), metric, on, effort=effort)
-    profile = with_counts(measure.read(rankings), counts)
+    assignments = None
+    if metric == "displacement" and isinstance(rankings, list | tuple | Iterator | ValuesView):
+        rankings = list(rankings)
+        assignments = as_assignments(measure.tree, rankings, on)
+    if assignments is None:
+        profile = measure.read(rankings)
+    else:
+        measure.tree, profile = assignments.tree, assignments.profile
+    profile = with_counts(profile, counts)
+    if assignments or profile.places is not None:
+        places = len(assignments.jobs if assignments else profile.items)
+        if length not in (None, places):
+            cause = f"The consensus of mappings fills all their {places:,} places, so leave out "
+            raise OptionError(Message(cause, Option("length"), "."))
+        length = places if assignments else None
     if not any(profile.counts):
         reason = "every count is 0" if len(profile) else "there are no rankings"
         raise RankingError(f"A consensus needs at least one voter, but {reason}.")
-    if (find_consensus := metric_info(metric).consensus) is None:
-        raise OptionError(f"There is no consensus for the metric {shown(metric)}.")
     if length is not None and (length := whole_number("length", length, 1)) > len(profile.items):
         cause = f" is more than the {len(profile.items):,} items that can be ranked."
         raise OptionError(Message(Option("length", length), cause))
     weights = row_weights(profile, sample_weight)
     profile = attrs.evolve(profile, counts=weights.numerators)
-    return find_consensus(measure, profile, ConsensusOptions(length, weights.denominator, progress))
+    options = ConsensusOptions(length, weights.denominator, progress)
+    result = consensus_function(metric)(measure, profile, options)
+    return result if assignments is None else assignments.with_jobs(result)

@@ -18,7 +18,7 @@ all find their metric here. To add one, make a package beside `swaps/` and `tran
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
-from nx_ytree._messages import listed
+from nx_ytree._messages import listed, shown
 from nx_ytree._options import bad_option, check_bound, check_on, checked_effort
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError
@@ -31,6 +31,8 @@ from nx_ytree.swaps.consensus import swap_consensus
 from nx_ytree.swaps.matrix import SwapMeasure
 from nx_ytree.transport.consensus import transport_consensus
 from nx_ytree.transport.matrix import TransportMeasure
+
+_FindConsensus = Callable[[Any, Coded, ConsensusOptions], Consensus[Hashable, object]]
 
 
 class MetricInfo(NamedTuple):
@@ -48,7 +50,7 @@ class MetricInfo(NamedTuple):
     """
 
     measure: type[Measure]
-    consensus: Callable[[Any, Coded, ConsensusOptions], Consensus[Hashable, object]] | None = None
+    consensus: _FindConsensus | None = None
     has_bounds: bool = False
 
 
@@ -65,6 +67,13 @@ def metric_info(metric: Metric) -> MetricInfo:
     if not isinstance(name, str) or name not in METRICS:
         raise bad_option("metric", f"one of {listed(METRICS)}, or a Footrule", metric)
     return METRICS[name]
+
+
+def consensus_function(metric: Metric) -> _FindConsensus:
+    """Look up a metric's consensus function. Raises `OptionError` if it has none."""
+    if (function := metric_info(metric).consensus) is None:
+        raise OptionError(f"There is no consensus for the metric {shown(metric)}.")
+    return function
 
 
 def as_measure(

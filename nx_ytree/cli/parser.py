@@ -19,6 +19,7 @@ COMMANDS = (
     "distance",
     "swaps",
     "compare",
+    "fuse",
     "matrix",
     "nearest",
     "consensus",

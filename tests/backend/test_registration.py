@@ -46,6 +46,7 @@ ARGUMENTS = {
     "explain": [A, B],
     "fix_sorting": [[("a1", "b1")]],
     "footrule_distance": [A, B],
+    "fuse": [[[A], [B], [C]]],
     "inefficiency": [P, "a1", "b1"],
     "is_balanced": [P],
     "is_efficient": [P, "a1", "b1"],

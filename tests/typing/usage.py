@@ -139,6 +139,18 @@ def ties_and_gaps(G: nx.Graph[str], lists: list[list[str]]) -> None:
     nxy.k_medoids(G, lists, 3, sead=1)  # type: ignore[call-overload]
 
 
+def applications(G: nx.Graph[str], lists: list[list[str]], run: dict[int, list[str]]) -> None:
+    ballots = nxy.read_rankings("ward.blt", tree=G, incomplete="keep")
+    best = nxy.consensus(G, ballots, metric="footrule", length=3, sample_weight="weight")
+    assert_type(best.ordering[0], str)
+    assert_type(nxy.consensus(G, lists, metric=nxy.Footrule(0.9)).ordering[0], str)
+    assert_type(nxy.consensus(G, [{1: "a"}], metric="displacement").ranking[1], str)
+    fused = nxy.fuse(G, [ballots, ballots], run_weights=[2, 0.5])
+    assert_type(fused.first_choices[0], str | None)
+    assert_type(fused.attributes["is_optimal"].count(True), int)
+    assert_type(nxy.fuse(G, [run, run]).items, tuple[str, ...])
+
+
 def inferred_nodes(pandas_or_polars: Frame) -> None:
     G = nxy.read_tree("parties.csv")
     ballots = nxy.read_rankings("ward.blt", incomplete="keep")
