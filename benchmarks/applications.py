@@ -74,8 +74,8 @@ def prioritise(work, scores, metrics, rng):
         result = nxy.consensus(T, profile, metric=metric)
         report(f"{work}, {metric}", time.perf_counter() - start, "mean rank", theirs)
         print(
-            f"    gap {float(result.cost / result.lower_bound - 1):.1%}; of the true top 100 it has "
-            f"{sum(item < 100 for item in result.ordering[:100])}, and the mean rank "
+            f"    gap {float(result.cost / result.lower_bound - 1):.1%}; of the true top 100 it "
+            f"has {sum(item < 100 for item in result.ordering[:100])}, and the mean rank "
             f"{(by_mean_rank()[:100] < 100).sum()}; peak memory so far "
             f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MiB"
         )
