@@ -331,6 +331,7 @@ def test_a_numbered_category_never_passes_for_a_numbered_item(read):
     [
         ("id,parent_id\n1,\n2,1\n3,9\n", NotATreeError, "line 4: .*parent 9 has no row"),
         ("employee,boss\nAda,\nBo,Ada\nCy,Adda\n", NotATreeError, "Did you mean 'Ada'"),
+        ("child,parent\nAll,ALL\nBo,All\n", NotATreeError, "line 2: .*parent 'ALL' has no row"),
         ("id,parent\n1,2\n2,3\n3,1\n", NotATreeError, "cycle"),
         ("id,parent\n1,2\n2,1\n", NotATreeError, "line 3: .*each other's parent"),
         ("id,name,parent\n1,a,\n2,b,1\n2,c,1\n", FormatError, "line 4: .*two rows"),

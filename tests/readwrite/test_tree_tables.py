@@ -54,6 +54,12 @@ def choices(error):
         ("id,size\nSea > Squid,3\nSea > Cod,5\n", {}, "Sea-Squid Sea-Cod", "'size' is not used"),
         ("path,bytes\nsrc/a,10\nsrc/b,20\n", {}, "src-a src-b", "'bytes' is not used"),
         ("Sea,Fish,Cod,1.5\nSea,Fish,Eel,2\n", {}, "Sea-Fish Fish-Cod Fish-Eel", "'column 4'"),
+        ("Sea,Fish,Cod,7\nSea,Fish,Eel,9\n", {}, "Sea-Fish Fish-Cod Fish-Eel", "'column 4'"),
+        ("group,gene\nx,101\nx,102\n", {}, "x-101 x-102", ""),
+        ("Sea > Cod,\nSea > Eel,\n", {}, "Sea-Cod Sea-Eel", ""),
+        ("sep=,\nSea > Cod\nSea > Eel\n", {}, "Sea-Cod Sea-Eel", ""),
+        ("Sea\n Sea > Cod\nSea > Eel\n", {}, "Sea-Cod Sea-Eel", ""),
+        ("Sea/Cod\n Sea/Eel\n", {}, "Sea-Cod Sea-Eel", ""),
         # Items are not lost when every category happens to have one.
         ("OTU ID\tTaxon\no1\td__A; p__B\no2\td__A\n", {}, "d__A-p__B p__B-o1 d__A-o2", ""),
         ("Cod,Sea > Fish\nKelp,Sea\n", {}, "Sea-Fish Fish-Cod Sea-Kelp", ""),
@@ -109,6 +115,7 @@ def test_a_header_alone_is_not_an_edge(header):
         ("uid,Family,Genus,dna\no1,F,G,AC\no2,F,G,AT\n", ["F-G G-o1 G-o2", "F-G G-AC G-AT"]),
         ("sample id,path\ns1,A\ns2,A > B\n", ["A-B A-s1 B-s2", "A-B"]),
         ("id,value\na,\na.b,1\na.c,2\n", ["a-b a-c"]),
+        ("path,size\na/b,1\nTotal,1\n", ["a-b root-a root-Total"]),
         # The order of the levels must survive the answer to a later doubt.
         ("thing,sort,kind\na,p,x\nb,P,x\nc,p,x\nd,P,x\n", ["x-x/p x-x/P a-x/p c-x/p b-x/P d-x/P"]),
     ],

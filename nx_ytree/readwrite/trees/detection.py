@@ -64,7 +64,7 @@ def is_outline(lines: Sequence[str]) -> bool:
 
 def path_separator(lines: Sequence[str]) -> str | None:
     """Return the separator if each line is a single path, or None if the lines are not paths."""
-    lines = [line for line in lines if not line.startswith("#")]
+    lines = [line.rstrip(",") for line in lines if not line.startswith("#")]
     for mark in (*CERTAIN_SEPARATORS, ">", *SLASHES):
         paths = [line for line in lines if len(split_path(line.replace("://", ""), mark)) > 1]
         if not paths:

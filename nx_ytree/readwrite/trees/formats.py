@@ -15,7 +15,7 @@ from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.rankings.blt import is_blt, parties
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.trees.detection import first_lines, is_outline, path_separator
+from nx_ytree.readwrite.trees.detection import first_lines, is_outline, path_separator, split_path
 from nx_ytree.readwrite.trees.foreign import refuse_foreign_format
 from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing
 from nx_ytree.readwrite.trees.newick_text import is_newick
@@ -101,12 +101,14 @@ def format_of(source: Source, options: TreeOptions) -> str:
     if options.format is None and is_phylip(text):
         raise other_content_error(source, None, "distances")
     has_columns = options.table.delimiter or options.weight or options.levels or options.columns
-    if source.sheet is not None or has_columns:
+    if source.sheet is not None or has_columns or text.startswith(("sep=", '"sep=')):
         return "csv"
     lines = first_lines(text)
-    if is_outline(lines):
-        return "outline"
-    return "paths" if path_separator(lines) else "csv"
+    mark = path_separator(lines)
+    # A stray indent does not make a list of paths an outline.
+    paths = sum(bool(split_path(line, mark)[1:]) for line in lines)
+    is_list = paths == len(lines) or mark == " > "
+    return "outline" if not is_list and is_outline(lines) else "paths" if mark else "csv"
 
 
 def _structured_format(text: str) -> str | None:

@@ -103,6 +103,8 @@ def read_paths(source: Source, options: TreeOptions) -> Listing:
         for line, text in enumerate(map(normalise_text, source.text.split("\n")), 1)
         if _unquoted(text) and not text.startswith("#")
     ]
+    if all(row.cells[0].endswith(",") for row in rows):  # A spreadsheet's empty second column.
+        rows = [Row(line, [_unquoted(cells[0].rstrip(",")) or ","]) for line, cells in rows]
     separator = separator or separator_of((row.cells[0] for row in rows), True)[0]
     title = []
     if rows[1:] and rows[1].line > rows[0].line + 1 and _is_apart(rows, separator):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import attrs
 
@@ -86,10 +87,10 @@ def _choices(plans: Sequence[Plan], table: Table, options: TreeOptions) -> Itera
 
 def _leads_to(plan: Plan, table: Table, options: TreeOptions, chosen: Mapping[str, object]) -> bool:
     """Return whether the chosen options settle the doubt for this plan, and it gives a tree."""
-    changes = dict(chosen)
+    changes: dict[str, Any] = dict(chosen)
     header = changes.pop("header", table.options.header)
-    table = attrs.evolve(table, options=attrs.evolve(table.options, header=header))  # type: ignore[arg-type]
-    options = attrs.evolve(options, **changes)  # type: ignore[arg-type]
+    table = attrs.evolve(table, options=attrs.evolve(table.options, header=header))
+    options = attrs.evolve(options, **changes)
     with suppress(YTreeError):
         for found in _proposals(table, options):
             if found.doubt != plan.doubt and found.options() == plan.options():

@@ -8,7 +8,7 @@ from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import NotATreeError
-from nx_ytree.model.names import to_label, unused_name
+from nx_ytree.model.names import name_key, to_label, unused_name
 from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import Row, is_missing_word, title_warning
 from nx_ytree.readwrite.trees import vocabulary as words
@@ -142,18 +142,21 @@ def _under_one_root(listing: Listing, keys: set[str]) -> Listing:
     source, edges, nodes, *_ = listing
     children = {edge.v for edge in edges}
     tops = [node for node in nodes if node not in children]
-    if len(tops) < 2 or len(children) < len(edges):
+    if len(children) < len(edges):  # A node has two parents, so these are edges with no root.
         return listing._replace(root=tops[0] if len(tops) == 1 else None)
     unlisted = [top for top in tops if str(top) not in keys]
     for top in unlisted[:_MAX_SUSPECTS]:
-        folded = str(top).casefold()
-        known = (n for n in nodes if n != top and (str(n) in keys or str(n).casefold() == folded))
-        if (hint := did_you_mean(top, known)) or len(unlisted) < len(tops):
+        key = name_key(str(top))
+        twins = [node for node in nodes if node != top and name_key(str(node)) == key]
+        known = twins or (node for node in nodes if tops[1:] and str(node) in keys)
+        if (hint := did_you_mean(top, known)) or twins or len(unlisted) < len(tops):
             raise NotATreeError(
                 f"{source.at(next(edge.line for edge in edges if edge.u == top))}: this is not a "
                 f"tree: it is not connected. The parent {shown(top)} has no row of its own.{hint}"
                 " If it is a root, give it a row with no parent."
             )
+    if len(tops) < 2:
+        return listing._replace(root=tops[0] if tops else None)
     root: Hashable = unused_name("root", nodes)
     note = f"{source.name}: {listed(tops)} have no parent, so they were put under one root."
     edges += [Edge(root, top, None, None) for top in tops]

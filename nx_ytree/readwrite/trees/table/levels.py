@@ -17,7 +17,7 @@ from nx_ytree.readwrite.trees import vocabulary as words
 from nx_ytree.readwrite.trees.detection import separator_of
 from nx_ytree.readwrite.trees.options import LEVEL_FORMATS, TreeOptions
 from nx_ytree.readwrite.trees.table.plan import Doubt, Plan
-from nx_ytree.readwrite.trees.table.questions import completed, nesting
+from nx_ytree.readwrite.trees.table.questions import completed, is_measure, nesting
 from nx_ytree.readwrite.trees.table.sheet import Column, Sheet, is_staircase, names
 
 # The share of a level's values that must each lie in one broader category: for levels whose
@@ -116,9 +116,9 @@ def by_nesting(sheet: Sheet, options: TreeOptions) -> Iterator[Plan]:
         return
     first = sheet.columns[0]
     if not sheet.header and not first.is_key and sheet.width > 2:
-        measures = [column for column in free if column.has_decimals]
-        if measures in ([], free[-1:]):  # Decimals are no categories, but may end a row.
-            yield from _plans(sheet, free[: len(free) - len(measures)], options)
+        levels = free[:-1] if free[1:] and is_measure(free[-1], free[:-1]) else free
+        if not any(column.has_decimals for column in levels):
+            yield from _plans(sheet, levels, options)
         return
     keys = [column for column in texts if column.is_key]
     levels, doubt = _from_broadest(column for column in texts if not column.is_key), None

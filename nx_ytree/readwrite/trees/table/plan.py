@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import attrs
 
@@ -45,9 +45,9 @@ class Plan:
     missing: tuple[str, ...] = ()  # The words that mean no category.
     doubt: Doubt | None = None
 
-    def proposing(self, doubt: Doubt | None, **changes: object) -> Plan:
+    def proposing(self, doubt: Doubt | None, **changes: Any) -> Plan:
         """Return a changed copy. An earlier doubt is kept, as one is asked about at a time."""
-        return attrs.evolve(self, doubt=self.doubt or doubt, **changes)  # type: ignore[arg-type]
+        return attrs.evolve(self, doubt=self.doubt or doubt, **changes)
 
     @property
     def unused(self) -> list[Column]:

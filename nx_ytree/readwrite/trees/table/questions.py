@@ -7,7 +7,7 @@ for each possible answer.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import name_key, to_label
@@ -34,6 +34,15 @@ def nesting(broad: Column, narrow: Column, exactly: bool = False) -> float:
     homes = Counter(value for value, _ in set(zip(narrow.cells, broad.cells, strict=True)))
     counts = [count for value, count in homes.items() if exactly or not words.is_catch_all(value)]
     return counts.count(1) / len(counts) if counts else 1
+
+
+def is_measure(column: Column, levels: Sequence[Column]) -> bool:
+    """Return whether a column has decimals, or numbers after levels that tell the rows apart."""
+    if not column.is_numeric or column.has_decimals:
+        return column.has_decimals
+    if column.index < min(level.index for level in levels) or words.is_id(column.name):
+        return False
+    return len(set(zip(*(level.cells for level in levels), strict=True))) == len(column.cells)
 
 
 def _lengths(plan: Plan, options: TreeOptions) -> Iterator[Plan]:
@@ -113,13 +122,13 @@ def _item_columns(plan: Plan) -> list[Column]:
     fitting = [
         column
         for column in others
-        if not words.is_remark(column.heading) and not (column.blanks or column.has_decimals)
+        if not words.is_remark(column.heading) and not column.blanks
         if all(nesting(level, column, exactly=True) == 1 for level in plan.columns)
-        # Whole numbers name items only before the levels, or under a heading such as "id".
-        if not column.is_numeric or column.index < min(levels) or words.is_id(column.name)
+        if not is_measure(column, plan.columns)
     ]
     if not sheet.header:
         keys = [column for column in fitting if column.is_key]
+        keys = [column for column in keys if not column.is_numeric or column.index < min(levels)]
         return sorted(keys, key=lambda column: column.is_numeric)[:1]
     for found in (
         [column for column in others if words.is_item(column.heading)],
@@ -188,7 +197,9 @@ def _slips(plan: Plan, options: TreeOptions) -> Iterator[Plan]:
             plan.sheet, "parents", (node, parent), doubt=doubt._replace(effect="if they are")
         )
         yield plan.proposing(doubt._replace(effect="if not"))
-    elif plan.doubt is None and (doubt := _ungrouped(plan, options) or _misspelling(plan)):
+    elif plan.doubt is None and (
+        doubt := _ungrouped(plan, options) or _total(plan) or _misspelling(plan)
+    ):
         yield plan.proposing(doubt)
     else:
         yield plan
@@ -212,6 +223,14 @@ def _ungrouped(plan: Plan, options: TreeOptions) -> Doubt | None:
         at = plan.paths.index(())
         reason = f"{shown(to_label(plan.label.cells[at]))} has no group."
         return Doubt(reason, "format", "to attach it to the root", plan.sheet.rows[at].line)
+    return None
+
+
+def _total(plan: Plan) -> Doubt | None:
+    last = plan.paths[-1]
+    if not plan.label and len(last) == 1 and heading_key(last[0]) in ("total", "grandtotal"):
+        reason = f"{shown(last[0])} may be a row of totals. If so, remove it."
+        return Doubt(reason, "format", "if it is a category", plan.sheet.rows[-1].line)
     return None
 
 

@@ -215,7 +215,7 @@ def _edges_plan(sheet: Sheet, ends: tuple[Column, ...], options: TreeOptions) ->
         if options.default_length is None and any(map(is_number, spare[0].values)):
             refuse_similarities(sheet.table.source, sheet.header_line, [spare[0].heading])
         length = None if words.is_similarity(spare[0].heading) else spare[0]
-    if length is None and options.columns is None:
+    if length is None:
         _check_no_lengths(sheet, spare, options)
     return Plan(sheet, "edges", ends, length)
 
