@@ -120,6 +120,12 @@ def test_vectors(shell):
     assert distances("t.csv", "abc") == [3, 4, 1]
 
 
+def test_vectors_with_names_in_a_numbered_column(shell):
+    shell.write("bare.csv", "0,a", "3,b", "4,c")
+    shell.text("tree bare.csv --from vectors --label 2 -o t.csv")
+    assert distances("t.csv", "abc") == [3, 4, 1]
+
+
 def test_arrays(shell):
     np.save("m.npy", np.array(PAIRS))
     shell.write("names.txt", *"abcd")

@@ -6,7 +6,7 @@ column has the items, what splits the cells, and which words mean no category.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from nx_ytree._messages import listed, shown
@@ -43,7 +43,15 @@ def by_headings(sheet: Sheet, options: TreeOptions) -> Iterator[Plan]:
     check_size(sheet.table.source.name, len(known), "levels of groups")
     if paths := [c for c in free if c not in known and c.separator and words.is_path(c.heading)]:
         yield from _path_plans(sheet, paths, options)  # A path says all that the levels do.
-        return
+    else:
+        yield from _ordered_plans(sheet, known, options)
+
+
+def _ordered_plans(
+    sheet: Sheet, known: Mapping[Column, words.Level], options: TreeOptions
+) -> Iterator[Plan]:
+    """Put the levels in the order of their headings, and doubt that if the cells disagree."""
+    free = _free_columns(sheet, options)
     with_names = {level[:3] for level in known.values() if not level.is_code}
     levels = [c for c in known if not known[c].is_code or known[c][:3] not in with_names]
     levels.sort(key=known.__getitem__)

@@ -11,7 +11,8 @@ from nx_ytree.model.names import Label, to_label
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.tables import Row, Table, find_title, is_missing_word
 from nx_ytree.readwrite.trees import vocabulary as words
-from nx_ytree.readwrite.trees.table.sheet import Column, Sheet
+from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.table.sheet import Column, Sheet, sheet_of
 
 _SAMPLE = 30
 _MIN_NUMBERS_PER_SLIP = 8  # With more text than this allows, it is not a table of numbers.
@@ -106,10 +107,12 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
     """The table taken as one of numbers, with or without names along its top and its side."""
     title, rows = _split_preamble(table.rows)
     if label is not None:
-        at = table.named(rows[0], label, "label")[0]
+        at = sheet_of(table, TreeOptions(label=label)).named(label, "label").index
         header, *rest = (
             Row(row.line, [row.get(at), *row.cells[:at], *row.cells[at + 1 :]]) for row in rows
         )
+        if label.isdecimal() and _is_data(header):  # The column was named by its number.
+            return NumberTable(table, title, None, [header, *rest], True)
         return NumberTable(table, title, header.cells[1:], rest, True)
     first, rest = rows[0], rows[1:]
     side = [row.cells[0] for row in rest]
