@@ -101,7 +101,7 @@ def test_a_files_trees_count_from_one(shell):
 
 def test_errors_and_notes_name_flags(shell):
     shell.write("gaps.csv", "1st,2nd", "Latte,Cola", "Cola,Latte", "Cola,")
-    message = shell.error("consensus tree.csv gaps.csv")
+    message = shell.error("consensus tree.csv gaps.csv --metric swaps")
     assert "line 4" in message and "--incomplete drop" in message and "=" not in message
     result = shell.run("distance tree.csv gaps.csv --incomplete drop --json")
     assert result.out == '{"distance": 6, "bound": null}\n'

@@ -160,6 +160,8 @@ def test_a_store_gives_what_its_files_give(shell, stored):
         from_store = shell.json(line.format("drinks poll --store s.db"))
         from_files = shell.json(line.format("tree.csv ballots.csv"))
         if line.startswith("check"):  # Only a file has a layout to tell of.
+            assert from_store["tree"].pop("read_as") is None
+            assert from_files["tree"].pop("read_as").startswith("an edge")
             assert from_store["rankings"].pop("read_as") is None
             assert from_files["rankings"].pop("read_as").startswith("orderings")
         assert from_store == from_files
