@@ -14,7 +14,7 @@ import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._options import bad_option
-from nx_ytree._remedies import Option, Part
+from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.text.labels import normalise_text
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number
@@ -107,21 +107,6 @@ class Table:
             did_you_mean(name, header.cells),
         )
 
-    def only_column(self, header: Row, names: Collection[str], hint: Part) -> int | None:
-        """Return the column whose heading is in `names`, or None.
-
-        If there are several, raises an error that ends with `hint`.
-        """
-        found = columns_named(header, names)
-        if len(found) > 1:
-            raise self.source.error(
-                header.line,
-                f"the columns {listed([header.cells[i] for i in found], ' and ')} seem to mean "
-                "the same. ",
-                hint,
-            )
-        return found[0] if found else None
-
 
 def read_table(source: Source, options: TableOptions, max_rows: int | None = None) -> Table:
     """Split text into rows of tidied cells, without blank rows or blank outer columns."""
@@ -191,11 +176,6 @@ def title_warning(source: Source, title: Sequence[Row]) -> str:
     return (
         f"skipped {source.unit}{where} as a title: {shown(', '.join(filter(None, first.cells)))}."
     )
-
-
-def without_title(rows: Sequence[Row], is_header: Callable[[Row], bool]) -> list[Row]:
-    """Return the rows below those that `find_title` finds."""
-    return list(rows[len(find_title(rows, is_header)) :])
 
 
 @lru_cache(maxsize=4096)
