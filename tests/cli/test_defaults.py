@@ -108,3 +108,8 @@ def test_check_accepts_short_ballots_with_or_without_a_tree(shell, race):
     assert with_tree["rankings"]["incomplete"] == without["rankings"]["incomplete"] == 3
     assert without["tree"]["leaves"] == 3
     assert shell.run("check star.csv race.soi --metric swaps").code == 1
+
+
+def test_attributes_do_not_make_equal_rankings_distinct(shell):
+    shell.write("same.csv", "ward,1st,2nd", "north,Cola,Chai", "south,Cola,Chai")
+    assert "no two different" in shell.error("cluster tree.csv same.csv --keep-column ward")

@@ -32,6 +32,7 @@ from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import RankingError, SearchLimitError
 from nx_ytree.model.results import ClusterAssessment, Clusters
 from nx_ytree.model.types import Figure
+from nx_ytree.model.validation import as_profile
 
 # The numbers of blocs to try without -k. Each one costs a full clustering.
 _DEFAULT_K_RANGE = range(2, 7)
@@ -145,7 +146,7 @@ def _k_values(args: argparse.Namespace, profile: Rankings) -> Sequence[int]:
     """Return the numbers of blocs to try: ``-k``, or the defaults that the profile allows."""
     if args.k is not None:
         return [args.k]
-    distinct = sum(count > 0 for count in profile.merged().counts)
+    distinct = sum(count > 0 for count in as_profile(profile).merged()[0].counts)
     if distinct < 2:
         raise RankingError(f"{args.rankings} has no two different rankings, so it has no blocs.")
     return [k for k in _DEFAULT_K_RANGE if k == _DEFAULT_K_RANGE[0] or k < distinct]
