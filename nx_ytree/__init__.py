@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from nx_ytree.algorithms.swaps import decompose, swap_sequence
     from nx_ytree.drawing import (
         draw_blocs,
+        draw_explanation,
         draw_map,
         draw_matrix,
         draw_places,
@@ -107,6 +108,7 @@ __all__ = [
     "distance_bounds",
     "diversity",
     "draw_blocs",
+    "draw_explanation",
     "draw_map",
     "draw_matrix",
     "draw_places",
@@ -168,7 +170,7 @@ _NAMES_BY_MODULE = {
     "algorithms.places": "place_table",
     "algorithms.shapes": "is_path_graph is_y_tree y_tree",
     "algorithms.swaps": "decompose swap_sequence",
-    "drawing": "draw_blocs draw_map draw_matrix draw_places draw_swaps draw_tree",
+    "drawing": "draw_blocs draw_explanation draw_map draw_matrix draw_places draw_swaps draw_tree",
     "exceptions": "YTreeError",
     "model.explanation": "Explanation",
     "model.group_comparison": "GroupComparison",

@@ -76,8 +76,8 @@ def diversity(
     >>> nxy.diversity(G, [["tea", "mocha", "cola"], ["cola", "tea", "mocha"]])
     Subtree  Contribution   Share
     cola             3.00   75.0%
-    tea             0.500   12.5%
-    mocha           0.500   12.5%
+    tea              0.50   12.5%
+    mocha            0.50   12.5%
     Total            4.00  100.0%
     """
     require_extra("fast", "diversity")

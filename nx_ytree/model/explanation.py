@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from fractions import Fraction
 from typing import Generic, Literal, NamedTuple
@@ -19,6 +20,7 @@ from nx_ytree.model.types import Graph, Node
 __all__ = ["Explanation"]
 
 PRINTED_ROWS = 12
+_MAX_DECIMALS = 9
 _NAMED_ITEMS = 3  # A subtree with no name of its own is described by this many of its items.
 
 
@@ -38,7 +40,8 @@ class SubtreeRow(NamedTuple, Generic[Node]):
 class Explanation(Generic[Node]):
     """A distance, or a statistic of many distances, divided among the subtrees of the tree.
 
-    It prints as a table. For a data frame, use ``pd.DataFrame(explanation.to_dict())``.
+    It prints as a table. For a data frame, use ``pd.DataFrame(explanation.to_dict())``. With
+    groups, the table names the two whose shifts are clearest: the largest for their group's size.
 
     Attributes
     ----------
@@ -66,6 +69,7 @@ class Explanation(Generic[Node]):
     total: float
     rows: tuple[SubtreeRow[Node], ...] = attrs.field(hash=False)
     _places: tuple[tuple[int | Literal["later"], float], ...]
+    _group_sizes: tuple[tuple[Hashable, int], ...] = ()
     _tree: TreeMetric[Node] = attrs.field(eq=False)
     # (u, v, rate): each edge between two node numbers contributes `rate` times its integer length.
     _paths: tuple[tuple[int, int, int], ...] = attrs.field(eq=False)
@@ -125,49 +129,69 @@ class Explanation(Generic[Node]):
 def explanation_lines(explanation: Explanation[Node], max_rows: int) -> Iterator[str]:
     """Yield the table of the largest rows, then one row for all the others, and the total."""
     rows, others = explanation.rows[:max_rows], explanation.rows[max_rows:]
-    table = [_cells(row) for row in rows]
+    amounts = [(subtree_name(row), row.contribution, row.share) for row in rows]
     if others:
         rest, share = sum(row.contribution for row in others), sum(row.share for row in others)
-        table.append(_amount_cells(f"{len(others):,} more", rest, share))
-    table.append(_amount_cells("Total", explanation.total, 1 if rows else 0))
+        amounts.append((f"{len(others):,} more", rest, share))
+    amounts.append(("Total", explanation.total, 1 if rows else 0))
+    largest = min(amounts[0][1], 1)
+    table = [
+        {"Subtree": name, "Contribution": rounded(amount, largest), "Share": f"{share:.1%}"}
+        for name, amount, share in amounts
+    ]
+    for own, row in zip(table, rows, strict=False):
+        own |= _direction_cells(row, group_sizes(explanation))
     header = list(table[0])
     cells = [header, *([row.get(name, "") for name in header] for row in table)]
     yield from aligned(cells, [name in ("Contribution", "Share", "p") for name in header])
 
 
+def group_sizes(explanation: Explanation[Node]) -> dict[Hashable, int]:
+    """The number of voters in each group, if the explanation is from `compare_groups`."""
+    return dict(explanation._group_sizes)
+
+
 def subtree_name(row: SubtreeRow[Node]) -> str:
-    """The name of a row's node. If that was generated, some of its items describe it instead."""
-    if not is_generated_name(row.subtree) or row.subtree in row.items:
+    """The name of a row's node, or some of its items if that name is an item's or was generated."""
+    if row.subtree in row.items:
+        items = [row.subtree, *(item for item in row.items if item != row.subtree)]
+    elif is_generated_name(row.subtree):
+        items = list(row.items)
+    else:
         return str(row.subtree)
-    more = len(row.items) - _NAMED_ITEMS
-    return " + ".join([*map(str, row.items[:_NAMED_ITEMS]), *[f"{more:,} more"] * (more > 0)])
+    more = len(items) - _NAMED_ITEMS
+    return " + ".join([*map(str, items[:_NAMED_ITEMS]), *[f"{more:,} more"] * (more > 0)])
 
 
-def rounded(value: float) -> str:
-    """A number to two decimals, or to three significant digits if it is below 1."""
+def rounded(value: float, like: float | None = None) -> str:
+    """A number to two decimals, or with more if `like` (by default itself) is below 1."""
     if abs(value) >= 10**15:
         return readable(value)
     if isinstance(value, int):
         return f"{value:,}"
-    return f"{float(value):,.2f}" if abs(value) >= 1 or not value else f"{float(value):#.3g}"
+    size = float(value if like is None else like)
+    decimals = 2 - math.floor(math.log10(size)) if 0 < size < 1 else 2
+    return f"{float(value):,.{decimals}f}" if decimals <= _MAX_DECIMALS else f"{float(value):.2e}"
 
 
-def _cells(row: SubtreeRow[Node]) -> dict[str, str]:
-    cells = _amount_cells(subtree_name(row), row.contribution, row.share)
+def p_text(p_value: float) -> str:
+    return f"{p_value:.3f}" if p_value >= 0.001 else f"{p_value:.1g}"
+
+
+def _direction_cells(row: SubtreeRow[Node], sizes: Mapping[Hashable, int]) -> dict[str, str]:
+    cells = {}
     if row.shift is not None:
         direction = "up" if row.shift > 0 else "down"
         cells["Places moved"] = f"{direction} {_places(row.shift)}" if row.shift else "none overall"
     if row.p_value is not None:
-        cells["p"] = f"{row.p_value:.3g}"
+        cells["p"] = p_text(row.p_value)
     if shifts := row.shifts:
-        for name, choose in (("Ranked highest by", max), ("Ranked lowest by", min)):
-            group = choose(shifts, key=shifts.__getitem__)
+        # Small groups have large shifts by chance, so compare shifts in standard errors.
+        evidence = {group: shift * math.sqrt(sizes[group]) for group, shift in shifts.items()}
+        for name, choose in (("Higher in", max), ("Lower in", min)):
+            group = choose(evidence, key=evidence.__getitem__)
             cells[name] = f"{group} ({'-' if shifts[group] < 0 else '+'}{_places(shifts[group])})"
     return cells
-
-
-def _amount_cells(name: str, contribution: float, share: float) -> dict[str, str]:
-    return {"Subtree": name, "Contribution": rounded(contribution), "Share": f"{share:.1%}"}
 
 
 def _places(shift: float) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Generic, NamedTuple
 
 import attrs
 
 from nx_ytree._text_tables import aligned
-from nx_ytree.model.explanation import PRINTED_ROWS, Explanation, explanation_lines, rounded
+from nx_ytree.model.explanation import PRINTED_ROWS, Explanation, explanation_lines, p_text, rounded
 from nx_ytree.model.types import Node
 
 __all__ = ["GroupComparison"]
@@ -89,7 +89,7 @@ def headline(result: GroupComparison[Node]) -> str:
     if result.p_value is None:
         return text
     runs = f"{'fitted to ' * result.p_values_are_fitted}{result.permutations:,} permutations"
-    return f"{text}, p = {result.p_value:.3g} ({runs})"
+    return f"{text}, p = {p_text(result.p_value)} ({runs})"
 
 
 def comparison_lines(
@@ -97,30 +97,33 @@ def comparison_lines(
 ) -> Iterator[str]:
     """Yield the headline, and the tables of the groups, the subtrees and any pairs."""
     yield from (headline(result), "")
-    groups = [
-        (str(row.group), f"{row.size:,}", rounded(row.spread), *_test_cells(row))
-        for row in result.groups
-    ]
-    yield from _table(("Group", "Voters", "Spread", "R² against the rest"), 1, groups, max_groups)
+    groups = [(str(row.group), f"{row.size:,}", rounded(row.spread)) for row in result.groups]
+    header = ("Group", "Voters", "Spread", "R² against the rest")
+    yield from _table(header, 1, groups, result.groups, max_groups)
     yield ""
     yield from explanation_lines(result.explanation, max_subtrees)
     if result.pairs:
         ordered = sorted(result.pairs, key=lambda row: -row.r_squared)
-        pairs = [(str(row.first), str(row.second), *_test_cells(row)) for row in ordered]
+        pairs = [(str(row.first), str(row.second)) for row in ordered]
         yield ""
-        yield from _table(("Group", "Against", "R²"), 2, pairs, max_groups)
-
-
-def _test_cells(row: GroupRow | PairRow) -> tuple[str, ...]:
-    r_squared = rounded(row.r_squared)
-    return (r_squared,) if row.p_value is None else (r_squared, f"{row.p_value:.3g}")
+        yield from _table(("Group", "Against", "R²"), 2, pairs, ordered, max_groups)
 
 
 def _table(
-    header: tuple[str, ...], names: int, rows: list[tuple[str, ...]], limit: int | None
+    header: tuple[str, ...],
+    text_columns: int,
+    cells: Sequence[tuple[str, ...]],
+    tests: Sequence[GroupRow | PairRow],
+    limit: int | None,
 ) -> Iterator[str]:
-    """Yield a table that starts with `names` columns of text, and may end with a p-value."""
-    header = (*header, "p")[: len(rows[0])]
-    yield from aligned([header, *rows[:limit]], [i >= names for i in range(len(header))])
+    """Yield a table whose rows are `cells`, followed by the R² and any p-value of `tests`."""
+    largest = max(test.r_squared for test in tests)
+    rows = [
+        (*own, rounded(test.r_squared, largest), p_text(test.p_value or 1))
+        for own, test in zip(cells, tests, strict=True)
+    ]
+    width = len(header) + (tests[0].p_value is not None)
+    table = [row[:width] for row in [(*header, "p"), *rows[:limit]]]
+    yield from aligned(table, [column >= text_columns for column in range(width)])
     if limit is not None and len(rows) > limit:
         yield f"and {len(rows) - limit:,} more"

@@ -93,11 +93,12 @@ def compare(
 
     # Scale the weights to a mean of 1, so that T - W does not depend on their unit.
     terms = between.sum(axis=0) * (sum(sizes) / observed.sizes.sum())
+    explanation = indicators.explanation(terms, details)
     return GroupComparison(
         r_squared=r_squared,
         statistic=statistic,
         p_value=tests.overall,
-        explanation=indicators.explanation(terms, details),
+        explanation=attrs.evolve(explanation, group_sizes=tuple(zip(names, sizes, strict=True))),
         groups=tuple(map(GroupRow, names, sizes, spreads.tolist(), shares.tolist(), tests.groups)),
         pairs=tuple(map(pair_row, pairs, tests.pairs)),
         permutations=tests.permutations,

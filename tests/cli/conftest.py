@@ -17,7 +17,7 @@ import nx_ytree as nxy
 from nx_ytree.cli import main
 
 SAMPLES = Path(nxy.__file__).parent / "samples"
-SAMPLE_FILES = {"tree.csv", "ballots.csv", "parties.csv", "election.toi"}
+SAMPLE_FILES = {"tree.csv", "ballots.csv", "parties.csv", "election.toi", "survey.csv"}
 
 
 class Result(NamedTuple):

@@ -157,3 +157,12 @@ def inferred_nodes(pandas_or_polars: Frame) -> None:
     assert_type(nxy.footrule_distance(G, ballots[0], ballots[1]), float)
     assert_type(nxy.consensus(G, ballots, metric="footrule").is_optimal, bool)
     assert_type(nxy.k_medoids(G, pandas_or_polars, 3), nxy.Clusters)
+
+
+def explanations(G: nx.Graph[str], a: list[str], lists: list[list[str]]) -> None:
+    assert_type(nxy.explain(G, a, a), nxy.Explanation[str])
+    assert_type(nxy.explain(G, lists, lists, "swaps").rows[0].subtree, str)
+    assert_type(nxy.diversity(G, lists, sample_weight=[0.5]).to_graph(), "nx.Graph[str]")
+    result = nxy.compare_groups(G, lists, by="age", strata=[1, 2])
+    assert_type(result.explanation.rows[0].items, tuple[str, ...])
+    assert_type(result.groups[0].p_value, float | None)

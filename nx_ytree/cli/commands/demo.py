@@ -22,7 +22,7 @@ from nx_ytree.readwrite.text.output import atomic_path
 
 _SAMPLES = Path(nxy.__file__).parent / "samples"
 _TREE, _BALLOTS = _SAMPLES / "tree.csv", _SAMPLES / "ballots.csv"
-_ELECTION = (_SAMPLES / "parties.csv", _SAMPLES / "election.toi")
+_ELECTION = (_SAMPLES / "parties.csv", _SAMPLES / "election.toi", _SAMPLES / "survey.csv")
 
 
 def register(subparsers: Subparsers) -> None:
@@ -39,7 +39,7 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--copy",
         metavar="FOLDER",
-        help="write the four made-up sample files to FOLDER, and do nothing else",
+        help="write the made-up sample files to FOLDER, and do nothing else",
     )
 
 

@@ -53,8 +53,8 @@ class Picked(NamedTuple):
     row: int | None
 
 
-def add_pair_operands(parser: argparse.ArgumentParser) -> None:
-    """Add the operands that `load_pair` reads."""
+def add_pair_operands(parser: argparse.ArgumentParser, without_pair: str = "") -> None:
+    """Add the operands that `load_pair` reads. `without_pair` is what a file alone is for."""
     tree_file.add_operand(parser)
     parser.add_argument(
         "pair",
@@ -62,7 +62,8 @@ def add_pair_operands(parser: argparse.ArgumentParser) -> None:
         metavar="[RANKINGS] A B",
         help="A and B are each a comma-separated list of items, best first, with ties written as "
         "a=b. After a RANKINGS file, each may also be a row number from 1 or a voter's name. "
-        "Omit A and B if the file has exactly two rankings",
+        "Omit A and B "
+        + (f"to {without_pair}" if without_pair else "if the file has exactly two rankings"),
     )
 
 
