@@ -1,7 +1,7 @@
 """Which parts of the tree account for the distance between two rankings, or two profiles."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, cast
 
 from nx_ytree._extras import require_extra
@@ -104,6 +104,7 @@ def explain(
     if metric == "swaps" and items is not None:
         problem = "The swap distance is only for complete rankings, so leave out "
         raise OptionError(Message(problem, Option("items"), "."))
+    a, b = (list(each) if isinstance(each, Iterator) else each for each in (a, b))
     if _is_profile(a, tree) != _is_profile(b, tree):
         raise WrongTypeError(
             "a and b must be two rankings or two profiles, not one of each. To compare a profile "
@@ -117,8 +118,7 @@ def _is_profile(value: object, tree: _Tree) -> bool:
     """Return whether an argument holds rankings, and not items. A tuple may be a tree's node."""
     if isinstance(value, HoldsCodes) or hasattr(value, "coded_chunks") or is_frame(value):
         return True
-    is_list = isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
-    first = next(iter(cast(Iterable[object], value)), None) if is_list else None
+    first = next(iter(value), None) if isinstance(value, Iterable) else None
     is_ranking = isinstance(first, Iterable | PartialRanking) and not isinstance(first, str | bytes)
     return is_ranking and first not in tree
 

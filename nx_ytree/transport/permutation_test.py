@@ -87,6 +87,8 @@ def adjusted_p_values(statistics: FloatArray, requested: int) -> list[float]:
     the columns are standardized. If there are fewer permutations than were `requested`, a Pearson
     type III distribution is fitted to those maxima by its moments.
     """
+    largest = statistics.max(axis=0)
+    statistics = statistics / np.where(largest > 0, largest, 1)  # Their squares must fit a float.
     mean, deviation = statistics.mean(axis=0), statistics.std(axis=0)
     varies = deviation > _TIE_TOLERANCE * mean
     p_values = np.ones(len(mean))

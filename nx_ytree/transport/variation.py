@@ -68,6 +68,8 @@ def encode_voters(
     each = [weights.numerators[row] // profile.counts[row] for row in rows.tolist()]
     largest = max(each)
     weight = np.array([own / largest for own in each])
+    if not weight.all():
+        raise RankingError("The sample weights differ by more than a float can hold.")
     fields = stratum, group, weight, indicators.kinds
     order = np.lexsort(fields[::-1])
     is_new = np.any([np.diff(field[order], prepend=-1) != 0 for field in fields], axis=0)

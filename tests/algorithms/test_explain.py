@@ -13,6 +13,8 @@ import networkx as nx
 import pandas as pd
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import nx_ytree as nxy
 from nx_ytree.exceptions import DataWarning, RankingError, SearchLimitError, WrongTypeError
@@ -99,6 +101,16 @@ def test_the_total_is_the_distance(kind):
         assert nxy.explain(G, a, b, "displacement").total == nxy.displacement(G, a, b), seed
 
 
+@given(st.permutations(range(13)), st.permutations(range(13)), st.integers(0, 12))
+def test_reversing_a_pair_keeps_each_edge_and_reverses_each_shift(a, b, root):
+    G = nx.balanced_tree(3, 2)
+    expected = contributions(nxy.explain(G, a, b))
+    G.graph["root"] = root
+    there, back = nxy.explain(G, a, b), nxy.explain(G, b, a)
+    assert contributions(there) == contributions(back) == expected
+    assert [-row.shift for row in there.rows] == [row.shift for row in back.rows]
+
+
 def test_an_edge_contributes_its_length_for_each_swap_that_crosses_it():
     for seed in range(150):
         rng, G, items = naive.random_case(seed, 8)
@@ -147,6 +159,11 @@ def test_profiles_that_cannot_be_paired(parties):
         nxy.explain(parties, rows, rows[:1])
     with pytest.warns(DataWarning, match="counts are ignored"):
         nxy.explain(parties, nxy.Profile.from_rankings(rows, [2, 1]), rows)
+
+
+def test_any_iterable_of_rankings_is_a_profile(parties):
+    rows = {"p": ["Bush", "Nader"], "q": ["Nader", "Bush"]}
+    assert nxy.explain(parties, rows.values(), reversed(rows.values())).total == 7
 
 
 def test_tuples_that_are_nodes_are_items():

@@ -125,6 +125,7 @@ def test_top_k_lists_of_a_large_tree_agree_with_the_matrix(metric):
     assert nxy.compare_groups(G, lists, by, metric, permutations=9).r_squared == approx(1 - W / T)
 
 
+@pytest.mark.slow  # scikit-bio takes seconds to import.
 def test_it_is_permanova_on_the_square_roots():
     from skbio.stats.distance import DistanceMatrix, permanova
 
@@ -251,6 +252,13 @@ def test_groups_that_are_alike_or_have_no_spread():
     assert (result.r_squared, result.statistic, result.p_value) == (1, np.inf, None)
 
 
+@pytest.mark.parametrize("length", [2.0**-700, 2.0**700])
+def test_p_values_do_not_depend_on_the_unit_of_length(length):
+    rows, by = ballots(np.random.default_rng(4), 30), [0, 1, 2] * 10
+    scaled = compare(rows, by, weight=lambda *edge: length)
+    assert scaled.p_value == compare(rows, by).p_value < 1
+
+
 def test_what_cannot_be_compared_is_refused():
     rows = ballots(np.random.default_rng(0), 4)
     with pytest.raises(OptionError, match="pairwise_distances"):
@@ -261,6 +269,8 @@ def test_what_cannot_be_compared_is_refused():
         compare(rows, [0, 1, 2, 3])
     with pytest.raises(RankingError, match="No stratum"):
         compare(rows, [0, 0, 1, 1], strata=[5, 5, 6, 6])
+    with pytest.raises(RankingError, match="more than a float"):
+        compare(rows, [0, 0, 1, 1], sample_weight=[1e-300, 1e-300, 1e300, 1])
     with pytest.raises(RankingError, match="no voters"):
         nxy.diversity(TREE, [])
     crowd = nxy.Profile.from_rankings(rows, [10**14] * 4, incomplete="keep")
