@@ -77,7 +77,8 @@ class FrameOptions(TypedDict, total=False):
     """The options that `Profile.from_frame` shares with `read_rankings`."""
 
     columns: OneOrMore | None
-    voter: Hashable
+    voter: Hashable | Iterable[Hashable]
+    item: Hashable
     count: Hashable
     attributes: OneOrMore
     ignore: OneOrMore

@@ -35,10 +35,16 @@ FLAGS = FlagGroup(
             "--columns",
             action="append",
             metavar="NAME",
-            help="a column of the rankings, a survey's question, or a pattern such as 'Q1*'; "
-            "repeatable",
+            help="a column of the rankings (by heading, or by number from 1), a survey's question, "
+            "or a pattern such as 'Q1*'; repeatable",
         ),
-        "voter": Flag("--voter", metavar="COLUMN", help="the column that names each ranking"),
+        "voter": Flag(
+            "--voter",
+            action="append",
+            metavar="COLUMN",
+            help="the column that names each ranking; repeat it for a key of several columns",
+        ),
+        "item": Flag("--item-column", metavar="COLUMN", help="a long table's column of items"),
         "count": Flag(
             "--count", metavar="COLUMN", help="the column with each ranking's number of voters"
         ),

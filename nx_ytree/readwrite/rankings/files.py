@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import attrs
@@ -97,7 +97,8 @@ def read_rankings(
     tree: Tree[Node] | None = None,
     format: RankingFormat | None = None,
     columns: OneOrMore | None = None,
-    voter: Hashable = None,
+    voter: Hashable | Iterable[Hashable] = None,
+    item: Hashable = None,
     count: Hashable = None,
     attributes: OneOrMore = (),
     ignore: OneOrMore = (),
@@ -136,15 +137,17 @@ def read_rankings(
         If given, every name must match the text of one of its nodes, and is returned as that node.
     format : {"csv", "tsv", "preflib", "json", "blt", "abif", "trec", "rnk"}, optional
         By default, the suffix decides, or else the content.
-    columns : str or iterable of str, optional
+    columns : str, int or iterable, optional
         The columns that hold the rankings: their headings, a survey's question, or a pattern such
-        as ``"Q1*"``. Needed only if the table has several blocks of them.
-    voter, count : str, optional
-        The column that names each ranking, and the one that counts its voters, if their headings
-        are unusual.
-    attributes : str or iterable of str
+        as ``"Q1*"``. In a long table, the column of ranks or scores. Here and below, a column may
+        also be named by its number, from 1.
+    voter : str, int or iterable, optional
+        The column that names each ranking. If there are several, a label joins their cells.
+    item, count : str or int, optional
+        A long table's column of items, and the column that counts each ranking's voters.
+    attributes : str, int or iterable
         Columns to keep as `Profile.attributes`, such as a precinct or a survey weight.
-    ignore : str or iterable of str
+    ignore : str, int or iterable
         Columns to leave out, by heading or pattern.
     transpose : bool, optional
         True if each column is a ranking, and False if each row is. By default this is detected.

@@ -16,7 +16,7 @@ from nx_ytree.model.types import FrameOptions, Incomplete, Layout
 from nx_ytree.readwrite.rankings.incomplete import to_profile
 from nx_ytree.readwrite.rankings.options import checked_options
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid, encoded, packed
-from nx_ytree.readwrite.rankings.table.layout import read_grid
+from nx_ytree.readwrite.rankings.table.reader import read_grid
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import TableOptions
 
@@ -33,6 +33,11 @@ def read_frame(
 ) -> Profile[Hashable, Any]:
     """Read a frame as a profile. See `Profile.from_frame` for the arguments."""
     check_choice("layout", layout, ("orderings", "ranks", "scores", "long"))
+    voter = keywords.get("voter")
+    if isinstance(voter, tuple) and voter in [
+        c for c in getattr(frame, "columns", ()) if isinstance(c, tuple)
+    ]:
+        keywords["voter"] = [voter]  # One heading of a MultiIndex, and not several columns.
     table = TableOptions(decimal=keywords.pop("decimal", None))
     options = checked_options(tree, table, layout=layout, incomplete=incomplete, **keywords)
     require_extra("frames", "Reading a frame")

@@ -18,7 +18,7 @@ from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
-from nx_ytree.readwrite.rankings.table.layout import read_grid
+from nx_ytree.readwrite.rankings.table.reader import read_grid
 from nx_ytree.readwrite.text.decoding import json_field, load_json
 from nx_ytree.readwrite.text.labels import name_text, to_json
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -178,6 +178,12 @@ def _from_orderings(
     if options.layout is None:
         _check_not_numbers(source, entries, options)
     unused_keys: dict[str, None] = {}
+    for name in options.attributes:
+        values = [entry.get(name) if isinstance(entry, dict) else None for entry in entries]
+        if all(v is None for v in values) or any(isinstance(v, list | dict) for v in values):
+            fault = f" names {shown(name)}, but the rankings have no such text or number."
+            raise source.error(None, Option("attributes"), fault)
+        ballots.attributes[name] = tuple(None if value != value else value for value in values)
     for position, entry in enumerate(entries, 1):
         ordering, voter, count = entry, None, 1
         if isinstance(entry, dict):
@@ -222,12 +228,12 @@ def _record_parts(
 ) -> tuple[object, object, int]:
     """Return a record's ordering, voter and count, and add its other keys to `unused_keys`."""
     ordering = _ordering_key(record, options)
-    keys = [key for key in record if key != ordering and key not in options.ignore]
+    keys = [key for key in record if key not in (ordering, *options.ignore, *options.attributes)]
 
     def named(chosen: str | None, names: frozenset[str]) -> list[str]:
         return [key for key in keys if (key == chosen if chosen else heading_key(key) in names)]
 
-    voters = named(options.voter, known.VOTER_NAMES | known.QUERY_NAMES)[:1]
+    voters = named(next(iter(options.voter), None), known.VOTER_NAMES | known.QUERY_NAMES)[:1]
     counts = named(options.count, known.COUNT_NAMES)
     if len(counts) > 1:
         raise source.error(
@@ -287,7 +293,7 @@ def _from_records(
     if has_labels and is_sparse and all(map(_is_single_ranking, records)):
         rows = [[at, *pair] for at, record in enumerate(records, 1) for pair in record.items()]
         positions = [at for at, record in enumerate(records, 1) for _ in record]
-        options = attrs.evolve(options, voter=None, layout=options.layout or "long")
+        options = attrs.evolve(options, voter=(), layout=options.layout or "long")
         return _from_table(source, [known.ROW_NUMBER, "item", "value"], rows, options, positions)
     check_size(source.name, len(keys) * len(records), "cells")
     table = [[None if k in options.ignore else record.get(k) for k in keys] for record in records]

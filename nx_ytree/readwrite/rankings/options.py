@@ -69,7 +69,8 @@ class ReadOptions:
     incomplete: str = "error"
     nodes: NodeLookup | None = None
     columns: tuple[str, ...] = ()
-    voter: str | None = None
+    voter: tuple[str, ...] = ()
+    item: str | None = None
     count: str | None = None
     attributes: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
@@ -81,6 +82,24 @@ class ReadOptions:
     overvotes: str | None = None
     repeats: str | None = None
     table: TableOptions = attrs.field(factory=TableOptions)
+
+    @property
+    def column_names(self) -> list[str]:
+        """Every heading, number or pattern by which an option names a column."""
+        single = filter(None, (self.item, self.count))
+        return [*self.columns, *self.voter, *self.attributes, *self.ignore, *single]
+
+    def with_options(self, extra: Iterable[Option]) -> "ReadOptions":
+        """Return the options as they would be if the user followed some advice."""
+        changes: dict[str, Any] = {}
+        for name, value in extra:
+            if name == "header":
+                changes["table"] = attrs.evolve(self.table, header=bool(value))
+            elif name in ("columns", "voter", "ignore", "missing"):
+                changes[name] = _texts(value)
+            else:
+                changes[name] = str(value) if name in ("item", "count") else value
+        return attrs.evolve(self, **changes)
 
     def is_node(self, text: str) -> bool:
         return self.nodes is not None and text in self.nodes
@@ -99,7 +118,7 @@ class ReadOptions:
         `what` describes the format of the file `name`, and `layouts` are the layouts that it
         allows.
         """
-        names = ("columns", "voter", "count", "attributes", "ignore", "transpose")
+        names = ("columns", "voter", "item", "count", "attributes", "ignore", "transpose")
         given = [option for option in names if getattr(self, option)]
         if self.layout not in (None, *layouts):
             given.append("layout")
@@ -115,11 +134,11 @@ def checked_options(tree: object, table: TableOptions, **keywords: Any) -> ReadO
         if name in _CHOICES:
             if value is not None or None not in _CHOICES[name]:
                 check_choice(name, value, tuple(filter(None, _CHOICES[name])))
-        elif name in ("columns", "attributes", "ignore", "missing"):
+        elif name in ("columns", "voter", "attributes", "ignore", "missing"):
             keywords[name] = _texts(value)
             if name == "columns" and value is not None and not keywords[name]:
                 raise bad_option(name, "a name, a pattern or a list of them", value)
-        elif name in ("voter", "count"):
+        elif name in ("item", "count"):
             keywords[name] = None if value is None else normalise_text(str(value))
         elif name != "transpose":
             raise WrongTypeError(f"There is no option called {shown(name)}.")

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from nx_ytree.model.names import normalise_text
-from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.text.numbers import parse_number, parse_plain_number
 from nx_ytree.readwrite.text.tables import heading_key, is_missing_word
 
 
@@ -50,6 +50,7 @@ STATISTIC_NAMES = _names("min max minimum maximum std sd stdev stddev variance c
 ITEMS_LINE = "# items"  # Above a table of orderings, it declares the items, in their order.
 ROW_NUMBER = "row"  # Tells the rankings of a long table apart without naming them.
 RANK_OF = "rank of"
+MARKED_PLACE = re.compile(r"(.*\S) ?\(([0-9]{1,3})\)")  # "Ash(2)" heads Ash's marks for 2nd place.
 
 _ORDINAL_WORDS = [
     "first",
@@ -87,6 +88,9 @@ _NO_CHOICE = re.compile(
     r"|no (rank|ranking|selection|choice|preference|answer|response|vote|opinion)"
     r"|did not (rank|vote|answer))\W*|\(blank\)|\[blank\]",
     re.IGNORECASE,
+)
+_DATE_OR_ADDRESS = re.compile(
+    r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?![0-9]).*|[^\s@]+@[^\s@]+"
 )
 _OVERVOTE = re.compile(r"\W*over ?-?vote[ds]?\W*", re.IGNORECASE)
 _WRITE_IN = re.compile(
@@ -132,10 +136,13 @@ def ordinal_place(cell: str) -> int | None:
     return _ordinal_number(match) if match else None
 
 
+@lru_cache(maxsize=2**14)
 def place_of(title: str) -> Place | None:
     """Parse a heading such as "2nd", "Mayor 2nd Choice", "Choice 2 of 5" or "V2"."""
     # What follows in brackets, such as "(best)" or a contest's id, differs within a family.
     text = re.sub(r"(?<=\S) ?\((?:[^()0-9]*|[0-9]{4,})\)$", "", title.casefold())
+    plain = re.sub(r" ?\([0-9]+\)$", "", text)
+    text = plain if _HAS_PLACE.search(plain) or _HAS_ORDINAL.search(plain) else text
     if "[" not in text and (number := ordinal_place(title)) is not None:
         return Place("", number, True, True)
     for pattern in (_HAS_ORDINAL, _HAS_PLACE, _LAST_NUMBER):
@@ -234,6 +241,10 @@ def is_no_choice(cell: str) -> bool:
     return _NO_CHOICE.fullmatch(cell) is not None
 
 
+def is_date_or_address(cell: str) -> bool:
+    return _DATE_OR_ADDRESS.fullmatch(cell) is not None
+
+
 def is_overvote(cell: str) -> bool:
     return _OVERVOTE.fullmatch(cell) is not None
 
@@ -263,6 +274,8 @@ def score_of(cell: str, decimal: str) -> float | None:
 @lru_cache(maxsize=2**14)
 def any_number(cell: str) -> float | None:
     """Parse a cell as a rank or a score with either decimal mark, to detect a table's layout."""
+    if (number := parse_plain_number(cell)) is not None:
+        return number
     if re.match(r"T-?[0-9]", cell):  # This is more often a name than a tied rank.
         return None
     numbers = (read(cell, mark) for read in (rank_of, score_of) for mark in ".,")
@@ -273,14 +286,14 @@ def is_numeric(cell: str) -> bool:
     return any_number(cell) is not None
 
 
-def split_list_cell(cell: str) -> list[str]:
+def split_list_cell(cell: str, separators: str = ">;|,\n") -> list[str]:
     """Split a cell that holds a whole list, such as "A;B;C;" or "A > B". Otherwise return []."""
     if _PRINTED_LIST.fullmatch(cell):
         return [
             normalise_text(item.strip(item[0]) if item[0] in "'\"" else item)
             for item in _PRINTED.findall(cell)
         ]
-    separator = next((mark for mark in ">;|,\n" if mark in cell), None)
+    separator = next((mark for mark in separators if mark in cell), None)
     if separator is None or (cell.count(",") == 1 and is_numeric(cell)):
         return []
     return list(map(normalise_text, cell.removesuffix(separator).split(separator)))

@@ -116,7 +116,7 @@ def read_table(source: Source, options: TableOptions, max_rows: int | None = Non
         delimiter = delimiter or declared[1].replace('"', ",")
     delimiter = delimiter or _detect_delimiter(source, text)
     if len(text) > MAX_SIZE["cells"]:
-        check_size(source.name, text.count(delimiter), "cells")
+        check_size(source.name, text.count(delimiter) + text.count("\n"), "cells")
     rows = list(islice(_parse_rows(source, text, delimiter), max_rows))
     if not rows:
         raise FormatError(f"{source.name} is empty.")

@@ -1,6 +1,6 @@
-"""A table held by columns, each as its distinct cells and a code for every row.
+"""A table stored by columns. Each column has its distinct cells, and a code for every row.
 
-What is asked of a cell is then asked once, however many rows have it.
+So a cell is parsed only once, however many rows hold it.
 """
 
 import re
@@ -13,17 +13,19 @@ from typing import Self, TypeVar
 
 import attrs
 
+from nx_ytree._messages import listed
 from nx_ytree.model.names import to_label
 from nx_ytree.readwrite.text.source import Source
 
 _Value = TypeVar("_Value")
 _Cell = TypeVar("_Cell", bound=Hashable)
 _INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
-_SAMPLED_ROWS, _SAMPLED_CELLS = 2000, 100_000
+# The recognisers judge a table by a sample of its rows, whose size has these limits.
+_MIN_SAMPLED_ROWS, _MAX_SAMPLED_ROWS, _MAX_SAMPLED_CELLS = 20, 500, 50_000
 
 
 def numbering() -> defaultdict[_Cell, int]:
-    """A mapping that gives each new key the next number."""
+    """Return a mapping that gives each new key the next number."""
     return defaultdict(count().__next__)
 
 
@@ -32,7 +34,7 @@ def packed(codes: Iterable[int], distinct: int) -> Sequence[int]:
 
 
 def encoded(cells: Iterable[_Cell]) -> tuple[list[_Cell], Sequence[int]]:
-    """The distinct cells in order of first appearance, and which of them each is."""
+    """Return the distinct cells in order of first appearance, and the index of each cell."""
     number: defaultdict[_Cell, int] = numbering()
     codes = list(map(number.__getitem__, cells))
     return list(number), packed(codes, len(number))
@@ -40,12 +42,12 @@ def encoded(cells: Iterable[_Cell]) -> tuple[list[_Cell], Sequence[int]]:
 
 @attrs.define(eq=False, slots=False)
 class Column:
-    texts: list[str]  # The distinct cells, in order of first appearance. No value is "".
+    texts: list[str]  # The distinct cells, in order of first appearance.
     codes: Sequence[int]
     title: str = ""
     group: str = ""  # Its heading in a row above that of the titles.
-    values: list[Hashable] | None = None  # What the texts stand for, in a frame,
-    typed_title: Hashable = None  # and what the title does.
+    values: list[Hashable] | None = None  # In a frame, the value of each text,
+    typed_title: Hashable = None  # and of the title.
     is_index: bool = False
 
     @cached_property
@@ -72,6 +74,14 @@ class Column:
             rows.append(row := self.codes.index(code, row))
         return rows
 
+    @cached_property
+    def rows(self) -> list[list[int]]:
+        """For each distinct cell, all the rows that have it."""
+        groups: list[list[int]] = [[] for _ in self.texts]
+        for row, code in enumerate(self.codes):
+            groups[code].append(row)
+        return groups
+
     @property
     def is_distinct(self) -> bool:
         return len(self.texts) == len(self.codes)
@@ -80,7 +90,7 @@ class Column:
         return self.texts[self.codes[row]]
 
     def spread(self, values: Sequence[_Value]) -> Iterator[_Value]:
-        """For every row, the one of `values` that belongs to its cell."""
+        """Given a value for each distinct cell, yield the value of every row."""
         return iter(values) if self.is_distinct else map(values.__getitem__, self.codes)
 
     def take(self, rows: Iterable[int]) -> Self:
@@ -93,43 +103,82 @@ def column_of(cells: Iterable[str], title: str = "") -> Column:
     return Column(*encoded(cells), title)
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(slots=False, eq=False)
 class Grid:
+    """The data rows of a table, and an account of its other rows."""
+
     source: Source
     columns: list[Column]
-    lines: Sequence[int]  # Of each row.
+    lines: Sequence[int]  # The line of each row.
     has_header: bool
     header_line: int | None = None
     delimiter: str = ","
+    declared: tuple[int, list[str]] | None = None  # The line that lists the items, and the items.
+    left_out: tuple[str, ...] = ()  # A warning for the title and for other rows that are not data.
+    _joined: dict[tuple[Column, ...], Column] = attrs.field(factory=dict, init=False)
+    _pairs: dict[tuple[Column, Column], int] = attrs.field(factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     @cached_property
     def sample(self) -> range:
-        """Rows from all over the table, by which its shape is judged."""
-        wanted = min(_SAMPLED_ROWS, max(20, _SAMPLED_CELLS // max(1, len(self.columns))))
+        """Rows from all over the table."""
+        affordable = _MAX_SAMPLED_CELLS // max(1, len(self.columns))
+        wanted = min(_MAX_SAMPLED_ROWS, max(_MIN_SAMPLED_ROWS, affordable))
         return range(0, len(self), -(-len(self) // wanted) or 1)
 
-    def without(self, rows: Iterable[int]) -> Self:
+    @cached_property
+    def number(self) -> dict[Column, int]:
+        """The number of each column, from 1. A frame's index comes before the first."""
+        return dict(zip(self.columns, count(1 - sum(c.is_index for c in self.columns))))
+
+    def named(self, columns: Sequence[Column]) -> str:
+        """Name columns in a message, by heading or else by number."""
+        if all(column.title for column in columns):
+            return listed([column.title for column in columns])
+        if all(column.is_index for column in columns):
+            return "the index"
+        names = [column.title or self.number[column] for column in columns]
+        return f"column{'s' * (len(columns) > 1)} {listed(names)}"
+
+    def joined(self, columns: Sequence[Column]) -> Column:
+        """Return one column that has a distinct cell for each combination in `columns`."""
+        if len(columns) == 1:
+            return columns[0]
+        if (key := tuple(columns)) not in self._joined:
+            found, codes = encoded(zip(*(c.spread(c.texts) for c in columns), strict=True))
+            texts = [" ".join(cells) if all(cells) else "" for cells in found]
+            self._joined[key] = Column(texts, codes)
+        return self._joined[key]
+
+    def pairs(self, first: Column, second: Column) -> int:
+        """Count the distinct pairs of cells in two columns."""
+        if (first, second) not in self._pairs:
+            self._pairs[first, second] = len(set(zip(first.codes, second.codes, strict=True)))
+        return self._pairs[first, second]
+
+    def without(self, rows: Iterable[int], warning: str = "") -> Self:
+        """Return the grid without some rows. Only blank rows may go without a `warning`."""
         gone = set(rows)
         if not gone:
             return self
         kept = [row for row in range(len(self)) if row not in gone]
-        columns = [column.take(kept) for column in self.columns]
-        return attrs.evolve(self, columns=columns, lines=[self.lines[row] for row in kept])
+        return attrs.evolve(
+            self,
+            columns=[column.take(kept) for column in self.columns],
+            lines=[self.lines[row] for row in kept],
+            left_out=(*self.left_out, warning) if warning else self.left_out,
+        )
 
     def rows_of(self, cells: Sequence[str]) -> list[int]:
-        """The rows that have just these cells."""
+        """Return the rows that have exactly these cells."""
         pairs = list(zip(self.columns, cells, strict=True))
-        if not pairs or not all(cell in c.texts for c, cell in sorted(pairs, key=_variety)):
+        cheapest_first = sorted(pairs, key=lambda pair: len(pair[0].texts))
+        if not pairs or not all(cell in column.texts for column, cell in cheapest_first):
             return []
         rows: Sequence[int] = range(len(self))
         for column, cell in pairs:
             wanted, codes = column.texts.index(cell), column.codes
             rows = [row for row in rows if codes[row] == wanted]
         return list(rows)
-
-
-def _variety(pair: tuple[Column, str]) -> int:
-    return len(pair[0].texts)

@@ -1,59 +1,51 @@
-"""From delimited text to a `Grid` with its headings."""
+"""Read a table of rankings: make its `Grid`, choose a plan, and execute it."""
 
 import re
-from itertools import pairwise, zip_longest
+from functools import cache
+from itertools import takewhile, zip_longest
 
 import attrs
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import listed
 from nx_ytree._remedies import Option
 from nx_ytree.model.names import normalise_text
+from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.rankings.table.choice import choose
+from nx_ytree.readwrite.rankings.table.executor import execute
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
-from nx_ytree.readwrite.rankings.table.header import Header, find_header
-from nx_ytree.readwrite.rankings.table.layout import read_grid
+from nx_ytree.readwrite.rankings.table.header import Header, find_headers
+from nx_ytree.readwrite.rankings.table.ranks import is_ranking
+from nx_ytree.readwrite.rankings.table.sheet import is_literal
 from nx_ytree.readwrite.rankings.table.splitting import split_columns
-from nx_ytree.readwrite.rankings.vocabulary import ITEMS_LINE, is_numeric, places
+from nx_ytree.readwrite.rankings.vocabulary import is_numeric
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.text.tables import Row, Table, read_table
+from nx_ytree.readwrite.text.tables import Row, Table, heading_key, read_table, title_warning
 
-_TOP_ROWS, _TOP_CHARACTERS = 1000, 500_000  # What the header is judged by.
-_MAX_TITLE_ROWS = 30
+_TOP_ROWS, _TOP_CHARACTERS = 1000, 500_000  # How much of a table is used to find its header.
+_SUMMARY_ROWS = 10  # Totals are looked for in this many rows at the end.
 _RULE = re.compile(r":?-{3,}:?")  # Under a Markdown table's header.
 _LIST_MARK = re.compile(r"(?m)^[ \t]*(?:([0-9]{1,9})[.)]|[-*\u2022]) +(?=\S)")
 
 
 def read(source: Source, options: ReadOptions) -> Ballots:
+    """Read delimited text."""
     table = _top_of_table(source, options)
-    first, declared = table.rows[0], None
-    for at, (row, after) in enumerate(pairwise(table.rows[:_MAX_TITLE_ROWS])):
-        if row.cells[0] == ITEMS_LINE and places(after.cells) and _are_titles(table, at, after):
-            declared = row.line, list(filter(None, row.cells[1:]))
-            header = Header(table.rows[at + 2 :], at, after.line, after.cells)
-            break
-    else:
-        rows = [row for row in table.rows if not _is_rule(row)]
-        header = find_header(attrs.evolve(table, rows=rows or table.rows), options)
-    if not header.rows:
-        raise source.error(None, "the table has a header but no rankings.")
-    ballots = read_grid(_grid(table, header), options, declared)
-    if header.above:
-        ballots.description += f"; the title {shown(', '.join(first.cells))} is skipped"
-    return ballots
+    rows = [r for r in table.rows if len(r.cells) < 2 or not all(map(_RULE.fullmatch, r.cells))]
+    table = attrs.evolve(table, rows=rows or table.rows)
+    grid = cache(lambda header: _data_rows(_grid(table, header), options))
+    return execute(*choose(lambda own: list(map(grid, find_headers(table.rows, own))), options))
 
 
-def _are_titles(table: Table, count: int, header: Row) -> bool:
-    """Whether the first rows are too narrow to be a header themselves."""
-    widest = max(len(header.cells) - 1, 1)
-    return all(sum(map(bool, row.cells)) <= widest for row in table.rows[:count])
-
-
-def _is_rule(row: Row) -> bool:
-    return len(row.cells) > 1 and all(map(_RULE.fullmatch, row.cells))
+def read_grid(grid: Grid, options: ReadOptions) -> Ballots:
+    """Read a table whose header is known, such as a frame."""
+    grids = [_data_rows(grid, options)]
+    return execute(*choose(lambda _: grids, options))
 
 
 def _top_of_table(source: Source, options: ReadOptions) -> Table:
+    """Return the first rows, from which the delimiter and the header are detected."""
     max_rows = min(_TOP_ROWS, max(50, source.text.count("\n", 0, _TOP_CHARACTERS) + 1))
     if options.table.delimiter is None and (plain := _without_list_marks(source.text)):
         source = attrs.evolve(source, text=plain)
@@ -65,7 +57,7 @@ def _top_of_table(source: Source, options: ReadOptions) -> Table:
 
 
 def _without_list_marks(text: str) -> str | None:
-    """A list with bullets, or numbered from 1, as one name a line."""
+    """If the text is a list with bullets or numbers, return it with only a name on each line."""
     if not _LIST_MARK.match(text[:200].lstrip()) or "\t" in text:
         return None
     numbers = _LIST_MARK.findall(text)
@@ -78,7 +70,7 @@ def _without_list_marks(text: str) -> str | None:
 
 
 def _is_one_list(table: Table, options: ReadOptions) -> bool:
-    """Whether each line is one name, which has spaces, rather than several."""
+    """Return whether each line is one name that has spaces, rather than several names."""
     rows = table.rows
     lines = [" ".join(row.cells) for row in rows]
     words = [cell for row in rows for cell in row.cells]
@@ -102,21 +94,76 @@ def _is_one_list(table: Table, options: ReadOptions) -> bool:
 
 
 def _grid(table: Table, header: Header) -> Grid:
-    columns, lines = split_columns(table.source, table.delimiter, header.rows[0].line)
+    """Split the whole table into columns, and give them their headings."""
+    source, rows = table.source, table.rows
+    if header.data_start >= len(rows):
+        raise source.error(None, "the table has a header but no rankings.")
+    columns, lines = split_columns(source, table.delimiter, rows[header.data_start].line)
     margin = [""] * table.margin
     titles, groups = [*margin, *header.titles], [*margin, *header.groups]
     columns += [column_of([""] * len(lines)) for _ in titles[len(columns) :]]
     for column, title, group in zip_longest(columns, titles, groups[: len(columns)]):
         column.title, column.group = title or "", group or ""
-    if header.line is not None:
-        for column in columns[len(titles) :]:
-            if filled := [
-                r for r, text in zip(column.first_rows, column.texts, strict=True) if text
-            ]:
-                cells = [other.text(filled[0]) for other in columns[table.margin :]]
-                while not cells[-1]:
-                    cells.pop()
-                table.check_width([Row(lines[filled[0]], cells)], len(header.titles))
-    has_header = header.line is not None
-    grid = Grid(table.source, columns, lines, has_header, header.line, table.delimiter)
+    for column in columns[len(titles) :] if header.line is not None else ():
+        if filled := [r for r, text in zip(column.first_rows, column.texts, strict=True) if text]:
+            cells = [other.text(filled[0]) for other in columns[table.margin :]]
+            while not cells[-1]:
+                cells.pop()
+            table.check_width([Row(lines[filled[0]], cells)], len(header.titles))
+    title, declared = rows[: header.title_rows], header.declared
+    grid = Grid(
+        source,
+        columns,
+        lines,
+        header.line is not None,
+        header.line,
+        table.delimiter,
+        declared=None if declared is None else (rows[len(title)].line, list(declared)),
+        left_out=(title_warning(source, title),) if title else (),
+    )
     return grid.without(grid.rows_of([""] * len(columns)))
+
+
+def _data_rows(grid: Grid, options: ReadOptions) -> Grid:
+    """Leave out the header where joined files repeat it, and rows of totals and averages."""
+    if grid and grid.columns and grid.has_header and not is_literal(grid):
+        titles = [column.title for column in grid.columns]
+        is_words = len(titles) > 1 and not all(map(is_numeric, filter(None, titles)))
+        if grid.header_line is not None and is_words and (repeats := grid.rows_of(titles)):
+            where = f"{grid.source.unit} {grid.lines[repeats[0]]}"
+            grid = grid.without(repeats, f"left out the repeated header, first on {where}.")
+        summaries = _summaries(grid, options) if grid else {}
+        words = listed(dict.fromkeys(summaries.values()))
+        grid = grid.without(summaries, f"left out {words}, as a summary of the other rows.")
+    if not grid or not grid.columns:
+        raise grid.source.error(None, "the table has no rankings.")
+    return grid
+
+
+def _summaries(grid: Grid, options: ReadOptions) -> dict[int, str]:
+    """Return the rows at either end that have only numbers beside a word such as Total."""
+    titles, first = {heading_key(column.title) for column in grid.columns}, grid.columns[0]
+    last_rows = range(len(grid) - 1, -1, -1)
+    if heading_key(word := first.text(-1)) in known.SUMMARY_NAMES and not options.is_node(word):
+        # In a long table, a summary has a row for each item.
+        rows = list(takewhile(lambda row: first.text(row) == word, last_rows))
+        numbers = [known.any_number(grid.columns[-1].text(row)) for row in rows]
+        is_key = heading_key(first.title) in known.VOTER_NAMES | known.QUERY_NAMES
+        is_ranked = is_ranking([number for number in numbers if number is not None])
+        if is_key and 1 < len(rows) < len(grid) and not is_ranked:
+            return dict.fromkeys(rows, word)
+    if len(grid.columns) < 2 or (titles & known.ITEM_NAMES and titles & known.RANK_NAMES):
+        return {}
+    found = {}
+    for row in sorted({0, *last_rows[:_SUMMARY_ROWS]}):
+        texts = (column.text(row) for column in grid.columns)
+        words = [text for text in texts if not known.is_no_value(text) and not is_numeric(text)]
+        if len(words) == 1 and not options.is_node(words[0]):
+            found[row] = words[0]
+    summaries = {row: w for row, w in found.items() if heading_key(w) in known.SUMMARY_NAMES}
+    if summaries and min(summaries):  # Below an average, Max is not a voter.
+        statistics = (row for row, w in found.items() if heading_key(w) in known.STATISTIC_NAMES)
+        summaries |= {row: found[row] for row in statistics if row > min(summaries)}
+    places = known.places([column.title for column in grid.columns])
+    ranked = [grid.columns[at] for at, place in places.items() if place.is_sure]
+    return {row: w for row, w in summaries.items() if all(c.text(row) != w for c in ranked)}

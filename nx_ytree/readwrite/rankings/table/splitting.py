@@ -1,6 +1,7 @@
-"""Splits a large, regular table into coded columns with PyArrow's parser, on all cores.
+"""Split the body of delimited text into columns.
 
-The body of delimited text as columns, a block of lines at a time.
+PyArrow splits a large, regular table on all cores. Any other table is split in Python, a block of
+lines at a time. Both routes give the same columns, and have the same limits.
 """
 
 import csv
@@ -9,7 +10,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
-from itertools import repeat, starmap, zip_longest
+from itertools import repeat, zip_longest
 from typing import Any
 
 from nx_ytree._routes import log_route
@@ -26,13 +27,8 @@ RawColumn = tuple[list[str], Sequence[int]]  # Distinct cells by first appearanc
 
 
 def regular_columns(text: str, delimiter: str, start: int) -> list[RawColumn] | None:
-    """Those from an offset on. None unless each line is one row, and all are equally wide."""
+    """Split from an offset on. Return None unless all lines are rows of the same width."""
     if len(text) < MIN_CHARACTERS or delimiter not in ",;\t|" or not find_spec("pyarrow"):
-        return None
-    if (
-        len(text) > MAX_SIZE["cells"]
-        and text.count(delimiter) + text.count("\n") > MAX_SIZE["cells"]
-    ):
         return None
     import pyarrow as pa
     from pyarrow import csv
@@ -75,34 +71,43 @@ _Block = tuple[Sequence[Sequence[str]], Sequence[int]]  # Columns of cells, and 
 
 
 def split_columns(source: Source, delimiter: str, line: int) -> tuple[list[Column], Sequence[int]]:
-    """The columns from a line on, and the line of each row."""
+    """Return the columns from a line on, and the line of each row."""
     start = 0
     for _ in range(line - 1):
         start = source.text.index("\n", start) + 1
     if regular := regular_columns(source.text, delimiter, start):
-        return list(starmap(_tidy_column, regular)), range(line, line + len(regular[0][1]))
+        columns = [_tidy_column(source, line, *raw) for raw in regular]
+        return columns, range(line, line + len(regular[0][1]))
     numbers: list[defaultdict[str, int]] = []
     codes: list[list[int]] = []
     blocks: list[Sequence[int]] = []
     rows = 0
-    for columns, lines in _blocks(source, delimiter, start, line):
-        check_size(source.name, (rows + len(lines)) * max(len(columns), len(codes)), "cells")
-        while len(codes) < len(columns):
+    for block, lines in _blocks(source, delimiter, start, line):
+        # Short rows are padded, so the widest row decides. Few tables need their lines counted.
+        if len(block) > len(codes) and len(block) * len(source.text) > MAX_SIZE["cells"]:
+            check_size(source.name, len(block) * source.text.count("\n", start), "cells")
+        while len(codes) < len(block):
             numbers.append(numbering())
             codes.append([numbers[-1][""]] * rows if rows else [])
         blank = [""] * len(lines)
-        for number, own, cells in zip_longest(numbers, codes, columns):
+        for number, own, cells in zip_longest(numbers, codes, block):
             own.extend(map(number.__getitem__, cells or blank))
         blocks.append(lines)
         rows += len(lines)
     all_lines: Sequence[int] = range(line, line + rows)
     if not all(isinstance(lines, range) for lines in blocks):
         all_lines = array("q", (line for lines in blocks for line in lines))
-    return list(map(_tidy_column, map(list, numbers), codes)), all_lines
+    return [
+        _tidy_column(source, line, list(n), c) for n, c in zip(numbers, codes, strict=True)
+    ], all_lines
 
 
-def _tidy_column(raw: list[str], codes: Sequence[int]) -> Column:
-    joined = "".join(raw)
+def _tidy_column(source: Source, line: int, raw: list[str], codes: Sequence[int]) -> Column:
+    joined, limit = "".join(raw), csv.field_size_limit()
+    if len(joined) > limit and len(longest := max(raw, key=len)) > limit:
+        raise source.error(
+            line + codes.index(raw.index(longest)), f"field larger than field limit ({limit})."
+        )
     is_plain = joined.isascii() and "'" not in joined
     texts = list(map(str.strip if is_plain else tidy_cell, raw))
     if texts == raw:

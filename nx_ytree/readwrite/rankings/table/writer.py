@@ -96,6 +96,7 @@ def _has_plain_voters(out: RankingsToWrite) -> bool:
 def _is_plain_item(name: str) -> bool:
     """Whether a cell with this name is sure to be read as that item."""
     is_word = is_no_value(name) or is_overvote(name) or is_write_in(name)
+    is_word = is_word or name.casefold() in ("under", "over")
     return (
         not is_word and not re.search(r"[=|;,>\[\n{]", name) and known.ordinal_place(name) is None
     )
