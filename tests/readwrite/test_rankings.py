@@ -23,7 +23,6 @@ def read(file):
         ("b,c,a\na,c,b\n", None),
         ("b > c > a\na > c > b\n", None),
         ("b c a\na c b\n", None),
-        ("A survey\n\nb,c,a\na,c,b\n", None),
         ("1st,2nd,3rd\nb,c,a\na,c,b\n", None),
         ("1,2,3\nb,c,a\na,c,b\n", None),
         ("Best,Middle,Worst\nb,c,a\na,c,b\n", None),
@@ -35,7 +34,6 @@ def read(file):
         ("a,b,c\n3,1,2\n1,3,2\n", None),
         ("a;b;c\n3,0;1,0;2,0\n1,0;3,0;2,0\n", None),
         ("a,b,c\n3rd,1st,2nd\n1.,3.,2.\n", None),
-        ("Survey, spring\na,b,c\n3,1,2\n1,3,2\n", None),
         ("Rank them [a],Rank them [b],Rank them [c]\n3,1,2\n1,3,2\n", None),
         ("ID,a,b,c\n1,3,1,2\n2,1,3,2\n", (1, 2)),
         ("taster,a,b,c\nx,3,1,2\ny,1,3,2\n", VOTERS),
@@ -57,6 +55,15 @@ def read(file):
 def test_clear_layouts_are_detected(read, text, labels, tree):
     profile = read(text, tree=tree)
     assert (profile.rankings, profile.labels, profile.counts) == (RANKINGS, labels, (1, 1))
+
+
+@pytest.mark.parametrize("tree", [None, nx.path_graph("abcd")], ids=["alone", "with a tree"])
+@pytest.mark.parametrize(
+    "text", ["A survey\n\nb,c,a\na,c,b\n", "Survey, spring\na,b,c\n3,1,2\n1,3,2\n"]
+)
+def test_a_title_is_skipped_with_a_warning(read, text, tree):
+    with pytest.warns(DataWarning, match="skipped line 1 as a title"):
+        assert read(text, tree=tree).rankings == RANKINGS
 
 
 @pytest.mark.parametrize("tree", [None, nx.path_graph(4)], ids=["alone", "with a tree"])
@@ -200,7 +207,7 @@ def test_na_is_a_name_unless_the_tree_lacks_it(read):
         ("a,b,c\n2,0,1\n0,2,1\n", {}, "line 2: the rank 0 may mean"),
         ("a,a\n1,2\n", {}, "repeats the heading 'a'"),
         ("2,3,1\n1,3,2\n", {"layout": "ranks"}, "line 1: .*header=True"),
-        ("item,x,y\na,1,2\nb,2,1\n", {}, "one row per item"),
+        ("item,x,y\na,1,2\nb,2,1\n", {}, "transpose=False .* per row.*transpose=True .* per column"),
         ("voter,item,score\nx,a,9\n", {}, "scores, not ranks"),
         ("voter,item,rank\nx,a,1\nx,a,2\n", {}, "line 3: .*ranks 'a' twice"),
         ("voter,item,rank\nx,a,1\n,b,2\n", {}, "line 3: the voter is missing"),

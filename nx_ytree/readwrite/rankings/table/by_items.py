@@ -31,6 +31,8 @@ _MAX_WORDS_IN_A_NAME = 8
 
 def propose(sheet: Sheet) -> Iterator[Plan]:
     """Yield the plans in which rankings run down the columns."""
+    if sheet.is_literal:
+        return
     if sheet.item is None and not sheet.voter and sheet.count is None:
         yield from _lists_of_items(sheet)
         yield from _unnamed_items(sheet)
@@ -41,7 +43,9 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
         and (column.title or not sheet.grid.has_header)
         and (sheet.is_numbers(column) or _is_headed_rank(sheet, column))
     ]
+    columns = numeric
     if not sheet.chosen:
+        columns = [c for c in numeric if heading_key(c.title) not in _NO_VALUES - known.QUERY_NAMES]
         measures = [column for column in numeric if heading_key(column.title) not in _NO_VALUES]
         numeric = measures or sheet.headed(known.COUNT_NAMES, numeric)
     known_item = sheet.item or _evident_item(sheet)
@@ -51,7 +55,7 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
         yield from _long(sheet, item, values or [c for c in numeric if c is not item])
     if not sheet.voter:
         item = known_item or (item if item and sheet.is_text(item) else sheet.free[0])
-        yield from _numbers_in_columns(sheet, item, [c for c in numeric if c is not item])
+        yield from _numbers_in_columns(sheet, item, [c for c in columns if c is not item])
 
 
 def _is_headed_rank(sheet: Sheet, column: Column) -> bool:

@@ -32,6 +32,9 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
 
 
 def _blocks(sheet: Sheet) -> Iterator[Plan]:
+    if sheet.is_literal:
+        yield _as_written(sheet)
+        return
     if sheet.is_listed:
         yield from _block(sheet, sheet.pool, Evidence.CONTENT)
         return
@@ -45,6 +48,18 @@ def _blocks(sheet: Sheet) -> Iterator[Plan]:
     columns = _other_than(columns, [plan.values[0] for plan in lists])
     yield from _unannounced_items(sheet, _other_than(columns, sheet.headed(_ROLE_NAMES)))
     yield from _unannounced_numbers(sheet, columns)
+
+
+def _as_written(sheet: Sheet) -> Plan:
+    """Return the plan for a table that `write_rankings` marked."""
+    if sheet.grid.declared is not None:
+        places = known.places([column.title for column in sheet.pool])
+        plan = _items(sheet, [sheet.pool[at] for at in places] or sheet.pool, Evidence.HEADINGS)
+        return evolve(plan, is_cast_votes=False)
+    start = f"{known.RANK_OF} ["
+    columns = [column for column in sheet.pool if column.title.startswith(start)] or sheet.pool
+    names = [to_label(column.title.removeprefix(start).removesuffix("]")) for column in columns]
+    return Plan("rows", "ranks", columns, Evidence.HEADINGS, names=names)
 
 
 def _other_than(columns: Sequence[Column], others: Sequence[Column]) -> list[Column]:
@@ -73,8 +88,7 @@ def _numbered(sheet: Sheet, column: Column) -> Hashable:
 
 def _places(sheet: Sheet, column: Column) -> Hashable:
     place = known.place_of(column.title)
-    is_place = place and place.is_sure and not column.title.startswith(f"{known.RANK_OF} [")
-    return _numbered(sheet, column) if is_place else None
+    return _numbered(sheet, column) if place and place.is_sure else None
 
 
 def _question(sheet: Sheet, column: Column) -> Hashable:
@@ -97,12 +111,12 @@ def _families(
     families: dict[Hashable, list[Column]] = {}
     seen: Counter[Hashable] = Counter()
     for column in columns:
-        is_item = sheet.options.is_node(column.title) and not (column.group or sheet.is_literal)
+        is_item = sheet.options.is_node(column.title) and not column.group
         if not is_item and (shared := key(sheet, column)) is not None:
             seen[shared, column.title] += 1
             families.setdefault((shared, seen[shared, column.title]), []).append(column)
     for family in families.values():
-        may_be_alone = sheet.is_literal or known.ordinal_place(family[0].title) is not None
+        may_be_alone = known.ordinal_place(family[0].title) is not None
         if len(family) > (3 if key is _contest else 0 if may_be_alone else 1):
             yield family
 
@@ -143,7 +157,7 @@ def _items(sheet: Sheet, columns: Sequence[Column], evidence: Evidence) -> Plan:
     places = _place_numbers(columns)
     if places:
         columns = [columns[at] for at in sorted(range(len(places)), key=places.__getitem__)]
-    is_cast_votes = bool(places) and places[0].is_sure and not sheet.is_literal
+    is_cast_votes = bool(places) and places[0].is_sure
     return Plan("rows", "items", columns, evidence, is_cast_votes=is_cast_votes)
 
 
@@ -165,7 +179,8 @@ def packed(sheet: Sheet, column: Column) -> Plan | None:
     cells = [cell for cell in filled if not sheet.options.is_node(cell)]
     separator = next((mark for mark in ">;|,\n " if any(mark in cell for cell in cells)), "")
     lists = [items for cell in cells if (items := known.split_list_cell(cell, separator))]
-    if sheet.is_literal or not lists or 3 * len(lists) < len(filled):
+    is_item = sheet.headed(known.ITEM_NAMES, [column]) and sheet.headed(known.RANK_NAMES)
+    if is_item or not lists or 3 * len(lists) < len(filled):
         return None
     items = [item for row in lists for item in row if item]
     pairs = {pair for row in lists for pair in pairwise(row)}
@@ -193,9 +208,6 @@ def _numbers(sheet: Sheet, columns: Sequence[Column], evidence: Evidence) -> Ite
     """Yield the plans in which numbers are items, ranks and scores."""
     rows, size = sheet.number_rows(columns), len(columns)
     plan = Plan("rows", "ranks", columns, evidence, names=_item_names(sheet, columns))
-    if sheet.is_literal:
-        yield plan if sheet.grid.declared is None else _items(sheet, columns, evidence)
-        return
     cells = {cell for row in sheet.word_rows(columns) for cell in row}
     if all(number <= 1 for row in rows for number in row) and cells <= {"0", "1"}:
         plan = plan.at_most(Evidence.WEAK)  # These may be ticked boxes.
@@ -243,7 +255,7 @@ def _item_names(sheet: Sheet, columns: Sequence[Column]) -> Sequence[Hashable]:
     titles, as_written = [c.title for c in columns], [c.name for c in columns]
     is_coded = all(column.group for column in columns)
     items = known.items_in(titles, loosely=is_coded and "_" in columns[0].group)
-    if items is None or (all(map(sheet.options.is_node, titles)) and not sheet.is_literal):
+    if items is None or all(map(sheet.options.is_node, titles)):
         return as_written
     # "Cola - Diet" and "Cola - Zero" are names.
     question = known.question_of(titles[0]) or ""

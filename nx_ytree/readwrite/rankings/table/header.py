@@ -48,7 +48,7 @@ def find_headers(rows: Sequence[Row], options: ReadOptions) -> list[Header]:
         if rest and _heads_numbers(row, rest[0]):
             return True
         # A ranking of numbered items counts up too, but stands above other numbers.
-        is_data = bool(rest) and all(is_number(rest[0].get(at)) for at in places(row.cells))
+        is_data = all(is_number(rest[0].get(at)) for at in places(row.cells)) if rest else False
         is_numbered = len(places(row.cells)) > 1 and not (is_data and is_number(row.cells[-1]))
         return is_numbered or bool(columns_named(row, _HEADINGS))
 
@@ -170,10 +170,11 @@ def _is_header(first: Row, rest: Sequence[Row], options: ReadOptions) -> bool | 
         for cell, column in zip(cells, under, strict=True)
     ]
     numbered = places(cells)
+    is_pair = len(words) == 1 or (is_no_value(cells[-1]) and any(map(is_number, under[-1])))
     if all(is_number(cell) or is_no_value(cell) for cell in cells):
         if all(is_number(cell) for column in numbered for cell in under[column]):
             return _numbers_are_header(first, rest, options)
-    elif len(cells) == 2 and len(words) == 1 and all(len(row.cells) <= 2 for row in rest):
+    elif len(cells) == 2 and is_pair and all(len(row.cells) <= 2 for row in rest):
         return not cells[0] and any(is_over)  # It is a name and its number, like the others.
     headings = {cells[column] for column in numbered}
     if len(numbered) > 1 and all(headings.isdisjoint(under[column]) for column in numbered):
