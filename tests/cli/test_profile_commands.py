@@ -91,6 +91,14 @@ def test_check_describes_sound_files(shell):
     assert "best item first: Latte, Chai" in text and text.endswith("No problems found.\n")
 
 
+def test_check_prints_the_plan_and_accepts_short_ballots(shell):
+    shell.write("long.csv", "Latte,1,ann,N", "Chai,2,ann,N", "Cola,1,bob,S")
+    flags = "--layout long --item-column 1 --columns 2 --voter 3 --keep-column 4"
+    text = shell.text(f"check tree.csv long.csv {flags}")
+    assert "in a long table; rankings in column 2; items in column 1; labels from column 3" in text
+    assert "attributes from column 4" in text and text.endswith("No problems found.\n")
+
+
 def test_check_names_each_shape(shell, wide):
     assert "81 leaves and 40 branching nodes" in shell.text("check wide.csv")
     shell.write("path.csv", "from,to,weight", "x,y,0", "y,z,2")

@@ -207,7 +207,11 @@ def test_na_is_a_name_unless_the_tree_lacks_it(read):
         ("a,b,c\n2,0,1\n0,2,1\n", {}, "line 2: the rank 0 may mean"),
         ("a,a\n1,2\n", {}, "repeats the heading 'a'"),
         ("2,3,1\n1,3,2\n", {"layout": "ranks"}, "line 1: .*header=True"),
-        ("item,x,y\na,1,2\nb,2,1\n", {}, "transpose=False .* per row.*transpose=True .* per column"),
+        (
+            "item,x,y\na,1,2\nb,2,1\n",
+            {},
+            "transpose=False.*per row.*transpose=True.*per column",
+        ),
         ("voter,item,score\nx,a,9\n", {}, "scores, not ranks"),
         ("voter,item,rank\nx,a,1\nx,a,2\n", {}, "line 3: .*ranks 'a' twice"),
         ("voter,item,rank\nx,a,1\n,b,2\n", {}, "line 3: the voter is missing"),

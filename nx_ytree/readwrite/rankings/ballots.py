@@ -48,8 +48,6 @@ class Ballots:
         For each column that the user keeps, its value for each ranking.
     description : str
         How the file was understood, in words, which ``nx-ytree check`` prints.
-    plan : dict
-        For a table, the rows or columns that have each role, in words.
     declares_items : bool
         Whether the file lists all its items, so that any other name is an error.
     names_are_unique : bool
@@ -59,7 +57,6 @@ class Ballots:
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source, self.options, self.rules = source, options, Rules(options)
         self.description = ""
-        self.plan: dict[str, str] = {}
         self.notes: list[Message] = []
         self.items: list[Hashable] = []
         self.declares_items = False

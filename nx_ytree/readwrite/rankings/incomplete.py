@@ -36,7 +36,6 @@ class Reading(NamedTuple):
 
     profile: Profile[Hashable, Any]
     how: str
-    plan: dict[str, str]
 
 
 def to_profile(ballots: Ballots) -> Reading:
@@ -68,7 +67,7 @@ def to_profile(ballots: Ballots) -> Reading:
         coded = attrs.evolve(coded, labels=None)
     for note in notes:
         warn(note)
-    return Reading(profile_of(coded, dropped, filled), ballots.description, ballots.plan)
+    return Reading(profile_of(coded, dropped, filled), ballots.description)
 
 
 def _coded_profile(ballots: Ballots) -> CodedProfile[Hashable]:

@@ -38,7 +38,7 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     source = attrs.evolve(source, text=_COMMENT_LINE.sub("", source.text))
     table = read_table(source, options.table)
     usual_width = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
-    names_columns = options.columns or options.ignore or options.voter or options.count
+    names_columns = options.column_names
     has_scores = any(_is_score(row.get(1)) for row in table.rows)
     has_other_numbers = any(_is_score(cell) for row in table.rows for cell in row.cells[2:])
     is_list = usual_width == 1 or (has_scores and (usual_width == 2 or not has_other_numbers))

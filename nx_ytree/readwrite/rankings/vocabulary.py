@@ -180,9 +180,10 @@ def places(titles: Sequence[str]) -> dict[int, Place]:
     return next(iter(place_families(titles)), {})
 
 
-def is_ranker(title: str) -> bool:
+def is_ranker(title: str, *, is_person: bool = False) -> bool:
     """Return whether a heading names one voter, as "Judge A" and "run2" do."""
-    return _RANKER.fullmatch(title) is not None
+    match = _RANKER.fullmatch(title)
+    return match is not None and (not is_person or match[1].casefold() in _PEOPLE.split())
 
 
 def question_of(title: str) -> str | None:

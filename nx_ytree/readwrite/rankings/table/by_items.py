@@ -89,9 +89,8 @@ def _lists_of_items(sheet: Sheet) -> Iterator[Plan]:
     are_texts = all(map(sheet.is_text, columns))
     are_rows = len(grid) < 2 or sheet.headed(_VOTERS | known.COUNT_NAMES | known.PLACE_WORDS)
     # One column of names beside ranks is a long table, whose ranks are checked.
-    has_places = not ranked or (
-        len(columns) > 1 and all(map(str.isdecimal, sheet.filled(ranked[0])))
-    )
+    are_whole = not any(2 * n % 1 for row in sheet.number_rows(ranked[:1]) for n in row)
+    has_places = not ranked or (len(columns) > 1 and are_whole)
     if not has_places or (len(columns) > 1 and not are_texts):
         yield evolve(weak, evidence=Evidence.NONE).doubted(_EITHER_WAY, ORDERINGS)
     elif are_rows or (5 * down > len(lists[0]) if len(columns) == 1 else 10 * down > across):
@@ -217,8 +216,13 @@ def _is_long(sheet: Sheet, plan: Plan, numeric: Sequence[Column]) -> bool:
     is_place |= bool((place := known.place_of(item.title)) and place.is_sure)
     if not is_headed and (is_place or len(sheet.grid) == 1 or is_node(value.title)):
         return False
-    if len(numeric) == 1 or value_title == "rank":
-        return True
+    if value_title == "rank" or len(numeric) == 1:
+        return is_headed or value_title == "rank" or sum(map(sheet.is_text, sheet.free)) < 4
+    if has_keys and not item.is_distinct:  # Other numbers may describe the voters.
+        key = sheet.grid.joined(plan.voter)
+        varying = (c for c in numeric[:_MAX_TRIED] if sheet.grid.pairs(key, c) > len(key.texts))
+        if list(varying) == [value]:
+            return True
     are_items = sheet.are_nodes([column.title for column in numeric])
     are_ranks = ranks.may_be_ranks(sheet.number_rows(numeric), len(numeric))
     is_named = is_headed or sheet.are_nodes(names) or value_title in known.SCORE_NAMES
@@ -306,6 +310,7 @@ def _numbers_in_columns(sheet: Sheet, item: Column, numeric: Sequence[Column]) -
         return
     evidence, warning = Evidence.WEAK, ""
     are_names = sheet.is_text(item) or item is sheet.item or title in _ITEM_HEADINGS
+    are_people = all(known.is_ranker(column.title, is_person=True) for column in columns)
     is_each_once = 5 * len(item.texts) >= 4 * len(grid)
     if not (are_names and is_each_once) or sheet.are_nodes([column.title for column in columns]):
         evidence = Evidence.NONE
@@ -313,9 +318,11 @@ def _numbers_in_columns(sheet: Sheet, item: Column, numeric: Sequence[Column]) -
         evidence = Evidence.TREE
     elif title in known.ITEM_NAMES and len(grid) > 1:
         evidence = Evidence.SHAPE
-    elif title in known.THING_NAMES and len(grid) > 1 and item.values is None:
+    elif (title in known.THING_NAMES or are_people) and len(grid) > 1 and item.values is None:
         evidence = Evidence.SHAPE
-        warning = f"each row is read as an item, because of the heading {grid.named([item])}."
+        warning = (
+            f"each row is read as an item, named in {grid.named([item])}, because of the headings."
+        )
     plan = Plan("columns", "ranks", columns, evidence, item=item)
     yield ranks.as_scores(evolve(plan, warning=warning))
     rows = [row for row in sheet.number_rows(columns) if row]

@@ -1,5 +1,6 @@
 """The recognisers of tables that have one ranking in each row."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -180,7 +181,12 @@ def packed(sheet: Sheet, column: Column) -> Plan | None:
     separator = next((mark for mark in ">;|,\n " if any(mark in cell for cell in cells)), "")
     lists = [items for cell in cells if (items := known.split_list_cell(cell, separator))]
     is_item = sheet.headed(known.ITEM_NAMES, [column]) and sheet.headed(known.RANK_NAMES)
-    if is_item or not lists or 3 * len(lists) < len(filled):
+    if (
+        is_item
+        or not lists
+        or (separator == " " and not sheet.is_text(column))
+        or 3 * len(lists) < len(filled)
+    ):
         return None
     items = [item for row in lists for item in row if item]
     pairs = {pair for row in lists for pair in pairwise(row)}
@@ -190,6 +196,8 @@ def packed(sheet: Sheet, column: Column) -> Plan | None:
     is_reused = 3 * len(set(items)) <= 2 * len(items)
     if separator == " ":  # Names have spaces too, so these lists must differ in order.
         is_reused &= (is_reordered or is_complete) and all(len({*r}) == len(r) for r in lists)
+    else:
+        is_reused |= not {*items}.isdisjoint(filled)
     # A name such as "Ash, Ann" turns up whole in other columns.
     short = {cell for cell in filled if cell.count(separator) == 1 and cell[-1] != ";"}
     is_name = any(c is not column and not short.isdisjoint(c.texts[:50]) for c in sheet.pool[:200])
@@ -225,11 +233,23 @@ def _numbers(sheet: Sheet, columns: Sequence[Column], evidence: Evidence) -> Ite
         is_plain = len(cells) <= size and (sheet.grid.has_header or len(sheet.pool) == size)
         if not are_small and (as_items.is_cast_votes or (is_plain and size > 1)):
             fault = ""
+        elif not are_small:
+            as_items = as_items.at_most(Evidence.WEAK)
     if not are_names or size < 2:
         as_items = as_items.at_most(Evidence.NONE)
     yield as_items.doubted(fault, ORDERINGS) if fault else as_items
     yield from as_ranks
-    yield ranks.as_scores(evolve(plan, evidence=evidence))
+    yield ranks.as_scores(evolve(plan, evidence=evidence, warning=_odd_scores(sheet, columns)))
+
+
+def _odd_scores(sheet: Sheet, columns: Sequence[Column]) -> str:
+    """Return a warning if some columns have whole numbers, such as ages, above all the others."""
+    numbers = {c: [n for row in sheet.number_rows([c]) for n in row] for c in columns}
+    top = max((max(own) for own in numbers.values() if any(n % 1 for n in own)), default=math.inf)
+    odd = [c for c, own in numbers.items() if len(own) >= _MIN_ROWS and min(own) > top]
+    if sheet.chosen or not odd:
+        return ""
+    return f"the numbers in {sheet.grid.named(odd)} are unlike the others, but are read as scores."
 
 
 def _are_headed_by_items(sheet: Sheet, plan: Plan, cells: set[str]) -> bool:
@@ -357,11 +377,13 @@ def _unannounced_numbers(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Pl
     nodes = [column for column in block if is_node(column.title)]
     if not runs and not are_ranks and 1 < len(nodes) < len(block):
         runs = [nodes]
-    is_always_tied = len(rows) >= _MIN_ROWS and not any(map(is_strict, rows))
-    if are_ranks and runs and is_always_tied and len(nodes) < len(block):
+    is_often_tied = len(rows) >= _MIN_ROWS and 2 * sum(map(is_strict, rows)) < len(rows)
+    if are_ranks and is_often_tied and not runs and len(block) > 3:  # Short rankings make no run.
+        runs = [r for r in (block[1:], block[:-1]) if all(map(is_strict, sheet.number_rows(r)))]
+    if are_ranks and runs and is_often_tied and len(nodes) < len(block):
         # A column of small codes, such as a group, would pass for an item that is always tied.
         extra = sheet.grid.named(_other_than(block, runs[0]))
-        fault = f"every ranking has a tie, and none would without {extra}"
+        fault = f"most rankings have a tie, and none would without {extra}"
         plans = [plan.doubted(fault, Option("layout"), ranks.BEST) for plan in plans]
     yield from plans
     for run in runs:

@@ -1,4 +1,4 @@
-"""Follow a plan. Nothing here looks at a heading's meaning, or tries a second reading."""
+"""Follow a plan. Nothing here interprets a heading, or tries a second reading."""
 
 from collections.abc import Hashable, Sequence
 from itertools import groupby, repeat, zip_longest
@@ -51,13 +51,19 @@ def _account(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
     grid = sheet.grid
     used = {*plan.used, *sheet.attributes}
     unused = [c for c in grid.columns if c not in used and not c.is_index and any(c.texts)]
-    roles = {"header": f"{sheet.source.unit} {grid.header_line}"} if grid.header_line else {}
-    roles |= plan.roles(grid)
-    for role, columns in (("attributes", sheet.attributes), ("left out", unused)):
-        if columns:
-            roles[role] = grid.named(columns)
-    ballots.description = plan.summary(sheet.options.best)
-    ballots.plan = roles
+    roles = {
+        "rankings in": plan.values,
+        "items in": [plan.item] if plan.item else (),
+        "places in": [plan.place] if plan.place else (),
+        "labels from" if plan.is_labelled else "keys in": plan.voter,
+        "counts from": [plan.count] if plan.count else (),
+        "attributes from": sheet.attributes,
+        "without": unused,
+    }
+    clauses = [f"{role} {grid.named(columns)}" for role, columns in roles.items() if columns]
+    if grid.header_line is not None:
+        clauses.append(f"headings on {sheet.source.unit} {grid.header_line}")
+    ballots.description = "; ".join([plan.summary(sheet.options.best), *clauses])
     for warning in grid.left_out:
         ballots.note(warning)
     if plan.warning and sheet.options.best is None and not sheet.options.transpose:
@@ -65,7 +71,8 @@ def _account(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
     pool = set(sheet.pool)
     if unexpected := [column for column in unused if column in pool]:
         ballots.note(
-            f"left out {grid.named(unexpected)}, as not part of the rankings. Name such columns in ",
+            f"left out {grid.named(unexpected)}, as not part of the rankings. ",
+            "Name such columns in ",
             Option("attributes"),
             " to keep them, or in ",
             Option("ignore"),

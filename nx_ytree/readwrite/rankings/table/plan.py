@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import attrs
 
 from nx_ytree._remedies import Option
-from nx_ytree.readwrite.rankings.table.grid import Column, Grid
+from nx_ytree.readwrite.rankings.table.grid import Column
 
 
 class Evidence(IntEnum):
@@ -116,14 +116,3 @@ class Plan:
         if self.voter:
             return f"{what}, in a long table"
         return f"{what}, {'one ranking per column' if len(self.values) > 1 else 'as a single list'}"
-
-    def roles(self, grid: Grid) -> dict[str, str]:
-        """Return the names of the columns that have each role."""
-        roles = {
-            "rankings": self.values,
-            "items": [self.item] if self.item else (),
-            "places": [self.place] if self.place else (),
-            "voters": self.voter,
-            "counts": [self.count] if self.count else (),
-        }
-        return {role: grid.named(columns) for role, columns in roles.items() if columns}
