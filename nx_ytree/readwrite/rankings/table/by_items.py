@@ -217,7 +217,8 @@ def _is_long(sheet: Sheet, plan: Plan, numeric: Sequence[Column]) -> bool:
     if not is_headed and (is_place or len(sheet.grid) == 1 or is_node(value.title)):
         return False
     if value_title == "rank" or len(numeric) == 1:
-        return is_headed or value_title == "rank" or sum(map(sheet.is_text, sheet.free)) < 4
+        is_survey = sheet.grid.has_header and sum(map(sheet.is_text, sheet.free)) > 3
+        return is_headed or value_title == "rank" or not is_survey
     if has_keys and not item.is_distinct:  # Other numbers may describe the voters.
         key = sheet.grid.joined(plan.voter)
         varying = (c for c in numeric[:_MAX_TRIED] if sheet.grid.pairs(key, c) > len(key.texts))

@@ -363,6 +363,8 @@ def _unannounced_numbers(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Pl
     rows = sheet.number_rows(block)
     are_ranks = may_be_ranks(rows, len(block))
     plans = list(_numbers(sheet, block, Evidence.CONTENT if len(block) > 1 else Evidence.WEAK))
+    if len(block) == 1 and len(columns) > 2:  # One column among many is not a ranking of one item.
+        return
     if not sheet.grid.has_header or mostly(is_strict(row) for row in rows if row):
         yield from plans
         return

@@ -166,9 +166,8 @@ def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Reading])
     evidence: dict[Hashable, Evidence] = {}
     for _, plan in sorted(possible, key=lambda reading: reading.plan.evidence):
         evidence[frozenset(plan.values)] = plan.evidence
-    return sorted(
-        possible, key=lambda r: (-evidence[frozenset(r.plan.values)], r.plan.cells == "scores")
-    )
+    possible.sort(key=lambda reading: (reading.plan.cells == "scores", -reading.plan.evidence))
+    return sorted(possible, key=lambda reading: -evidence[frozenset(reading.plan.values)])
 
 
 def _suggestions(
