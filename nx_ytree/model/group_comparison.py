@@ -103,7 +103,8 @@ def comparison_lines(
     yield ""
     yield from explanation_lines(result.explanation, max_subtrees)
     if result.pairs:
-        ordered = sorted(result.pairs, key=lambda row: -row.r_squared)
+        # By F, because small groups have a large R² by chance.
+        ordered = sorted(result.pairs, key=lambda row: -row.statistic)
         pairs = [(str(row.first), str(row.second)) for row in ordered]
         yield ""
         yield from _table(("Group", "Against", "R²"), 2, pairs, ordered, max_groups)
