@@ -70,9 +70,9 @@ def prioritise(work, scores, metrics, rng):
     for metric in metrics:
         if metric == "swaps":
             nxy.consensus(T, profile, effort=0)  # Compiles.
-        start = time.perf_counter()
+        start = time.process_time()
         result = nxy.consensus(T, profile, metric=metric)
-        report(f"{work}, {metric}", time.perf_counter() - start, "mean rank", theirs)
+        report(f"{work}, {metric}", time.process_time() - start, "mean rank", theirs)
         print(
             f"    gap {float(result.cost / result.lower_bound - 1):.1%}; of the true top 100 it "
             f"has {sum(item < 100 for item in result.ordering[:100])}, and the mean rank "

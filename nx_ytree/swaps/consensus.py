@@ -268,9 +268,10 @@ class _BranchAndBound:
         Returns a lower bound on the cost of every ranking that was not evaluated or ruled out.
         """
         incumbent, slack = self.incumbent, self.slack
-        if slack < 0 or not incumbent.has_budget:
-            return self.base
         size = len(self.nodes)
+        are_paths_affordable = size**3 <= max(incumbent.budget, _WORK_PER_EFFORT)
+        if slack < 0 or not (incumbent.has_budget and are_paths_affordable):
+            return self.base
         memory_effort = min(max(self.effort, _MIN_MEMORY_EFFORT), _MAX_MEMORY_EFFORT)
         capacity = int(_ENUMERATED_CELLS_PER_EFFORT * memory_effort) // (size + 1) + 2
         steps = min(incumbent.budget // _WORK_PER_ENUMERATION_STEP, 2**62)  # It must fit in int64.

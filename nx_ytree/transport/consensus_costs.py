@@ -41,7 +41,7 @@ _CELLS_PER_BATCH, _ENTRIES_PER_BATCH = 2**22, 2**18
 # Work is counted in cells of arrays and never timed, so that results are repeatable. These limits
 # trade time and memory against the quality of the result, and are for an effort of 1.
 _CELL_BUDGET = 2 * 10**8
-_MAX_TABLE_CELLS = 4 * 10**6
+_MAX_TABLE_CELLS = 3 * 10**6
 _MAX_SHARES = 3 * 10**7  # To tally.
 _MAX_SHARES_PER_ENTRY = 200  # But a tally of this many is still faster than any other route.
 _MAX_MEMORY_EFFORT = 4  # Tables must fit in memory, so they stop growing at this effort.

@@ -63,6 +63,13 @@ def test_the_length_of_a_consensus(shell):
     assert "--length 8 is more" in shell.error("consensus tree.csv ballots.csv --length 8", 2)
 
 
+def test_a_consensus_with_survey_weights(shell):
+    rows = ["p,Latte,Mocha,0.5", "q,Latte,Mocha,0.75", "r,Mocha,Latte,1.5"]
+    shell.write("survey.csv", "voter,first,second,w", *rows)
+    result = shell.json("consensus tree.csv survey.csv --sample-weight w")
+    assert (result["ranking"], result["cost"]) == (["Mocha", "Latte"], 1.25)
+
+
 def test_fuse_writes_a_trec_run(shell):
     shell.write("a.trec", "7 Q0 Latte 1 2 a", "7 Q0 Chai 2 1 a", "8 Q0 Cola 1 1 a")
     shell.write("b.trec", "7 Q0 Latte 1 2 b", "7 Q0 Mocha 2 1 b")

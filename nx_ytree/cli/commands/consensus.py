@@ -13,7 +13,7 @@ import attrs
 import nx_ytree as nxy
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import given_options, positive_int, reject_options
-from nx_ytree.cli.inputs import assignments_file, loading
+from nx_ytree.cli.inputs import assignments_file, loading, rankings_file
 from nx_ytree.cli.output.console import progress_bar, report
 from nx_ytree.cli.output.formatting import (
     format_count,
@@ -63,6 +63,9 @@ def register(subparsers: Subparsers) -> None:
         metavar="N",
         help="list exactly N items (default: the length with the least total distance)",
     )
+    parser.add_argument(
+        "--sample-weight", metavar="COLUMN", help="the column that holds each voter's survey weight"
+    )
     options.add_distance_options(parser, bound=False)
     loading.add_options(parser)
     layout = parser._option_string_actions["--layout"]  # Only this command reads assignments.
@@ -76,6 +79,7 @@ def _run(args: argparse.Namespace) -> None:
         return
     args.on = args.on or "items"
     loading.resolve_operands(args)
+    rankings_file.keep_columns(args, args.sample_weight)
     G, [profile] = loading.load(args, args.rankings)
     best = _find_consensus(args, loading.prepared_tree(args, G, profile.items), profile)
 
@@ -85,13 +89,14 @@ def _run(args: argparse.Namespace) -> None:
             unranked = format_count(len(best.ranking.unranked), "item")
             yield f"It stops there, with {unranked} unranked."
         yield ""
-        yield from summary_lines(best, profile.voters, options.chosen_metric(args))
+        noun = "weighted voter" if args.sample_weight else "voter"
+        yield from summary_lines(best, profile.voters, options.chosen_metric(args), noun)
 
     report(args, _result(args, best), lines())
 
 
 def _run_on_assignments(args: argparse.Namespace) -> None:
-    unused = ("length", "items", "first_place", "attach_unknown", "store")
+    unused = ("length", "sample_weight", "items", "first_place", "attach_unknown", "store")
     reason = f"is not for --layout {assignments_file.LAYOUT}"
     reject_options(args, *unused, *options.FOOTRULE_OPTIONS, reason=reason)
     if args.metric == "footrule":
@@ -129,7 +134,10 @@ def _run_on_assignments(args: argparse.Namespace) -> None:
 def _find_consensus(
     args: argparse.Namespace, tree: Tree[Hashable], rankings: AnyRankings[Hashable]
 ) -> Consensus[Hashable, Any]:
-    metric, given = options.chosen_metric(args), given_options(args, "effort", "length")
+    metric, given = (
+        options.chosen_metric(args),
+        given_options(args, "effort", "length", "sample_weight"),
+    )
     with progress_bar("steps") as progress:
         return nxy.consensus(tree, rankings, metric=metric, on=args.on, progress=progress, **given)
 
