@@ -194,7 +194,11 @@ def _search(costs: CostTables, stop: int, may_stop: bool, budget: Budget, max_ti
     A candidate lists `stop` items, or with `may_stop` any number up to that.
     """
     stops, untried = _candidate_lengths(costs, stop, may_stop, budget)
-    beam = _BeamSearch(costs, stops)
+    tie_break = None
+    if not max_ties and costs.problem.on == "items":
+        by_code = np.array(costs.place_totals, costs.dtype)
+        tie_break = by_code[costs.problem.splits.tree_order.argsort()]
+    beam = _BeamSearch(costs, stops, tie_break)
     best = None
     if may_stop and costs.places == costs.item_count > _MAX_ITEMS_ALWAYS_PROVED:
         best = _solve_assignment(costs, stop)._replace(unseen_bound=0)  # A cost to prune with.
@@ -279,10 +283,14 @@ class _BeamSearch:
     """A beam search over the sets of items.
 
     `stops` maps each allowed length of candidate to its `CostTables.stopping_costs`, or to None if
-    nothing after that length has a cost.
+    nothing after that length has a cost. Among equally cheap final sets, those with the least sum
+    of `tie_break` come first.
     """
 
-    def __init__(self, costs: CostTables, stops: Mapping[int, Integers | None]) -> None:
+    def __init__(
+        self, costs: CostTables, stops: Mapping[int, Integers | None], tie_break: Integers | None
+    ) -> None:
+        self.tie_break = tie_break
         self.costs, self.stops, self.max_length = costs, stops, max(stops)
         self.bits = np.array([1 << i for i in range(costs.item_count)], object)
         if costs.item_count < 63:
@@ -333,7 +341,10 @@ class _BeamSearch:
             rest = self.costs.item_count - size
             totals = layer.cost * rest + table[layer.cells].sum(axis=1)
         min_cost = totals.min()
-        return Fraction(int(min_cost), rest), np.flatnonzero(totals == min_cost)
+        best = np.flatnonzero(totals == min_cost)
+        if self.tie_break is not None:
+            best = best[(layer.is_listed[best] @ self.tie_break).argsort(kind="stable")]
+        return Fraction(int(min_cost), rest), best
 
     def _step_costs(self, layer: _Layer, size: int) -> Integers:
         """Return each item's cost after each set, before the place's weight, as (sets, items)."""

@@ -54,6 +54,14 @@ def test_missing_queries_empty_lists_ties_and_length():
     assert calls == [(done, 3) for done in range(4)]
 
 
+@pytest.mark.parametrize(("second", "first"), ["bc", "cb"])
+def test_of_equally_good_lists_it_takes_the_better_placed_items(second, first):
+    assert listed(nxy.fuse(STAR, [[["a", second]], [[first, "a"]]])[0]) in {
+        ("a", first),
+        (first, "a"),
+    }
+
+
 def test_a_run_with_no_weight_adds_no_candidates():
     fused = nxy.fuse(STAR, [[["a"]], [["b", "c"]]], run_weights=[1, 0])
     assert (list(fused), fused.labels) == ([("a",)], None)
