@@ -69,7 +69,7 @@ def rates(branches, length, kind, ranking, pairs, rng):
     searched = "" if kind == "nested" else f", exact {exact / (pairs // trees * trees):.2%}"
     print(
         f"{branches} x {length}, {pairs:,} pairs, {kind}: bounds meet {met:.2%}{searched}; "
-        f"at most {widest:.2%} apart"
+        f"at most {100 * widest:.2g}% apart"
     )
 
 

@@ -9,6 +9,7 @@ This is a greedy method. It can fail, and sometimes no such swaps exist.
 
 from typing import TypeAlias
 
+from nx_ytree._jit.decorators import always_inlined
 from nx_ytree.swaps.star_sweep import CENTRE, Star, flood
 
 Swaps: TypeAlias = list[tuple[int, int]]
@@ -80,6 +81,7 @@ def pair_off(star: Star, images: list[int], swaps: Swaps) -> bool:
     return False
 
 
+@always_inlined
 def _place(star: Star, node: int) -> int:
     """How far along its branch a node is."""
     first, stop = star.starts[star.branch[node]], star.starts[star.branch[node] + 1]
@@ -118,6 +120,7 @@ def _pair_in_order(
     return [arc for arc in arcs if star.branch[goal[arc]] != star.branch[arc]]
 
 
+@always_inlined
 def _way_in(star: Star, goal: list[int], node: int, limit: int, steps: list[int]) -> list[int]:
     """The nodes by which efficient swaps take a token in to `limit`, or as near as they can."""
     first, stop = star.starts[star.branch[node]], star.starts[star.branch[node] + 1]

@@ -136,11 +136,12 @@ def tree_tile(
     nodes = np.arange(len(star_depth) + 1)
     star_scratch = nodes, nodes.copy(), nodes.copy(), nodes.copy()
     for i in range(len(rows)):
+        for place in range(rows.shape[1] if len(star_depth) else 0):
+            star_source[place] = star.number[rows[i, place]]
         for j in range(max(output.firsts[i], 0), len(others)):
             source, target, cell = rows[i], others[j], output.offsets[i] + j
             if len(star_depth):
                 for place in range(len(source)):
-                    star_source[place] = star.number[source[place]]
                     star_target[place] = star.number[target[place]]
                 is_easy, half, excess = quick_lengths(
                     star.tables, star_depth, star_source, star_target, star_scratch
