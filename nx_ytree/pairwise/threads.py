@@ -61,6 +61,29 @@ def stop_if_cancelled() -> None:
         raise CancelledError
 
 
+def run_interruptibly(call: Callable[[], _Result], cancel: Callable[[], None]) -> _Result:
+    """Return `call()`, which may stay in compiled code for long, where Ctrl-C is not noticed.
+
+    It runs in a thread of its own. If this thread is interrupted, `cancel` tells it to end.
+    """
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, name="nx_ytree", daemon=True).start()
+    try:
+        while not wait([future], JOB_WORK / 1e9).done:
+            stop_if_cancelled()
+    except BaseException:
+        cancel()
+        raise
+    return future.result()
+
+
 def run_bounded(
     submit: Callable[[_Job], Future[_Result]],
     jobs: Iterable[_Job],

@@ -89,7 +89,7 @@ def cheapest_cover(
     best = least_over_ceiling = work.infinity
     best_down = best_up = barred_down = barred_up = height = steps = 0
     taken_down = taken_up = zero_length_edges(work, count)
-    while steps <= max_steps:
+    while steps <= max_steps and not work.is_cancelled[0]:
         paid = _set_prices(work, count, taken_down, taken_up, barred_down, barred_up)
         bound = paid + _supply_cost(work, count)
         steps += 1

@@ -102,7 +102,7 @@ def search(
     while len(queue) and queue[0].estimate < upper:
         entry = _pop(queue)
         estimate, hops_left, state, swap, wasted = entry
-        if steps > max_steps:
+        if steps > max_steps or work.is_cancelled[0]:
             return Outcome(estimate, upper, states.swap[:0], initial_bound, steps)
         for node in range(count):
             goal[node] = states.goals[state * count + node]

@@ -23,6 +23,7 @@ from nx_ytree._trees import Subtree, half_displacement, induced_nodes
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.pairwise.kernel import UNKNOWN, Kernel, Rows, SearchingKernel, Values
+from nx_ytree.pairwise.threads import stop_if_cancelled
 from nx_ytree.swaps import tree_tiles
 from nx_ytree.swaps.kernel import (
     CompiledKernel,
@@ -362,6 +363,7 @@ class _ExactKernel(SearchingKernel):
         for row, offset, first in zip(rows, offsets.tolist(), firsts.tolist(), strict=True):
             values, targets = cells[offset + first : offset + len(others)], others[first:]
             for j in range(len(values)) if tile is None else tile.are_unknown(values).nonzero()[0]:
+                stop_if_cancelled()
                 values[j] = self._value(row, targets[j])
 
     def _value(self, row: Nodes, other: Nodes) -> float:

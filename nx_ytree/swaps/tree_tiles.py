@@ -11,6 +11,7 @@ Lengths are passed as arrays of limbs, which compiled code reads with `as_wide_i
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ from nx_ytree._jit.limbs import (
 )
 from nx_ytree._trees import Subtree, half_displacement, moved_subtree
 from nx_ytree.model.rooted import Numbers
+from nx_ytree.pairwise.threads import run_interruptibly
 from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, write_cell
 from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search
@@ -236,7 +238,10 @@ def compiled_search(
     width = packed.lengths.width
     excesses = to_limbs([0, upper, 0], len(width))
     scratch, goals = new_scratch(len(goal), width), np.array(goal, np.int64)
-    swaps, steps = swap_search(packed, scratch, goals, excesses, max_steps, is_guided)
+    swaps, steps = run_interruptibly(
+        partial(swap_search, packed, scratch, goals, excesses, max_steps, is_guided),
+        cancel=lambda: scratch.numbers[-1:].fill(1),  # This is `Workspace.is_cancelled`.
+    )
     lower, upper, initial_bound = from_limbs(excesses)
     return Outcome(lower, upper, list(map(int, swaps)), initial_bound, int(steps))
 

@@ -62,6 +62,8 @@ class Workspace(NamedTuple):
     borders: Cells  # For each uncovered region, two masks: its border edges going down, and up.
     frames: Cells  # The stack, with `FRAME_SIZE` cells for each level.
     frame_bounds: Cells  # For each level, a lower bound on the covers below it.
+    # Another thread may set its one cell, to end a compiled search whose result is not wanted.
+    is_cancelled: Cells
 
 
 class SmallTree(NamedTuple):
@@ -99,7 +101,7 @@ def plain_workspace(size: int, total_length: int) -> Workspace:
 def buffer_sizes(size: int) -> tuple[int, int]:
     """How many machine integers, and how many lengths, a workspace for `size` nodes needs."""
     masked = min(size, MAX_MASK_NODES)
-    return 9 * size + 2 * masked * masked + 2 * FRAME_SIZE * masked, 6 * size + 2 * masked
+    return 9 * size + 2 * masked * masked + 2 * FRAME_SIZE * masked + 1, 6 * size + 2 * masked
 
 
 def slice_workspace(numbers: Buffer, lengths: Buffer, size: int, infinity: int) -> Workspace:
@@ -125,7 +127,8 @@ def slice_workspace(numbers: Buffer, lengths: Buffer, size: int, infinity: int) 
         turn=numbers[8 * size : 9 * size],
         net_flow=rest[:square],
         borders=rest[square : 2 * square],
-        frames=rest[2 * square :],
+        frames=rest[2 * square : -1],
+        is_cancelled=numbers[-1:],
         frame_bounds=lengths[6 * size :],
     )
 

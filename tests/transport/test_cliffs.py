@@ -5,6 +5,7 @@ import random
 import threading
 import time
 from fractions import Fraction
+from unittest.mock import Mock
 
 import naive_measures as naive
 import networkx as nx
@@ -17,6 +18,8 @@ import nx_ytree as nxy
 from nx_ytree import PartialRanking
 from nx_ytree.exceptions import TooLargeError
 from nx_ytree.pairwise import threads
+from nx_ytree.swaps.tree_tiles import compiled_search
+from nx_ytree.swaps.workspace import small_tree
 from nx_ytree.transport import definitions, footrule
 
 
@@ -82,3 +85,19 @@ def test_a_long_job_ends_when_its_caller_is_interrupted():
     with pytest.raises(KeyboardInterrupt):
         threads.run_in_threads(work, [True, False], 2, interrupt)
     assert outcomes == ["stopped"]
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_a_compiled_search_without_a_limit(monkeypatch):
+    rng = random.Random(0)
+    G = naive.random_tree(rng, 40, "floats")
+    tree = nxy.TreeMetric.from_graph(G)._tree.rooted
+    small, goal = small_tree(tree.parent, tree.depth), rng.sample(range(40), 40)
+    compiled_search(small, goal, sum(tree.depth), 10, False)
+    before = set(threading.enumerate())
+    monkeypatch.setattr(threads, "stop_if_cancelled", Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        compiled_search(small, goal, sum(tree.depth), 2**62, False)
+    for thread in set(threading.enumerate()) - before:
+        thread.join(30)
+        assert not thread.is_alive()
