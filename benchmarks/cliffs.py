@@ -84,7 +84,7 @@ CASES = {
     "explain": Case(lambda G, p: nxy.explain(G, p[0], p[1]), 0),
     "diversity": Case(nxy.diversity, 1),
     "compare_groups": Case(lambda G, p: nxy.compare_groups(G, p, _halves(p), permutations=19), 1),
-    "place_table": Case(lambda G, p: nxy.place_table(p, _halves(p)), 1),
+    "place_table": Case(lambda G, p: nxy.place_table(p, by=_halves(p)), 1),
     "consensus": Case(lambda G, p: nxy.consensus(G, p, effort=0, **FOOTRULE), 1),
 }
 SWEEPS = {

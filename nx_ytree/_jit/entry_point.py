@@ -6,10 +6,11 @@ Numba is not imported until an entry point is called.
 import threading
 import warnings
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from typing import Generic, ParamSpec, TypeVar
 
 from nx_ytree._jit.decorators import CompileError, CompilerWarning
+from nx_ytree._threads import run_interruptibly
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -30,10 +31,19 @@ class EntryPoint(Generic[_Arguments, _Result]):
         fallback: Callable[_Arguments, _Result] | None = None,
     ) -> None:
         update_wrapper(self, function)
+        self._has_run = False
         self.function, self.fallback = function, fallback or function
         self._run: Callable[_Arguments, _Result] | None = None
 
     def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        if self._has_run:
+            return self._call(*args, **kwargs)
+        # The first call may compile. LLVM delays Ctrl-C by seconds, and its callbacks can lose it.
+        result = run_interruptibly(partial(self._call, *args, **kwargs))
+        self._has_run = True
+        return result
+
+    def _call(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
         run = self._run or self._set_up()
         try:
             return run(*args, **kwargs)

@@ -133,9 +133,9 @@ def k_medoids(
     ([0, 0, 1], (0, 2), (6, 3), 1)
     """
     require_extra("fast", "k_medoids")
+    from nx_ytree._threads import thread_count
     from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.pairwise.k_medoids import find_clusters
-    from nx_ytree.pairwise.threads import thread_count
 
     check_progress(progress)
     k, seed = whole_number("k", k, 1), whole_number("seed", seed, 0)
@@ -216,9 +216,9 @@ def assess_clusters(
     (True, 1.0)
     """
     require_extra("fast", "assess_clusters")
+    from nx_ytree._threads import thread_count
     from nx_ytree.algorithms.metrics import as_measure
     from nx_ytree.pairwise.assessment import assess
-    from nx_ytree.pairwise.threads import thread_count
 
     if not isinstance(clusters, Clusters):
         raise WrongTypeError(f"clusters must be a result of k_medoids, not {shown(clusters)}.")

@@ -16,6 +16,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from nx_ytree._options import whole_number
+from nx_ytree._threads import thread_count
 from nx_ytree.drawing import _canvas
 from nx_ytree.drawing._blocs import (
     MAX_COLOURED,
@@ -33,7 +34,6 @@ from nx_ytree.model.partial import PartialRanking
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.blocks import BlockDistances
 from nx_ytree.pairwise.measure import Measure
-from nx_ytree.pairwise.threads import thread_count
 
 # With more distinct ballots, the voters are sampled. This limits the time and the file size.
 _MAX_DOTS = 20_000

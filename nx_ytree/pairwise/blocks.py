@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from nx_ytree._threads import JOB_WORK, run_in_threads
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.kernel import Comparison, Values
-from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads
 
 _Result = TypeVar("_Result")
 _MAX_BLOCK_CELLS = 2**19  # Bounds the memory for each thread's block: 4 MB of 64-bit values.

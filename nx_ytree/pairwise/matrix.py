@@ -21,13 +21,13 @@ from nx_ytree._memory import check_memory
 from nx_ytree._messages import shown
 from nx_ytree._options import check_progress
 from nx_ytree._remedies import Advice, Message
+from nx_ytree._threads import JOB_WORK, run_bounded, run_in_threads, thread_count
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.types import Array, Bound, IntArray, Progress
 from nx_ytree.pairwise.kernel import Comparison, SearchingKernel, Values, WithFallback
 from nx_ytree.pairwise.labelled_array import with_labels
 from nx_ytree.pairwise.measure import Measure
-from nx_ytree.pairwise.threads import JOB_WORK, run_bounded, run_in_threads, thread_count
 
 # Estimates of the memory for one cell of the result.
 _NUMBER_BYTES = 8

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from nx_ytree._threads import thread_count
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.blocks import BlockDistances
 from nx_ytree.pairwise.distinct import canonical_distinct
 from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
-from nx_ytree.pairwise.threads import thread_count
 
 # Rounded distances that differ by less than this fraction are equal. Integers are compared exactly.
 _TIE_TOLERANCE = 1e-11

@@ -16,6 +16,7 @@ import attrs
 import numpy as np
 
 from nx_ytree._options import check_progress
+from nx_ytree._threads import JOB_WORK, run_in_threads, stop_if_cancelled, thread_count
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.partial import AnyRanking, AnyRankings
 from nx_ytree.model.results import Neighbour
@@ -23,7 +24,6 @@ from nx_ytree.model.types import FloatArray, IntArray, Progress
 from nx_ytree.model.validation import as_single_row
 from nx_ytree.pairwise.kernel import Comparison, Rows, Values
 from nx_ytree.pairwise.measure import Coded, Measure
-from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads, stop_if_cancelled, thread_count
 
 # The number of queries in a job. It is smaller if pairs may need a search, which is far slower.
 _QUERIES_PER_JOB = 64

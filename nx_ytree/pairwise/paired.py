@@ -7,12 +7,12 @@ import numpy as np
 
 from nx_ytree._messages import listed
 from nx_ytree._options import check_progress
+from nx_ytree._threads import JOB_WORK, run_in_threads, thread_count
 from nx_ytree.exceptions import RankingError
 from nx_ytree.model.orderings import mismatch_error
 from nx_ytree.model.types import Progress
 from nx_ytree.pairwise.kernel import Values
 from nx_ytree.pairwise.measure import Coded, Measure
-from nx_ytree.pairwise.threads import JOB_WORK, run_in_threads, thread_count
 
 # Smaller jobs spread over more threads and report progress more often, but have more overhead.
 _MAX_PAIRS_PER_JOB = 2**12

@@ -19,11 +19,11 @@ import numpy as np
 
 from nx_ytree._remedies import Message, Option
 from nx_ytree._routes import is_worth_compiling
+from nx_ytree._threads import stop_if_cancelled
 from nx_ytree._trees import Subtree, half_displacement, induced_nodes
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import RootedTree
 from nx_ytree.pairwise.kernel import UNKNOWN, Kernel, Rows, SearchingKernel, Values
-from nx_ytree.pairwise.threads import stop_if_cancelled
 from nx_ytree.swaps import tree_tiles
 from nx_ytree.swaps.kernel import (
     CompiledKernel,

@@ -29,9 +29,9 @@ from nx_ytree._jit.limbs import (
     round_to_float,
     to_limbs,
 )
+from nx_ytree._threads import run_interruptibly
 from nx_ytree._trees import Subtree, half_displacement, moved_subtree
 from nx_ytree.model.rooted import Numbers
-from nx_ytree.pairwise.threads import run_interruptibly
 from nx_ytree.swaps.kernel import Ints, Nodes, TileOutput, write_cell
 from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search

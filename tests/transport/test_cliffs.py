@@ -15,9 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_ytree as nxy
-from nx_ytree import PartialRanking
+from nx_ytree import PartialRanking, _threads
 from nx_ytree.exceptions import TooLargeError
-from nx_ytree.pairwise import threads
 from nx_ytree.swaps.tree_tiles import compiled_search
 from nx_ytree.swaps.workspace import small_tree
 from nx_ytree.transport import definitions, footrule
@@ -75,7 +74,7 @@ def test_a_long_job_ends_when_its_caller_is_interrupted():
         has_started.set()
         outcomes.append("stopped")
         for _ in range(3000):
-            threads.stop_if_cancelled()
+            _threads.stop_if_cancelled()
             time.sleep(0.01)
         outcomes.append("ran to its end")
 
@@ -83,19 +82,20 @@ def test_a_long_job_ends_when_its_caller_is_interrupted():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        threads.run_in_threads(work, [True, False], 2, interrupt)
+        _threads.run_in_threads(work, [True, False], 2, interrupt)
     assert outcomes == ["stopped"]
 
 
 @pytest.mark.slow
 def test_ctrl_c_ends_a_compiled_search_without_a_limit(monkeypatch):
-    rng = random.Random(0)
-    G = naive.random_tree(rng, 40, "floats")
-    tree = nxy.TreeMetric.from_graph(G)._tree.rooted
-    small, goal = small_tree(tree.parent, tree.depth), rng.sample(range(40), 40)
+    tree = nxy.TreeMetric.from_graph(nx.balanced_tree(2, 4))._tree.rooted
+    small, goal = small_tree(tree.parent, tree.depth), list(range(31))
+    leaves = [node for node in goal if tree.depth[node] == 4]
+    for leaf, image in zip(leaves, random.Random(0).sample(leaves, 16), strict=True):
+        goal[leaf] = image
     compiled_search(small, goal, sum(tree.depth), 10, False)
     before = set(threading.enumerate())
-    monkeypatch.setattr(threads, "stop_if_cancelled", Mock(side_effect=KeyboardInterrupt))
+    monkeypatch.setattr(_threads, "stop_if_cancelled", Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):
         compiled_search(small, goal, sum(tree.depth), 2**62, False)
     for thread in set(threading.enumerate()) - before:

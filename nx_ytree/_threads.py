@@ -61,7 +61,9 @@ def stop_if_cancelled() -> None:
         raise CancelledError
 
 
-def run_interruptibly(call: Callable[[], _Result], cancel: Callable[[], None]) -> _Result:
+def run_interruptibly(
+    call: Callable[[], _Result], cancel: Callable[[], None] = lambda: None
+) -> _Result:
     """Return `call()`, which may stay in compiled code for long, where Ctrl-C is not noticed.
 
     It runs in a thread of its own. If this thread is interrupted, `cancel` tells it to end.
