@@ -4,7 +4,7 @@ These are long tables, single lists, and tables with a ranking in each column.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 
 from attrs import evolve
@@ -26,36 +26,50 @@ _NO_VALUES = known.VOTER_NAMES | known.QUERY_NAMES | known.COUNT_NAMES | {known.
 _EITHER_WAY = "each row or each column could be a ranking"
 _MAX_TRIED = 6  # This many columns are tried as a long table's values, and as its keys.
 _MAX_RANKINGS_SAMPLED = 500
+_MAX_TIED = 100  # A list has fewer items than this for each distinct rank.
 _MAX_WORDS_IN_A_NAME = 8
+_ROWS_SEARCHED_FIRST = 2000
 
 
-def propose(sheet: Sheet) -> Iterator[Plan]:
-    """Yield the plans in which rankings run down the columns."""
-    if sheet.is_literal:
-        return
-    if sheet.item is None and not sheet.voter and sheet.count is None:
+def lists(sheet: Sheet) -> Iterator[Plan]:
+    """Recognise columns that are each a whole ranking, with no column that names the items."""
+    if not (sheet.is_literal or sheet.item or sheet.voter or sheet.count):
         yield from _lists_of_items(sheet)
         yield from _unnamed_items(sheet)
-    numeric = [
+
+
+def long_tables(sheet: Sheet) -> Iterator[Plan]:
+    """Recognise a column of items beside one column of numbers."""
+    numeric = _value_columns(sheet, _NO_VALUES) or _value_columns(
+        sheet, _NO_VALUES - known.COUNT_NAMES
+    )
+    item = sheet.item or _evident_item(sheet) or _likely_item(sheet, numeric)
+    if item is not None and not sheet.is_literal:
+        numeric = [column for column in numeric if column is not item]
+        start = 0 if sheet.grid.has_header or sheet.item else sheet.grid.number[item]
+        yield from _long(
+            sheet, item, [c for c in numeric if sheet.grid.number[c] > start] or numeric
+        )
+
+
+def transposed_tables(sheet: Sheet) -> Iterator[Plan]:
+    """Recognise a column of items beside several columns of numbers that are each a ranking."""
+    if not (sheet.is_literal or sheet.voter):
+        texts = filter(sheet.is_text, sheet.free)
+        item = sheet.item or _evident_item(sheet) or next(texts, sheet.free[0])
+        numeric = _value_columns(sheet, _NO_VALUES - known.QUERY_NAMES)
+        yield from _numbers_in_columns(sheet, item, [c for c in numeric if c is not item])
+
+
+def _value_columns(sheet: Sheet, excluded: Collection[str]) -> list[Column]:
+    """Return the columns of numbers, without those whose headings are `excluded`."""
+    return [
         column
         for column in sheet.pool
-        if not column.is_index
-        and (column.title or not sheet.grid.has_header)
-        and (sheet.is_numbers(column) or _is_headed_rank(sheet, column))
+        if not column.is_index and (column.title or not sheet.grid.has_header)
+        if sheet.is_numbers(column) or _is_headed_rank(sheet, column)
+        if sheet.chosen or heading_key(column.title) not in excluded
     ]
-    columns = numeric
-    if not sheet.chosen:
-        columns = [c for c in numeric if heading_key(c.title) not in _NO_VALUES - known.QUERY_NAMES]
-        measures = [column for column in numeric if heading_key(column.title) not in _NO_VALUES]
-        numeric = measures or sheet.headed(known.COUNT_NAMES, numeric)
-    known_item = sheet.item or _evident_item(sheet)
-    if item := known_item or _likely_item(sheet, numeric):
-        start = 0 if sheet.grid.has_header or sheet.item else sheet.grid.number[item]
-        values = [c for c in numeric if c is not item and sheet.grid.number[c] > start]
-        yield from _long(sheet, item, values or [c for c in numeric if c is not item])
-    if not sheet.voter:
-        item = known_item or (item if item and sheet.is_text(item) else sheet.free[0])
-        yield from _numbers_in_columns(sheet, item, [c for c in columns if c is not item])
 
 
 def _is_headed_rank(sheet: Sheet, column: Column) -> bool:
@@ -63,8 +77,18 @@ def _is_headed_rank(sheet: Sheet, column: Column) -> bool:
 
 
 def _numbers_in(sheet: Sheet, column: Column, rows: Sequence[int]) -> list[float]:
-    numbers, codes = sheet.numbers(column), column.codes
-    return [number for row in rows if (number := numbers[codes[row]]) is not None]
+    numbers = map(sheet.number, map(column.text, rows))
+    return [number for number in numbers if number is not None]
+
+
+def _whole_column(sheet: Sheet, column: Column) -> list[float]:
+    """Return a column's numbers, or only a sample if that shows that they are not one ranking."""
+    sample = _numbers_in(sheet, column, sheet.grid.sample)
+    are_possible = all(number <= len(sheet.grid) and not 2 * number % 1 for number in sample)
+    is_varied = len(column.texts) * _MAX_TIED > len(sheet.grid)
+    return (
+        _numbers_in(sheet, column, range(len(sheet.grid))) if are_possible and is_varied else sample
+    )
 
 
 def _lists_of_items(sheet: Sheet) -> Iterator[Plan]:
@@ -83,8 +107,8 @@ def _lists_of_items(sheet: Sheet) -> Iterator[Plan]:
         return
     plan = Plan("columns", "items", columns, Evidence.SHAPE, place=place)
     weak = evolve(plan, evidence=Evidence.WEAK).doubted(_EITHER_WAY, _TRANSPOSE)
-    lists = [list(filter(None, sheet.words(column))) for column in columns]
-    down = sum(len(cells) - len(set(cells)) for cells in lists)
+    orders = [list(filter(None, sheet.words(column))) for column in columns]
+    down = sum(len(cells) - len(set(cells)) for cells in orders)
     across = sum(len(row) - len(set(row)) for row in sheet.word_rows(columns))
     are_texts = all(map(sheet.is_text, columns))
     are_rows = len(grid) < 2 or sheet.headed(_VOTERS | known.COUNT_NAMES | known.PLACE_WORDS)
@@ -93,17 +117,17 @@ def _lists_of_items(sheet: Sheet) -> Iterator[Plan]:
     has_places = not ranked or (len(columns) > 1 and are_whole)
     if not has_places or (len(columns) > 1 and not are_texts):
         yield evolve(weak, evidence=Evidence.NONE).doubted(_EITHER_WAY, ORDERINGS)
-    elif are_rows or (5 * down > len(lists[0]) if len(columns) == 1 else 10 * down > across):
+    elif are_rows or (5 * down > len(orders[0]) if len(columns) == 1 else 10 * down > across):
         yield evolve(weak, evidence=Evidence.NONE)
     elif len(columns) == 1:
         yield _single_list(sheet, plan)
     else:
-        uses = Counter(cell for cells in lists for cell in set(cells))
+        uses = Counter(cell for cells in orders for cell in set(cells))
         are_rankers = rankers == columns
         are_alike = all(
-            sheet.are_nodes(own) or max(map(uses.__getitem__, own), default=0) > 1 for own in lists
+            sheet.are_nodes(own) or max(map(uses.__getitem__, own), default=0) > 1 for own in orders
         )
-        has_full_rows, has_full_columns = len(uses) <= len(columns), len(uses) <= len(lists[0])
+        has_full_rows, has_full_columns = len(uses) <= len(columns), len(uses) <= len(orders[0])
         is_numbered = not grid.has_header or len(known.places([c.title for c in columns])) > 1
         if are_rankers or (are_alike and (across or ranked)):
             yield plan
@@ -119,7 +143,7 @@ def _single_list(sheet: Sheet, plan: Plan) -> Plan:
     cells = sheet.filled(column)
     is_headed = heading_key(column.title) in _ITEM_HEADINGS
     are_numbers = not sheet.is_text(column)
-    are_ranks = are_numbers and is_ranking(_numbers_in(sheet, column, range(len(sheet.grid))))
+    are_ranks = are_numbers and is_ranking(_whole_column(sheet, column))
     if is_headed or (sheet.are_nodes(cells) and not are_ranks):
         return plan
     if are_numbers:
@@ -166,20 +190,21 @@ def _likely_item(sheet: Sheet, numeric: Sequence[Column]) -> Column | None:
 
 
 def _long(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> Iterator[Plan]:
-    """Recognise a column of numbers that orders the items, for each voter or just once."""
+    """Yield a plan for each column that could order the items, and each set of keys."""
     grid = sheet.grid
     ranked, scored = (sheet.headed(n, numeric) for n in (known.RANK_NAMES, known.SCORE_NAMES))
     measures = scored or [column for column in numeric if column not in ranked] or ranked
     for value in list(dict.fromkeys([*ranked, *measures, *numeric]))[:_MAX_TRIED]:
         is_evident = value in ranked or value in scored or len(numeric) == 1
-        for keys in _keys(sheet, item, value, is_sure=is_evident):
+        is_narrow = is_evident or len(numeric) < 3 or not grid.has_header
+        is_plausible = is_narrow or sheet.is_text(item) or item is sheet.item
+        for keys in _keys(sheet, item, value, is_sure=is_evident) if is_plausible else ():
             plan = Plan("long", "ranks", [value], Evidence.SHAPE, item=item, voter=keys)
             plan = _with_counts(sheet, plan)
             if not _is_long(sheet, plan, numeric):
                 fault = "the rows may be a voter, an item and a number"
                 is_possible = sheet.is_text(item) or (keys and not grid.has_header)
                 plan = plan.at_most(Evidence.WEAK if is_possible else Evidence.NONE)
-                is_narrow = is_evident or len(numeric) < 3 or not grid.has_header
                 plan = plan.doubted(fault, _ITEM, *([_LONG] if is_narrow else []))
             rows = _rankings(sheet, keys, value)
             is_numbering = not (keys or grid.has_header) and rows == [[*range(1, len(grid) + 1)]]
@@ -233,7 +258,9 @@ def _is_long(sheet: Sheet, plan: Plan, numeric: Sequence[Column]) -> bool:
 
 def _rankings(sheet: Sheet, keys: Sequence[Column], value: Column) -> ranks.Rows:
     """Return the numbers of some of a long table's rankings."""
-    groups = sheet.grid.joined(keys).rows if keys else [range(len(sheet.grid))]
+    if not keys:
+        return [_whole_column(sheet, value)]
+    groups = sheet.grid.joined(keys).rows
     step = -(-len(groups) // _MAX_RANKINGS_SAMPLED)
     return [_numbers_in(sheet, value, rows) for rows in groups[::step]]
 
@@ -276,14 +303,22 @@ def _keys(sheet: Sheet, item: Column, value: Column, *, is_sure: bool) -> list[S
     for sets in tries:
         found: list[Sequence[Column]] = []
         for keys in (sorted(keys, key=grid.number.__getitem__) for keys in sets):
-            is_new = all(grid.joined(keys).codes != grid.joined(other).codes for other in found)
-            if is_new and grid.pairs(grid.joined(keys), item) == len(grid):
-                found.append(keys)
+            if _tell_apart(sheet, keys, item):
+                is_new = all(grid.joined(keys).codes != grid.joined(k).codes for k in found)
+                found += [keys] if is_new else []
         if len(found) > 1:
             found = [k for k in found if all(map(is_strict, _rankings(sheet, k, value)))] or found
         if found:
             return found
     return [(headed or others)[:1]] if is_sure else []
+
+
+def _tell_apart(sheet: Sheet, keys: Sequence[Column], item: Column) -> bool:
+    """Return whether no item appears twice with the same keys."""
+    top = [column.codes[:_ROWS_SEARCHED_FIRST] for column in (item, *keys)]
+    if len(set(zip(*top, strict=True))) < len(top[0]):
+        return False
+    return sheet.grid.pairs(sheet.grid.joined(keys), item) == len(sheet.grid)
 
 
 def _with_counts(sheet: Sheet, plan: Plan) -> Plan:
@@ -303,7 +338,6 @@ def _with_counts(sheet: Sheet, plan: Plan) -> Plan:
 
 
 def _numbers_in_columns(sheet: Sheet, item: Column, numeric: Sequence[Column]) -> Iterator[Plan]:
-    """Recognise a column of items, beside several columns of numbers that are each a ranking."""
     grid, title = sheet.grid, heading_key(item.title)
     extras = () if sheet.chosen else sheet.headed(known.RANK_NAMES | known.SUMMARY_NAMES, numeric)
     columns = [column for column in numeric if column not in extras] or numeric
@@ -327,22 +361,23 @@ def _numbers_in_columns(sheet: Sheet, item: Column, numeric: Sequence[Column]) -
     plan = Plan("columns", "ranks", columns, evidence, item=item)
     yield ranks.as_scores(evolve(plan, warning=warning))
     rows = [row for row in sheet.number_rows(columns) if row]
-    are_whole = not any(2 * number % 1 for row in rows for number in row)
     is_open = sheet.is_text(item) and (
         title in known.ITEM_NAMES or not mostly(map(is_strict, rows))
     )
-    judged = range(len(grid)) if are_whole and evidence and sheet.is_text(item) else grid.sample
-    lists = [_numbers_in(sheet, column, judged) for column in columns[:_MAX_RANKINGS_SAMPLED]]
+    orders = [
+        _whole_column(sheet, column) if evidence else _numbers_in(sheet, column, grid.sample)
+        for column in columns[:_MAX_RANKINGS_SAMPLED]
+    ]
     if evidence < Evidence.TREE:
         if (
             evidence
             and is_open
             and grid.has_header
-            and all(1 in own and is_ranking(own) for own in lists)
+            and all(1 in own and is_ranking(own) for own in orders)
         ):
             plan = evolve(plan, evidence=Evidence.CONTENT)
         elif evidence == Evidence.SHAPE:
             plan = plan.at_most(Evidence.WEAK)
         else:
             plan = plan.doubted(_EITHER_WAY, _TRANSPOSE)
-    yield from ranks.as_ranks(sheet, plan, lists, len(item.texts))
+    yield from ranks.as_ranks(sheet, plan, orders, len(item.texts))

@@ -18,7 +18,13 @@ from nx_ytree.readwrite.rankings.table.grid import Column, Grid
 from nx_ytree.readwrite.rankings.table.plan import Doubt, Evidence, Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 
-RECOGNISERS = (by_rows.propose, by_items.propose)
+# Each recogniser, with the most evidence that it can give a plan.
+RECOGNISERS = (
+    (by_rows.propose, Evidence.HEADINGS),
+    (by_items.lists, Evidence.SHAPE),
+    (by_items.long_tables, Evidence.SHAPE),
+    (by_items.transposed_tables, Evidence.TREE),
+)
 # Returns the table under some options. There are two if the first row may or may not be a header.
 Grids = Callable[[ReadOptions], Sequence[Grid]]
 
@@ -52,8 +58,14 @@ def choose(grids: Grids, options: ReadOptions) -> Reading:
 
 
 def _proposals(grids: Grids, options: ReadOptions) -> list[Reading]:
+    readings: list[Reading] = []
     sheets = [Sheet(grid, options) for grid in grids(options)]
-    return [Reading(s, plan) for s in sheets for propose in RECOGNISERS for plan in propose(s)]
+    for propose, most_evidence in RECOGNISERS:
+        # Some recognisers search all the rows, which is wasted if none of their plans could win.
+        winner = _decided(grids, options, _best(readings))
+        if winner is None or winner.plan.evidence <= most_evidence:
+            readings += (Reading(sheet, plan) for sheet in sheets for plan in propose(sheet))
+    return readings
 
 
 def _fits(reading: Reading) -> bool:

@@ -94,10 +94,11 @@ def as_ranks(
     `rows` has the numbers of some rankings. Under a heading that says so, ranks may have gaps.
     """
     values = {number for row in rows for number in row}
-    if not any(2 * value % 1 for value in values):  # The rest need not be parsed for most scores.
-        values = {n for column in plan.values for n in sheet.numbers(column) if n is not None}
-    limit = math.inf if is_headed else size
-    are_likely = may_be_ranks(rows, size)
+    limit, are_likely = math.inf if is_headed else size, may_be_ranks(rows, size)
+    if are_likely or all(value <= limit and not 2 * value % 1 for value in values):
+        # Only then is it worth parsing the cells outside the sample.
+        texts = set().union(*(column.texts for column in plan.values))
+        values = {number for number in map(sheet.number, texts) if number is not None}
     odd = {value for value in values if not 0 <= value <= limit or 2 * value % 1}
     if not are_likely and not is_headed:
         plan = plan.at_most(Evidence.WEAK)

@@ -38,7 +38,7 @@ class Sheet:
         self.is_literal = is_literal(grid)
         self.is_blank = cache(lambda text: known.is_no_value(text) or options.is_missing(text))
         self.filled, self.words = cache(self._filled), cache(self._words)
-        self.is_text, self.numbers = cache(self._is_text), cache(self._numbers)
+        self.is_text = cache(self._is_text)
         self._by_title: dict[str, list[Column]] = {}
         for column in grid.columns:
             for title in {column.title, column.group} - {""}:
@@ -135,12 +135,9 @@ class Sheet:
         words = set(filter(self._is_word, set(cells)))
         return [cell if cell in words else "" for cell in cells]
 
-    def _numbers(self, column: Column) -> list[float | None]:
-        """Return the number in each of a column's distinct cells, or None."""
-        return [
-            None if self.options.is_missing(text) else known.any_number(text)
-            for text in column.texts
-        ]
+    def number(self, text: str) -> float | None:
+        """Return the number in a cell, whatever its decimal mark, or None."""
+        return None if self.options.is_missing(text) else known.any_number(text)
 
     def word_rows(self, columns: Sequence[Column]) -> list[list[str]]:
         """Return the sampled rows, without their blanks."""
