@@ -46,7 +46,12 @@ def long_tables(sheet: Sheet) -> Iterator[Plan]:
     item = sheet.item or _evident_item(sheet) or _likely_item(sheet, numeric)
     if item is not None and not sheet.is_literal:
         numeric = [column for column in numeric if column is not item]
-        start = 0 if sheet.grid.has_header or sheet.item else sheet.grid.number[item]
+        is_named = (
+            sheet.item
+            or (sheet.grid.has_header and sheet.is_text(item))
+            or sheet.headed(_ITEM_HEADINGS, [item])
+        )
+        start = 0 if is_named else sheet.grid.number[item]  # By position, values follow the items.
         yield from _long(
             sheet, item, [c for c in numeric if sheet.grid.number[c] > start] or numeric
         )
@@ -120,7 +125,7 @@ def _lists_of_items(sheet: Sheet) -> Iterator[Plan]:
     elif are_rows or (5 * down > len(orders[0]) if len(columns) == 1 else 10 * down > across):
         yield evolve(weak, evidence=Evidence.NONE)
     elif len(columns) == 1:
-        yield _single_list(sheet, plan)
+        yield _single_list(sheet, evolve(plan, evidence=Evidence.HEADINGS) if place else plan)
     else:
         uses = Counter(cell for cells in orders for cell in set(cells))
         are_rankers = rankers == columns
@@ -241,7 +246,11 @@ def _is_long(sheet: Sheet, plan: Plan, numeric: Sequence[Column]) -> bool:
     is_place |= bool((place := known.place_of(item.title)) and place.is_sure)
     if not is_headed and (is_place or len(sheet.grid) == 1 or is_node(value.title)):
         return False
-    if value_title == "rank" or len(numeric) == 1:
+    if (
+        value_title == "rank"
+        or len(numeric) == 1
+        or {*numeric} - {*sheet.headed({"rank"})} == {value}
+    ):
         is_survey = sheet.grid.has_header and sum(map(sheet.is_text, sheet.free)) > 3
         return is_headed or value_title == "rank" or not is_survey
     if has_keys and not item.is_distinct:  # Other numbers may describe the voters.

@@ -324,7 +324,9 @@ def _unannounced_items(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Plan
             return
         columns, strays = others, strays[1:]
     plan = _items(sheet, columns, Evidence.CONTENT)
-    edges = (columns[0], columns[-1]) if len(sheet.grid) >= _MIN_ROWS else ()
+    # Short lists of many items often end in names of their own, so that takes more rows to show.
+    edges = [columns[0]] * (len(sheet.grid) >= _MIN_ROWS)
+    edges += [columns[-1]] * (len(sheet.grid) >= _MIN_ROWS * (1 if sheet.grid.has_header else 2))
     unlike = [column for column in strays if sheet.is_numbers(column) or column in edges]
     if len(columns) == 1 or not mostly(len({*row}) == len(row) for row in sheet.word_rows(columns)):
         plan = plan.at_most(Evidence.WEAK)

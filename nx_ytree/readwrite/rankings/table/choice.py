@@ -21,7 +21,7 @@ from nx_ytree.readwrite.rankings.table.sheet import Sheet
 # Each recogniser, with the most evidence that it can give a plan.
 RECOGNISERS = (
     (by_rows.propose, Evidence.HEADINGS),
-    (by_items.lists, Evidence.SHAPE),
+    (by_items.lists, Evidence.HEADINGS),
     (by_items.long_tables, Evidence.SHAPE),
     (by_items.transposed_tables, Evidence.TREE),
 )

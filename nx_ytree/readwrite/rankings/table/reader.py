@@ -20,6 +20,7 @@ from nx_ytree.readwrite.rankings.table.ranks import is_ranking
 from nx_ytree.readwrite.rankings.table.sheet import is_literal
 from nx_ytree.readwrite.rankings.table.splitting import split_columns
 from nx_ytree.readwrite.rankings.vocabulary import is_numeric
+from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import Row, Table, heading_key, read_table, title_warning
 
@@ -128,7 +129,7 @@ def _data_rows(grid: Grid, options: ReadOptions) -> Grid:
     """Leave out the header where joined files repeat it, and rows of totals and averages."""
     if grid and grid.columns and grid.has_header and not is_literal(grid):
         titles = [column.title for column in grid.columns]
-        is_words = len(titles) > 1 and not all(map(is_numeric, filter(None, titles)))
+        is_words = len(titles) > 1 and not all(map(is_number, filter(None, titles)))
         if grid.header_line is not None and is_words and (repeats := grid.rows_of(titles)):
             where = f"{grid.source.unit} {grid.lines[repeats[0]]}"
             grid = grid.without(repeats, f"left out the repeated header, first on {where}.")
