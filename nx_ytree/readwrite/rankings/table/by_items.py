@@ -284,7 +284,7 @@ def _keys(sheet: Sheet, item: Column, value: Column, *, is_sure: bool) -> list[S
     if sheet.voter:
         return [sheet.voter]
     taken = {item, value, *sheet.headed(known.RANK_NAMES | known.SCORE_NAMES | known.COUNT_NAMES)}
-    spare = [c for c in [*sheet.free, *sheet.attributes] if c not in taken and sheet.filled(c)]
+    spare = [c for c in [*sheet.free, *sheet.attributes] if c not in taken and any(c.texts)]
     first = grid.columns[0]
     if first in sheet.headed({known.ROW_NUMBER}, spare):
         # Rows that are each numbered are one list, unless they repeat an item.
@@ -294,7 +294,7 @@ def _keys(sheet: Sheet, item: Column, value: Column, *, is_sure: bool) -> list[S
     others = [
         column
         for column in sorted(spare, key=sheet.is_numbers)
-        if column not in headed and not column.is_distinct
+        if column not in headed and sheet.filled(column) and not column.is_distinct
         if sheet.is_text(column) or all(map(str.isdecimal, sheet.filled(column)))
     ][:_MAX_TRIED]
     tries: list[list[Sequence[Column]]]

@@ -44,7 +44,8 @@ def _blocks(sheet: Sheet) -> Iterator[Plan]:
         for family in _families(sheet, columns, key):
             yield from _block(sheet, family, Evidence.HEADINGS)
             columns = _other_than(columns, family)
-    lists = [plan for column in columns if (plan := packed(sheet, column))]
+    answers = _other_than(columns, sheet.headed(known.VOTER_NAMES))
+    lists = [plan for column in answers if (plan := packed(sheet, column))]
     yield from lists
     columns = _other_than(columns, [plan.values[0] for plan in lists])
     yield from _unannounced_items(sheet, _other_than(columns, sheet.headed(_ROLE_NAMES)))
@@ -192,7 +193,9 @@ def packed(sheet: Sheet, column: Column) -> Plan | None:
     pairs = {pair for row in lists for pair in pairwise(row)}
     is_reordered = any((b, a) in pairs for a, b in pairs)
     is_complete = len(set(map(frozenset, lists))) == 1 and len(lists[0]) > 1
-    is_marked = all(cell.endswith((";", "]")) or " > " in cell for cell in cells)
+    is_marked = all(
+        cell[-1] == ";" or cell[0] + cell[-1] == "[]" or " > " in cell for cell in cells
+    )
     is_reused = 3 * len(set(items)) <= 2 * len(items)
     if separator == " ":  # Names have spaces too, so these lists must differ in order.
         is_reused &= (is_reordered or is_complete) and all(len({*r}) == len(r) for r in lists)
@@ -448,7 +451,7 @@ def _with_voter(sheet: Sheet, plan: Plan) -> Plan:
     used = plan.used
     others = [column for column in sheet.free if column not in used]
     row_names = [column for column in others[:1] if _is_row_names(sheet, column)]
-    headed = sheet.headed(known.VOTER_NAMES, others)
+    headed = sheet.headed(known.VOTER_NAMES, [*others, *sheet.attributes])
     first = [c for c in others[:1] if c is sheet.free[0] and sheet.is_text(c)]
     found = [
         *(column for column in row_names if column.title),

@@ -33,8 +33,8 @@ _MAX_COLUMNS_LISTED = 50
 _AND = Advice(", ", " ")
 
 
-class Reading(NamedTuple):
-    """A plan, with the sheet that it reads."""
+class Proposal(NamedTuple):
+    """One reading of a table: a plan, with the sheet that it applies to."""
 
     sheet: Sheet
     plan: Plan
@@ -48,7 +48,7 @@ class Reading(NamedTuple):
         return grid.has_header, plan.shape, plan.cells, numbers
 
 
-def choose(grids: Grids, options: ReadOptions) -> Reading:
+def choose(grids: Grids, options: ReadOptions) -> Proposal:
     """Return the one reading that the options and the evidence single out, or raise an error."""
     readings = _proposals(grids, options)
     best = _best(readings)
@@ -57,18 +57,18 @@ def choose(grids: Grids, options: ReadOptions) -> Reading:
     raise _question(grids, options, readings, best)
 
 
-def _proposals(grids: Grids, options: ReadOptions) -> list[Reading]:
-    readings: list[Reading] = []
+def _proposals(grids: Grids, options: ReadOptions) -> list[Proposal]:
+    readings: list[Proposal] = []
     sheets = [Sheet(grid, options) for grid in grids(options)]
     for propose, most_evidence in RECOGNISERS:
         # Some recognisers search all the rows, which is wasted if none of their plans could win.
         winner = _decided(grids, options, _best(readings))
         if winner is None or winner.plan.evidence <= most_evidence:
-            readings += (Reading(sheet, plan) for sheet in sheets for plan in propose(sheet))
+            readings += (Proposal(sheet, plan) for sheet in sheets for plan in propose(sheet))
     return readings
 
 
-def _fits(reading: Reading) -> bool:
+def _fits(reading: Proposal) -> bool:
     """Return whether a plan agrees with the user's options, which always win."""
     plan, options = reading.plan, reading.sheet.options
     if options.layout == "long":
@@ -81,7 +81,7 @@ def _fits(reading: Reading) -> bool:
     return has_layout and has_shape and has_numbers
 
 
-def _open_doubts(reading: Reading) -> list[Doubt]:
+def _open_doubts(reading: Proposal) -> list[Doubt]:
     def is_given(option: Option) -> bool:
         given = getattr(reading.sheet.options, option.name)
         return bool(given) if option.value is ... else given == option.value
@@ -89,12 +89,12 @@ def _open_doubts(reading: Reading) -> list[Doubt]:
     return [doubt for doubt in reading.plan.doubts if not any(map(is_given, doubt.settled_by))]
 
 
-def _decided(grids: Grids, options: ReadOptions, best: Sequence[Reading]) -> Reading | None:
+def _decided(grids: Grids, options: ReadOptions, best: Sequence[Proposal]) -> Proposal | None:
     is_decided = len(best) == 1 and not _open_doubts(best[0]) and len(grids(options)) == 1
     return best[0] if is_decided else None
 
 
-def _best(readings: Sequence[Reading]) -> list[Reading]:
+def _best(readings: Sequence[Proposal]) -> list[Proposal]:
     """Return the readings that fit the options and have the most evidence.
 
     A plan in doubt is among them if it is the best reading of its columns, so that weaker evidence
@@ -125,13 +125,13 @@ def _strength(plan: Plan) -> tuple[Evidence, bool, Evidence]:
     return plan.evidence, plan.cells != "scores", insisted
 
 
-def _is_requested(reading: Reading) -> bool:
+def _is_requested(reading: Proposal) -> bool:
     options = reading.sheet.options
     return bool(options.layout or options.best or options.transpose or options.item)
 
 
 def _question(
-    grids: Grids, options: ReadOptions, readings: Sequence[Reading], best: Sequence[Reading]
+    grids: Grids, options: ReadOptions, readings: Sequence[Proposal], best: Sequence[Proposal]
 ) -> FormatError:
     """Return the error for a table with no single reading, with a way to ask for each."""
     grid, *other_grids = grids(options)
@@ -166,7 +166,7 @@ def _question(
     return grid.source.error(line, *parts)
 
 
-def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Reading]) -> list[Reading]:
+def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Proposal]) -> list[Proposal]:
     """Return the readings that are worth suggesting, with the most likely columns first."""
     if options.layout is None:  # Above ranks, a row of numbers can be a header.
         as_ranks = grids(options.with_options([Option("layout", "ranks")]))
@@ -183,11 +183,11 @@ def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Reading])
 
 
 def _suggestions(
-    grids: Grids, options: ReadOptions, candidates: Sequence[Reading]
-) -> Iterator[tuple[list[Option], Reading]]:
-    """Yield the fewest options that lead to each candidate, and the reading that they give."""
+    grids: Grids, options: ReadOptions, candidates: Sequence[Proposal]
+) -> Iterator[tuple[list[Option], Proposal]]:
+    """Yield just the options that are needed to reach each candidate, and the reading that they give."""
 
-    def replay(extra: list[Option], wanted: Reading) -> Reading | None:
+    def replay(extra: list[Option], wanted: Proposal) -> Proposal | None:
         tried = options.with_options([*extra, *wanted.plan.remedy])
         try:
             found = _decided(grids, tried, _best(_proposals(grids, tried)))
@@ -208,7 +208,7 @@ def _suggestions(
             yield needed, found
 
 
-def _options_for(reading: Reading) -> tuple[list[Option], list[Option]]:
+def _options_for(reading: Proposal) -> tuple[list[Option], list[Option]]:
     """Return the general options that describe a plan, and those that name its columns.
 
     Within each list, the options that are preferred come first.
