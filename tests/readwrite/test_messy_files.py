@@ -65,6 +65,7 @@ def test_saved_another_way(tmp_path, name, layout, saved):
 @pytest.mark.parametrize(
     ("name", "layout"), [s for s in SAMPLES if not s[0].endswith(("json", "ml"))]
 )
+@pytest.mark.filterwarnings("ignore:.*as a title")
 def test_title(tmp_path, name, layout, title):
     path = tmp_path / name
     path.write_text(f"{title}\n\n{written(path, layout)}", encoding="utf-8")

@@ -185,7 +185,7 @@ def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Proposal]
 def _suggestions(
     grids: Grids, options: ReadOptions, candidates: Sequence[Proposal]
 ) -> Iterator[tuple[list[Option], Proposal]]:
-    """Yield just the options that are needed to reach each candidate, and the reading that they give."""
+    """Yield the options that are needed to reach each candidate, and the reading they give."""
 
     def replay(extra: list[Option], wanted: Proposal) -> Proposal | None:
         tried = options.with_options([*extra, *wanted.plan.remedy])
