@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 from itertools import groupby, repeat, zip_longest
 from typing import TypeVar
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
-from nx_ytree.model.names import to_label
+from nx_ytree.model.names import name_key, to_label
 from nx_ytree.model.partial import tie_flags
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
@@ -213,6 +213,12 @@ def _numbers_by_item(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
         if "" in column.texts:
             line = lines[column.codes.index(column.texts.index(""))]
             raise sheet.source.error(line, f"the {role} is missing. Fill it in on every row.")
+    for key in filter(sheet.is_text, plan.voter):  # A misspelt key would split a ranking in two.
+        spellings: dict[str, str] = {}
+        alike = (text for text in key.texts if spellings.setdefault(name_key(text), text) != text)
+        if text := next(alike, None):
+            pair = listed([spellings[name_key(text)], text], " and ")
+            ballots.note(f"{pair} look alike, but name different rankings.")
     parsed = zip(plan.values, numbers_in(sheet, plan.values, plan.cells), strict=True)
     columns = [list(column.spread(numbers)) for column, numbers in parsed]
     rankings = [(rows, numbers) for rows in _groups(sheet, plan) for numbers in columns]

@@ -179,6 +179,12 @@ def _is_header(first: Row, rest: Sequence[Row], options: ReadOptions) -> bool | 
     headings = {cells[column] for column in numbered}
     if len(numbered) > 1 and all(headings.isdisjoint(under[column]) for column in numbered):
         return True
+    # One mistyped cell does not turn a row of numbers into a header.
+    is_data = 2 * len(words) < len(cells) and any(
+        is_number(cell) and (cell in column or not cell.isdecimal())
+        for cell, column in zip(cells, under, strict=True)
+    )
+    is_over = [flag and not is_data for flag in is_over]
     if any(is_over) and (len(words) == sum(map(bool, cells)) or 2 * sum(is_over) > len(words)):
         return True
     if options.layout == "ranks" and not options.transpose:
