@@ -78,7 +78,7 @@ if TYPE_CHECKING:
     )
     from nx_ytree.store import Store, open_store
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Bounds",

@@ -26,6 +26,7 @@ def draw_swaps(
     weight: Weight[Node] = "weight",
     on: On = "items",
     method: Method = "auto",
+    effort: float = 1.0,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the swaps that turn ranking `a` into `b`, from left to right.
@@ -48,6 +49,8 @@ def draw_swaps(
         Whether the tree's nodes are the items or their places. A `Transform` has its own.
     method : str
         How to find the swaps, as in `swap_sequence`. It does not apply to a `Transform`.
+    effort : float
+        Multiplies the limit of any search, as in `swap_sequence`.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, a new figure is created.
 
@@ -86,7 +89,7 @@ def draw_swaps(
         for swap in transform:
             tree.distance(swap.u, swap.v)  # Raises if a node is not in the tree.
     else:
-        transform = swap_sequence(G, a, b, weight=weight, on=on, method=method)
+        transform = swap_sequence(G, a, b, weight=weight, on=on, method=method, effort=effort)
     replay = Replay(a, transform)
     if len(replay.items) > _MAX_ITEMS:
         raise TooLargeError(

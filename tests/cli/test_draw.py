@@ -61,3 +61,8 @@ def test_the_suffix_picks_the_format(shell, name, start):
 def test_a_failure_leaves_no_file(shell, line, code, message):
     assert message in shell.error(f"draw {line}", code)
     assert shell.new_files() == []
+
+
+def test_swaps_are_drawn_with_an_effort(shell):
+    shell.text("draw swaps tree.csv ballots.csv 1 2 --method best --effort 2 -o p.png")
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
