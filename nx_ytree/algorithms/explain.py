@@ -144,7 +144,7 @@ def _explain_profiles(
 
     measure = as_measure(tree, metric)
     left, right = measure.read(a, "a", items), measure.read(b, "b", items)
-    profiles = measure.align(left, partners(left, right))
+    profiles = measure.align(left, partners(left, right, ("a", "b")))
     if not len(left):
         raise RankingError("There are no rankings to explain.")
     if {*left.counts, *right.counts} != {1}:

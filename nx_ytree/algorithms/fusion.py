@@ -11,6 +11,7 @@ import attrs
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import listed, shown, warn
 from nx_ytree._options import check_progress, checked_effort, whole_number
+from nx_ytree._remedies import Argument, Message
 from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.exceptions import OptionError, RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes, code_array, row_starts
@@ -158,7 +159,12 @@ def _run_weights(run_weights: Iterable[float] | None, count: int) -> RowWeights:
     """Validate the weights as the sample weights of a profile with an empty row for each run."""
     column = None if run_weights is None else as_column(run_weights, "run_weights")
     if column is not None and len(column) != count:
-        raise OptionError(f"There are {len(column):,} weights for {count:,} runs.")
+        raise OptionError(
+            Message(
+                Argument("run_weights"),
+                f" needs a weight for each run: {count:,}, not {len(column):,}.",
+            )
+        )
     rows: _Coded = CodedProfile(
         (), code_array(0), row_starts([0] * count), row_name="runs[{}]".format
     )

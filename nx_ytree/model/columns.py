@@ -55,7 +55,7 @@ def as_column(values: object, name: str) -> Column:
         raise WrongTypeError(
             f"{name} must hold single values, such as text or numbers ({error})."
         ) from None
-    return column_of(cells, _declared_categories(values))
+    return column_of(cells, declared_categories(values))
 
 
 def as_list(values: Iterable[object]) -> Sequence[Any]:
@@ -77,7 +77,7 @@ def check_not_set(name: str, values: object) -> None:
         )
 
 
-def _declared_categories(values: Any) -> Sequence[Hashable] | None:
+def declared_categories(values: Any) -> Sequence[Hashable] | None:
     """The categories of a pandas categorical, a Polars enum or an ordered Arrow dictionary."""
     dtype: Any = getattr(values, "dtype", None)
     if type(dtype).__name__ in ("CategoricalDtype", "Enum"):

@@ -22,7 +22,7 @@ from nx_ytree.model.columns import as_list, categories_of, check_not_set, column
 from nx_ytree.model.items import MentionedItems
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.partial import AnyRankings, PartialRanking
-from nx_ytree.model.row_values import Attributes, with_attributes
+from nx_ytree.model.row_values import Attributes, with_attributes, with_categories
 from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Frame, FrameOptions, Incomplete, Layout, Ordering
 from nx_ytree.model.validation import as_profile
@@ -257,7 +257,8 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
         """
         from nx_ytree.readwrite.rankings.frames import read_frame
 
-        return read_frame(frame, layout=layout, tree=tree, incomplete=incomplete, **options)
+        read = read_frame(frame, layout=layout, tree=tree, incomplete=incomplete, **options)
+        return profile_of(with_categories(read._coded, frame), read.dropped, read.filled)
 
     @property
     def items(self) -> tuple[_Item, ...]:

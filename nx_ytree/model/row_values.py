@@ -14,9 +14,11 @@ from typing import Any, TypeAlias
 import attrs
 
 from nx_ytree._messages import did_you_mean, listed, shown
+from nx_ytree._remedies import Advice, Argument, Message
 from nx_ytree.exceptions import OptionError, RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile
-from nx_ytree.model.columns import Column, as_column, categories_of
+from nx_ytree.model.columns import Column, as_column, categories_of, column_of, declared_categories
+from nx_ytree.model.names import normalise_text
 from nx_ytree.model.orderings import check_headers, headers_of
 from nx_ytree.model.types import Frame, Item
 
@@ -57,7 +59,7 @@ def with_attributes(coded: CodedProfile[Item], attributes: Attributes | None) ->
     if isinstance(attributes, Mapping):
         names = list(attributes)
     elif hasattr(attributes, "columns"):
-        names = list(getattr(table, "column_names", table.columns))
+        names = _headings(table)
     else:
         raise WrongTypeError(
             "attributes must be a frame, or a mapping from a name to a value for each ranking, "
@@ -71,6 +73,25 @@ def with_attributes(coded: CodedProfile[Item], attributes: Attributes | None) ->
     return attrs.evolve(coded, attributes=columns)
 
 
+def with_categories(coded: CodedProfile[Item], frame: Any) -> CodedProfile[Item]:
+    """Give each attribute the order of the categories that its column in `frame` declares."""
+    if not coded.attributes:
+        return coded
+    if hasattr(type(frame), "collect"):  # A lazy frame's schema is enough, so it needs no rows.
+        frame = frame.head(0).collect()
+    columns = dict(coded.attributes)
+    for heading in _headings(frame):
+        if (name := normalise_text(str(heading))) in columns:
+            categories = declared_categories(frame[heading])
+            if categories is not None and set(columns[name]) <= {*categories, None}:
+                columns[name] = column_of(columns[name], categories)
+    return attrs.evolve(coded, attributes=columns)
+
+
+def _headings(frame: Any) -> list[Any]:
+    return list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+
+
 def row_values(coded: CodedProfile[Any], values: RowValues, name: str) -> Column:
     """Look up an attribute by its name, or validate a value for each row."""
     if not isinstance(values, str):
@@ -80,8 +101,12 @@ def row_values(coded: CodedProfile[Any], values: RowValues, name: str) -> Column
     if coded.attributes:
         hint = f"They have {listed(coded.attributes)}.{did_you_mean(values, coded.attributes)}"
     else:
-        hint = f"Read them with attributes=[{shown(values)}], or pass a value for each ranking."
-    raise OptionError(f"{name} is {shown(values)}, but the rankings have no such attribute. {hint}")
+        in_python = (
+            f"Read them with attributes=[{shown(values)}], or pass a value for each ranking."
+        )
+        hint = Message(Advice(in_python, "Import them with --keep-column."))
+    problem = f" is {shown(values)}, but the rankings have no such attribute. "
+    raise OptionError(Message(Argument(name), problem, hint))
 
 
 def row_groups(coded: CodedProfile[Any], by: RowValues, name: str = "by") -> Grouping:

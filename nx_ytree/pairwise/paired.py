@@ -48,10 +48,11 @@ def fill_pairs(
     return out, labels
 
 
-def partners(left: Coded, right: Coded) -> Coded:
+def partners(left: Coded, right: Coded, names: tuple[str, str] = ("rankings", "others")) -> Coded:
     """Return `right`, reordered so that its row i is the partner of row i of `left`.
 
-    Rows are paired by label if both profiles have labels, and otherwise by position.
+    Rows are paired by label if both profiles have labels, and otherwise by position. `names` are
+    what errors call the two.
     """
     if left.labels is None or right.labels is None or left.labels == right.labels:
         if len(left) != len(right):
@@ -66,7 +67,7 @@ def partners(left: Coded, right: Coded) -> Coded:
         "or pass lists to pair the rows by order."
     )
     if row_of.keys() != set(left.labels):
-        raise mismatch_error(left.labels, "rankings", right.labels, "others", "labels", hint)
+        raise mismatch_error(left.labels, names[0], right.labels, names[1], "labels", hint)
     for labels in (left.labels, right.labels):
         if len(labels) > len(row_of):
             ordered = sorted(labels, key=row_of.__getitem__)

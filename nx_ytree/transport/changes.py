@@ -27,7 +27,8 @@ from nx_ytree.transport.subtrees import ColumnWeights, Details, Subtrees
 from nx_ytree.transport.universe import Universe
 
 Pairs = Mapping[tuple[NodeRanking, NodeRanking], int]  # How often each pair occurs.
-_Difference = dict[int, int]  # By place, counted from 0.
+# A difference of shares, by place. The key ~place stands for that place and every later one.
+_Difference = dict[int, int]
 
 
 def explain_pairs(
@@ -125,9 +126,12 @@ class _Totals:
         self.moment = sum(map(math.prod, zip(self.sizes, splits.lengths, strict=True)))
         self.parent, self.split_above = _nesting(splits)
         self.weight_before = list(accumulate(weights.values, initial=0))
+        moments = (column * weight for column, weight in enumerate(weights.values))
+        self.moment_before = list(accumulate(moments, initial=0))
         # A split with no listed item has a rate that is proportional to its size.
         self.rate_per_item, self.extra_rates = 0, [0] * len(self.sizes)
         self.steps = [0] * len(self.weight_before)  # From each column's total to the next.
+        self.slope_steps = self.steps.copy()  # Likewise, for the part that is times the column.
 
     def add_pair(self, a: NodeRanking, b: NodeRanking, count: int) -> None:
         per_item, extras = self._differences(a, b)
@@ -152,7 +156,11 @@ class _Totals:
         return [size * self.rate_per_item + extra for size, extra in parts]
 
     def by_column(self) -> list[int]:
-        return list(map(math.prod, zip(accumulate(self.steps), self.weights.values, strict=False)))
+        lines = accumulate(self.steps), accumulate(self.slope_steps), self.weights.values
+        return [
+            (value + slope * column) * weight
+            for column, (value, slope, weight) in enumerate(zip(*lines, strict=False))
+        ]
 
     def _differences(
         self, a: NodeRanking, b: NodeRanking
@@ -166,7 +174,7 @@ class _Totals:
         last, item_count = self.weights.last, len(self.splits.nodes)
         for ranking, whole in ((a, self.whole), (b, -self.whole)):
             length = len(ranking.listed)
-            unranked = dict.fromkeys(range(length, last), whole // (item_count - length or 1))
+            unranked = {~length: whole // (item_count - length)} if length < last else {}
             _add_to(per_item, unranked, 1)
             for start, group in _placed_groups(ranking):
                 places = range(start, min(start + len(group), last))
@@ -178,20 +186,44 @@ class _Totals:
 
     def _add(self, difference: _Difference, length: int) -> int:
         """Add the terms of an edge of this length to the columns, and return the edge's rate."""
-        last = self.weights.last
-        if self.is_footrule:  # The difference between the top k stays the same between two keys.
-            places = sorted(difference)
-            values = list(accumulate(map(difference.__getitem__, places)))
-            spans = list(pairwise([*places, last]))
-        else:
-            values = [*difference.values(), sum(difference.values())]
-            spans = [(place, place + 1) for place in (*difference, last)]
         rate = 0
-        for value, (start, stop) in zip(map(abs, values), spans, strict=True):
+        for start, stop, value, slope in self._lines(difference):
             rate += value * (self.weight_before[stop] - self.weight_before[start])
             self.steps[start] += value * length
             self.steps[stop] -= value * length
+            if slope:
+                rate += slope * (self.moment_before[stop] - self.moment_before[start])
+                self.slope_steps[start] += slope * length
+                self.slope_steps[stop] -= slope * length
         return rate
+
+    def _lines(self, difference: _Difference) -> Iterator[tuple[int, int, int, int]]:
+        """Yield (start, stop, value, slope) for each span of columns.
+
+        In a column k of the span, the absolute difference is ``value + slope * k``.
+        """
+        last = self.weights.last
+        total = each = 0  # The difference in all places so far, and in each place from here on.
+        starts = sorted({key if key >= 0 else ~key for key in difference})
+        for start, stop in pairwise([*starts, last]):
+            own = difference.get(start, 0)
+            total += own
+            each += difference.get(~start, 0)
+            if not self.is_footrule:
+                yield start, start + 1, abs(each + own), 0
+                if each:
+                    yield start + 1, stop, abs(each), 0
+            elif each:  # The difference between the top k is linear in k, and may change its sign.
+                value, slope = total + each * (1 - start), abs(each)
+                value = value if each > 0 else -value
+                zero = min(max(-(value // slope), start), stop)
+                yield start, zero, -value, -slope
+                yield zero, stop, value, slope
+            else:
+                yield start, stop, abs(total), 0
+            total += each * (stop - start)
+        if not self.is_footrule:
+            yield last, last + 1, abs(total), 0
 
 
 def _add_to(total: _Difference, difference: _Difference, factor: int) -> None:

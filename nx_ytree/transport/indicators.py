@@ -14,6 +14,8 @@ import attrs
 import numpy as np
 from scipy import sparse
 
+from nx_ytree._memory import check_memory
+from nx_ytree._remedies import Advice, Message
 from nx_ytree.model.coded import code_array
 from nx_ytree.model.explanation import Explanation
 from nx_ytree.model.lengths import Scale, to_lengths
@@ -29,6 +31,8 @@ from nx_ytree.transport.subtrees import ColumnWeights, Details, Subtrees
 Matrix = Any  # A NumPy array or a SciPy sparse array, with two axes.
 
 CELLS_PER_BLOCK = 2**22  # Limits the memory of temporary arrays.
+_BYTES_PER_DENSE_COORDINATE = 150  # Its indicators, and the temporary arrays that find them.
+_DEPTH_HINT = Message("Give the footrule a ", Advice("depth", "--depth"), ".")
 
 
 class Indicators:
@@ -50,8 +54,12 @@ class Indicators:
         self.problem = problem = measure.problem(self.distinct)
         self.subtrees = Subtrees(problem.tree, problem.nodes)
         grid = Grid(problem.splits, problem.last_place, problem.is_footrule)
-        ones, template = np.ones((len(self.subtrees), grid.width)), self.distinct.take([0])
+        ones = np.broadcast_to(1.0, (len(self.subtrees), grid.width))
+        template = self.distinct.take([0])
         self._shares = Embedding(measure, template, template.items, True, grid, False, ones)
+        if not self.is_sparse:
+            what = f"Comparing {len(self.subtrees):,} subtrees in {grid.places:,} places"
+            check_memory(_BYTES_PER_DENSE_COORDINATE * ones.size, what, _DEPTH_HINT)
 
         # A complex number holds a coordinate and a value, and sorts in that order.
         levels = np.empty(0, complex)

@@ -77,7 +77,7 @@ def test_a_run_with_no_weight_adds_no_candidates():
         ([[["a"]], [["a"], ["b"]]], {}, "different numbers of rows"),
         ([nxy.Profile("a", ["a", "a"], labels="qq")], {}, "several rankings for 'q'"),
         ([[["a"]], [["z"]]], {}, r"runs\[1\].*'z'"),
-        ([[["a"]]], {"run_weights": [1, 2]}, "2 weights for 1 runs"),
+        ([[["a"]]], {"run_weights": [1, 2]}, "a weight for each run: 1, not 2"),
         ([[["a"]]], {"run_weights": [-1]}, r"runs\[0\] is -1"),
         ([{"q": ["a"]}, {"q": ["b"]}], {"metric": "swaps"}, "for the query 'q'"),
     ],

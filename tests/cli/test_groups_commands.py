@@ -1,5 +1,6 @@
 """The commands `explain` and `groups`."""
 
+import random
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,63 @@ def test_portland_is_one_command(shell, real_data):
     result = shell.json(f"groups {path} --by Precinct --unknown skip --permutations 9")
     assert (len(result["groups"]), result["p_value"]) == (28, 0.1)
     assert result["r_squared"] == pytest.approx(0.004554282, abs=1e-9)
+
+
+def test_a_column_is_named_as_for_the_reader(shell):
+    expected = shell.json(f"{GROUPS} --strata region --sample-weight survey_weight")
+    flags = "--by AGE --strata 3 --sample-weight 'survey*'"
+    assert shell.json(f"groups parties.csv survey.csv {flags}") == expected
+    shell.write("r.csv", "p,x,y", "p,x,y", "q,y,x", "q,y,x")
+    assert shell.json("groups r.csv --no-header --by 1")["r_squared"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "message"),
+    [
+        ("groups parties.csv survey.csv --by agee", 1, "--by names 'agee'"),
+        ("groups parties.csv survey.csv --by 1st", 2, "--by names '1st', which looks like a place"),
+        ("cluster election.toi --sample-weight w", 2, "Leave out --sample-weight."),
+    ],
+)
+def test_a_wrong_column_is_blamed_on_its_own_flag(shell, line, code, message):
+    result = shell.run(line)
+    assert result.code == code
+    assert message in result.err
+
+
+def test_a_column_of_items_that_is_not_a_place_can_group(shell):
+    shell.write("r.csv", "vote 2020,1st,2nd", "x,x,y", "x,x,y", "y,y,x", "y,y,x")
+    assert shell.json("groups r.csv --by 'vote 2020'")["r_squared"] == 1
+
+
+def long_lists(shell, rows, length):
+    rng, items = random.Random(0), [f"g{number}" for number in range(length)]
+    shell.write("star.csv", "source,target", *(f"hub,{item}" for item in items))
+    shell.write("long.csv", *(",".join(rng.sample(items, length)) for _ in range(rows)))
+
+
+def test_cluster_leaves_out_the_traits_of_very_long_rankings(shell):
+    long_lists(shell, 4, 1600)
+    result = shell.run("cluster star.csv long.csv -k 2")
+    assert result.code == 0
+    assert "--depth" in result.err
+    assert "Set apart by" not in result.out
+    assert "Set apart by" in shell.text("cluster star.csv long.csv -k 2 --depth 5")
+
+
+def test_diversity_that_cannot_fit_is_refused_with_a_remedy(shell, monkeypatch):
+    monkeypatch.setattr("nx_ytree._memory._free_bytes", lambda: 2**27)
+    long_lists(shell, 2, 1000)
+    assert "Give the footrule a --depth" in shell.error("explain star.csv long.csv")
+
+
+def test_compare_samples_fewer_unrelated_pairs_of_long_lists(shell):
+    long_lists(shell, 30, 200)
+    assert not shell.json("compare star.csv long.csv long.csv")["is_baseline_exact"]
+    assert shell.json("compare star.csv long.csv long.csv --depth 10")["is_baseline_exact"]
+
+
+def test_consensus_names_the_layout_of_assignments(shell):
+    rows = ["ann,chair,Latte", "ann,clerk,Cola", "bob,chair,Chai", "bob,clerk,Latte"]
+    shell.write("a.csv", "member,job,person", *rows)
+    assert "--layout assignments" in shell.error("consensus tree.csv a.csv", 2)

@@ -128,3 +128,20 @@ def test_first_choices():
     groups = [[["x"]], [], [["y", "z"]], [["z"], ["x", "y"]], [["y"]]]
     profile = Profile.from_rankings(map(PartialRanking, groups), incomplete="keep")
     assert profile.first_choices == ("x", None, None, "z", "y")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"income": pd.Categorical(INCOME, LEVELS, ordered=True), "x": 1, "y": 2}),
+        pl.DataFrame({"income": pl.Series(INCOME, dtype=pl.Enum(LEVELS)), "x": 1, "y": 2}),
+        pl.LazyFrame({"income": pl.Series(INCOME, dtype=pl.Enum(LEVELS)), "x": 1, "y": 2}),
+        pa.table(
+            pd.DataFrame({"income": pd.Categorical(INCOME, LEVELS, ordered=True), "x": 1, "y": 2})
+        ),
+    ],
+)
+def test_from_frame_keeps_the_order_of_categories(frame):
+    profile = Profile.from_frame(frame, layout="ranks", attributes="income")
+    assert profile.attributes["income"] == tuple(INCOME)
+    assert row_groups(as_profile(profile[::-1]), "income").names == ("low", "high")

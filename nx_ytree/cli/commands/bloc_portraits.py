@@ -6,14 +6,16 @@ Voters between blocs are split evenly, as in the shares.
 from __future__ import annotations
 
 from collections.abc import Hashable
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 
 import nx_ytree as nxy
 from nx_ytree.cli.inputs.loading import Rankings
+from nx_ytree.cli.output.console import note
 from nx_ytree.model.explanation import subtree_name
-from nx_ytree.model.metrics import Metric
+from nx_ytree.model.metrics import Footrule, Metric, effective_depth
 from nx_ytree.model.profile import profile_of, with_counts
 from nx_ytree.model.results import Clusters
 from nx_ytree.model.row_values import row_weights
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 _MAX_LISTED = 3  # Of a bloc's first choices, and of its traits.
 _MIN_FIRST_CHOICE_SHARE = 0.005  # Less would print as 0%.
+# Traits are left out if they need more cells than both of these limits allow.
+_MAX_TRAIT_CELLS, _MAX_TRAIT_CELLS_PER_RANKING = 10**7, 2000
 
 
 class FirstChoice(NamedTuple):
@@ -82,8 +86,11 @@ def portray(
     spreads = membership.fractions @ (weights * nearest) / places.sizes
     firsts = places.shares([range(1)])[:, :, 0].tolist()
     # Only a tree of items has subtrees of items. The swap distance does not split among groups.
-    has_traits = further and on == "items"
+    has_traits = bool(further) and on == "items"
     metric = "footrule" if blocs.metric == "swaps" else blocs.metric
+    if has_traits and not _are_traits_affordable(places, metric):
+        note("The rankings are too long to say what sets each bloc apart. Try a small --depth.")
+        has_traits = False
     each = [
         Portrait(
             _leading(list(map(FirstChoice, distinct.items, firsts[bloc]))),
@@ -101,6 +108,18 @@ def portray(
 def _leading(choices: list[FirstChoice]) -> list[FirstChoice]:
     choices.sort(key=lambda choice: -choice.share)
     return [choice for choice in choices[:_MAX_LISTED] if choice.share >= _MIN_FIRST_CHOICE_SHARE]
+
+
+def _are_traits_affordable(places: GroupPlaces, metric: Metric) -> bool:
+    """The work of `compare_groups` grows with the square of a ranking's length.
+
+    It has a cell for each item that has a share of each place. Unranked items all have one.
+    """
+    lengths = [stop - start for start, stop in pairwise(places.coded.starts)]
+    depth = effective_depth(metric) if isinstance(metric, Footrule) else None
+    last, items = min(max(lengths), depth or max(lengths)), len(places.coded.items)
+    cells = sum(min(length, last) * last + max(last - length, 0) * items for length in lengths)
+    return cells <= max(_MAX_TRAIT_CELLS, _MAX_TRAIT_CELLS_PER_RANKING * len(lengths))
 
 
 def _traits(

@@ -110,7 +110,7 @@ def _run(args: argparse.Namespace) -> None:
     check_output(args, args.output, TABLE_SUFFIXES, [args.rankings])
     if args.plot is not None:
         files.check_picture(args, args.plot, [args.rankings])
-    rankings_file.keep_columns(args, args.sample_weight)
+    rankings_file.keep_columns(args, "sample_weight")
     G, [profile] = loading.load(args, args.rankings)
     tree = loading.tree_for_items(args, G, profile.items)
     tried = [find_blocs(args, tree, profile, k) for k in _k_values(args, profile)]

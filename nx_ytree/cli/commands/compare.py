@@ -27,6 +27,7 @@ from nx_ytree.cli.parser import Subparsers, add_command
 from nx_ytree.exceptions import SearchLimitError
 from nx_ytree.model.explanation import Explanation, explanation_lines, subtree_name
 from nx_ytree.model.tree import TreeMetric
+from nx_ytree.model.validation import as_profile
 
 # The text output shortens longer lists and explanations. The JSON result has them in full.
 _MAX_ITEMS_SHOWN = 10
@@ -34,6 +35,7 @@ _MAX_SUBTREES_SHOWN = 8
 _MAX_SUBTREES_PER_PAIR = 2
 # About how many pairs of unrelated lists a baseline samples. Each swap distance may need a search.
 _BASELINE_PAIRS, _BASELINE_PAIRS_FOR_SWAPS = 2500, 100
+_BASELINE_PLACES = 10**5  # In all those pairs, so longer lists have fewer pairs.
 
 
 class _Shuffle(NamedTuple):
@@ -105,8 +107,7 @@ def _run(args: argparse.Namespace) -> None:
     check_output(args, args.output, TABLE_SUFFIXES, names)
     tree, profiles = loading.load_prepared(args, *names)
     queries, runs = line_up(args, list(map(Run, names, profiles)))
-    budget = _BASELINE_PAIRS if options.accepts_partial(args) else _BASELINE_PAIRS_FOR_SWAPS
-    shuffle = _shuffle(queries, budget)
+    shuffle = _shuffle(queries, _baseline_budget(args, runs))
     pairs = [_compare(args, tree, a, b, shuffle) for a, b in combinations(runs, 2)]
     distances = pairs[0].distances
     if len(pairs) > 1:
@@ -117,6 +118,14 @@ def _run(args: argparse.Namespace) -> None:
     if args.output is not None:
         _write_table(args, comparison)
     report(args, _result(args, comparison), _lines(args, comparison))
+
+
+def _baseline_budget(args: argparse.Namespace, runs: Sequence[Run]) -> int:
+    """Return about how many pairs of unrelated lists to measure."""
+    if not options.accepts_partial(args):
+        return _BASELINE_PAIRS_FOR_SWAPS
+    places = max(len(as_profile(run.lists).codes) // len(run.lists) for run in runs)
+    return min(_BASELINE_PAIRS, _BASELINE_PLACES // max(min(places, args.depth or places), 1))
 
 
 def _shuffle(queries: Sequence[Hashable], budget: int) -> _Shuffle:

@@ -25,7 +25,7 @@ from nx_ytree.cli.output.formatting import (
     item_groups,
 )
 from nx_ytree.cli.parser import Subparsers, add_command
-from nx_ytree.exceptions import OptionError
+from nx_ytree.exceptions import FormatError, OptionError, RankingError, UnknownNodeError
 from nx_ytree.model.metrics import Metric
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.results import Consensus
@@ -79,8 +79,12 @@ def _run(args: argparse.Namespace) -> None:
         return
     args.on = args.on or "items"
     loading.resolve_operands(args)
-    rankings_file.keep_columns(args, args.sample_weight)
-    G, [profile] = loading.load(args, args.rankings)
+    rankings_file.keep_columns(args, "sample_weight")
+    try:
+        G, [profile] = loading.load(args, args.rankings)
+    except (FormatError, RankingError, UnknownNodeError):
+        assignments_file.check_not_assignments(args, args.rankings)
+        raise
     best = _find_consensus(args, loading.prepared_tree(args, G, profile.items), profile)
 
     def lines() -> Iterator[str]:

@@ -59,7 +59,7 @@ def _of_pair(args: argparse.Namespace) -> tuple[str, nxy.Explanation[Hashable]]:
 
 def _of_profile(args: argparse.Namespace) -> tuple[str, nxy.Explanation[Hashable]]:
     name = args.pair[0] if args.pair else loading.tree_as_rankings(args, "RANKINGS, or A and B")
-    rankings_file.keep_columns(args, args.sample_weight)
+    rankings_file.keep_columns(args, "sample_weight")
     G, [profile] = loading.load(args, name)
     tree = loading.tree_for_items(args, G, profile.items)
     metric = options.distance_arguments(args)["metric"]

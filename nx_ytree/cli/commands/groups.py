@@ -54,7 +54,7 @@ def _run(args: argparse.Namespace) -> None:
         args.no_tree = True  # The only file has the column of groups, so it is not a tree.
     loading.resolve_operands(args)
     explanations.check_options(args, [args.rankings])
-    rankings_file.keep_columns(args, args.by, args.strata, args.sample_weight)
+    rankings_file.keep_columns(args, "by", "strata", "sample_weight")
     G, [profile] = loading.load(args, args.rankings)
     tree, metric = loading.tree_for_items(args, G, profile.items), options.chosen_metric(args)
     with progress_bar("permutations") as progress:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Hashable
+from contextlib import suppress
 
 import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli.flags import messages_with_flags, reject_options
 from nx_ytree.cli.inputs import rankings_file
-from nx_ytree.exceptions import OptionError, UnknownNodeError
+from nx_ytree.exceptions import FormatError, OptionError, UnknownNodeError
 from nx_ytree.model.names import to_label
 from nx_ytree.model.types import On
 from nx_ytree.readwrite.rankings.options import NodeLookup
@@ -55,6 +57,17 @@ def read(args: argparse.Namespace, path: str) -> list[Assignment]:
             problem = f"{shown(member)} names nobody for {listed(empty)}."
             raise source.error(None, f"{problem} Each member must fill every job.")
     return [{job: assignment[job] for job in jobs} for assignment in by_member.values()]
+
+
+def check_not_assignments(args: argparse.Namespace, path: str) -> None:
+    """Name the layout for a table of assignments, which could not be read as rankings."""
+    if args.layout is not None or not os.path.isfile(path):
+        return
+    with suppress(FormatError):
+        source = read_source(path, args.encoding, args.sheet)
+        header = read_table(source, TableOptions(args.delimiter)).rows[0]
+        if set(_ROLES) <= set(map(heading_key, header.cells)):
+            raise OptionError(f"{path} has members, jobs and people. Pass --layout {LAYOUT}.")
 
 
 def _columns_and_rows(args: argparse.Namespace, table: Table) -> tuple[list[int], list[Row]]:

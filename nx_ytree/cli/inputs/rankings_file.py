@@ -6,14 +6,27 @@ import argparse
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, get_args
 
-from nx_ytree.cli.flags import Flag, FlagGroup, messages_with_flags, text_file_flags
+from nx_ytree._messages import shown
+from nx_ytree._remedies import Advice, Message, Option, message_of
+from nx_ytree.cli.flags import (
+    Flag,
+    FlagGroup,
+    flag_for,
+    given_options,
+    messages_with_flags,
+    text_file_flags,
+)
+from nx_ytree.exceptions import OptionError, YTreeError
 from nx_ytree.model import types as choices
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite.rankings.files import RankingFormat, load_rankings
 from nx_ytree.readwrite.rankings.incomplete import Reading
+from nx_ytree.readwrite.rankings.vocabulary import place_of
 
 if TYPE_CHECKING:
     from nx_ytree.model.tree import Tree
+
+_ATTRIBUTES = Option("attributes")
 
 # One for each option of `read_rankings`.
 FLAGS = FlagGroup(
@@ -113,9 +126,12 @@ def add_operand(parser: argparse.ArgumentParser, *, optional: bool = False) -> N
     parser.add_argument("rankings", metavar="RANKINGS", nargs="?" if optional else None, help=text)
 
 
-def keep_columns(args: argparse.Namespace, *names: str | None) -> None:
-    """Ask for these columns as `Profile.attributes` whenever `args` is used to read a file."""
-    args.needed_columns = [name for name in names if name is not None]
+def keep_columns(args: argparse.Namespace, *dests: str) -> None:
+    """Ask for the columns that these options name as `Profile.attributes`, when a file is read.
+
+    Reading then sets each option to its attribute's name, since a user may give a column's number.
+    """
+    args.column_options = list(given_options(args, *dests))
 
 
 def read(
@@ -130,9 +146,38 @@ def read_with_details(
 ) -> Reading:
     """Like `read`, but also return a description of how the file was interpreted."""
     arguments = defaults | FLAGS.arguments(args)
-    arguments["attributes"] = [
-        *arguments.get("attributes", ()),
-        *getattr(args, "needed_columns", ()),
-    ]
+    needed = given_options(args, *getattr(args, "column_options", ()))
+    flags = [*map(flag_for, needed), *["--keep-column"] * ("attributes" in arguments)]
+    names = list(dict.fromkeys([*arguments.pop("attributes", ()), *needed.values()]))
     with messages_with_flags(FLAGS):
-        return load_rankings(path, tree=tree, **arguments)
+        try:
+            reading = load_rankings(path, tree=tree, attributes=names, **arguments)
+        except YTreeError as error:
+            if needed:  # Name the flags that the user passed.
+                used = Advice(str(_ATTRIBUTES), " or ".join(flags))
+                parts = message_of(error).parts
+                error.args = (Message(*(used if p == _ATTRIBUTES else p for p in parts)),)
+            raise
+    titles = list(reading.profile.attributes)
+    for dest, name in needed.items():
+        if name not in titles and len(titles) == len(names):  # Each name found one column.
+            setattr(args, dest, titles[names.index(name)])
+        _check_not_a_place(reading.profile, getattr(args, dest), dest)
+    return reading
+
+
+def _check_not_a_place(profile: Profile[Hashable], title: str, dest: str) -> None:
+    """Refuse a column such as "1st": the reader would leave that choice out of every ranking."""
+    place = place_of(title)
+    items = set(map(str, profile.items))
+    if (
+        place
+        and place.is_sure
+        and any(
+            isinstance(cell, str) and cell in items for cell in profile.attributes.get(title, ())
+        )
+    ):
+        raise OptionError(
+            f"{flag_for(dest)} names {shown(title)}, which looks like a place of the rankings and "
+            "would be left out of them. Copy that column under another heading, and name the copy."
+        )
