@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_ytree as nxy
-from nx_ytree.exceptions import FileAccessError
+from nx_ytree.exceptions import DataWarning, FileAccessError
 from nx_ytree.readwrite.text.output import restored_cell, safe_cell, write_text
 
 
@@ -54,3 +54,13 @@ def test_no_cell_is_a_formula(tmp_path, layout):
 @given(st.text("'=+-@ \t1a."))
 def test_the_formula_guard_can_be_undone(text):
     assert restored_cell(safe_cell(text)) == text
+
+
+def test_attributes_never_take_or_lose_data_in_silence(tmp_path):
+    path = tmp_path / "poll.csv"
+    path.write_text("voter,1st,2nd,3rd\nx,a,b,c\ny,b,a,c\n")
+    with pytest.warns(DataWarning, match="'1st' looks like a place"):
+        profile = nxy.read_rankings(path, incomplete="keep", attributes="1st")
+    with pytest.warns(DataWarning, match="will not hold the attributes '1st'"):
+        nxy.write_rankings(profile, path)
+    assert list(nxy.read_rankings(path, incomplete="keep")) == list(profile)

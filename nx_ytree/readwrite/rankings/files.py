@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import attrs
 
-from nx_ytree._messages import shown
+from nx_ytree._messages import listed, shown, warn
 from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import OptionError, WrongTypeError
@@ -297,6 +297,9 @@ def write_rankings(
     coded: Any = as_profile(rankings, hint=_SHORT_LISTS_HINT)
     if coded.places is not None:
         raise WrongTypeError("rankings[0] is a mapping, but a file holds orderings.")
+    if coded.attributes:
+        warn(f"{name} will not hold the attributes {listed(coded.attributes)}. A store keeps them.")
+        coded = attrs.evolve(coded, attributes={})
     if merge:
         coded = attrs.evolve(coded.merged()[0], labels=None)
     lines = FORMATS[chosen].lines

@@ -23,6 +23,7 @@ from nx_ytree.readwrite.rankings.table.cells import (
 from nx_ytree.readwrite.rankings.table.grid import Column, column_of
 from nx_ytree.readwrite.rankings.table.plan import Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.rankings.vocabulary import place_of
 from nx_ytree.readwrite.text.source import check_size
 
 _Value = TypeVar("_Value")
@@ -41,8 +42,15 @@ def execute(sheet: Sheet, plan: Plan) -> Ballots:
     else:
         (_numbers_by_item if plan.is_numeric else _columns_of_items)(sheet, plan, ballots)
     for column in sheet.attributes:
-        values = _per_ranking(sheet, plan, column, attribute_values(sheet, column))
-        ballots.attributes[column.title or f"column {grid.number[column]}"] = tuple(values)
+        values = tuple(_per_ranking(sheet, plan, column, attribute_values(sheet, column)))
+        ballots.attributes[column.title or f"column {grid.number[column]}"] = values
+        place = place_of(column.title or "")
+        if place and place.is_sure and not set(ballots.items).isdisjoint(values):
+            ballots.note(
+                f"{grid.named([column])} looks like a place, but ",
+                Option("attributes"),
+                " names it, so its choices are left out of the rankings.",
+            )
     return ballots
 
 
