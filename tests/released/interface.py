@@ -48,6 +48,11 @@ JSON_COMMANDS = (
     "cluster parties.csv election.toi",
     "consensus parties.csv election.toi --discount 0.9",
     f"matrix {FILES} --fallback upper",
+    "explain parties.csv election.toi",
+    f"explain {FILES} 1 4",
+    "groups parties.csv survey.csv --by age --pairwise",
+    "compare tree.csv ballots.csv ballots.csv ballots.csv",
+    "fuse tree.csv ballots.csv ballots.csv",
 )
 
 
@@ -122,6 +127,16 @@ def key_paths(value, path):
             yield from key_paths(inner, f"{path}[]")
 
 
+def defining_modules():
+    """The module of each public function and class, which is what a pickle of it names."""
+    found = {}
+    for module in map(import_module, (f"nx_ytree{suffix}" for suffix in MODULES)):
+        for name in module.__all__:
+            if inspect.isfunction(value := getattr(module, name)) or inspect.isclass(value):
+                found[f"{module.__name__}.{name}"] = value.__module__
+    return found
+
+
 def values():
     """One of each kind of result that a user could have pickled."""
     Y = nxy.y_tree([Fraction(1, 3), 2], [1], [4])
@@ -133,6 +148,8 @@ def values():
     return {
         "partial": tied,
         "partial_profile": nxy.Profile.from_rankings([tied, rows[0]], incomplete="keep"),
+        "survey": nxy.Profile.from_rankings(rows, attributes={"age": [30, None, 41]}),
+        "explanation": nxy.explain(Y, *rows[:2]),
         "footrule": nxy.Footrule(discount=0.9, depth=2),
         "clusters": nxy.k_medoids(Y, rows, 2),
         "tree": nxy.TreeMetric.from_graph(star, "km"),
@@ -160,4 +177,5 @@ if __name__ == "__main__":
         for part, facts in described.items()
     ]
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "modules.json").write_text(json.dumps(defining_modules(), indent=1) + "\n")
     (folder / "values.pickle").write_bytes(pickle.dumps(values(), 4))

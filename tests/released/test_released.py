@@ -67,9 +67,10 @@ def test_names_parameters_and_base_classes(release):
             assert not list(broken_calls(facts["parameters"], now[name]["parameters"])), name
 
 
-def test_functions_and_classes_are_where_pickles_look_for_them():
+@pytest.mark.parametrize("folder", FOLDERS[1:], ids=lambda folder: folder.name)
+def test_functions_and_classes_are_where_pickles_look_for_them(folder):
     """A pickle names a function's module, as when a distance is a scikit-learn model's metric."""
-    for public, module in json.loads((FOLDERS[1] / "modules.json").read_text()).items():
+    for public, module in json.loads((folder / "modules.json").read_text()).items():
         package, _, name = public.rpartition(".")
         assert getattr(import_module(module), name) is getattr(import_module(package), name)
 
