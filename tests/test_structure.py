@@ -95,7 +95,7 @@ def public_functions():
             elif inspect.isclass(value):
                 for member, method in inspect.getmembers(value, inspect.isroutine):
                     is_ours = str(getattr(method, "__module__", "")).startswith("nx_ytree")
-                    if is_ours and not member.startswith("_"):
+                    if is_ours and callable(method) and not member.startswith("_"):
                         found[f"{name}.{member}"] = method
     return found
 

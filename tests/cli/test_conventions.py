@@ -298,7 +298,7 @@ def test_a_lack_of_memory_is_one_line_wherever_it_happens(shell, monkeypatch, fa
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
 def test_a_lack_of_memory_is_reported_with_none_left(shell):
     code = """if True:
-        import resource, sys
+        import os, resource
         import nx_ytree.cli.commands.distance, nx_ytree.readwrite.trees.files as files
         from nx_ytree.cli import main
         kept = None
@@ -309,7 +309,7 @@ def test_a_lack_of_memory_is_reported_with_none_left(shell):
             while True:
                 kept = (kept,)
         files.read_source = fill
-        sys.exit(main())"""
+        os._exit(main())  # Python 3.13 crashes as it frees so deep a tuple."""
     command = [sys.executable, "-c", code, "distance", "tree.csv", "ballots.csv", "1", "2"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert result.returncode == 1

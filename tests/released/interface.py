@@ -85,7 +85,7 @@ def names():
 def members(cls):
     for name in sorted({name for base in filter(is_ours, cls.__mro__) for name in vars(base)}):
         value = getattr(cls, name)
-        is_method = inspect.isroutine(value) and is_ours(value)
+        is_method = inspect.isroutine(value) and callable(value) and is_ours(value)
         if name == "__init__" and issubclass(cls, nxy.TreeMetric):
             continue  # It takes internal tables. The public way to build one is `from_graph`.
         if not name.startswith("_") or (is_method and PROTOCOLS.fullmatch(name)):
