@@ -20,6 +20,7 @@ import nx_ytree as nxy
 
 JUMP = 3
 NEGLIGIBLE = 0.02  # Seconds. A jump that ends below this is not reported.
+TOO_SLOW = 3  # Seconds. A sweep ends after a step that takes longer, and reports it.
 
 
 class Size(NamedTuple):
@@ -103,10 +104,13 @@ def sweep(name, case, dimension):
         G, profile = tree(size), rankings(size)
         times += best_times(lambda G=G, profile=profile: case.call(G, profile), repeats=1)
         costs.append(times[-1] / (size.rows**case.row_power * size.items**2))
+        if times[-1] > TOO_SLOW:
+            break
     print(f"{name:<20}{dimension:<7}" + "".join(f"{duration(time):>9}" for time in times))
-    return [
+    slow = [f"{name}, {dimension} at {value}: {duration(times[-1])}"] * (times[-1] > TOO_SLOW)
+    return slow + [
         f"{name}, {dimension} from {values[i]} to {values[j]}: {costs[j] / costs[i]:.1f}x as costly"
-        for i, j in itertools.pairwise(range(len(values)))
+        for i, j in itertools.pairwise(range(len(times)))
         if costs[j] > JUMP * costs[i] and times[j] > NEGLIGIBLE
     ]
 

@@ -80,7 +80,7 @@ _PYTHON_WORK_PER_PLACE = 15_000  # Route 6, for each pair.
 
 # Limits on size.
 _FEW_FEATURES = 1024  # Vectors this short are always used: no other route could save much.
-_MAX_FEATURES = 2**18  # Longer vectors take too much memory: 2 MiB for each ranking.
+_MAX_FEATURES = 2**20  # Longer vectors take too much memory: 8 MiB for each ranking.
 _MAX_FEATURES_PER_ITEM = 8  # But `BySortedPlaces` may be longer, if it is linear in the input.
 _MAX_TOP_K_PLACES = 4096  # Route 5 is quadratic in the places, and route 6 usually is not.
 
