@@ -8,6 +8,7 @@ import re
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import normalise_text, to_label
+from nx_ytree.model.partial import tie_groups
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.lines import COMMENT, Line, content_lines, is_comment, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
@@ -136,5 +137,5 @@ def _add_ballot(
         )
     else:
         tied = bytes([0, *(mark == "=" for mark in separators)])
-        ballots.add(line, codes, tied if 1 in tied else b"", count)
+        ballots.add(line, list(map(tuple, tie_groups(codes, tied))), count)
     return tokens

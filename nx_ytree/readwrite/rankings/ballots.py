@@ -1,25 +1,15 @@
-"""Rankings in the form that the modules for file formats work with.
+"""The rankings of a file while it is being read. The reader of every format fills a `Ballots`."""
 
-Every reader fills a `Ballots`, and every writer is given a `RankingsToWrite`. Both refer to items
-by integer codes.
-"""
-
-import re
 from array import array
-from bisect import bisect_right
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
-from operator import eq, itemgetter
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Message, Option, Part
-from nx_ytree.exceptions import FormatError, UnknownNodeError
-from nx_ytree.model.coded import CodedProfile
-from nx_ytree.model.partial import tie_groups
+from nx_ytree.exceptions import UnknownNodeError
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN, BallotRuleError, Rules
-from nx_ytree.readwrite.text.labels import label_texts
+from nx_ytree.readwrite.rankings.rules import BLANK, FAULTS, UNKNOWN, Mark, Rules
 from nx_ytree.readwrite.text.source import Source
 
 # The error lists only a few unknown names, so reading stops once this many have been seen.
@@ -29,23 +19,22 @@ _SUGGESTED_RULES = {"skipped": "pass", "overvotes": "stop", "repeats": "first"}
 
 
 class Ballots:
-    """The rankings of a file, while it is being read.
-
-    A reader gets an integer `code` for each name, and calls `add` for each ranking. The rankings
-    are stored in compressed sparse row form, as in `CodedProfile`.
+    """A reader gets an integer `code` for each name, and calls `add` for each ranking.
 
     Attributes
     ----------
     items : list
         The item that each code stands for.
     codes, starts : array
-        Ranking r is ``codes[starts[r]:starts[r + 1]]``, best first.
+        Ranking r is ``codes[starts[r]:starts[r + 1]]``, best first, as in `CodedProfile`.
     tied : bytearray
         For each entry of `codes`, 1 if it is tied with the entry before it.
     lines, counts, labels : sequence
         For each ranking, its line in the file, its number of voters and its label.
     attributes : dict
         For each column that the user keeps, its value for each ranking.
+    skipped_names : dict
+        The names that are not items, each with its first line.
     description : str
         How the file was understood, in words, which ``nx-ytree check`` prints.
     declares_items : bool
@@ -54,9 +43,9 @@ class Ballots:
         Whether each name is written only once, so that none can be a misspelling of another.
     """
 
-    def __init__(self, source: Source, options: ReadOptions) -> None:
+    def __init__(self, source: Source, options: ReadOptions, description: str = "") -> None:
         self.source, self.options, self.rules = source, options, Rules(options)
-        self.description = ""
+        self.description = description
         self.notes: list[Message] = []
         self.items: list[Hashable] = []
         self.declares_items = False
@@ -66,9 +55,10 @@ class Ballots:
         self.counts: list[int] = []
         self.labels: list[Hashable] = []
         self.attributes: dict[str, tuple[Hashable, ...]] = {}
+        self.skipped_names: dict[Hashable, int | None] = {}
         self._code_of: dict[Hashable, int] = {}
         self._name_of: dict[Hashable, Hashable] = {}
-        self._unknown: dict[Hashable, int | None] = {}
+        self._item_codes: set[int] = set()
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -92,13 +82,13 @@ class Ballots:
 
     def skip(self, name: Hashable, line: int | None) -> int:
         """Record a name that is not an item, and return UNKNOWN."""
-        self._unknown.setdefault(name, line)
-        if len(self._unknown) >= _MAX_UNKNOWN_NAMES and self.options.unknown != "skip":
+        self.skipped_names.setdefault(name, line)
+        if len(self.skipped_names) >= _MAX_UNKNOWN_NAMES and self.options.unknown != "skip":
             self.check_names()
         return UNKNOWN
 
     def _new_code(self, name: Hashable, line: int | None) -> int:
-        if self.declares_items or self.names_are_unique:
+        if self.declares_items:
             if self.options.unknown == "skip":
                 return self.skip(name, line)
             raise self.source.error(
@@ -115,14 +105,15 @@ class Ballots:
                 f"{shown(name)} and {shown(self._name_of[item])} name the same node. "
                 "Use one spelling.",
             )
+        self._item_codes.add(len(self.items))
         self.items.append(item)
         return len(self.items) - 1
 
     def check_names(self) -> None:
         """Raise an error if any name is not an item, unless the user chose to skip such names."""
-        if not self._unknown or self.options.unknown == "skip":
+        if not self.skipped_names or self.options.unknown == "skip":
             return
-        (first, line), *others = self._unknown.items()
+        (first, line), *others = self.skipped_names.items()
         skip = Option("unknown", "skip")
         if self.options.nodes is None:
             raise self.source.error(
@@ -142,29 +133,18 @@ class Ballots:
         )
         raise UnknownNodeError(Message(fault, hint if self.items else self.options.nodes.advice))
 
-    def add(
-        self,
-        line: int,
-        marks: Sequence[int],
-        tied: bytes = b"",
-        count: int = 1,
-        label: Hashable = None,
-    ) -> None:
-        """Add a ranking, after applying the rules for skipped places, overvotes and repeats.
-
-        `marks` holds codes, best first, and may also hold BLANK, OVERVOTE and UNKNOWN. `tied` has a
-        1 for each mark that is tied with the one before it, and may be empty if none is.
-        """
-        is_plain = min(marks, default=0) >= 0 and len(set(marks)) == len(marks)
-        if not is_plain or (tied and not self.rules.keeps_ties):
-            try:
-                marks, tied = self.rules.apply(marks, tied, count)
-            except BallotRuleError as violation:
-                self.check_names()
-                raise self._rule_error(line, violation) from None
-        self.codes.extend(marks)
+    def add(self, line: int, marks: Sequence[Mark], count: int = 1, label: Hashable = None) -> None:
+        """Add a ranking, which has a mark for each place, best first."""
+        if len(self._item_codes.intersection(marks)) == len(marks):  # Most ballots need no rule.
+            self.codes.extend(marks)  # type: ignore[arg-type]
+            self.tied += bytes(len(marks))
+        else:
+            kept, faults = self.rules.apply(marks)
+            for option, mark in faults.items():
+                self._record_fault(line, option, mark, count)
+            self.codes.extend(kept)
+            self.tied.extend(kept.values())
         self.starts.append(len(self.codes))
-        self.tied += tied or bytes(len(marks))
         self.lines.append(line)  # type: ignore[union-attr]
         self.counts.append(count)
         self.labels.append(label)
@@ -180,124 +160,33 @@ class Ballots:
     ) -> None:
         """Add a ranking from (rank or score, code) pairs. Equal numbers are a tie."""
         pairs = sorted(numbered, key=itemgetter(0), reverse=highest_first)
-        if self.options.skipped != "pass" and not highest_first:
-            pairs = _with_skipped_places(pairs)
-        numbers = [number for number, _ in pairs]
-        tied = b"\0" + bytes(map(eq, numbers, numbers[1:]))
-        self.add(line, [code for _, code in pairs], tied if 1 in tied else b"", count, label)
+        finds_gaps = self.options.skipped != "pass" and not highest_first
+        is_plain = len(dict(pairs)) == len(pairs) and not finds_gaps
+        marks = [code for _, code in pairs] if is_plain else _marks(pairs, finds_gaps)
+        self.add(line, marks, count, label)
 
-    def line_of_item(self, code: int) -> int:
-        """Return the line of the first ranking that contains an item."""
-        return self.lines[bisect_right(self.starts, self.codes.index(code)) - 1]
-
-    def all_notes(self) -> list[Message]:
-        """Return the warnings to issue, including those about skipped names and ballot rules."""
-        notes = list(self.notes)
-        if self._unknown:
-            why = "not in the tree" if self.options.nodes is not None else "write-ins"
-            notes.append(Message(f"skipped {listed(self._unknown)} ({why})."))
-        if irregular := self.rules.note():
-            notes.append(irregular)
-        return [Message(f"{self.source.name}: ", note) for note in notes]
-
-    def _rule_error(self, line: int, violation: BallotRuleError) -> FormatError:
-        fault = f"the ballot has {violation.fault}."
-        if violation.option == "repeats":
-            fault = f"the ranking repeats {shown(self.items[violation.code])}."
-        hint = Option(violation.option, _SUGGESTED_RULES[violation.option])
-        return self.source.error(line, f"{fault} If the file is right, pass ", hint, ".")
+    def _record_fault(self, line: int, option: str, mark: int, count: int) -> None:
+        """Count the voters of an irregular ballot, or raise an error if that is the rule."""
+        self.rules.voters[option] += count
+        if self.rules.rule[option] == "error":
+            self.check_names()
+            fault = f"the ballot has {FAULTS[option]}."
+            if option == "repeats":
+                fault = f"the ranking repeats {shown(self.items[mark])}."
+            hint = Option(option, _SUGGESTED_RULES[option])
+            raise self.source.error(line, f"{fault} If the file is right, pass ", hint, ".")
 
 
-class Numbering:
-    """Translates the numbers on PrefLib and BLT ballots to the codes of items.
+def _marks(pairs: list[tuple[float, int]], finds_gaps: bool) -> Sequence[Mark]:
+    """Group sorted (rank, code) pairs into ties. With `finds_gaps`, a skipped rank is a BLANK.
 
-    `codes` maps each number to a code, or lists the codes of the numbers 1, 2 and so on. `what` is
-    the format's word for the items, such as "candidates". `known` caches the code of each text.
+    A jump after a tie, as in 1, 1, 3, is not a skip. No rule tells two blanks from more.
     """
-
-    def __init__(self, source: Source, codes: Mapping[int, int] | Sequence[int], what: str) -> None:
-        self._source, self._codes, self._what = source, codes, what
-        self.known: dict[str, int] = {}
-
-    def codes(self, line: int, texts: Sequence[str]) -> list[int]:
-        """Return the codes for the numbers on one line. An unknown number raises an error."""
-        try:
-            return list(map(self.known.__getitem__, texts))
-        except KeyError:
-            for text in texts:
-                if text not in self.known:
-                    self.known[text] = self._code(line, text.strip())
-            return list(map(self.known.__getitem__, texts))
-
-    def _code(self, line: int, text: str) -> int:
-        codes = self._codes
-        number = int(text) if re.fullmatch("[0-9]{1,100}", text) else -1
-        if isinstance(codes, Mapping):
-            if number in codes:
-                return codes[number]
-        elif 1 <= number <= len(codes):
-            return codes[number - 1]
-        raise self._source.error(
-            line,
-            f"{shown(text)} is not the number of one of the {len(codes):,} {self._what} that the "
-            "header declares.",
-        )
-
-
-class RankingsToWrite(NamedTuple):
-    """The input of every writer: rankings, with the text of each item and row label."""
-
-    coded: CodedProfile[Hashable]
-    names: list[str]  # The text of each item, indexed by its code.
-    voters: list[str] | None  # The text of each row's label, or "" if it has none.
-    layout: str
-    file_name: str
-
-    def rows(self) -> Iterator[Sequence[Sequence[int]]]:
-        """Yield each ranking as a list of groups of tied codes, best first."""
-        codes, tied = self.coded.codes, self.coded.tied
-        for begin, end in pairwise(self.coded.starts):
-            yield list(tie_groups(codes[begin:end], tied[begin:end]))
-
-    @property
-    def has_gaps(self) -> bool:
-        """Whether any ranking leaves out an item."""
-        return len(self.coded.codes) < len(self.coded) * len(self.names)
-
-
-def prepare_for_writing(
-    coded: CodedProfile[Hashable], layout: str, file_name: str
-) -> RankingsToWrite:
-    """Convert labels to text. Raise an error for rankings that no format could read back."""
-    if not coded or not coded.items:
-        raise FormatError("There are no rankings to write.")
-    if max(coded.counts) >= 10**90:
-        raise FormatError("A count of more than 90 digits cannot be written.")
-    voters = None
-    if coded.labels is not None:
-        texts = label_texts(label for label in coded.labels if label is not None)
-        if not texts:
-            raise FormatError("Labels that are all None would not read back. Leave them out.")
-        voters = [texts.get(label, "") for label in coded.labels]
-    return RankingsToWrite(
-        coded, list(label_texts(coded.items).values()), voters, layout, file_name
-    )
-
-
-def _with_skipped_places(pairs: list[tuple[float, int]]) -> list[tuple[float, int]]:
-    """Insert BLANK marks into sorted (rank, code) pairs wherever a rank was skipped.
-
-    A jump after a tie, as in 1, 1, 3, is not a skip. At most two blanks are inserted in a gap,
-    because no rule distinguishes longer gaps. They get negative ranks, so they tie with nothing.
-    """
-    places: list[tuple[float, int]] = []
-    tie_size = 1
-    for (previous, _), pair in pairwise([(0, BLANK), *pairs]):
-        if pair[0] == previous:
-            tie_size += 1
-        else:
-            gap = min(2, pair[0] - previous - tie_size)
-            places += [(-blank, BLANK) for blank in (1, 2) if blank <= gap]
-            tie_size = 1
-        places.append(pair)
-    return places
+    marks: list[Mark] = []
+    expected: float = 1
+    for rank, group in groupby(pairs, itemgetter(0)):
+        if finds_gaps:
+            marks += [BLANK for gap in (1, 2) if rank - expected >= gap]
+        marks.append(tie := tuple(map(itemgetter(1), group)))
+        expected = rank + len(tie)
+    return marks

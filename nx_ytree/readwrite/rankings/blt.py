@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from nx_ytree._messages import listed, shown
 from nx_ytree.model.names import Label, normalise_text, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering
-from nx_ytree.readwrite.rankings.lines import COMMENT, Line, content_lines, note_title
+from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.lines import COMMENT, Line, Numbering, content_lines, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK, UNKNOWN
 from nx_ytree.readwrite.text.source import Source, check_size
@@ -95,25 +95,23 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     note_title(ballots, sections.title)
     rows = sections.numbers
     withdrawn: list[int] = []
-    all_candidates = Numbering(source, range(len(sections.candidates)), "candidates")
+    all_candidates = Numbering(
+        source, dict(enumerate(range(len(sections.candidates)), 1)), "candidates", " "
+    )
     while rows and rows[0][1][0].startswith("-"):
         line, words = rows[0]
-        withdrawn += all_candidates.codes(line, [words.pop(0).removeprefix("-")])
+        withdrawn += [all_candidates.code(line, words.pop(0).removeprefix("-"))]
         if words in ([], ["0"]):
             rows.pop(0)
     codes = _declare(ballots, sections.candidates, withdrawn)
-    numbering = Numbering(source, codes, "candidates")
+    numbering = Numbering(source, dict(enumerate(codes, 1)), "candidates", "=")
     numbering.known["-"] = BLANK
     for line, (count, *choices) in _split_ballots(ballots, rows):
         if (whole := _COUNT.fullmatch(count)) is None:
             raise source.error(
                 line, f"a ballot starts with a whole number of voters, not {shown(count)}."
             )
-        tied = b""
-        if any("=" in choice for choice in choices):
-            tied = b"".join(b"\0" + b"\1" * choice.count("=") for choice in choices)
-            choices = "=".join(choices).split("=")
-        ballots.add(line, numbering.codes(line, choices), tied, int(whole[1]))
+        ballots.add(line, numbering.marks(line, choices), int(whole[1]))
     # If the first line has the wrong number of candidates, a name and the title are confused.
     if len(sections.rest) > 1:
         extra = listed([text for _, text in sections.rest])

@@ -29,7 +29,6 @@ from nx_ytree.model.types import (
     Unknown,
 )
 from nx_ytree.model.validation import as_profile
-from nx_ytree.readwrite.rankings.ballots import prepare_for_writing
 from nx_ytree.readwrite.rankings.formats import (
     FORMATS,
     READ_BY_SUFFIX,
@@ -38,6 +37,7 @@ from nx_ytree.readwrite.rankings.formats import (
 )
 from nx_ytree.readwrite.rankings.incomplete import Reading, to_profile
 from nx_ytree.readwrite.rankings.options import checked_options
+from nx_ytree.readwrite.rankings.writing import prepare_for_writing
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import (

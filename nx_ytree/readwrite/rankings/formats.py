@@ -5,9 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
-from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
+from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table import reader, writer
+from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.source import Source
 
 

@@ -5,6 +5,7 @@ A ranking with a tie or a missing item raises an error, or is kept, dropped or f
 
 import re
 from array import array
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
@@ -46,7 +47,11 @@ def to_profile(ballots: Ballots) -> Reading:
         raise FormatError(f"{ballots.source.name} holds no rankings.{reason}")
     coded, rule = _coded_profile(ballots), ballots.options.incomplete
     dropped = filled = Tally()
-    notes = ballots.all_notes()
+    if ballots.skipped_names:
+        why = "write-ins" if ballots.options.nodes is None else "not in the tree"
+        ballots.note(f"skipped {listed(ballots.skipped_names)} ({why}).")
+    if ballots.rules.voters.total():
+        ballots.note(ballots.rules.warning())
     if rule != "keep" and not coded.is_strict:
         size, tied = len(coded.items), coded.tied
         is_partial = [
@@ -56,17 +61,22 @@ def to_profile(ballots: Ballots) -> Reading:
         if rule == "error" or (rule == "drop" and all(is_partial)):
             raise _incomplete_error(ballots, coded, partial)
         affected = Tally(len(partial), sum(map(coded.counts.__getitem__, partial)))
-        notes.append(_affected_note(ballots, affected))
+        rows, voters = len(coded), sum(coded.counts)
+        among = f" ({affected.voters:,} of {voters:,} voters)" if voters != rows else ""
+        ballots.note(
+            f"{'dropped' if rule == 'drop' else 'filled'} {affected.rows:,} of {rows:,} rankings"
+            f"{among} that were incomplete or tied."
+        )
         if rule == "drop":
             coded = coded.take([row for row, flag in enumerate(is_partial) if not flag])
             dropped = affected
         else:
             coded, filled = _filled(ballots.source.name, coded), affected
-    notes += _similar_name_notes(ballots)
+    _note_similar_names(ballots)
     if coded.labels is not None and all(label is None for label in coded.labels):
         coded = attrs.evolve(coded, labels=None)
-    for note in notes:
-        warn(note)
+    for note in ballots.notes:
+        warn(Message(f"{ballots.source.name}: ", note))
     return Reading(profile_of(coded, dropped, filled), ballots.description)
 
 
@@ -172,36 +182,26 @@ def _misspelling_hint(ballots: Ballots) -> str:
         if hint := did_you_mean(
             items[code], (x for x in never_ranked_with if _without_digits(x) != letters)
         ):
-            line = ballots.line_of_item(code)
+            line = _first_line(ballots, code)
             return f" On {unit} {line}, {shown(items[code])} may be misspelt.{hint}"
     rare = [code for code, times in uses.items() if times == 1]
     if len(rare) == 1 and len(rows) > 2:
-        return f" Only {unit} {ballots.line_of_item(rare[0])} has {shown(items[rare[0]])}."
+        return f" Only {unit} {_first_line(ballots, rare[0])} has {shown(items[rare[0]])}."
     return ""
 
 
-def _similar_name_notes(ballots: Ballots) -> list[Message]:
-    """Return a warning if two names differ only in case, width or a final full stop."""
-    if _has_verified_names(ballots):
-        return []
+def _note_similar_names(ballots: Ballots) -> None:
+    """Warn if two names differ only in case, width or a final full stop."""
     first: dict[str, str] = {}
-    for item in ballots.items:
+    for item in () if _has_verified_names(ballots) else ballots.items:
         if isinstance(item, str) and (other := first.setdefault(name_key(item), item)) != item:
-            fault = f"{shown(other)} and {shown(item)} look alike, but count as two items."
-            return [Message(f"{ballots.source.name}: {fault}")]
-    return []
+            ballots.note(f"{shown(other)} and {shown(item)} look alike, but count as two items.")
+            return
+
+
+def _first_line(ballots: Ballots, code: int) -> int:
+    return ballots.lines[bisect_right(ballots.starts, ballots.codes.index(code)) - 1]
 
 
 def _without_digits(name: Hashable) -> str:
     return re.sub(r"[0-9]+|\b[AP]M\b", "", str(name))
-
-
-def _affected_note(ballots: Ballots, affected: Tally) -> Message:
-    """Return the warning that says how many rankings were dropped or filled."""
-    rows, voters = len(ballots), sum(ballots.counts)
-    among = f" ({affected.voters:,} of {voters:,} voters)" if voters != rows else ""
-    verb = "dropped" if ballots.options.incomplete == "drop" else "filled"
-    return Message(
-        f"{ballots.source.name}: {verb} {affected.rows:,} of {rows:,} rankings{among} that were "
-        "incomplete or tied."
-    )

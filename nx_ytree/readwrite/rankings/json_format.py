@@ -12,13 +12,13 @@ import attrs
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.model.names import to_label
-from nx_ytree.model.partial import tie_flags
 from nx_ytree.readwrite.rankings import vocabulary as known
-from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
+from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.rules import BLANK
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
 from nx_ytree.readwrite.rankings.table.reader import read_grid
+from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.decoding import json_field, load_json
 from nx_ytree.readwrite.text.labels import name_text, to_json
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -196,9 +196,9 @@ def _from_orderings(
                 as_one if _is_single_ranking(entries) else "",
             )
         # An empty inner list is a skipped place, like null.
-        groups = [(tie or [None]) if isinstance(tie, list) else [tie] for tie in ordering]
-        codes = [_code(ballots, position, value) for group in groups for value in group]
-        ballots.add(position, codes, tie_flags(groups), count, _label(source, position, voter))
+        ties = (tie if isinstance(tie, list) else [tie] for tie in ordering)
+        marks = [tuple(_code(ballots, position, value) for value in tie) for tie in ties]
+        ballots.add(position, marks, count, _label(source, position, voter))
     if unused_keys:
         ballots.note(
             f"left out {listed(unused_keys)}. To silence this warning, name such fields with ",

@@ -7,28 +7,32 @@ header of numbered names and lines such as ``13,1,{4,3},2``.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import normalise_text, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots, Numbering, RankingsToWrite
-from nx_ytree.readwrite.rankings.lines import Line, is_comment, note_title
+from nx_ytree.readwrite.rankings.ballots import Ballots
+from nx_ytree.readwrite.rankings.lines import INTEGER, Line, Numbering, below_title, is_comment
 from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_size
 
-_INTEGER = "[0-9]{1,100}"
-_NAME = re.compile(rf"ALTERNATIVE NAME ?({_INTEGER})")
-_NEW_ORDER = re.compile(rf"({_INTEGER})\s*:(.*)")
-_OLD_ORDER = re.compile(rf"({_INTEGER})\s*(?:,(.*))?")
-_OLD_NAME = re.compile(rf"({_INTEGER})\s*,(.*)")
-_OLD_TOTALS = re.compile(rf"({_INTEGER})\s*,\s*({_INTEGER})\s*,\s*{_INTEGER}")
-# One place of an order: a tie in braces, or a single number.
-_GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}\s*+|([^,{}]*+))(?:,|$)")
+_START_OF_DATA = re.compile(r"#|\d+\s*([:,]|$)")
+_NUMBER = re.compile(f"({INTEGER})")
+_NAME = re.compile(rf"ALTERNATIVE NAME ?({INTEGER})")
+_NEW_ORDER = re.compile(rf"({INTEGER})\s*:(.*)")
+_OLD_ORDER = re.compile(rf"({INTEGER})\s*(?:,(.*))?")
+_OLD_NAME = re.compile(rf"({INTEGER})\s*,(.*)")
+_OLD_TOTALS = re.compile(rf"{INTEGER}\s*,\s*({INTEGER})\s*,\s*{INTEGER}")
+_PLACE = re.compile(r"\s*+\{[^{}]*+\}\s*+|[^,{}]++")  # A tie in braces, or a single number.
 _DATA_TYPE = re.compile(r"^ *# *DATA TYPE *: *([st]o[ci]) *$", re.IGNORECASE | re.MULTILINE)
 _TYPES = ("soc", "soi", "toc", "toi")
+
+_Alternative = tuple[int, int, str]  # Its number, the line that declares it, and its name.
+_Declared = tuple[int, int]  # A line of the header, and the number on it.
 
 
 def is_preflib(text: str) -> bool:
@@ -43,48 +47,37 @@ def is_preflib(text: str) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Ballots:
-    """Read a file in either format, and check the counts against the declared number of voters."""
+    """Read a file in either format, and check the orders against what the header declares."""
     options.check_no_table_options(
         source.name, "a PrefLib file, which holds orderings", "orderings"
     )
-    numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
-    lines = [(line, text) for line, text in numbered if text]
-    # Any text above the first comment or number is a title.
-    start = next(
-        (index for index, (_, text) in enumerate(lines) if re.match(r"#|\d+\s*([:,]|$)", text)), 0
-    )
-    body = [(line, text) for line, text in lines[start:] if not is_comment(text)]
     check_size(source.name, source.text.count(","), "cells")
-    alternatives = _Alternatives(source)
-    declared_voters: tuple[int, int] | None
-    if body and re.fullmatch(_INTEGER, body[0][1]):
-        body, declared_voters = _read_old_header(alternatives, body)
-        pattern, example = _OLD_ORDER, "13,1,{4,3},2"
+    ballots = Ballots(source, options, "PrefLib orders, best first, each with its count")
+    numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
+    lines = list(below_title(ballots, (pair for pair in numbered if pair[1]), _START_OF_DATA.match))
+    body = [(line, text) for line, text in lines if not is_comment(text)]
+    if body and _NUMBER.fullmatch(body[0][1]):
+        alternatives, voters = _old_header(source, body)
+        body, pattern, example = body[len(alternatives) + 2 :], _OLD_ORDER, "13,1,{4,3},2"
     else:
-        declared_voters = _read_new_header(alternatives, lines)
+        alternatives, voters = _new_header(source, lines)
         pattern, example = _NEW_ORDER, "13: 1,{4,3},2"
-    ballots = Ballots(source, options)
-    ballots.description = "PrefLib orders, best first, each with its count"
-    note_title(ballots, lines[:start])
-    numbering = alternatives.declare(ballots)
+    numbering = _declare(ballots, alternatives)
     short, tied = [], []  # The lines of such orders.
     for line, text in body:
-        if (match := pattern.fullmatch(text)) is None:
-            raise source.error(
-                line, f"expected a count and an order, as in {example}, not {shown(text)}."
-            )
-        codes, ties = _parse_order(source, numbering, line, match[2] or "")
-        ballots.add(line, codes, ties, int(match[1]))
-        if len(codes) < (len(alternatives.names) or alternatives.unnamed):
+        count, order = source.parse(line, text, pattern, f"a count and an order, as in {example}")
+        places = _places(source, line, order)
+        ballots.add(line, numbering.marks(line, places), int(count))
+        ties = "".join(places).count(",")
+        if len(places) + ties < len(alternatives):
             short.append(line)
-        if 1 in ties:
+        if ties:
             tied.append(line)
     _check_data_type(ballots, short, tied)
-    total = sum(ballots.counts)
-    if declared_voters and declared_voters[1] != total:
+    if voters and voters[1] != (total := sum(ballots.counts)):
         raise source.error(
-            declared_voters[0],
-            f"the header declares {declared_voters[1]:,} voters, but the counts add up to "
+            voters[0],
+            f"the header declares {voters[1]:,} voters, but the counts add up to "
             f"{total:,}. If the file was cut or edited on purpose, correct this line.",
         )
     return ballots
@@ -127,61 +120,25 @@ def lines(rankings: RankingsToWrite) -> Iterator[str]:
         yield f"{count}: {','.join('{' + text + '}' if ',' in text else text for text in texts)}\n"
 
 
-class _Alternatives:
-    """The alternatives that the header declares."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.names: dict[int, str] = {}
-        self.lines: dict[str, int] = {}  # The line that declares each name.
-        self.unnamed = 0  # How many alternatives there are, if the header names none.
-
-    def add(self, line: int, number: int, name: str) -> None:
-        name = normalise_text(name) or str(number)
-        if number in self.names:
-            raise self.source.error(line, f"alternative {number} is named twice.")
-        if name in self.lines:
-            raise self.source.error(
-                line, f"two alternatives are called {shown(name)}. Rename one of them."
-            )
-        self.names[number] = name
-        self.lines[name] = line
-
-    def declare(self, ballots: Ballots) -> Numbering:
-        """Add the alternatives to `ballots` as items, in the order of their numbers."""
-        codes: dict[int, int] | Sequence[int]
-        if self.names:
-            by_number = sorted(self.names.items())
-            codes = {n: ballots.code(to_label(name), self.lines[name]) for n, name in by_number}
-        elif ballots.options.nodes is None:  # There may be a million, so add them all at once.
-            ballots.items += range(1, self.unnamed + 1)
-            codes = range(self.unnamed)
-        else:
-            codes = ballots.declare(range(1, self.unnamed + 1), 1)
-        ballots.declares_items = True
-        return Numbering(self.source, codes, "alternatives")
-
-
-def _read_new_header(alternatives: _Alternatives, lines: Sequence[Line]) -> tuple[int, int] | None:
-    """Collect the alternatives. Return (line, number) for the declared voters, or None."""
-    source = alternatives.source
-    declared: dict[str, tuple[int, int]] = {}
+def _new_header(source: Source, lines: list[Line]) -> tuple[list[_Alternative], _Declared | None]:
+    """Return the alternatives, and the number of voters if it is declared."""
+    alternatives: list[_Alternative] = []
+    declared: dict[str, _Declared] = {}
     for line, text in lines:
         if not text.startswith("#"):
             continue
         key, _, value = text[1:].partition(":")
         key, value = " ".join(key.upper().split()), value.strip()
         if match := _NAME.fullmatch(key):
-            alternatives.add(line, int(match[1]), value)
+            alternatives.append((int(match[1]), line, value))
         elif key in ("NUMBER ALTERNATIVES", "NUMBER VOTERS") and value:
-            if not re.fullmatch(_INTEGER, value):
-                raise source.error(line, f"{key} must be a whole number, not {shown(value)}.")
-            declared[key] = line, int(value)
+            (number,) = source.parse(line, value, _NUMBER, f"a whole number after {key}")
+            declared[key] = line, int(number)
         elif key == "DATA TYPE" and value.lower() in ("cat", "wmd", "tog", "mjg", "wmg", "pwg"):
             raise source.error(
                 line, f"data of type {value} are not rankings. Use a soc, soi, toc or toi file."
             )
-    named = len(alternatives.names)
+    named = len(alternatives)
     line, size = declared.get("NUMBER ALTERNATIVES", (1, named))
     if not size and not named:
         raise source.error(
@@ -191,38 +148,56 @@ def _read_new_header(alternatives: _Alternatives, lines: Sequence[Line]) -> tupl
             Option("format", "csv"),
             ".",
         )
-    if named and named != size:
-        raise source.error(line, f"the header declares {size:,} alternatives but names {named:,}.")
     if not named:
         check_size(source.at(line), size, "unnamed alternatives")
-        alternatives.unnamed = size
-    return declared.get("NUMBER VOTERS")
+        alternatives = [(number, line, "") for number in range(1, size + 1)]
+    elif named != size:
+        raise source.error(line, f"the header declares {size:,} alternatives but names {named:,}.")
+    return alternatives, declared.get("NUMBER VOTERS")
 
 
-def _read_old_header(
-    alternatives: _Alternatives, lines: list[Line]
-) -> tuple[list[Line], tuple[int, int]]:
-    """Collect the alternatives. Return the remaining lines, and (line, number) for the voters."""
-    source, size = alternatives.source, int(lines[0][1])
+def _old_header(source: Source, lines: list[Line]) -> tuple[list[_Alternative], _Declared | None]:
+    """Return the alternatives and the number of voters."""
+    first, size = lines[0][0], int(lines[0][1])
     if len(lines) < size + 2:
-        raise source.error(
-            lines[0][0], f"the file ends before all {size:,} alternatives are listed."
-        )
+        raise source.error(first, f"the file ends before all {size:,} alternatives are listed.")
+    alternatives = []
     for line, text in lines[1 : size + 1]:
-        if (match := _OLD_NAME.fullmatch(text)) is None:
-            raise source.error(line, f"expected a number and a name, not {shown(text)}.")
-        name = match[2].strip()
+        number, name = map(str.strip, source.parse(line, text, _OLD_NAME, "a number and a name"))
         if len(name) > 1 and name[0] == name[-1] == '"':
             name = name[1:-1].replace('""', '"')
-        alternatives.add(line, int(match[1]), name)
+        alternatives.append((int(number), line, name))
     line, text = lines[size + 1]
-    if (match := _OLD_TOTALS.fullmatch(text)) is None:
+    expected = f"the numbers of voters, votes and distinct orders after {size:,} alternatives"
+    return alternatives, (line, int(*source.parse(line, text, _OLD_TOTALS, expected)))
+
+
+def _declare(ballots: Ballots, alternatives: list[_Alternative]) -> Numbering:
+    """Make the alternatives the items, in the order of their numbers."""
+    source, codes, names = ballots.source, {}, set()
+    for number, line, text in sorted(alternatives):
+        name = to_label(normalise_text(text) or str(number))
+        if number in codes:
+            raise source.error(line, f"alternative {number} is named twice.")
+        if name in names:
+            raise source.error(line, f"two alternatives are called {shown(name)}. Rename one.")
+        names.add(name)
+        codes[number] = ballots.code(name, line)
+    ballots.declares_items = True
+    return Numbering(source, codes, "alternatives", ",")
+
+
+def _places(source: Source, line: int, order: str) -> list[str]:
+    """Split an order such as ``1,{4,3},2`` into its places, without the braces."""
+    order = order.strip().removesuffix(",")
+    if "{" not in order:
+        return order.split(",") if order else []
+    places = _PLACE.findall(order)
+    if ",".join(places) != order:
         raise source.error(
-            line,
-            f"after {size:,} alternatives, expected the numbers of voters, votes and distinct "
-            f"orders, not {shown(text)}.",
+            line, f"the braces or commas in {shown(order)} are wrong. A tie is {{2,3}}."
         )
-    return lines[size + 2 :], (line, int(match[2]))
+    return [numbers for place in places if (numbers := place.strip("{} \t"))]
 
 
 def _check_data_type(ballots: Ballots, short: list[int], tied: list[int]) -> None:
@@ -243,28 +218,6 @@ def _check_data_type(ballots: Ballots, short: list[int], tied: list[int]) -> Non
         ballots.note(f"a {data_type} file holds complete orders, but line {short[0]} is short.")
     if tied and data_type.startswith("s"):
         ballots.note(f"a {data_type} file holds strict orders, but line {tied[0]} has a tie.")
-
-
-def _parse_order(
-    source: Source, numbering: Numbering, line: int, order: str
-) -> tuple[list[int], bytes]:
-    """Return the codes and the tie flags of an order such as ``1,{4,3},2``."""
-    order = order.strip().removesuffix(",")
-    if "{" not in order:
-        return numbering.codes(line, order.split(",") if order else []), b""
-    codes, tied, offset = [], b"", 0
-    while offset < len(order):
-        group = _GROUP.match(order, offset)
-        if group is None:
-            raise source.error(
-                line, f"the braces in {shown(order)} do not pair up. A tie is {{2,3}}."
-            )
-        if group[1] is None or group[1].strip():
-            members = numbering.codes(line, (group[1] or group[2]).split(","))
-            codes += members
-            tied += b"\0" + b"\1" * (len(members) - 1)
-        offset = group.end()
-    return codes, tied
 
 
 def _data_type(rankings: RankingsToWrite) -> str:

@@ -3,17 +3,19 @@
 An overvote is a place in which the voter marked more than one choice.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from nx_ytree._remedies import Message, Option
-from nx_ytree.model.partial import tie_groups
 from nx_ytree.readwrite.rankings.options import ReadOptions
 
-# Marks that a ballot may hold besides the codes of items, which are never negative.
+# What a place may hold besides the code of an item, which is never negative.
 BLANK, OVERVOTE, UNKNOWN = -1, -2, -3
+Mark: TypeAlias = int | tuple[int, ...]  # What is in one place of a ballot. A tuple is a tie.
 
-_FAULTS = {"skipped": "a skipped place", "overvotes": "an overvote", "repeats": "a repeated choice"}
+FAULTS = {"skipped": "a skipped place", "overvotes": "an overvote", "repeats": "a repeated choice"}
 _EFFECTS = {
     "pass": "the place is ignored",
     "stop": "the ballot ends there",
@@ -21,17 +23,11 @@ _EFFECTS = {
     "tie": "a tie, or the ballot's end if the file lacks the names",
     "first": "the first mention counts",
 }
-
-
-class BallotRuleError(Exception):
-    """Raised when a ballot has an irregularity whose rule is "error"."""
-
-    def __init__(self, option: str, code: int) -> None:
-        self.option, self.fault, self.code = option, _FAULTS[option], code
+_BLANKS_THAT_END = {"pass": math.inf, "stop": 1, "stop-at-two": 2, "error": 1}
 
 
 class Rules:
-    """Applies the user's rules to ballots, and counts the voters that each rule affects."""
+    """The user's rule for each of the `FAULTS`, and the number of voters that it has affected."""
 
     def __init__(self, options: ReadOptions) -> None:
         self.rule = {
@@ -39,61 +35,56 @@ class Rules:
             "overvotes": options.overvotes or "stop",
             "repeats": options.repeats or "error",
         }
-        self.keeps_ties = options.overvotes in (None, "tie")
         self.voters: Counter[str] = Counter()
-        self._repeats = options.repeats
+        self._options = options
 
     def expect_cast_votes(self) -> None:
         """Allow repeated choices by default, because real voters do repeat them.
 
         In other files a repeat suggests that the file was misread, so by default it is an error.
         """
-        self.rule["repeats"] = self._repeats or "first"
+        self.rule["repeats"] = self._options.repeats or "first"
 
-    def apply(self, marks: Sequence[int], tied: bytes, count: int) -> tuple[list[int], bytes]:
-        """Return the codes and tie flags that remain of a ballot cast by `count` voters."""
-        faults: set[str] = set()
+    def apply(self, marks: Sequence[Mark]) -> tuple[dict[int, bool], dict[str, int]]:
+        """Return the codes that remain of a ballot, and its faults.
 
-        def ends_ballot(option: str, code: int = BLANK) -> bool:
-            """Record an irregularity, and return whether it ends the ballot."""
-            if self.rule[option] == "error":
-                raise BallotRuleError(option, code)
-            faults.add(option)
-            return self.rule[option] in ("stop", "tie")
-
-        kept: dict[int, bool] = {}  # Whether each item ties with the one before.
+        Each code maps to whether it is tied with the one before, and each fault to its mark.
+        """
+        keeps_ties = self._options.overvotes in (None, "tie")
+        kept: dict[int, bool] = {}
+        faults: dict[str, int] = {}
         blanks = 0
-        for place in tie_groups(marks, tied):
-            if place[0] == BLANK:
+        for mark in marks:
+            codes = mark if isinstance(mark, tuple) else (mark,)
+            if codes.count(BLANK) == len(codes):
                 blanks += 1
                 continue
-            if blanks and (
-                ends_ballot("skipped") or (blanks > 1 and self.rule["skipped"] != "pass")
-            ):
-                break
-            blanks = 0
-            if place[0] == OVERVOTE or (len(place) > 1 and not self.keeps_ties):
-                if ends_ballot("overvotes"):
+            if blanks:
+                faults["skipped"] = BLANK
+                if blanks >= _BLANKS_THAT_END[self.rule["skipped"]]:
                     break
-                continue
-            kept_before, has_ended = len(kept), False
-            for code in place:
+                blanks = 0
+            if OVERVOTE in codes or (len(codes) > 1 and not keeps_ties):
+                faults["overvotes"] = OVERVOTE
+                if self.rule["overvotes"] == "pass":
+                    continue
+                break
+            kept_before = len(kept)
+            for code in codes:
                 if code in kept:
-                    has_ended = ends_ballot("repeats", code)
+                    faults.setdefault("repeats", code)
                 elif code >= 0:
                     kept[code] = len(kept) > kept_before
-            if has_ended:
+            if "repeats" in faults and self.rule["repeats"] != "first":
                 break
-        self.voters.update(dict.fromkeys(faults, count))
-        return list(kept), bytes(kept.values())
+        return kept, faults
 
-    def note(self) -> Message | None:
-        """Return a warning with the number of ballots that each rule affected, or None."""
+    def warning(self) -> Message:
+        """Say how many ballots each rule affected."""
         parts: list[str | Option] = []
-        for option, fault in _FAULTS.items():
+        for option, fault in FAULTS.items():
             if voters := self.voters[option]:
-                ballots = f"{voters:,} ballot{'s' * (voters != 1)}"
-                rule = self.rule[option]
+                ballots, rule = f"{voters:,} ballot{'s' * (voters != 1)}", self.rule[option]
                 parts += ["; ", f"{ballots} had {fault} ({_EFFECTS[rule]}: "]
                 parts += [Option(option, rule), ")"]
-        return Message(*parts[1:], ".") if parts else None
+        return Message(*parts[1:], ".")

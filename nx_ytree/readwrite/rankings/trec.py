@@ -16,9 +16,10 @@ from nx_ytree._messages import shown
 from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import normalise_text, to_label
-from nx_ytree.readwrite.rankings.ballots import Ballots, RankingsToWrite
+from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.lines import Line, content_lines, is_comment, note_title
 from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
 from nx_ytree.readwrite.text.source import Source
 

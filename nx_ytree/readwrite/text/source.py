@@ -1,9 +1,11 @@
 """The text of an input file, with its size limits and errors that point to a line in it."""
 
+import re
 from collections.abc import Iterable
 
 import attrs
 
+from nx_ytree._messages import shown
 from nx_ytree._remedies import Message, Option, Part
 from nx_ytree.exceptions import FormatError
 
@@ -42,6 +44,12 @@ class Source:
     def error(self, line: int | None, *message: Part) -> FormatError:
         """Return an error whose message starts with the file's name and the line."""
         return FormatError(Message(f"{self.at(line)}: ", *message))
+
+    def parse(self, line: int, text: str, pattern: re.Pattern[str], what: str) -> tuple[str, ...]:
+        """Return the groups of a pattern, or raise an error that says `what` was expected."""
+        if (match := pattern.fullmatch(text)) is None:
+            raise self.error(line, f"expected {what}, not {shown(text)}.")
+        return match.groups("")
 
     def line_of(self, offset: int) -> int:
         """Return the number, from 1, of the line that holds the character at `offset`."""

@@ -11,13 +11,11 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.rules import BLANK, OVERVOTE
+from nx_ytree.readwrite.rankings.rules import BLANK, OVERVOTE, Mark
 from nx_ytree.readwrite.rankings.table.grid import Column
 from nx_ytree.readwrite.rankings.table.plan import Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number, parse_number
-
-Mark = int | tuple[int, ...]  # An item's code, one of the marks of `rules`, or a tie.
 
 # Postcodes and phone numbers look like numbers, but are text.
 _NUMERIC_CODE = re.compile(r"0[0-9]+|\+[0-9]{7,}")

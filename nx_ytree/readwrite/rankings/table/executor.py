@@ -8,13 +8,11 @@ from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Option, Part
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import name_key, to_label
-from nx_ytree.model.partial import tie_flags
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.rules import BLANK
+from nx_ytree.readwrite.rankings.rules import BLANK, Mark
 from nx_ytree.readwrite.rankings.table import bulk
 from nx_ytree.readwrite.rankings.table.cells import (
-    Mark,
     attribute_values,
     counts_in,
     marks_in,
@@ -136,10 +134,7 @@ def _rows_of_items(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
         listed_places = len(row) - row.count(BLANK)
         if BLANK not in row[:listed_places]:
             row = row[:listed_places]
-        if has_ties:
-            _add(ballots, line, row, count, label)
-        else:
-            ballots.add(line, row, b"", count, label)
+        ballots.add(line, row, count, label)
 
 
 def _places(sheet: Sheet, plan: Plan) -> Sequence[Column]:
@@ -162,11 +157,6 @@ def _places(sheet: Sheet, plan: Plan) -> Sequence[Column]:
     return [column_of(places[place]) for place in sorted(places)]
 
 
-def _add(ballots: Ballots, line: int, row: Sequence[Mark], count: int, label: Hashable) -> None:
-    places = [mark if isinstance(mark, tuple) else (mark,) for mark in row]
-    ballots.add(line, [code for place in places for code in place], tie_flags(places), count, label)
-
-
 def _columns_of_items(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
     lines = sheet.grid.lines
     places: Sequence[float | None] = range(len(lines))
@@ -184,7 +174,7 @@ def _columns_of_items(sheet: Sheet, plan: Plan, ballots: Ballots) -> None:
             found = [own[column.codes[row]] for row in rows]
             codes = [c for mark in found for c in (mark if isinstance(mark, tuple) else [mark])]
             ordering.append(tuple(code for code in codes if code != BLANK) or BLANK)
-        _add(ballots, lines[0], ordering, 1, label)
+        ballots.add(lines[0], ordering, 1, label)
 
 
 def _is_highest_first(sheet: Sheet, plan: Plan) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.rankings import vocabulary as known
-from nx_ytree.readwrite.rankings.ballots import RankingsToWrite
 from nx_ytree.readwrite.rankings.vocabulary import is_no_value, is_numeric, is_overvote, is_write_in
+from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.tables import heading_key, table_lines
 
 _RESERVED = frozenset().union(
