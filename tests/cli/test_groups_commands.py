@@ -135,3 +135,29 @@ def test_consensus_names_the_layout_of_assignments(shell):
     rows = ["ann,chair,Latte", "ann,clerk,Cola", "bob,chair,Chai", "bob,clerk,Latte"]
     shell.write("a.csv", "member,job,person", *rows)
     assert "--layout assignments" in shell.error("consensus tree.csv a.csv", 2)
+
+
+@pytest.mark.parametrize("command", ["explain", "groups", "fuse"])
+def test_the_help_offers_no_positions_where_they_are_refused(shell, command):
+    text = shell.text(f"{command} --help")
+    assert "--attach-unknown" in text and "positions" not in text
+
+
+@pytest.mark.parametrize("command", ["explain", "distance", "swaps"])
+@pytest.mark.parametrize("name", ["ballots", "tree"])
+def test_a_pair_of_stored_rankings_finds_its_tree(shell, command, name):
+    shell.text(f"db import s.db tree.csv ballots.csv --name {name}")
+    result = shell.run(f"{command} {name} 1 v4 --store s.db")
+    assert result.out == shell.text(f"{command} tree.csv ballots.csv 1 v4")
+    assert "Using the tree 'tree'" in result.err
+
+
+def test_a_stored_tree_with_the_name_of_rankings_still_takes_typed_ones(shell):
+    shell.write("t.csv", "source,target,weight", "1,2,5", "2,3,1")
+    with nxy.open_store("s.db") as store:
+        store.save_tree("x", nxy.read_tree("t.csv"))
+        store.save_rankings("x", [[2, 3, 1], [3, 2, 1]], tree="x")
+    assert shell.text("distance x 1,2 2,1 --store s.db") == "5\n"
+    typed = shell.run("distance x 1 2 --depth 1 --store s.db")
+    assert typed.out == "5\n" and "give that name twice" in typed.err
+    assert shell.text("distance x x 1 2 --depth 1 --store s.db") == "1\n"

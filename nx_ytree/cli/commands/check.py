@@ -40,7 +40,7 @@ def register(subparsers: Subparsers) -> None:
         "check",
         _run,
         "describe a tree and rankings, and say what is wrong with them",
-        operands="TREE [RANKINGS]",
+        operands="[TREE] [RANKINGS]",
         details="""It reports how the rankings were read and shows the first one, so that you can
         confirm that the file was interpreted correctly.
         The exit code is 1 if there is a problem.""",

@@ -46,7 +46,7 @@ def register(subparsers: Subparsers) -> None:
         "cluster",
         _run,
         "find the blocs among the voters, and a typical ballot for each",
-        operands="TREE [RANKINGS] [-k N]",
+        operands="[TREE] RANKINGS [-k N]",
         details=f"""Each ranking counts once for each of its voters, and each typical ballot
         (medoid) is one that was cast. Without -k, it tries {_DEFAULT_K_RANGE[0]} to
         {_DEFAULT_K_RANGE[-1]} blocs and keeps the result with the highest silhouette score, which

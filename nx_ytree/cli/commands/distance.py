@@ -23,7 +23,7 @@ def register(subparsers: Subparsers) -> None:
         "distance",
         _run,
         "print the distance between two rankings",
-        operands="TREE [RANKINGS] A B",
+        operands="[TREE] [RANKINGS] A B",
         details="""By default it is the least total cost of swaps that turn A into B, and it is
         exact. On a tree that is neither a path nor a Y, it may be too expensive to compute. The
         error then gives proved bounds, and so does --bound. The other metrics are exact on any

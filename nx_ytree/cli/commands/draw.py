@@ -98,7 +98,7 @@ def _add_swaps(commands: Subparsers) -> None:
         "swaps",
         _draw_swaps,
         "draw the swaps that turn one ranking into another",
-        "TREE [RANKINGS] A B",
+        "[TREE] [RANKINGS] A B",
         "Each item is a line through its places, and each swap is a crossing.",
         (_SWAPS_EXAMPLE,),
     )

@@ -36,7 +36,7 @@ def register(subparsers: Subparsers) -> None:
     )
     picking.add_pair_operands(parser, without_pair="explain all its voters")
     explanations.add_options(parser)
-    loading.add_options(parser)
+    loading.add_options(parser, positions=False)
 
 
 def _run(args: argparse.Namespace) -> None:

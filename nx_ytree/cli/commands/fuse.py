@@ -62,7 +62,7 @@ def register(subparsers: Subparsers) -> None:
         help="how much each run counts, such as 2,1,0.5",
     )
     options.add_effort_option(options.add_metric_options(parser, "footrule"))
-    loading.add_options(parser)
+    loading.add_options(parser, positions=False)
 
 
 def _run(args: argparse.Namespace) -> None:

@@ -46,7 +46,7 @@ def register(subparsers: Subparsers) -> None:
     )
     parser.add_argument("--seed", type=int, metavar="N", help="the random seed (default: 0)")
     explanations.add_options(parser)
-    loading.add_options(parser)
+    loading.add_options(parser, positions=False)
 
 
 def _run(args: argparse.Namespace) -> None:

@@ -44,7 +44,7 @@ def register(subparsers: Subparsers) -> None:
         "swaps",
         _run,
         "list the swaps that turn one ranking into another",
-        operands="TREE [RANKINGS] A B",
+        operands="[TREE] [RANKINGS] A B",
         details="""Each step is listed with its cost. The last line says whether the total is proved
         to be the least possible. The default method proves this whenever nx-ytree distance
         can compute the distance.""",

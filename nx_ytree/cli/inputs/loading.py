@@ -51,19 +51,27 @@ _KEEP = Option("incomplete", "keep")
 _FORMATS_OF_BOTH = ("csv", "tsv", "json", "blt")  # These can hold a tree, or rankings.
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    """Add the input options that every command that computes distances accepts."""
+def add_options(parser: argparse.ArgumentParser, *, positions: bool = True) -> None:
+    """Add the input options that every command that computes distances accepts.
+
+    A command that needs a tree of items passes ``positions=False``. That hides the options for
+    trees of places from its help. They are still parsed, so that it can say why it refuses them.
+    """
     parser.add_argument(
         "--on",
         choices=("items", "positions"),
         default="items",
-        help="whether the tree's nodes are the items (the default) or the places",
+        help="whether the tree's nodes are the items (the default) or the places"
+        if positions
+        else argparse.SUPPRESS,
     )
     parser.add_argument(
         "--first-place",
         type=int,
         choices=(0, 1),
-        help="with --on positions: the node of the first place, if it could be either 0 or 1",
+        help="with --on positions: the node of the first place, if it could be either 0 or 1"
+        if positions
+        else argparse.SUPPRESS,
     )
     add_no_tree_option(parser)
     parser.add_argument(

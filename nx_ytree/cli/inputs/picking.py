@@ -15,8 +15,9 @@ import networkx as nx
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree.cli import options
-from nx_ytree.cli.inputs import loading, tree_file
+from nx_ytree.cli.inputs import loading, store, tree_file
 from nx_ytree.cli.inputs.typed_rankings import Groups, flatten, parse_groups
+from nx_ytree.cli.output.console import note
 from nx_ytree.cli.output.formatting import format_count
 from nx_ytree.exceptions import OptionError, RankingError
 from nx_ytree.model.items import MentionedItems, as_items
@@ -73,10 +74,11 @@ def load_pair(args: argparse.Namespace) -> tuple[nx.Graph[Hashable], Row, Row]:
     may_be_partial = options.may_accept_partial(args)
     if len(operands) == 2:
         # Either A and B are picked from the first operand, or both are typed out.
-        are_lists = all("," in text or "=" in text for text in operands)
+        are_lists = all(map(_is_list, operands))
         is_file = os.path.isfile(operands[0])
         if (
             loading.is_tree_omitted(args)
+            or _names_stored_rankings(args)
             or (
                 (options.accepts_partial(args) or not are_lists)
                 and loading.tree_holds_ballots(args)
@@ -157,7 +159,7 @@ def pick(text: str, rankings: RankingSource, name: str, may_be_partial: bool) ->
         return Picked(rankings[row], row)
     if voter_rows:
         return Picked(rankings[voter_rows[0]], voter_rows[0])
-    is_list = "," in key or "=" in key or (may_be_partial and key in NodeLookup(rankings.items))
+    is_list = _is_list(key) or (may_be_partial and key in NodeLookup(rankings.items))
     if is_list and not prefix and not is_number:
         return Picked(_typed_row(text, rankings.items, name, may_be_partial), None)
     hint = "" if is_number else did_you_mean(key, labels)
@@ -178,6 +180,34 @@ def with_universe(row: Row, items: Items) -> PartialRanking[Hashable]:
     """Return the row as a `PartialRanking` whose item universe is `items`."""
     groups = row.groups if isinstance(row, PartialRanking) else [[item] for item in row]
     return partial_row(groups, as_items(items))
+
+
+def _is_list(text: str) -> bool:
+    return "," in text or "=" in text
+
+
+def _names_stored_rankings(args: argparse.Namespace) -> bool:
+    """Return whether the operand before A and B names rankings in the store, and not a tree.
+
+    A tree may have the same name. It is meant if A and B could both be typed lists of its nodes.
+    """
+    if args.store is None:
+        return False
+    with store.open_from_args(args, args.store) as opened:
+        if all(info.name != args.tree for info in opened.list_rankings()):
+            return False
+        if all(info.name != args.tree for info in opened.list_trees()):
+            return True
+        nodes = NodeLookup(opened.load_tree(args.tree))
+    single = [text for text in args.pair if not _is_list(text)]
+    if not all(text in nodes for text in single):
+        return True
+    if single:
+        note(
+            f"{shown(args.tree)} names both a tree and rankings, and A and B are read as items of "
+            "the tree. To pick two of the rankings, give that name twice."
+        )
+    return False
 
 
 def _typed_pair(args: argparse.Namespace, *texts: str) -> tuple[nx.Graph[Hashable], Row, Row]:

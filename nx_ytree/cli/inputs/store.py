@@ -57,7 +57,9 @@ def open_from_args(
     """Open the store. It is read-only unless `write` or `create` is true."""
     options = FLAGS.arguments(args)
     if args.user is not None:
-        options["auth"] = (args.user, _password(args.user))
+        if args.password is None:  # A command may open its store twice, but asks only once.
+            args.password = _password(args.user)
+        options["auth"] = (args.user, args.password)
     with messages_with_flags(FLAGS):
         return nxy.open_store(location, create=create, read_only=not (write or create), **options)
 
