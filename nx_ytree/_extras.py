@@ -23,10 +23,14 @@ def has_extra(extra: str) -> bool:
 
 
 def require_extra(extra: str, purpose: str) -> None:
-    """Raise `MissingExtraError` unless an extra is installed. `purpose` says what needs it."""
+    """Raise `MissingExtraError` unless an extra is installed. `purpose` says what needs it.
+
+    Several extras are written as for pip: "fast,db".
+    """
     if missing := _missing(extra):
+        names = " and the ".join(f"'{name}' extra" for name in extra.split(","))
         raise MissingExtraError(
-            f"{purpose} needs the '{extra}' extra (not installed: {', '.join(missing)}). "
+            f"{purpose} needs the {names} (not installed: {', '.join(missing)}). "
             f"Install nx-ytree[{extra}]: in a clone of the project, "
             f'run pip install ".[{extra}]"'
         )
@@ -35,7 +39,8 @@ def require_extra(extra: str, purpose: str) -> None:
 @cache
 def _missing(extra: str) -> tuple[str, ...]:
     """The modules of an extra that are not installed."""
-    return tuple(module for module in _MODULES_BY_EXTRA[extra] if not _is_installed(module))
+    modules = (module for name in extra.split(",") for module in _MODULES_BY_EXTRA[name])
+    return tuple(module for module in modules if not _is_installed(module))
 
 
 def _is_installed(module: str) -> bool:

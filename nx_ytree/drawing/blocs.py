@@ -136,6 +136,7 @@ def draw_places(
     empty for those who leave it unranked. If there are more than 40 items, only the 40 ranked
     highest are drawn. On a star, which has no order, the favourites come first. More than 8 given
     groups are drawn as a table of mean places, coloured by their differences from all the voters.
+    Of more than 60 groups, the 60 most unusual are named.
 
     Parameters
     ----------

@@ -197,6 +197,7 @@ def test_the_core_commands_need_no_extras(shell, line):
     [
         ("matrix tree.csv ballots.csv", "fast"),
         ("consensus tree.csv ballots.csv", "fast"),
+        ("demo", "fast,db"),
         ("draw tree tree.csv -o p.png", "plot"),
         ("distance t r 1 2 --store s.db", "db"),
     ],

@@ -48,8 +48,7 @@ def _run(args: argparse.Namespace) -> None:
         files = _copy_samples(Path(args.copy).expanduser())
         report(args, {"files": files}, [f"Wrote {', '.join(files[:-1])} and {files[-1]}."])
         return
-    require_extra("fast", "The demo")
-    require_extra("db", "The demo")
+    require_extra("fast,db", "The demo")
     tree, profile = _save_and_reload()
     distances = nxy.pairwise_distances(tree, profile).tolist()
     best = nxy.consensus(tree, profile)

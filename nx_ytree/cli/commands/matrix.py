@@ -55,7 +55,8 @@ def register(subparsers: Subparsers) -> None:
         "--scheduler",
         metavar="ADDRESS",
         help="compute on the dask.distributed cluster at ADDRESS, such as tcp://127.0.0.1:8786; "
-        "--workers then limits how many tasks are submitted at once",
+        "--workers then limits how many tasks are submitted at once, and --timeout is how long to "
+        "try to connect (default: 10 seconds)",
     )
     loading.add_options(parser)
 
