@@ -150,6 +150,7 @@ def test_a_pair_of_stored_rankings_finds_its_tree(shell, command, name):
     result = shell.run(f"{command} {name} 1 v4 --store s.db")
     assert result.out == shell.text(f"{command} tree.csv ballots.csv 1 v4")
     assert "Using the tree 'tree'" in result.err
+    assert "no profile named 'poll'" in shell.error(f"{command} poll 1 v4 --store s.db")
 
 
 def test_a_stored_tree_with_the_name_of_rankings_still_takes_typed_ones(shell):

@@ -193,13 +193,14 @@ def _names_stored_rankings(args: argparse.Namespace) -> bool:
     """
     if args.store is None:
         return False
-    with store.open_from_args(args, args.store) as opened:
-        if all(info.name != args.tree for info in opened.list_rankings()):
-            return False
-        if all(info.name != args.tree for info in opened.list_trees()):
-            return True
-        nodes = NodeLookup(opened.load_tree(args.tree))
     single = [text for text in args.pair if not _is_list(text)]
+    with store.open_from_args(args, args.store) as opened:
+        are_rankings = any(info.name == args.tree for info in opened.list_rankings())
+        if all(info.name != args.tree for info in opened.list_trees()):
+            return are_rankings or bool(single)  # If misspelt, the error lists the likelier kind.
+        if not are_rankings:
+            return False
+        nodes = NodeLookup(opened.load_tree(args.tree))
     if not all(text in nodes for text in single):
         return True
     if single:
