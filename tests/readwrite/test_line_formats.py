@@ -53,6 +53,10 @@ READ = [
     ("rnk", "# by t\nGene_ID\trank\na\t8.25\nb\t-3.1\nc\t9\n", "c>a>b", ""),
     ("rnk", "a\tlost\nb\t1\nc\t3\n", "c>b", "'a lost'"),
     ("rnk", "gene\trank\tnote\na\t0.7\tlow\nb\t4.2\thigh\n", "b>a", "'low'"),
+    ("rnk", "rank\tgene\n8.25\ta\nNA\tb\n9\tc\n", "c>a", ""),
+    ("rnk", "t\tGene ID\n0.5\t101\n4.5\t77\n", "77>101", ""),
+    ("rnk", "Top genes\n0.5\ta\n4.5\tb\n", "b>a", "'Top genes'"),
+    ("rnk", "101\tNA\n77\tNA\n5\t2.5\n", "5", ""),
     ("rnk", "a;0,5\nb;1,25\n", "b>a", ""),
     ("blt", f"3 1\n5 3\n1 0\n2 2 0\n0\n{NAMES}", "c>a*5 b*2", "line 2"),
     ("blt", f"3 1\n5 3 1\n0\n2 2\n0\n0\n{NAMES}", "c>a*5 b*2", "line 2"),
@@ -95,6 +99,8 @@ def test_what_is_read(suffix, text, expected, warning):
         ("rnk", "a\t2\nb\tlost\n", 'line 2.*missing="lost"'),
         ("rnk", "a\t2\n#NAME?\t1\n", "line 2: expected a name"),
         ("rnk", "gene\trank\na\t1\nb\t2\n", 'best="lowest"'),
+        ("rnk", "rank\tgene\n1\ta\n2\tb\n", 'best="lowest"'),
+        ("rnk", "rank\tgene\n1\t101\n2\t77\n", 'best="lowest"'),
         ("blt", f"3 1\n5 3 0 0\n2 2 0\n0\n{NAMES}", "line 2: this 0 ends the ballots"),
         ("blt", f"3 1\n#REF! 3 0\n2 2 0\n0\n{NAMES}", "line 2.*#REF!"),
         ("blt", f"3 1\n5 3 0\n2 2 0\n{NAMES}", "cut short"),
@@ -113,6 +119,12 @@ def test_the_options_that_a_gene_list_suggests_work():
     assert read("a\t2\nb\tlost\n", "rnk", missing="lost") == (["a"], "")
     assert read("gene\trank\na\t1\nb\t2\n", "rnk", best="lowest") == (["a>b"], "")
     assert read("gene\trank\na\t1\nb\t2\n", "rnk", best="highest") == (["b>a"], "")
+    assert read("rank\tgene\n1\ta\n2\tb\n", "rnk", best="lowest") == (["a>b"], "")
+
+
+@pytest.mark.parametrize("tie", ['[null, "b"]', '["b", null]'])
+def test_a_blank_in_a_tie_does_not_hide_the_other_choice(tie):
+    assert read(f'[["a", {tie}, "c"]]', "json") == (["a>b>c"], "")
 
 
 def test_a_gene_without_a_score_is_still_an_item(file):

@@ -1,6 +1,7 @@
 """Workbooks keep their cells' types, errors and merged ranges. All of them are made up."""
 
 import datetime
+import struct
 import zipfile
 from xml.sax.saxutils import escape
 
@@ -122,6 +123,38 @@ def test_a_cell_without_a_value_is_not_taken_for_an_unranked_item(workbook, valu
         assert lines(path)[2] == f"1,{text},3"
     with pytest.warns(DataWarning, match=warning), pytest.raises(FormatError, match=text):
         nxy.read_rankings(path, layout="ranks", incomplete="keep")
+
+
+def write_xlsb(path, rows):
+    """Write the fewest records that make a binary workbook. None is the error #DIV/0!."""
+
+    def record(kind, data=b""):
+        head = [kind] if kind < 128 else [kind % 128 + 128, kind // 128]
+        return bytes([*head, len(data)]) + data
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    sheet = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1)) + record(145)
+    for row, values in enumerate(rows):
+        sheet += record(0, struct.pack("<I", row) + bytes(13))
+        for column, value in enumerate(values):
+            at = struct.pack("<2I", column, 0)
+            sheet += record(3, at + b"\x07") if value is None else record(6, at + text(value))
+    with zipfile.ZipFile(path, "w") as archive:
+        index = record(156, bytes(8) + text("r1") + text("Main")) + record(144) + record(132)
+        archive.writestr("xl/workbook.bin", index)
+        relation = '<Relationship Id="r1" Target="worksheets/sheet.bin"/>'
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{relation}</Relationships>")
+        archive.writestr("xl/worksheets/sheet.bin", sheet + record(146))
+    return path
+
+
+def test_a_binary_workbook_warns_that_a_blank_may_be_an_error(tmp_path):
+    assert lines(write_xlsb(tmp_path / "a.xlsb", BALLOTS)) == ["1st,2nd", "Yew,Fir", "Fir,Yew"]
+    for last, cell in ((["Yew", None], "B4"), ([None, None], "A4")):
+        with pytest.warns(DataWarning, match=f"{cell} is read as blank.*save the workbook as"):
+            lines(write_xlsb(tmp_path / "b.xlsb", [*BALLOTS, last]))
 
 
 def test_a_rank_merged_over_two_items_is_a_tie(workbook):

@@ -50,8 +50,7 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     """Read the ballots. They are added last, because a name may be declared after its use."""
     options.check_no_table_options(source.name, "an ABIF file, which holds orderings", "orderings")
     check_size(source.name, sum(map(source.text.count, ">=,")), "cells")
-    ballots = Ballots(source, options)
-    ballots.description = "ABIF ballots, best first, each with its count"
+    ballots = Ballots(source, options, "ABIF ballots, best first, each with its count")
     names: dict[str, str] = {}
     title: list[Line] = []
     votes, total, unmarked = [], None, set()
@@ -113,29 +112,27 @@ def _add_ballot(
     ballots: Ballots, names: dict[str, str], line: int, count: int, text: str
 ) -> list[str]:
     """Add a ballot such as ``tea>chai=cola`` or ``tea/5,chai/3``, and return its tokens."""
-    tokens, codes, scores, separators = [], [], [], []
+    source, tokens, scores, separators = ballots.source, [], [], []
     offset = len(text) if is_comment(text) else 0
     while offset < len(text):
         choice = _CHOICE.match(text, offset)
-        if choice is None or not (name := _unquoted(choice[1])):
-            raise ballots.source.error(line, f"expected a candidate at {shown(text[offset:])}.")
-        tokens.append(name)
-        codes.append(ballots.code(to_label(names.get(name, name)), line))
+        if choice is None or not (token := _unquoted(choice[1])):
+            raise source.error(line, f"expected a candidate at {shown(text[offset:])}.")
         if choice[2]:
             if (score := parse_plain_number(choice[2])) is None:
-                raise ballots.source.error(line, f"{shown(choice[2])} is not a score.")
+                raise source.error(line, f"{shown(choice[2])} is not a score.")
             scores.append(score)
+        tokens.append(token)
         separators.append(choice[3])
         offset = choice.end()
-    separators = separators[:-1]
-    if "," in separators and len(scores) == len(codes):
+    codes = [ballots.code(to_label(names.get(token, token)), line) for token in tokens]
+    if "," not in separators[:-1]:
+        tied = bytes([0, *(separator == "=" for separator in separators)])
+        ballots.add(line, list(map(tuple, tie_groups(codes, tied))) if 1 in tied else codes, count)
+    elif len(scores) == len(codes):
         ballots.description = "ABIF ballots with scores, highest first, each with its count"
         ballots.add_numbered(line, zip(scores, codes, strict=True), count, highest_first=True)
-    elif "," in separators:
-        raise ballots.source.error(
-            line, "commas give no order unless each choice has a score. Use > or = between them."
-        )
     else:
-        tied = bytes([0, *(mark == "=" for mark in separators)])
-        ballots.add(line, list(map(tuple, tie_groups(codes, tied))), count)
+        fault = "commas give no order unless each choice has a score. Use > or = between them."
+        raise source.error(line, fault)
     return tokens

@@ -187,6 +187,7 @@ def _marks(pairs: list[tuple[float, int]], finds_gaps: bool) -> Sequence[Mark]:
     for rank, group in groupby(pairs, itemgetter(0)):
         if finds_gaps:
             marks += [BLANK for gap in (1, 2) if rank - expected >= gap]
-        marks.append(tie := tuple(map(itemgetter(1), group)))
+        tie = [code for _, code in group]
+        marks.append(tuple(tie) if len(tie) > 1 else tie[0])
         expected = rank + len(tie)
     return marks

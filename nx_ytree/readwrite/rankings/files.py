@@ -29,24 +29,13 @@ from nx_ytree.model.types import (
     Unknown,
 )
 from nx_ytree.model.validation import as_profile
-from nx_ytree.readwrite.rankings.formats import (
-    FORMATS,
-    READ_BY_SUFFIX,
-    WRITTEN_BY_SUFFIX,
-    format_of,
-)
+from nx_ytree.readwrite.rankings.formats import FORMATS, WRITTEN_BY_SUFFIX, format_of
 from nx_ytree.readwrite.rankings.incomplete import Reading, to_profile
 from nx_ytree.readwrite.rankings.options import checked_options
 from nx_ytree.readwrite.rankings.writing import prepare_for_writing
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.output import write_text
-from nx_ytree.readwrite.text.paths import (
-    FilePath,
-    FileSource,
-    checked_path,
-    named_format,
-    output_format,
-)
+from nx_ytree.readwrite.text.paths import FilePath, FileSource, checked_path, output_format
 from nx_ytree.readwrite.text.tables import TableOptions
 
 __all__ = ["read_rankings", "write_rankings"]
@@ -83,11 +72,7 @@ def read_rankings(
 ) -> Profile[Hashable]: ...
 @overload
 def read_rankings(
-    path: FileSource,
-    *,
-    tree: None = None,
-    incomplete: Incomplete,
-    **rest: Unpack[_FileOptions],
+    path: FileSource, *, tree: None = None, incomplete: Incomplete, **rest: Unpack[_FileOptions]
 ) -> _AnyProfile: ...
 def read_rankings(
     path: FileSource,
@@ -222,10 +207,11 @@ def load_rankings(
     **keywords: Any,
 ) -> Reading:
     """Do the work of `read_rankings`, and also describe how the file was understood."""
-    named = named_format(path, format, READ_BY_SUFFIX)
+    if format is not None:
+        check_choice("format", format, tuple(FORMATS))
     options = checked_options(tree, TableOptions(delimiter, decimal, header), **keywords)
     source = read_source(path, encoding, sheet, decimal)
-    result = to_profile(FORMATS[format or format_of(source, named)].read(source, options))
+    result = to_profile(FORMATS[format or format_of(source)].read(source, options))
     if source.sheet is None:
         return result
     return result._replace(how=f"{result.how}; from the sheet {shown(source.sheet)}")

@@ -9,6 +9,7 @@ from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table import reader, writer
 from nx_ytree.readwrite.rankings.writing import RankingsToWrite
+from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source
 
 
@@ -41,8 +42,9 @@ WRITTEN_BY_SUFFIX = {
 } | {".run": "trec"}  # Tables have this suffix too, so it does not decide how a file is read.
 
 
-def format_of(source: Source, by_suffix: str | None) -> str:
-    """Detect the format of a file. `by_suffix` is the format of its suffix, if that is known."""
+def format_of(source: Source) -> str:
+    """Detect the format of a file, from its suffix or else from its content."""
+    by_suffix = READ_BY_SUFFIX.get(suffix_of(source.name))
     if by_suffix not in (None, "csv", "tsv"):
         return str(by_suffix)
     # BLT files and TREC runs are also published with the suffixes of tables.

@@ -7,7 +7,7 @@ import re
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -31,6 +31,8 @@ _MAX_GROWTH = 100
 _MAX_ROWS_SEARCHED = 20_000
 _RAREST_ITEMS_SEARCHED = 3
 
+_Coded = CodedProfile[Hashable]
+
 
 class Reading(NamedTuple):
     """A profile, with a description of how its file was understood."""
@@ -45,33 +47,14 @@ def to_profile(ballots: Ballots) -> Reading:
     if not ballots or not ballots.items:
         reason = " None of its names is in the tree." if ballots and ballots.options.nodes else ""
         raise FormatError(f"{ballots.source.name} holds no rankings.{reason}")
-    coded, rule = _coded_profile(ballots), ballots.options.incomplete
-    dropped = filled = Tally()
     if ballots.skipped_names:
         why = "write-ins" if ballots.options.nodes is None else "not in the tree"
         ballots.note(f"skipped {listed(ballots.skipped_names)} ({why}).")
     if ballots.rules.voters.total():
         ballots.note(ballots.rules.warning())
-    if rule != "keep" and not coded.is_strict:
-        size, tied = len(coded.items), coded.tied
-        is_partial = [
-            end - begin < size or 1 in tied[begin:end] for begin, end in pairwise(coded.starts)
-        ]
-        partial = [row for row, flag in enumerate(is_partial) if flag]
-        if rule == "error" or (rule == "drop" and all(is_partial)):
-            raise _incomplete_error(ballots, coded, partial)
-        affected = Tally(len(partial), sum(map(coded.counts.__getitem__, partial)))
-        rows, voters = len(coded), sum(coded.counts)
-        among = f" ({affected.voters:,} of {voters:,} voters)" if voters != rows else ""
-        ballots.note(
-            f"{'dropped' if rule == 'drop' else 'filled'} {affected.rows:,} of {rows:,} rankings"
-            f"{among} that were incomplete or tied."
-        )
-        if rule == "drop":
-            coded = coded.take([row for row, flag in enumerate(is_partial) if not flag])
-            dropped = affected
-        else:
-            coded, filled = _filled(ballots.source.name, coded), affected
+    coded, dropped, filled = _coded_profile(ballots), Tally(), Tally()
+    if ballots.options.incomplete != "keep" and not coded.is_strict:
+        coded, dropped, filled = _made_strict(ballots, coded)
     _note_similar_names(ballots)
     if coded.labels is not None and all(label is None for label in coded.labels):
         coded = attrs.evolve(coded, labels=None)
@@ -80,7 +63,7 @@ def to_profile(ballots: Ballots) -> Reading:
     return Reading(profile_of(coded, dropped, filled), ballots.description)
 
 
-def _coded_profile(ballots: Ballots) -> CodedProfile[Hashable]:
+def _coded_profile(ballots: Ballots) -> _Coded:
     codes = ballots.codes
     if codes.typecode != code_array(len(ballots.items)).typecode:
         codes = code_array(len(ballots.items), codes)
@@ -96,23 +79,34 @@ def _coded_profile(ballots: Ballots) -> CodedProfile[Hashable]:
     )
 
 
-def _filled(name: str, coded: CodedProfile[Hashable]) -> CodedProfile[Hashable]:
-    """Make every ranking strict and complete. `name` is the file's name, for errors.
+def _made_strict(ballots: Ballots, coded: _Coded) -> tuple[_Coded, Tally, Tally]:
+    """Drop or fill the partial rankings, and also return the tallies of dropped and filled ones."""
+    rule, size = ballots.options.incomplete, len(coded.items)
+    complete, partial = list[int](), list[int]()
+    for row, (begin, end) in enumerate(pairwise(coded.starts)):
+        is_partial = end - begin < size or 1 in coded.tied[begin:end]
+        (partial if is_partial else complete).append(row)
+    if rule == "error" or (rule == "drop" and not complete):
+        raise _incomplete_error(ballots, coded, partial)
+    affected, voters = Tally(len(partial), sum(coded.counts[r] for r in partial)), sum(coded.counts)
+    among = f" ({affected.voters:,} of {voters:,} voters)" if voters != len(coded) else ""
+    extent = f"{affected.rows:,} of {len(coded):,} rankings{among} that were incomplete or tied."
+    if rule == "drop":
+        ballots.note(f"dropped {extent}")
+        return coded.take(complete), affected, Tally()
+    ballots.note(f"filled {extent}")
+    return _filled(f"{ballots.source.name}, once filled", coded), Tally(), affected
 
-    Ties are broken, and missing items are appended, in the order of the items' codes.
-    """
+
+def _filled(where: str, coded: _Coded) -> _Coded:
+    """Break ties and append missing items, in the order of their codes. Errors start `where`."""
     size = len(coded.items)
     cells = len(coded) * size
-    check_size(f"{name}, once filled", cells, "cells")
+    check_size(where, cells, "cells")
     if cells > max(MAX_SIZE["cells"] // 10, _MAX_GROWTH * (len(coded.codes) + len(coded))):
-        raise FormatError(
-            Message(
-                f"{name}, once filled: {len(coded.codes):,} choices would become {cells:,}, ",
-                f"which is past the limit of {_MAX_GROWTH} times as many. Pass ",
-                Option("incomplete", "keep"),
-                ".",
-            )
-        )
+        fault = f"{where}: {len(coded.codes):,} choices would become {cells:,}"
+        limit = f"which is past the limit of {_MAX_GROWTH} times as many"
+        raise FormatError(Message(f"{fault}, {limit}. Pass ", Option("incomplete", "keep"), "."))
     every_code, codes = code_array(size, range(size)), code_array(size)
     for begin, end in pairwise(coded.starts):
         row = coded.codes[begin:end]
@@ -125,9 +119,7 @@ def _filled(name: str, coded: CodedProfile[Hashable]) -> CodedProfile[Hashable]:
     return attrs.evolve(coded, codes=codes, starts=array("q", range(0, cells + 1, size)), tied=b"")
 
 
-def _incomplete_error(
-    ballots: Ballots, coded: CodedProfile[Hashable], partial: Sequence[int]
-) -> FormatError:
+def _incomplete_error(ballots: Ballots, coded: _Coded, partial: list[int]) -> FormatError:
     """Return an error that describes the first of the `partial` rows, and lists the options."""
     row, total = partial[0], len(coded)
     begin, end = coded.starts[row], coded.starts[row + 1]

@@ -1,11 +1,14 @@
 """Read and write rankings as JSON, and read them from JSON Lines.
 
-Lists of items are read directly. Objects or lists of ranks or scores are converted to a table, and
-passed to the table reader. docs/rankings.md lists the shapes that are accepted.
+A document holds a list of entries, which may be wrapped in an object with other fields. Entries
+that list items are read here. Ranks and scores are converted to a table, and passed to the table
+reader. docs/rankings.md lists the shapes that are accepted.
 """
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import zip_longest
+from typing import Any
 
 import attrs
 
@@ -25,8 +28,8 @@ from nx_ytree.readwrite.text.paths import suffix_of
 from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import TableOptions, heading_key
 
-_Record = dict[str, object]
-# The keys under which a top-level object may hold its rankings.
+_Record = dict[str, Any]
+# The keys under which a top-level object may hold its entries.
 _RANKINGS_KEYS = ("rankings", "orderings", "ranks", "scores", "ballots")
 _TOP_LEVEL_KEYS = {*_RANKINGS_KEYS, "layout", "items", "labels", "counts", "weights"}
 # The keys under which a record may hold its ordering.
@@ -43,32 +46,34 @@ def is_json(text: str) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Ballots:
-    """Find the rankings in the document, and pass them to the reader for their shape."""
+    """Find the entries in the document, read them, and give them its labels and counts."""
     entries, fields = _split_document(_load_json_or_lines(source))
     source = attrs.evolve(source, unit="entry")
     layout = _layout(source, fields, options.layout)
     options = attrs.evolve(options, layout=layout, table=TableOptions(decimal="."))
+    labels, counts = json_field(fields, "labels"), json_field(fields, "counts", "weights")
 
-    labels = json_field(fields, "labels")
     is_record = isinstance(entries, dict) and not fields and _ordering_key(entries, options)
     # A flat list is accepted as one ranking only if the layout says what it holds.
-    is_single = _is_single_ranking(entries) and (isinstance(entries, dict) or layout is not None)
-    if is_record or is_single:
+    if is_record or (_is_single_ranking(entries) and (isinstance(entries, dict) or layout)):
         entries = [entries]
-    if isinstance(entries, dict):  # It maps each voter to a ranking.
+    elif isinstance(entries, dict):  # It maps each voter to a ranking.
         labels, entries = list(entries), list(entries.values())
     if not isinstance(entries, list) or not entries:
         raise source.error(None, 'expected a list of rankings, such as [["a", "b"], ["b", "a"]].')
 
     items = _items(source, json_field(fields, "items"))
-    records = [entry for entry in entries if isinstance(entry, dict)]
-    if len(records) == len(entries) and not any(_ordering_key(r, options) for r in records):
-        ballots = _from_records(source, records, options, items, has_labels=labels is not None)
+    if all(isinstance(entry, dict) and not _ordering_key(entry, options) for entry in entries):
+        ballots = _from_records(source, entries, items, options, has_labels=labels is not None)
     elif layout in ("ranks", "scores", "long"):
         ballots = _from_number_lists(source, entries, items, options)
     else:
         ballots = _from_orderings(source, entries, items, options)
-    _set_labels_and_counts(ballots, labels, json_field(fields, "counts", "weights"))
+
+    if labels is not None:
+        ballots.labels = [_label(source, *pair) for pair in _one_each(ballots, "labels", labels)]
+    if counts is not None:
+        ballots.counts = [_count(source, *pair) for pair in _one_each(ballots, "counts", counts)]
     if unused_keys := [key for key in fields if key.casefold() not in _TOP_LEVEL_KEYS]:
         ballots.description += f"; the fields {listed(unused_keys)} are skipped"
     return ballots
@@ -92,65 +97,124 @@ def lines(rankings: RankingsToWrite) -> Iterator[str]:
     yield "  ]\n}\n"
 
 
+def _load_json_or_lines(source: Source) -> object:
+    """Parse the text as JSON, or as JSON Lines, which gives a list with a value for each line."""
+    ends = [line[:1] + line[-1:] for line in map(str.strip, source.text.split("\n", 2)[:2])]
+    if (len(ends) == 2 and {*ends} <= {"{}", "[]"}) or suffix_of(source.name) == ".jsonl":
+        text = re.sub(r"(?<=\S)(?=[ \t]*\n\s*\S)", ",", source.text)
+        source = attrs.evolve(source, text=f"[{text}]")
+    return load_json(source)
+
+
 def _split_document(data: object) -> tuple[object, _Record]:
-    """Return the rankings, and the object that wraps them with metadata ({} if there is none)."""
+    """Return the entries, and the object that wraps them with metadata ({} if there is none)."""
     fields = data if isinstance(data, dict) else {}
     entries = json_field(fields, *_RANKINGS_KEYS)
     # In {"voter": "v1", "ranks": {"tea": 1}}, the whole object is one record and not a wrapper.
     is_record = _is_single_ranking(entries) and len(fields) > 1
-    if not isinstance(entries, list | dict) or is_record:
-        return data, {}
-    return entries, fields
-
-
-def _load_json_or_lines(source: Source) -> object:
-    """Parse the text as JSON, or as JSON Lines, which gives a list with a value for each line."""
-    lines = [line.strip() for line in source.text.split("\n", 2)[:2]]
-    is_one_value_per_line = len(lines) == 2 and all(
-        line[:1] + line[-1:] in ("{}", "[]") for line in lines
-    )
-    if not is_one_value_per_line and suffix_of(source.name) != ".jsonl":
-        return load_json(source)
-    text = re.sub(r"(?<=\S)(?=[ \t]*\n\s*\S)", ",", source.text)
-    return load_json(attrs.evolve(source, text=f"[{text}]"))
+    return (entries, fields) if isinstance(entries, list | dict) and not is_record else (data, {})
 
 
 def _is_single_ranking(value: object) -> bool:
     """Return whether a value is a list of names, or an object whose values are numbers."""
-    if isinstance(value, dict):
-        return bool(value) and all(isinstance(v, int | float | None) for v in value.values())
-    return (
-        isinstance(value, list)
-        and bool(value)
-        and all(isinstance(v, str | int | float) for v in value)
-    )
+    if value and isinstance(value, dict):
+        return all(isinstance(number, int | float | None) for number in value.values())
+    if value and isinstance(value, list):
+        return all(isinstance(name, str | int | float) for name in value)
+    return False
 
 
 def _layout(source: Source, fields: _Record, requested: str | None) -> str | None:
     """Return the layout that the file declares, or else the one that the user requested."""
-    keys = [key for key in ("orderings", "ranks", "scores") if json_field(fields, key) is not None]
-    declared = json_field(fields, "layout") or next(iter(keys), None)
-    if declared is None:
-        return requested
-    if declared not in ("orderings", "ranks", "scores", "long"):
-        raise source.error(
-            None, f'"layout" must be "orderings", "ranks" or "scores", not {shown(declared)}.'
-        )
-    if requested not in (None, declared):
-        raise source.error(
-            None, f"the file says that it holds {declared}. Leave out ", Option("layout"), "."
-        )
-    return str(declared)
+    keys = (key for key in ("orderings", "ranks", "scores") if json_field(fields, key) is not None)
+    layout = json_field(fields, "layout") or next(keys, requested)
+    if layout not in ("orderings", "ranks", "scores", "long", None):
+        fault = f'"layout" must be "orderings", "ranks" or "scores", not {shown(layout)}.'
+        raise source.error(None, fault)
+    if requested not in (None, layout):
+        fault = f"the file says that it holds {layout}."
+        raise source.error(None, f"{fault} Leave out ", Option("layout"), ".")
+    return requested if layout is None else str(layout)
 
 
-def _items(source: Source, value: object) -> list[str] | None:
-    """Validate the "items" field, and return the text of each item."""
-    if value is None:
-        return None
+def _items(source: Source, value: object) -> list[str]:
+    """Validate the "items" field, if there is one, and return the text of each item."""
     names = [name_text(source, None, name) for name in value] if isinstance(value, list) else []
-    if not names or len(set(names)) < len(names):
+    if value is not None and (not names or len(set(names)) < len(names)):
         raise source.error(None, f'"items" must list each item once, not {shown(value)}.')
     return names
+
+
+def _one_each(ballots: Ballots, key: str, values: object) -> Iterator[tuple[int, object]]:
+    """Validate a top-level list that has a value for each ranking, and number its values."""
+    if not isinstance(values, list) or len(values) != len(ballots):
+        fault = f'"{key}" must have one entry for each of the {len(ballots):,} rankings.'
+        raise ballots.source.error(None, fault)
+    return enumerate(values, 1)
+
+
+def _label(source: Source, position: int, value: object) -> Hashable:
+    return None if value is None else to_label(name_text(source, position, value))
+
+
+def _count(source: Source, position: int, value: object, advice: str = "") -> int:
+    """Validate a number of voters."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 100:
+        value = int(value)
+    if type(value) is not int or value < 0:
+        fault = f"the count {shown(value)} is not a whole number of voters, zero or more."
+        raise source.error(position, fault, advice)
+    return value
+
+
+def _from_orderings(
+    source: Source, entries: list[Any], items: list[str], options: ReadOptions
+) -> Ballots:
+    """Read entries that are lists of items, or records with such a list. An inner list is a tie."""
+    ballots = Ballots(source, options, "orderings, best first, one per list")
+    if items:
+        ballots.declare(map(to_label, items), None)
+    unused_keys: dict[str, None] = {}
+    rows = [
+        _record_parts(ballots, position, entry, unused_keys)
+        if isinstance(entry, dict)
+        else (entry, 1, None)
+        for position, entry in enumerate(entries, 1)
+    ]
+    if options.layout is None:
+        _check_not_numbers(source, [row[0] for row in rows if isinstance(row[0], list)])
+    for name in options.attributes:
+        values = [entry.get(name) if isinstance(entry, dict) else None for entry in entries]
+        if all(v is None for v in values) or any(isinstance(v, list | dict) for v in values):
+            fault = f" names {shown(name)}, but the rankings have no such text or number."
+            raise source.error(None, Option("attributes"), fault)
+        ballots.attributes[name] = tuple(None if value != value else value for value in values)
+
+    def code(position: int, value: object) -> int:
+        text = "" if value is None else name_text(source, position, value)
+        is_blank = not text or options.is_missing(text)
+        return BLANK if is_blank else ballots.code(to_label(text), position)
+
+    for at, (ordering, count, label) in enumerate(rows, 1):
+        if not isinstance(ordering, list):
+            as_one = Message(" For a single one, pass ", Option("layout", "orderings"), ".")
+            raise source.error(
+                at,
+                f"expected a list of items, not {shown(entries[at - 1])}. ",
+                'Rankings are [["a", "b"], ...].',
+                as_one if _is_single_ranking(entries) else "",
+            )
+        marks = [
+            tuple(code(at, tied) for tied in place) if isinstance(place, list) else code(at, place)
+            for place in ordering
+        ]
+        ballots.add(at, marks, count, label)
+    if unused_keys and not options.columns:
+        hint = Message("To silence this warning, name such fields with ", Option("ignore"), ".")
+        ballots.note(f"left out {listed(unused_keys)}. ", hint)
+    return ballots
 
 
 def _ordering_key(record: _Record, options: ReadOptions) -> str | None:
@@ -159,74 +223,18 @@ def _ordering_key(record: _Record, options: ReadOptions) -> str | None:
     That is a list that the user named in `columns`, or one with a usual key, or the only list.
     """
     keys = [k for k, value in record.items() if isinstance(value, list) and k not in options.ignore]
-    if named := [key for key in keys if key in options.columns or key.casefold() in _ORDERING_KEYS]:
-        return next((key for key in named if key in options.columns), named[0])
-    is_only = len(keys) == 1 < len(record) and options.layout in (None, "orderings")
-    return (
-        keys[0] if is_only and heading_key(keys[0]) not in known.SCORE_NAMES | {"ranks"} else None
-    )
-
-
-def _from_orderings(
-    source: Source, entries: list[object], items: list[str] | None, options: ReadOptions
-) -> Ballots:
-    """Read entries that are lists of items, or records with such a list. An inner list is a tie."""
-    ballots = Ballots(source, options)
-    ballots.description = "orderings, best first, one per list"
-    if items is not None:
-        ballots.declare(map(to_label, items), None)
-    if options.layout is None:
-        _check_not_numbers(source, entries, options)
-    unused_keys: dict[str, None] = {}
-    for name in options.attributes:
-        values = [entry.get(name) if isinstance(entry, dict) else None for entry in entries]
-        if all(v is None for v in values) or any(isinstance(v, list | dict) for v in values):
-            fault = f" names {shown(name)}, but the rankings have no such text or number."
-            raise source.error(None, Option("attributes"), fault)
-        ballots.attributes[name] = tuple(None if value != value else value for value in values)
-    for position, entry in enumerate(entries, 1):
-        ordering, voter, count = entry, None, 1
-        if isinstance(entry, dict):
-            ordering, voter, count = _record_parts(source, position, entry, options, unused_keys)
-        if not isinstance(ordering, list):
-            as_one = Message(" For a single one, pass ", Option("layout", "orderings"), ".")
-            raise source.error(
-                position,
-                f'expected a list of items, not {shown(entry)}. Rankings are [["a", "b"], ...].',
-                as_one if _is_single_ranking(entries) else "",
-            )
-        # An empty inner list is a skipped place, like null.
-        ties = (tie if isinstance(tie, list) else [tie] for tie in ordering)
-        marks = [tuple(_code(ballots, position, value) for value in tie) for tie in ties]
-        ballots.add(position, marks, count, _label(source, position, voter))
-    if unused_keys:
-        ballots.note(
-            f"left out {listed(unused_keys)}. To silence this warning, name such fields with ",
-            Option("ignore"),
-            ".",
-        )
-    return ballots
-
-
-def _code(ballots: Ballots, position: int, value: object) -> int:
-    text = "" if value is None else name_text(ballots.source, position, value)
-    if not text or ballots.options.is_missing(text):
-        return BLANK
-    return ballots.code(to_label(text), position)
-
-
-def _label(source: Source, position: int, value: object) -> Hashable:
-    return None if value is None else to_label(name_text(source, position, value))
+    found = [key for key in keys if key in options.columns]
+    found += [key for key in keys if key.casefold() in _ORDERING_KEYS]
+    if len(keys) == 1 < len(record) and options.layout in (None, "orderings"):
+        found += [key for key in keys if heading_key(key) not in {*known.SCORE_NAMES, "ranks"}]
+    return found[0] if found else None
 
 
 def _record_parts(
-    source: Source,
-    position: int,
-    record: _Record,
-    options: ReadOptions,
-    unused_keys: dict[str, None],
-) -> tuple[object, object, int]:
-    """Return a record's ordering, voter and count, and add its other keys to `unused_keys`."""
+    ballots: Ballots, position: int, record: _Record, unused_keys: dict[str, None]
+) -> tuple[object, int, Hashable]:
+    """Return a record's ordering, count and label, and add its other keys to `unused_keys`."""
+    source, options = ballots.source, ballots.options
     ordering = _ordering_key(record, options)
     keys = [key for key in record if key not in (ordering, *options.ignore, *options.attributes)]
 
@@ -234,37 +242,30 @@ def _record_parts(
         return [key for key in keys if (key == chosen if chosen else heading_key(key) in names)]
 
     voters = named(next(iter(options.voter), None), known.VOTER_NAMES | known.QUERY_NAMES)[:1]
-    counts = named(options.count, known.COUNT_NAMES)
+    counts, count = named(options.count, known.COUNT_NAMES), 1
+    unused_keys.update((key, None) for key in keys if key not in voters + counts)
     if len(counts) > 1:
-        raise source.error(
-            position,
-            f"{listed(counts, ' and ')} seem to mean the same. Choose one with ",
-            Option("count"),
-            ".",
-        )
-    unused_keys.update(
-        dict.fromkeys(key for key in keys if key not in voters + counts and not options.columns)
-    )
-    count = _count(source, position, record[counts[0]], counts[0]) if counts else 1
-    return record[ordering] if ordering else None, record[voters[0]] if voters else None, count
+        fault = f"{listed(counts, ' and ')} seem to mean the same."
+        raise source.error(position, f"{fault} Choose one with ", Option("count"), ".")
+    if counts:
+        advice = Message(" To count each ranking once, pass ", Option("ignore", counts[0]), ".")
+        count = _count(source, position, record[counts[0]], advice)
+    label = _label(source, position, record[voters[0]]) if voters else None
+    return ordering and record[ordering], count, label
 
 
-def _check_not_numbers(source: Source, entries: list[object], options: ReadOptions) -> None:
+def _check_not_numbers(source: Source, lists: list[list[Any]]) -> None:
     """Raise an error if the lists hold numbers that could be ranks or scores instead of items."""
-    found = (e.get(_ordering_key(e, options) or "") if isinstance(e, dict) else e for e in entries)
-    lists = [ordering for ordering in found if isinstance(ordering, list)]
-    values = [value for ordering in lists for value in ordering if value is not None]
-    if not values or not all(
-        type(value) in (int, float)
-        or (isinstance(value, str) and value.isascii() and value.isdecimal() and len(value) < 20)
-        for value in values
-    ):
-        return
-    numbers = [int(value) if isinstance(value, str) else value for value in values]
-    width = max(map(len, lists))
+    numbers = []
+    for value in (value for ordering in lists for value in ordering if value is not None):
+        is_digits = isinstance(value, str) and re.fullmatch("[0-9]{1,19}", value)
+        if not is_digits and type(value) not in (int, float):
+            return
+        numbers.append(int(value) if is_digits else value)
+    width = max(map(len, lists), default=0)
     # Tied items may share the average of their ranks, so a rank may end in .5.
     could_be_ranks = all(0 <= number <= width and not 2 * number % 1 for number in numbers)
-    if could_be_ranks or any(number % 1 for number in numbers):
+    if numbers and (could_be_ranks or any(number % 1 for number in numbers)):
         other = "ranks" if could_be_ranks else "scores"
         raise source.error(
             1,
@@ -277,106 +278,52 @@ def _check_not_numbers(source: Source, entries: list[object], options: ReadOptio
 
 
 def _from_records(
-    source: Source,
-    records: list[_Record],
-    options: ReadOptions,
-    items: list[str] | None,
-    *,
-    has_labels: bool,
+    source: Source, records: list[_Record], items: list[str], options: ReadOptions, has_labels: bool
 ) -> Ballots:
     """Read objects as the rows of a table, with their keys as its header."""
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    if items is not None:
-        keys = [*items, *(key for key in keys if key not in items)]
-    cells = sum(map(len, records))
-    is_sparse = len(keys) * len(records) > _SPARSITY_RATIO * cells
+    keys = list(dict.fromkeys([*items, *(key for record in records for key in record)]))
+    is_sparse = len(keys) * len(records) > _SPARSITY_RATIO * sum(map(len, records))
     if has_labels and is_sparse and all(map(_is_single_ranking, records)):
-        rows = [[at, *pair] for at, record in enumerate(records, 1) for pair in record.items()]
-        positions = [at for at, record in enumerate(records, 1) for _ in record]
+        rows: list[list[Any]] = [
+            [at, *pair] for at, record in enumerate(records, 1) for pair in record.items()
+        ]
         options = attrs.evolve(options, voter=(), layout=options.layout or "long")
-        return _from_table(source, [known.ROW_NUMBER, "item", "value"], rows, options, positions)
+        header, positions = [known.ROW_NUMBER, "item", "value"], [row[0] for row in rows]
+        return read_grid(_grid(source, header, rows, positions), options)
     check_size(source.name, len(keys) * len(records), "cells")
-    table = [[None if k in options.ignore else record.get(k) for k in keys] for record in records]
+    rows = [[None if k in options.ignore else record.get(k) for k in keys] for record in records]
     if has_labels and options.transpose is None:
         options = attrs.evolve(options, transpose=False)
-    return _from_table(source, [name_text(source, None, key) for key in keys], table, options)
+    return read_grid(_grid(source, [name_text(source, None, key) for key in keys], rows), options)
 
 
 def _from_number_lists(
-    source: Source, entries: list[object], items: list[str] | None, options: ReadOptions
+    source: Source, entries: list[Any], items: list[str], options: ReadOptions
 ) -> Ballots:
     """Read lists of ranks or scores, or the rows of a long table, as a table."""
-    cells = []
-    for position, entry in enumerate(entries, 1):
+    header = [] if options.layout == "long" else [f"items [{item}]" for item in items]
+    for at, entry in enumerate(entries, 1):
         if not isinstance(entry, list):
-            raise source.error(position, f"expected a list, not {shown(entry)}.")
-        if items is not None and options.layout != "long" and len(entry) > len(items):
-            raise source.error(
-                position, f"there are {len(entry):,} numbers for {len(items):,} items."
-            )
-        cells.append(entry)
-    if options.layout == "long" or items is None:
-        return _from_table(source, None, cells, options)
-    return _from_table(source, [f"items [{item}]" for item in items], cells, options)
+            raise source.error(at, f"expected a list, not {shown(entry)}.")
+        if header and len(entry) > len(header):
+            raise source.error(at, f"there are {len(entry):,} numbers for {len(items):,} items.")
+    check_size(source.name, max(map(len, [header, *entries])) * len(entries), "cells")
+    return read_grid(_grid(source, header, entries), options)
 
 
-def _from_table(
-    source: Source,
-    header: list[str] | None,
-    rows: Sequence[Sequence[object]],
-    options: ReadOptions,
-    positions: Sequence[int] = (),
-) -> Ballots:
-    """Convert JSON values to text cells, and pass them to the table reader.
+def _grid(
+    source: Source, header: list[str], rows: list[list[Any]], positions: Sequence[int] = ()
+) -> Grid:
+    """Convert JSON values to text cells. `positions` says which entry each row came from."""
 
-    `positions` gives the number of the entry that each row came from, for error messages.
-    """
-    positions = positions or range(1, len(rows) + 1)
-    width = max(map(len, [header] if header else rows))
-    check_size(source.name, width * len(rows), "cells")
-
-    def text(position: int, row: Sequence[object], at: int) -> str:
-        value = row[at] if at < len(row) else None
+    def text(position: int, value: object) -> str:
         if isinstance(value, bool):
             return str(value).lower()
         return "" if value in (None, "") or value != value else name_text(source, position, value)
 
+    positions = positions or range(1, len(rows) + 1)
     columns = [
-        column_of(
-            (text(*pair, at) for pair in zip(positions, rows, strict=True)),
-            header[at] if header else "",
-        )
-        for at in range(width)
+        column_of(map(text, positions, values), title or "")
+        for title, *values in zip_longest(header, *rows)
     ]
-    return read_grid(Grid(source, columns, positions, header is not None), options)
-
-
-def _count(source: Source, position: int, value: object, key: str | None = None) -> int:
-    """Validate a number of voters. `key` is the field that held it, which the error mentions."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 100:
-        value = int(value)
-    if type(value) is not int or value < 0:
-        raise source.error(
-            position,
-            f"the count {shown(value)} is not a whole number of voters, zero or more.",
-            Message(" To count each ranking once, pass ", Option("ignore", key), ".")
-            if key
-            else "",
-        )
-    return value
-
-
-def _set_labels_and_counts(ballots: Ballots, labels: object, counts: object) -> None:
-    """Apply the top-level "labels" and "counts" lists, if the file has them."""
-    source, rows = ballots.source, len(ballots)
-    for name, column in (("labels", labels), ("counts", counts)):
-        if column is not None and (not isinstance(column, list) or len(column) != rows):
-            raise source.error(
-                None, f'"{name}" must have one entry for each of the {rows:,} rankings.'
-            )
-    if isinstance(labels, list):
-        ballots.labels = [_label(source, at, value) for at, value in enumerate(labels, 1)]
-    if isinstance(counts, list):
-        ballots.counts = [_count(source, at, value) for at, value in enumerate(counts, 1)]
+    return Grid(source, columns, positions, bool(header))

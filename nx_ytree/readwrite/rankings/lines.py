@@ -25,18 +25,16 @@ def content_lines(text: str) -> Iterator[Line]:
             yield line, content
 
 
-def below_title(
-    ballots: Ballots, lines: Iterable[Line], is_data: Callable[[str], object]
-) -> Iterator[Line]:
-    """Return the lines from the first that looks like data, and warn of the title above them."""
-    rest, title = iter(lines), []
+def split_title(
+    lines: Iterable[Line], is_data: Callable[[str], object]
+) -> tuple[list[Line], Iterator[Line]]:
+    """Return the lines above the first that looks like data, even damaged data, and the others."""
+    title, rest = list[Line](), iter(lines)
     for line, text in rest:
         if is_data(text):
-            rest = chain([(line, text)], rest)
-            break
+            return title, chain([(line, text)], rest)
         title.append((line, text))
-    note_title(ballots, title)
-    return rest
+    return [], iter(title)  # The reader's error then shows what it expected.
 
 
 def note_title(ballots: Ballots, title: Sequence[Line]) -> None:
@@ -62,8 +60,12 @@ class Numbering:
         try:
             return list(map(self.known.__getitem__, places))
         except KeyError:  # A tie, or the first use of a number.
-            ties = (place.split(self._tie) for place in places)
-            return [tuple([self.code(line, text) for text in tie]) for tie in ties]
+            return [
+                tuple([self.code(line, text) for text in place.split(self._tie)])
+                if self._tie in place
+                else self.code(line, place)
+                for place in places
+            ]
 
     def code(self, line: int, text: str) -> int:
         """Return the code for a number, or raise an error if the header declares none."""

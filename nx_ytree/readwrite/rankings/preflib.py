@@ -14,7 +14,14 @@ from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.lines import INTEGER, Line, Numbering, below_title, is_comment
+from nx_ytree.readwrite.rankings.lines import (
+    INTEGER,
+    Line,
+    Numbering,
+    is_comment,
+    note_title,
+    split_title,
+)
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.paths import suffix_of
@@ -54,7 +61,9 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     check_size(source.name, source.text.count(","), "cells")
     ballots = Ballots(source, options, "PrefLib orders, best first, each with its count")
     numbered = enumerate(map(str.strip, source.text.split("\n")), 1)
-    lines = list(below_title(ballots, (pair for pair in numbered if pair[1]), _START_OF_DATA.match))
+    title, rest = split_title((pair for pair in numbered if pair[1]), _START_OF_DATA.match)
+    note_title(ballots, title)
+    lines = list(rest)
     body = [(line, text) for line, text in lines if not is_comment(text)]
     if body and _NUMBER.fullmatch(body[0][1]):
         alternatives, voters = _old_header(source, body)

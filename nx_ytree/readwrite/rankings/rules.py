@@ -55,6 +55,9 @@ class Rules:
         faults: dict[str, int] = {}
         blanks = 0
         for mark in marks:
+            if isinstance(mark, int) and mark >= 0 and not blanks and mark not in kept:
+                kept[mark] = False  # The usual place needs no rule.
+                continue
             codes = mark if isinstance(mark, tuple) else (mark,)
             if codes.count(BLANK) == len(codes):
                 blanks += 1

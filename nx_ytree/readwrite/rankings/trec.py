@@ -7,7 +7,7 @@ fields are counted from the left, and the rank and anything after the run's name
 import csv
 import os
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -17,7 +17,13 @@ from nx_ytree._remedies import Option
 from nx_ytree.exceptions import FormatError
 from nx_ytree.model.names import normalise_text, to_label
 from nx_ytree.readwrite.rankings.ballots import Ballots
-from nx_ytree.readwrite.rankings.lines import Line, content_lines, is_comment, note_title
+from nx_ytree.readwrite.rankings.lines import (
+    Line,
+    content_lines,
+    is_comment,
+    note_title,
+    split_title,
+)
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.writing import RankingsToWrite
 from nx_ytree.readwrite.text.numbers import decimal_mark, parse_number
@@ -29,6 +35,7 @@ _LINE_WITH_ZERO = re.compile(r"\S+\s+0\s+\S+\s+[0-9]+\s+-?[0-9]*\.\S+\s+[^\W\d]\
 _HEADER = re.compile(r"(?:\S+\s+){4}\S*(?:score|sim|rel)[^0-9]*$", re.IGNORECASE)
 # A line as a spreadsheet saves it, with quotes or with another delimiter, which is the group.
 _CSV_LINE = re.compile(r'(?:"[^"]*+"|[^\s,;"]++(?=[,;]))([,;\t]) ?"?[Qq]0\b')
+_Q0 = {"Q0", "q0", "0"}
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 2000, 5  # How much text `is_trec` looks at.
 
 _is_rank = re.compile(r"-?[0-9]+").fullmatch
@@ -56,19 +63,14 @@ def is_trec(text: str) -> bool:
 def read(source: Source, options: ReadOptions) -> Ballots:
     """Read a run as one ranking for each query, in the order of the scores."""
     options.check_no_table_options(source.name, "a TREC run, which holds scores", "scores", "long")
-    ballots = Ballots(source, options)
-    direction = options.best or "highest"
-    ballots.description = f"a TREC run, one ranking per query, {direction} score first"
-    # For each (run, query): its first line, and its (score, code) pairs.
-    queries: dict[tuple[str, str], tuple[int, list[tuple[float, int]]]] = {}
-    for line, entry, score in _scored_entries(ballots):
-        code = ballots.code(to_label(normalise_text(entry.document)), line)
-        queries.setdefault((entry.run, entry.query), (line, []))[1].append((score, code))
+    best = options.best or "highest"
+    ballots = Ballots(source, options, f"a TREC run, one ranking per query, {best} score first")
+    queries = _queries(ballots)
     has_several_runs = len({query for _, query in queries}) < len(queries)
     ties = 0
     for (run, query), (line, scored) in queries.items():
-        label: Hashable = f"{run} {query}" if has_several_runs else to_label(normalise_text(query))
-        ballots.add_numbered(line, scored, 1, label, highest_first=direction == "highest")
+        label = f"{run} {query}" if has_several_runs else to_label(normalise_text(query))
+        ballots.add_numbered(line, scored, 1, label, highest_first=best == "highest")
         ties += len({score for score, _ in scored}) < len(scored)
     if has_several_runs:
         ballots.note("it holds several runs, so each ranking is labelled with its run and query.")
@@ -121,38 +123,31 @@ def _plain(line: str) -> str:
     return line[1:-1] if re.fullmatch(r'"[^"]*"', line) else line
 
 
-def _scored_entries(ballots: Ballots) -> Iterator[tuple[int, _Entry, float]]:
-    """Yield each entry with its line and the value of its score."""
+def _queries(ballots: Ballots) -> dict[tuple[str, str], tuple[int, list[tuple[float, int]]]]:
+    """For each run and query, return the first line and the (score, code) pairs."""
     source, mark = ballots.source, ballots.options.table.decimal
     if mark is None and "," in source.text:
         parsed = ((line, _parse(text)) for line, text in _plain_lines(source.text))
         mark = decimal_mark(source, ((line, entry.score) for line, entry in parsed if entry), " ")
-    title: list[Line] = []
-    has_started = has_warned = False
-    for line, text in _plain_lines(source.text):
+    title, lines = split_title(_plain_lines(source.text), _is_data)
+    note_title(ballots, [(line, text) for line, text in title if not _is_header(text)])
+    queries: dict[tuple[str, str], tuple[int, list[tuple[float, int]]]] = {}
+    has_warned = False
+    for line, text in lines:
         entry = _parse(text)
-        if entry is not None and (score := _score(entry.score, mark or ".")) is not None:
-            has_started = True
-            if entry.is_ambiguous and not has_warned:
-                has_warned = True
-                ballots.note(
-                    f"line {line} has more than six fields, and its document was taken to be "
-                    f"{shown(entry.document)}. If that is wrong, put tabs between the fields."
-                )
-            yield line, entry, score
-        elif not has_started and _is_header(text):
-            continue
-        elif has_started or entry or _has_q0(text.split()):
-            raise source.error(
-                line,
-                f"expected query, Q0, document, rank, score and run, not {shown(text)}. ",
-                "For a table with other columns, pass ",
-                Option("format", "csv"),
-                ".",
+        if entry is None or (score := _score(entry.score, mark or ".")) is None:
+            fault = f"expected query, Q0, document, rank, score and run, not {shown(text)}."
+            hint = Option("format", "csv")
+            raise source.error(line, f"{fault} For a table with other columns, pass ", hint, ".")
+        if entry.is_ambiguous and not has_warned:
+            has_warned = True
+            ballots.note(
+                f"line {line} has more than six fields, and its document was taken to be "
+                f"{shown(entry.document)}. If that is wrong, put tabs between the fields."
             )
-        else:
-            title.append((line, text))
-    note_title(ballots, title)
+        code = ballots.code(to_label(normalise_text(entry.document)), line)
+        queries.setdefault((entry.run, entry.query), (line, []))[1].append((score, code))
+    return queries
 
 
 def _parse(text: str) -> _Entry | None:
@@ -166,8 +161,8 @@ def _parse(text: str) -> _Entry | None:
         return None
     if len(fields) > 6 and len(cells := re.split(r"\s*\t\s*", text)) >= 6 and _is_score(cells[4]):
         return _Entry(cells[0], " ".join(cells[2].split()), cells[4], cells[5].split()[0])
-    query, _, document, rank, score, run = fields[:6]
-    fits_left = bool(_is_score(score) and (_has_q0(fields) or _is_rank(rank)))
+    query, q0, document, rank, score, run = fields[:6]
+    fits_left = bool(_is_score(score) and (q0 in _Q0 or _is_rank(rank)))
     fits_right = len(fields) > 6 and bool(_is_rank(fields[-3]) and _is_score(fields[-2]))
     if fits_right and (not fits_left or _is_score(run)):  # A run is seldom named by a number.
         is_ambiguous = fits_left and bool(_is_rank(rank))
@@ -179,8 +174,9 @@ def _is_header(text: str) -> bool:
     return _HEADER.match(re.sub("[,;]", " ", text)) is not None
 
 
-def _has_q0(fields: list[str]) -> bool:
-    return len(fields) > 1 and fields[1] in ("Q0", "q0", "0")
+def _is_data(text: str) -> bool:
+    has_q0 = not _Q0.isdisjoint(text.split()[1:2])
+    return _parse(text) is not None or (has_q0 and not _is_header(text))
 
 
 def _score(text: str, decimal: str) -> float | None:

@@ -10,18 +10,13 @@ import json
 import os
 import re
 from collections import Counter
+from typing import Any, cast
 
 from nx_ytree._messages import shown, warn
 from nx_ytree._remedies import Advice, Message, Option
 from nx_ytree.exceptions import FileAccessError, FormatError, OptionError
 from nx_ytree.model.names import normalise_text
-from nx_ytree.readwrite.text.paths import (
-    FileSource,
-    OpenFile,
-    access_error,
-    file_name,
-    is_open_file,
-)
+from nx_ytree.readwrite.text.paths import FileSource, OpenFile, access_error, checked_path
 from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
 
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first, because its mark starts with the mark of UTF-16.
@@ -40,6 +35,7 @@ _BINARY_SIGNATURES = {
     b"BZh91AY": Message("compressed with bzip2. Unpack it first."),
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([-\w]{1,40})["']""")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")  # Or punctuation.
 _CODE_FENCE = re.compile(r"```\w*(\n(?:(?!```).*\n)*+)```\s*")  # A Markdown code block.
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 _SCAN_CHUNK = 2**15  # Small enough to stay in the CPU cache during repeated searches.
@@ -60,8 +56,7 @@ def read_source(
     is returned as CSV text, whose numbers have the `decimal` mark. Issues a `DataWarning` if the
     encoding had to be guessed.
     """
-    name = file_name(path)
-    content = _read_content(name, path)
+    name, content = _read_file(path)
     if isinstance(content, bytes) and content.startswith(_GZIP_SIGNATURE):
         content = _decompress(name, content)
     if isinstance(content, bytes) and content.startswith(_WORKBOOK_SIGNATURES):
@@ -80,15 +75,10 @@ def read_source(
     source = Source(name, text.replace("\ufeff", "").rstrip("\x1a"))  # Ctrl-Z ends DOS files.
     _check_text(source)
     if guessed and (word := re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]+[A-Za-z]{0,20}", source.text)):
-        warn(
-            Message(
-                f"{name} is not UTF-8, so it was read as Windows-1252: line ",
-                f"{source.line_of(word.start())} has {shown(word[0])}. ",
-                "If that is misspelt, name the code page, as in ",
-                Option("encoding", "cp1250"),
-                ".",
-            )
-        )
+        found = f"line {source.line_of(word.start())} has {shown(word[0])}"
+        hint = Message("name the code page, as in ", Option("encoding", "cp1250"), ".")
+        fault = f"{name} is not UTF-8, so it was read as Windows-1252: {found}."
+        warn(Message(f"{fault} If that is misspelt, ", hint))
     return source
 
 
@@ -132,12 +122,11 @@ def json_field(fields: dict[str, object], *names: str) -> object:
 def _check_text(source: Source) -> None:
     """Raise an error if the text is blank, has too many lines or has a control character."""
     text = source.text
-    lines = 0
+    if len(text) > MAX_SIZE["lines"]:
+        check_size(source.name, text.count("\n"), "lines")
     # A separate search for each character is several times faster than one regular expression.
     for start in range(0, len(text), _SCAN_CHUNK):
         part = text[start : start + _SCAN_CHUNK]
-        if len(text) > MAX_SIZE["lines"]:
-            check_size(source.name, lines := lines + part.count("\n"), "lines")
         if offsets := [start + at for at in map(part.find, _CONTROL_CHARACTERS) if at >= 0]:
             raise source.error(
                 source.line_of(min(offsets)),
@@ -148,14 +137,16 @@ def _check_text(source: Source) -> None:
         raise FormatError(f"{source.name} is empty.")
 
 
-def _read_content(name: str, path: FileSource) -> str | bytes:
-    """Read the whole file, and convert any failure to one of this package's errors."""
+def _read_file(path: FileSource) -> tuple[str, str | bytes]:
+    """Return a file's name and content, and convert any failure to one of this package's errors."""
+    is_open = isinstance(path, OpenFile) and not isinstance(path, str | os.PathLike)
+    name = _name_of_open_file(path) if is_open else checked_path(path)
     try:
-        if is_open_file(path):
-            return _read_within_limit(name, path)
+        if is_open:
+            return name, _read_within_limit(name, cast(OpenFile, path))
         with open(name, "rb") as file:
             check_size(name, size := os.fstat(file.fileno()).st_size, "bytes")
-            return _read_within_limit(name, file, size)
+            return name, _read_within_limit(name, file, size)
     except FormatError:
         raise
     except UnicodeError as error:
@@ -168,22 +159,22 @@ def _read_content(name: str, path: FileSource) -> str | bytes:
         raise FileAccessError(f"Cannot read {name}: {str(error).rstrip('.')}.") from error
 
 
+def _name_of_open_file(file: object) -> str:
+    name = getattr(file, "name", None)
+    return os.fsdecode(name) if name and isinstance(name, str | bytes | os.PathLike) else "<file>"
+
+
 def _read_within_limit(name: str, file: OpenFile, size: int = 0) -> str | bytes:
     """Read in pieces, and raise an error as soon as the limit on bytes is exceeded.
 
     `size` is the expected size. It is 0 for a pipe or a compressed file, whose size is unknown.
     """
-    texts: list[str] = []
-    data: list[bytes] = []
+    pieces: list[Any] = []
     total = 0
     while piece := file.read(min(max(size - total, _MIN_READ_BYTES), MAX_SIZE["bytes"] + 1)):
-        total += len(piece)
-        check_size(name, total, "bytes")
-        if isinstance(piece, str):
-            texts.append(piece)
-        else:
-            data.append(piece)
-    return "".join(texts) or b"".join(data)
+        check_size(name, total := total + len(piece), "bytes")
+        pieces.append(piece)
+    return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)
 
 
 def _decompress(name: str, data: bytes) -> str | bytes:
@@ -204,25 +195,18 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     for start, what in _BINARY_SIGNATURES.items():
         if data.startswith(start):
             raise FormatError(Message(f"{name} is not a text file: it is ", what))
-    marked = next(
-        (codec for mark, codec in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None
-    )
-    codec = marked or encoding or _detect_encoding(data)
+    marked = (codec for mark, codec in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    codec = next(marked, encoding) or _detect_encoding(data)
     try:
         return data.decode(codec or "utf-8"), False
     except UnicodeDecodeError as error:
         failure = error
     except (LookupError, TypeError, ValueError):
-        raise OptionError(
-            Message(
-                f"Cannot read {name}: {shown(codec)} is not a known text encoding. ",
-                "Pass one such as ",
-                Option("encoding", "cp1252"),
-                ".",
-            )
-        ) from None
+        fault = f"Cannot read {name}: {shown(codec)} is not a known text encoding."
+        hint = Option("encoding", "cp1252")
+        raise OptionError(Message(f"{fault} Pass one such as ", hint, ".")) from None
     # If some accented letters are valid UTF-8, the file is damaged UTF-8 and not Windows-1252.
-    if codec is None and not _has_utf8_letters(data):
+    if codec is None and not _UTF8_LETTER.search(data):
         try:
             return data.decode("cp1252"), True
         except UnicodeDecodeError as error:
@@ -248,8 +232,3 @@ def _detect_encoding(data: bytes) -> str | None:
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
     return None
-
-
-def _has_utf8_letters(data: bytes) -> bool:
-    """Return whether the bytes hold an accented Latin letter or a punctuation mark in UTF-8."""
-    return re.search(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]", data) is not None

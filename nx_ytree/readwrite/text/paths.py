@@ -4,8 +4,6 @@ import os
 from collections.abc import Mapping
 from typing import Protocol, TypeAlias, runtime_checkable
 
-from typing_extensions import TypeIs
-
 from nx_ytree._messages import shown
 from nx_ytree._options import check_choice
 from nx_ytree._remedies import Message, Option
@@ -34,18 +32,6 @@ def checked_path(path: object) -> str:
     return os.path.expanduser(name)
 
 
-def is_open_file(path: object) -> TypeIs[OpenFile]:
-    return isinstance(path, OpenFile) and not isinstance(path, str | os.PathLike)
-
-
-def file_name(path: FileSource) -> str:
-    """Return the name to use for a file in messages, or "<file>" for an open file without one."""
-    if not is_open_file(path):
-        return checked_path(path)
-    name = getattr(path, "name", None)
-    return os.fsdecode(name) if name and isinstance(name, str | bytes | os.PathLike) else "<file>"
-
-
 def suffix_of(name: str) -> str:
     """Return the suffix in lower case, ignoring ".gz". For "run.trec.gz" it is ".trec"."""
     return os.path.splitext(name.lower().removesuffix(".gz"))[1]
@@ -62,24 +48,18 @@ def access_error(verb: str, name: str, error: OSError) -> FileAccessError:
     return converted
 
 
-def named_format(path: FileSource, format: str | None, by_suffix: Mapping[str, str]) -> str | None:
-    """Return `format` if it is given, or else the format of the file's suffix, or None."""
-    if format is not None:
-        check_choice("format", format, tuple(dict.fromkeys(by_suffix.values())))
-    return format or by_suffix.get(suffix_of(file_name(path)))
-
-
 def output_format(path: FilePath, format: str | None, by_suffix: Mapping[str, str]) -> str:
     """Return the format to write. Raise an error if neither `format` nor the suffix gives one."""
-    name = checked_path(path)
-    chosen = named_format(name, format, by_suffix)
-    if chosen and (format or not name.lower().endswith(".gz")):
+    name, formats = checked_path(path), tuple(dict.fromkeys(by_suffix.values()))
+    if format is not None:
+        check_choice("format", format, formats)
+    if chosen := format or by_suffix.get(os.path.splitext(name.lower())[1]):
         return chosen
     raise OptionError(
         Message(
             f"The name {name} does not say which format to write. ",
             f"End it in one of {', '.join(by_suffix)}, or pass ",
-            either(Option("format", known) for known in dict.fromkeys(by_suffix.values())),
+            either(Option("format", known) for known in formats),
             ".",
         )
     )

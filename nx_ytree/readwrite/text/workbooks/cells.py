@@ -4,15 +4,17 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from nx_ytree._messages import listed, shown, warn
 from nx_ytree.exceptions import FormatError
-from nx_ytree.readwrite.text.source import SPREADSHEET_ERROR, Source, check_size
+from nx_ytree.readwrite.text.source import SPREADSHEET_ERROR, check_size
 
 Position: TypeAlias = tuple[int, int]  # A row and a column, both counted from 0.
+Rows: TypeAlias = list[list[object]]  # The values from A1 on, in which an empty cell is "".
+Merged: TypeAlias = Sequence[tuple[Position, Position]]  # The first and last cell of each range.
 
 # The value of a formula whose result was not saved, as in a workbook that a script wrote.
 UNCALCULATED = "#UNCALCULATED!"
@@ -29,18 +31,10 @@ _DECIMAL_COMMA = re.compile(r"\s*[-+]?[0-9.]+,[0-9]+\s*")
 _LOOKS_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
-class Cells(NamedTuple):
-    """The values of a sheet from A1 on, in which an empty cell is ""."""
-
-    rows: list[list[object]]
-    merged: Sequence[tuple[Position, Position]] = ()  # The first and last cell of each range.
-    strays: Sequence[Position] = ()  # The cells that were left out.
-
-
 class Sheet(NamedTuple):
     title: str
     is_visible: bool
-    read: Callable[[], Cells]
+    read: Callable[[], tuple[Rows, Merged]]
 
 
 def cell_name(position: Position) -> str:
@@ -52,12 +46,13 @@ def cell_name(position: Position) -> str:
     return f"{letters}{position[0] + 1}"
 
 
-def table_size(name: str, rows: Counter[int], columns: Counter[int]) -> tuple[int, int]:
-    """Return the height and the width of a sheet without its stray cells.
+def find_strays(name: str, title: str, filled: Collection[Position]) -> list[Position]:
+    """Return the few cells that are far from the others, and warn that they are left out.
 
-    `rows` and `columns` count the filled cells in each. Every cell within that size will take up
-    memory, so a size that is too large, or is nearly all empty, raises an error.
+    Every cell up to the last of the others will take up memory, so an area that is too large, or is
+    nearly all empty, raises an error.
     """
+    rows, columns = Counter(row for row, _ in filled), Counter(column for _, column in filled)
     height, width = _extent(rows, _ROW_GAP), _extent(columns, _COLUMN_GAP)
     if height * width > max(_MAX_UNCHECKED_CELLS, len(rows) * len(columns) / _MIN_USED_SHARE):
         raise FormatError(
@@ -65,7 +60,10 @@ def table_size(name: str, rows: Counter[int], columns: Counter[int]) -> tuple[in
             "rows or columns are empty. Delete the cells that are not part of the table."
         )
     check_size(name, height * width, "cells")
-    return height, width
+    if strays := [(row, column) for row, column in filled if row >= height or column >= width]:
+        names = listed(list(map(cell_name, strays)))
+        warn(f"{name}: left out {names}, far from the other cells of {shown(title)}.")
+    return strays
 
 
 def _extent(filled: Counter[int], gap: int) -> int:
@@ -81,18 +79,15 @@ def _extent(filled: Counter[int], gap: int) -> int:
     return extent
 
 
-def to_source(name: str, title: str, cells: Cells, decimal: str | None) -> Source:
-    """Convert cells to CSV text, and warn of those that were left out or have no value.
+def to_csv(name: str, values: Rows, merged: Merged, decimal: str | None) -> str:
+    """Convert cells to CSV text, and warn of those that have an error for a value.
 
     `decimal` is the user's decimal mark for numbers that were typed as text. The other numbers are
     written so that they keep their values under that mark, or under the one that will be detected.
     """
-    if cells.strays:
-        strays = listed(list(map(cell_name, cells.strays)))
-        warn(f"{name}: left out {strays}, far from the other cells of {shown(title)}.")
-    texts = {value for row in cells.rows for value in row if isinstance(value, str)}
+    texts = {value for row in values for value in row if isinstance(value, str)}
     if errors := set(filter(_IS_ERROR, texts)):
-        _warn_of_errors(name, cells.rows, errors)
+        _warn_of_errors(name, values, errors)
     has_commas = any(map(_DECIMAL_COMMA.fullmatch, texts))
 
     def text_of(value: object) -> str:
@@ -105,27 +100,30 @@ def to_source(name: str, title: str, cells: Cells, decimal: str | None) -> Sourc
             return text.replace(".", ",")
         return text + "0" if has_commas and _LOOKS_GROUPED.fullmatch(text) else text
 
-    rows = [list(map(text_of, row)) for row in cells.rows]
-    _fill_merged(rows, cells.merged)
+    rows = [list(map(text_of, row)) for row in values]
+    _fill_merged(rows, merged)
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(rows)
-    return Source(name, output.getvalue(), "row", title)
+    return output.getvalue()
 
 
-def _warn_of_errors(name: str, rows: list[list[object]], errors: set[str]) -> None:
-    found = [(i, j) for i, row in enumerate(rows) for j, value in enumerate(row) if value in errors]
-    if formulas := [cell_name((i, j)) for i, j in found if rows[i][j] == UNCALCULATED]:
+def _warn_of_errors(name: str, rows: Rows, errors: set[str]) -> None:
+    found = {
+        cell_name((row, column)): value
+        for row, values in enumerate(rows)
+        for column, value in enumerate(values)
+        if value in errors
+    }
+    if formulas := [cell for cell, value in found.items() if value == UNCALCULATED]:
         warn(
             f"{name}: no result was saved for the formula in {listed(formulas)}. Open the workbook "
             "in a spreadsheet program, and save it again."
         )
-    if failed := [
-        f"{cell_name((i, j))}: {x}" for i, j in found if (x := rows[i][j]) != UNCALCULATED
-    ]:
+    if failed := [f"{cell}: {value}" for cell, value in found.items() if value != UNCALCULATED]:
         warn(f"{name}: some cells hold errors instead of values: {listed(failed)}.")
 
 
-def _fill_merged(rows: list[list[str]], merged: Sequence[tuple[Position, Position]]) -> None:
+def _fill_merged(rows: list[list[str]], merged: Merged) -> None:
     """Repeat the value of each merged range where it stands for several cells of the table.
 
     A value applies to each row of its range, and a rank or a score also to each column. Other text

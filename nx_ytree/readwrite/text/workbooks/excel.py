@@ -2,23 +2,24 @@
 
 Calamine returns errors and uncalculated formulas as empty cells, and allocates every cell up to the
 last one that is used. So a sheet of an .xlsx file is first edited in memory: such values become
-text, and stray cells are removed.
+text, and stray cells are removed. The binary formats, .xls and .xlsb, get a warning instead.
 """
 
 import io
 import posixpath
 import re
 import zipfile
-from collections import Counter
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from itertools import product
+from typing import cast
 from xml.etree import ElementTree
 
-from nx_ytree.readwrite.text.source import check_size
-from nx_ytree.readwrite.text.workbooks.cells import UNCALCULATED, Cells, Position, Sheet, table_size
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
+from nx_ytree._messages import warn
+from nx_ytree.readwrite.text.source import check_size
+from nx_ytree.readwrite.text.workbooks import cells
+from nx_ytree.readwrite.text.workbooks.cells import UNCALCULATED, Merged, Position, Rows, Sheet
 
 _PREFIX = rb"(?:\w++:)?"  # Some programs give every tag the prefix of a namespace.
 # A cell that is not empty. The groups are its column letters and its row number.
@@ -39,37 +40,32 @@ _TYPE = re.compile(rb"""\st=["'](\w*)["']""")
 
 
 def sheets(name: str, data: bytes) -> list[Sheet]:
-    from python_calamine import SheetVisibleEnum
-
-    book = _open(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    read = partial(_read, name, data, book)
     return [
-        Sheet(
-            sheet.name,
-            sheet.visible == SheetVisibleEnum.Visible,
-            partial(_read, name, data, book, sheet.name),
-        )
+        Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, partial(read, sheet.name))
         for sheet in book.sheets_metadata
     ]
 
 
-def _open(data: bytes) -> "CalamineWorkbook":
-    from python_calamine import CalamineWorkbook
-
-    return CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-
-def _read(name: str, data: bytes, book: "CalamineWorkbook", title: str) -> Cells:
-    strays: list[Position] = []
+def _read(name: str, data: bytes, book: CalamineWorkbook, title: str) -> tuple[Rows, Merged]:
     archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
-    if archive and (part := _part_of_sheet(archive, title)):
+    part = archive and _part_of_sheet(archive, title)
+    if archive and part:
         original = archive.read(part)
-        edited, strays = _without_strays(name, _with_errors_as_text(original))
-        if edited != original:
-            book = _open(_with_part_replaced(archive, part, edited))
+        if (edited := _without_strays(name, title, _with_errors_as_text(original))) != original:
+            book = CalamineWorkbook.from_filelike(_with_part_replaced(archive, part, edited))
     sheet = book.get_sheet_by_name(title)
     check_size(name, (sheet.total_height + 1) * (sheet.total_width + 1), "cells")
-    rows = sheet.to_python(skip_empty_area=False)
-    return Cells(rows, sheet.merged_cell_ranges or (), strays)  # type: ignore[arg-type]
+    rows = cast(Rows, sheet.to_python(skip_empty_area=False))
+    if sheet.start and not part:
+        used = product(range(sheet.start[0], len(rows)), range(sheet.start[1], len(rows[0])))
+        if blank := next(((row, column) for row, column in used if rows[row][column] == ""), None):
+            warn(
+                f"{name}: {cells.cell_name(blank)} is read as blank, but in this format so is an "
+                "error such as #DIV/0!. To have errors found, save the workbook as .xlsx."
+            )
+    return rows, sheet.merged_cell_ranges or ()
 
 
 def _part_of_sheet(archive: zipfile.ZipFile, title: str) -> str | None:
@@ -103,26 +99,13 @@ def _with_errors_as_text(xml: bytes) -> bytes:
     return _ERROR_TYPE.sub(b't="str"', xml)
 
 
-def _without_strays(name: str, xml: bytes) -> tuple[bytes, list[Position]]:
-    """Remove the cells that are far from the others, and also return their positions."""
-    rows: Counter[int] = Counter()
-    columns: Counter[int] = Counter()
-    for cell in _FILLED_CELL.finditer(xml):
-        rows[int(cell[2]) - 1] += 1
-        columns[_column_index(cell[1])] += 1
-    height, width = table_size(name, rows, columns)
-    strays: list[Position] = []
+def _without_strays(name: str, title: str, xml: bytes) -> bytes:
+    def position(cell: re.Match[bytes]) -> Position:
+        return int(cell[2]) - 1, _column_index(cell[1])
 
-    def unless_stray(cell: re.Match[bytes]) -> bytes:
-        row, column = int(cell[2]) - 1, _column_index(cell[1])
-        if row < height and column < width:
-            return cell[0]
-        strays.append((row, column))
-        return b""
-
-    if rows and (max(rows) >= height or max(columns) >= width):
-        xml = _FILLED_CELL.sub(unless_stray, xml)
-    return xml, strays
+    if strays := cells.find_strays(name, title, list(map(position, _FILLED_CELL.finditer(xml)))):
+        return _FILLED_CELL.sub(lambda cell: b"" if position(cell) in strays else cell[0], xml)
+    return xml
 
 
 @cache
@@ -133,9 +116,10 @@ def _column_index(letters: bytes) -> int:
     return number - 1
 
 
-def _with_part_replaced(archive: zipfile.ZipFile, part: str, content: bytes) -> bytes:
+def _with_part_replaced(archive: zipfile.ZipFile, part: str, content: bytes) -> io.BytesIO:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as copy:
         for name in archive.namelist():
             copy.writestr(name, content if name == part else archive.read(name))
-    return data.getvalue()
+    data.seek(0)
+    return data

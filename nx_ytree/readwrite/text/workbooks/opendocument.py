@@ -5,14 +5,16 @@ exhaust the memory, and it reports no merged ranges.
 """
 
 import re
-from collections import Counter
+from collections.abc import Iterator
 from datetime import date, datetime
 from functools import partial
+from itertools import product
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
+from nx_ytree._memory import check_memory
 from nx_ytree.readwrite.text.source import check_size
-from nx_ytree.readwrite.text.workbooks.cells import UNCALCULATED, Cells, Position, Sheet, table_size
+from nx_ytree.readwrite.text.workbooks.cells import UNCALCULATED, Merged, Rows, Sheet, find_strays
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -21,6 +23,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
 _SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 _TIME = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")
 _MAX_SPACES = 1000
+_BYTES_PER_CELL = 150
 
 
 class _Block(NamedTuple):
@@ -29,23 +32,23 @@ class _Block(NamedTuple):
     rows: range
     columns: range
     value: object
+    last: tuple[int, int]  # The last cell that its first one is merged with.
 
 
 def sheets(name: str, content: IO[bytes]) -> list[Sheet]:
     found, hidden_styles = [], set()
     blocks: list[_Block] = []
-    merged: list[tuple[Position, Position]] = []
     top = 0
     for _, element in iterparse(content):
         if element.tag == f"{_TABLE}table-row":
             rows = range(top, top := top + _count(element, "rows-repeated"))
-            _add_row(element, rows, blocks, merged)
+            blocks += _blocks(element, rows)
             element.clear()
         elif element.tag == f"{_TABLE}table":
+            title = element.get(f"{_TABLE}name", "")
             is_visible = element.get(f"{_TABLE}style-name") not in hidden_styles
-            read = partial(_expand, name, blocks, merged)
-            found.append(Sheet(element.get(f"{_TABLE}name", ""), is_visible, read))
-            blocks, merged, top = [], [], 0
+            found.append(Sheet(title, is_visible, partial(_expand, name, title, blocks)))
+            blocks, top = [], 0
         elif element.tag == f"{_STYLE}style" and any(
             properties.get(f"{_TABLE}display") == "false" for properties in element
         ):
@@ -57,18 +60,13 @@ def _count(element: Element, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
-def _add_row(
-    row: Element, rows: range, blocks: list[_Block], merged: list[tuple[Position, Position]]
-) -> None:
+def _blocks(row: Element, rows: range) -> Iterator[_Block]:
     left = 0
     for cell in row:
         columns = range(left, left := left + _count(cell, "columns-repeated"))
         if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) != "":
-            blocks.append(_Block(rows, columns, value))
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-            if height * width > 1:
-                last = rows.start + height - 1, columns.start + width - 1
-                merged.append(((rows.start, columns.start), last))
+            yield _Block(rows, columns, value, (rows.start + height - 1, columns.start + width - 1))
 
 
 def _value(cell: Element) -> object:
@@ -98,23 +96,14 @@ def _text(cell: Element) -> str:
     return "\n".join("".join(paragraph.itertext()) for paragraph in paragraphs)
 
 
-def _expand(name: str, blocks: list[_Block], merged: list[tuple[Position, Position]]) -> Cells:
-    check_size(name, sum(len(block.rows) * len(block.columns) for block in blocks), "cells")
-    in_row: Counter[int] = Counter()
-    in_column: Counter[int] = Counter()
-    for rows, columns, _ in blocks:
-        for row in rows:
-            in_row[row] += len(columns)
-        for column in columns:
-            in_column[column] += len(rows)
-    height, width = table_size(name, in_row, in_column)
-    values: list[list[object]] = [[""] * width for _ in range(height)]
-    strays = []
-    for rows, columns, value in blocks:
-        for row in rows:
-            for column in columns:
-                if row < height and column < width:
-                    values[row][column] = value
-                else:
-                    strays.append((row, column))
-    return Cells(values, merged, strays)
+def _expand(name: str, title: str, blocks: list[_Block]) -> tuple[Rows, Merged]:
+    size = sum(len(block.rows) * len(block.columns) for block in blocks)
+    check_size(name, size, "cells")
+    check_memory(size * _BYTES_PER_CELL, f"{name}: a sheet of {size:,} cells", "Save it as CSV.")
+    cells = {at: block.value for block in blocks for at in product(block.rows, block.columns)}
+    for stray in find_strays(name, title, cells):
+        del cells[stray]
+    height, width = (max((at[axis] + 1 for at in cells), default=0) for axis in (0, 1))
+    rows = [[cells.get((row, column), "") for column in range(width)] for row in range(height)]
+    ranges = (((block.rows.start, block.columns.start), block.last) for block in blocks)
+    return rows, [(first, last) for first, last in ranges if first != last]

@@ -11,8 +11,8 @@ from nx_ytree._options import bad_option
 from nx_ytree._remedies import Message, Option
 from nx_ytree.exceptions import FormatError, YTreeError
 from nx_ytree.readwrite.text.source import Source, check_size, either
-from nx_ytree.readwrite.text.workbooks import excel, opendocument
-from nx_ytree.readwrite.text.workbooks.cells import Cells, Sheet, to_source
+from nx_ytree.readwrite.text.workbooks import opendocument
+from nx_ytree.readwrite.text.workbooks.cells import Merged, Rows, Sheet, to_csv
 
 # How many sheets an error message lists.
 _MAX_SUGGESTIONS = 8
@@ -28,25 +28,28 @@ def read_sheet(name: str, data: bytes, sheet: str | int | None, decimal: str | N
     """
     if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
         raise bad_option("sheet", "a sheet's name or number", sheet)
+    damage: tuple[type[Exception], ...] = (*_ARCHIVE_ERRORS, *_XML_ERRORS)
     try:
         archive = _checked_archive(name, data) if data.startswith(b"PK") else None
         if archive and "content.xml" in archive.namelist():
-            title, cells = _choose(
-                name, opendocument.sheets(name, archive.open("content.xml")), sheet
-            )
+            sheets = opendocument.sheets(name, archive.open("content.xml"))
         else:
             require_extra("excel", f"Reading the workbook {name}")
             from python_calamine import CalamineError
 
-            try:
-                title, cells = _choose(name, excel.sheets(name, data), sheet)
-            except CalamineError as error:
-                raise _unreadable_error(name, error) from None
+            from nx_ytree.readwrite.text.workbooks import excel
+
+            damage += (CalamineError,)
+            sheets = excel.sheets(name, data)
+        title, rows, merged = (
+            _only_used(name, sheets) if sheet is None else _named(name, sheets, sheet)
+        )
     except YTreeError:
         raise
-    except (*_ARCHIVE_ERRORS, *_XML_ERRORS) as error:
-        raise _unreadable_error(name, error) from None
-    return to_source(name, title, cells, decimal)
+    except damage as error:
+        fault = f"{name} cannot be read as a workbook: {error}."
+        raise FormatError(f"{fault} Save the sheet as CSV.") from None
+    return Source(name, to_csv(name, rows, merged, decimal), "row", title)
 
 
 def _checked_archive(name: str, data: bytes) -> zipfile.ZipFile:
@@ -58,31 +61,22 @@ def _checked_archive(name: str, data: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def _choose(name: str, sheets: list[Sheet], wanted: str | int | None) -> tuple[str, Cells]:
-    """Return the title and the cells of the wanted sheet, or by default of the only one in use."""
-    if wanted is not None:
-        sheet = sheets[_find_sheet(name, [sheet.title for sheet in sheets], wanted)]
-        return sheet.title, sheet.read()
-    visible = ((sheet.title, sheet.read()) for sheet in sheets if sheet.is_visible)
-    used = [(title, cells) for title, cells in visible if cells.rows]
+def _only_used(name: str, sheets: list[Sheet]) -> tuple[str, Rows, Merged]:
+    visible = ((sheet.title, *sheet.read()) for sheet in sheets if sheet.is_visible)
+    used = [(title, rows, merged) for title, rows, merged in visible if rows]
     if not used:
         raise FormatError(f"{name} is empty.")
     if len(used) > 1:
-        choices = either(Option("sheet", title) for title, _ in used[:_MAX_SUGGESTIONS])
+        choices = either(Option("sheet", title) for title, *_ in used[:_MAX_SUGGESTIONS])
         raise FormatError(Message(f"{name} has {len(used):,} sheets. Pass ", choices, "."))
     return used[0]
 
 
-def _find_sheet(name: str, titles: list[str], sheet: str | int) -> int:
-    if isinstance(sheet, int) and 0 <= sheet < len(titles):
-        return sheet
-    for index, title in enumerate(titles):
-        if isinstance(sheet, str) and title.strip().casefold() == sheet.strip().casefold():
-            return index
-    raise FormatError(
-        f"{name} has no sheet {shown(sheet)}, only {listed(titles)}.{did_you_mean(sheet, titles)}"
-    )
-
-
-def _unreadable_error(name: str, error: Exception) -> FormatError:
-    return FormatError(f"{name} cannot be read as a workbook: {error}. Save the sheet as CSV.")
+def _named(name: str, sheets: list[Sheet], wanted: str | int) -> tuple[str, Rows, Merged]:
+    key = wanted.strip().casefold() if isinstance(wanted, str) else wanted
+    for number, (title, _, read) in enumerate(sheets):
+        if key in (number, title.strip().casefold()):
+            return title, *read()
+    titles = [sheet.title for sheet in sheets]
+    fault = f"{name} has no sheet {shown(wanted)}, only {listed(titles)}."
+    raise FormatError(fault + did_you_mean(wanted, titles))
