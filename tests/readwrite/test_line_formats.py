@@ -122,6 +122,11 @@ def test_the_options_that_a_gene_list_suggests_work():
     assert read("rank\tgene\n1\ta\n2\tb\n", "rnk", best="lowest") == (["a>b"], "")
 
 
+def test_an_odd_number_does_not_turn_an_items_ranks_into_names():
+    text = '{"items": ["a", "b", "c"], "ranks": [[Infinity, 1, 3], [1, 3, 2]]}'
+    assert read(text, "json")[0] == ["b>c>a", "a>c>b"]
+
+
 @pytest.mark.parametrize("tie", ['[null, "b"]', '["b", null]'])
 def test_a_blank_in_a_tie_does_not_hide_the_other_choice(tie):
     assert read(f'[["a", {tie}, "c"]]', "json") == (["a>b>c"], "")

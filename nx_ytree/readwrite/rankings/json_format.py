@@ -308,6 +308,9 @@ def _from_number_lists(
         if header and len(entry) > len(header):
             raise source.error(at, f"there are {len(entry):,} numbers for {len(items):,} items.")
     check_size(source.name, max(map(len, [header, *entries])) * len(entries), "cells")
+    if header and not options.column_names and not options.transpose:
+        # Every column is an item's, so none may be taken for names because it has some text.
+        options = attrs.evolve(options, columns=tuple(header), transpose=False)
     return read_grid(_grid(source, header, entries), options)
 
 
