@@ -235,8 +235,8 @@ def test_nothing_is_left_out_without_a_word(read, note):
         ("maker,seller,group\na,c,x\nb,a,x\nc,b,y\n", "holds the items", [2, 4, 4], [4, 2, 4]),
         ("- a\n- b\n- c\n", "no levels", [2, 2, 2], None),
         ("(a:-0.01,b:1,c:2);", "negative", [1, 2, 3], None),
-        ("one,other,cosine\na,b,0.5\nb,c,2\n", "are similar", [0.5, 2.5, 2], None),
-        ("from,to,Similarity (%)\na,b,5\nb,c,2\n", "tree_from_graph", [5, 7, 2], None),
+        ("one,other,cosine\na,b,0.5\nb,c,2\n", "are similar", [0.5, 2.5, 2], [1, 2, 1]),
+        ("from,to,Similarity (%)\na,b,5\nb,c,2\n", "tree_from_graph", [5, 7, 2], [1, 2, 1]),
         ("item,x,y\na,1,2\nb,1,3\nc,1,4\n", "features.*--from vectors", [5, 6, 7], None),
     ],
 )

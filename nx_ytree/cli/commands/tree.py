@@ -23,9 +23,9 @@ from nx_ytree.exceptions import OptionError
 from nx_ytree.model.names import Label, is_generated_name
 from nx_ytree.model.types import FloatArray
 from nx_ytree.readwrite.text.paths import output_format, suffix_of
-from nx_ytree.readwrite.trees.files import parse_tree, tree_lines
-from nx_ytree.readwrite.trees.formats import WRITTEN_BY_SUFFIX, WriteFormat
-from nx_ytree.readwrite.trees.validation import OtherContentError
+from nx_ytree.readwrite.trees.foreign import OtherContentError
+from nx_ytree.readwrite.trees.formats import parse_tree
+from nx_ytree.readwrite.trees.writing import WRITTEN_BY_SUFFIX, WriteFormat, tree_lines
 
 _CONTENTS = ("tree", "distances", "similarities", "vectors", "graph", "rankings")
 _RANKING_SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".abif", ".trec")
@@ -143,7 +143,7 @@ def _build_from_text(
         source, options = tree_file.read_text(args, args.file)
         if content in (None, "tree"):
             try:
-                G, _ = parse_tree(source, options)
+                G = parse_tree(source, options).tree
             except OtherContentError as error:
                 if content == "tree":
                     raise

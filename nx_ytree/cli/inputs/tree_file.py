@@ -12,9 +12,7 @@ from nx_ytree.cli.flags import Flag, FlagGroup, messages_with_flags, positive_in
 from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.numbers import parse_number
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.text.tables import TableOptions
-from nx_ytree.readwrite.trees.files import parse_tree
-from nx_ytree.readwrite.trees.formats import FORMATS
+from nx_ytree.readwrite.trees.formats import READERS, parse_tree
 from nx_ytree.readwrite.trees.options import TreeOptions
 
 
@@ -80,9 +78,9 @@ FLAGS = FlagGroup(
         "sheet": Flag("--tree-sheet", metavar="NAME", help="which sheet of a workbook to read"),
         "format": Flag(
             "--tree-format",
-            choices=tuple(FORMATS),
+            choices=tuple(READERS),
             metavar="NAME",
-            help=f"the file's format, if it is not detected: {', '.join(FORMATS)}",
+            help=f"the file's format, if it is not detected: {', '.join(READERS)}",
         ),
         **text_file_flags("--tree-"),
     },
@@ -106,8 +104,7 @@ def read_text(args: argparse.Namespace, path: str) -> tuple[Source, TreeOptions]
     given = FLAGS.arguments(args)
     encoding, sheet = given.pop("encoding", None), given.pop("sheet", None)
     source = read_source(path, encoding, sheet, given.get("decimal"))
-    table = TableOptions(*(given.pop(name, None) for name in ("delimiter", "decimal", "header")))
-    return source, TreeOptions(table=table, **given)
+    return source, TreeOptions(**given)
 
 
 def read(args: argparse.Namespace, path: str) -> nx.Graph[Hashable]:
@@ -118,4 +115,5 @@ def read(args: argparse.Namespace, path: str) -> nx.Graph[Hashable]:
 def read_with_details(args: argparse.Namespace, path: str) -> tuple[nx.Graph[Hashable], str]:
     """Return the tree, and a description of how the file was read."""
     with messages_with_flags(FLAGS):
-        return parse_tree(*read_text(args, path))
+        listing = parse_tree(*read_text(args, path))
+    return listing.tree, listing.how

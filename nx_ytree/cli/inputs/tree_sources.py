@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -11,7 +12,6 @@ import networkx as nx
 
 from nx_ytree._extras import require_extra
 from nx_ytree._messages import shown, warn
-from nx_ytree._remedies import options_of
 from nx_ytree.exceptions import FormatError, OptionError
 from nx_ytree.model.names import Label, normalise_text, to_label
 from nx_ytree.model.types import FloatArray
@@ -19,14 +19,15 @@ from nx_ytree.readwrite.text.decoding import read_source
 from nx_ytree.readwrite.text.paths import access_error, checked_path
 from nx_ytree.readwrite.text.source import Source, check_size
 from nx_ytree.readwrite.text.tables import Table, read_table, title_warning
-from nx_ytree.readwrite.trees import graphml, json_tree, phylip
-from nx_ytree.readwrite.trees.formats import format_of
-from nx_ytree.readwrite.trees.listing import Listing, unused_notes
+from nx_ytree.readwrite.trees import phylip
+from nx_ytree.readwrite.trees.doubts import Doubt, read_or_ask
+from nx_ytree.readwrite.trees.foreign import OtherContentError
+from nx_ytree.readwrite.trees.formats import READERS, format_of
+from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.table.choice import read_edges
+from nx_ytree.readwrite.trees.table import choice
 from nx_ytree.readwrite.trees.table.number_tables import number_table, pair_columns
-from nx_ytree.readwrite.trees.table.sheet import sheet_of
-from nx_ytree.readwrite.trees.validation import OtherContentError
+from nx_ytree.readwrite.trees.table.sheet import Sheet
 
 
 def read_npy(path: str) -> FloatArray:
@@ -63,7 +64,7 @@ def read_numbers(
     if content != "vectors" and phylip.is_phylip(source.text):
         names, rows = phylip.read(source)
         return _mirrored(np.array(rows)), list(map(to_label, names))
-    table = read_table(source, options.table)
+    table = read_table(source, options)
     if content != "vectors" and (pairs := _pairs(table, options)):
         return _matrix_of_pairs(pairs)
     options.refuse(source, content, "weight", "columns")
@@ -95,19 +96,20 @@ def _mirrored(values: FloatArray) -> FloatArray:
 
 def _pairs(table: Table, options: TreeOptions) -> Listing | None:
     """Read a table with a pair of items and a number in each row. Return None if it is not one."""
+    read = partial(choice.read_rows, table)
+    options = attrs.evolve(options, format="edges")
     if options.columns is not None:
-        return read_edges(table, options)
+        return read_or_ask(read, options)
     if options.label is not None or number_table(table).content() in ("distances", "similarities"):
         return None
-    sheet = sheet_of(table, options)
+    sheet = Sheet(table, options)
     if not (columns := pair_columns(sheet)):
         return None
-    u, v, number = map(sheet.reference, columns)
-    pairs = read_edges(
-        table, attrs.evolve(options, columns=(u, v), weight=options.weight or number)
-    )
-    unused = [] if options.weight else [column.name for column in sheet.others(*columns)]
-    return pairs._replace(notes=pairs.notes + unused_notes(table.source, unused))
+    u, v, number = (column.reference for column in columns)
+    options, weight = attrs.evolve(options, columns=(u, v)), options.weight
+    pairs = read_or_ask(read, attrs.evolve(options, weight=weight or number))
+    pairs.note_unused([] if weight else [column.name for column in sheet.others(*columns)])
+    return pairs
 
 
 def _matrix_of_pairs(pairs: Listing) -> tuple[FloatArray, list[Label]]:
@@ -144,11 +146,22 @@ def as_distances(values: FloatArray, content: str) -> FloatArray:
 
 def read_graph(source: Source, options: TreeOptions) -> tuple[nx.Graph[Hashable], bool]:
     """Read a weighted graph, and return whether its weight column's name implies similarities."""
-    try:
-        listing, has_similarities = _read_edges(source, options), False
-    except OtherContentError as error:
-        weight = next(str(value) for name, value in options_of(error) if name == "weight")
-        listing, has_similarities = _read_edges(source, attrs.evolve(options, weight=weight)), True
+    has_similarities = False
+
+    def read(options: TreeOptions) -> Listing:
+        nonlocal has_similarities
+        format = format_of(source, options)
+        read_edges = READERS[format if format in ("graphml", "json") else "edges"]
+        options = attrs.evolve(options, format="edges")
+        try:
+            return read_edges(source, options)
+        except Doubt as doubt:
+            if not isinstance(doubt.error, OtherContentError):
+                raise
+            has_similarities = True  # The first answer names their column.
+            return read_edges(source, attrs.evolve(options, **doubt.answers[0].options))
+
+    listing = read_or_ask(read, options)
     G: nx.Graph[Hashable] = nx.MultiGraph()
     G.add_nodes_from(listing.nodes)
     for u, v, length, _ in listing.edges:
@@ -159,16 +172,3 @@ def read_graph(source: Source, options: TreeOptions) -> tuple[nx.Graph[Hashable]
     for note in listing.notes:
         warn(note)
     return G, has_similarities
-
-
-def _read_edges(source: Source, options: TreeOptions) -> Listing:
-    """Read the nodes and edges of a GraphML file, a JSON file or an edge list."""
-    format = format_of(source, options)
-    if format == "graphml":
-        return graphml.read(source, options)
-    found = (
-        json_tree.listing_or_table(source, options)
-        if format == "json"
-        else read_table(source, options.table)
-    )
-    return read_edges(found, options) if isinstance(found, Table) else found

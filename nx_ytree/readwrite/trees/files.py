@@ -3,37 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
-from typing import Literal, cast
-
-import networkx as nx
+from typing import Literal, TypeAlias
 
 from nx_ytree._options import check_choice
-from nx_ytree.exceptions import FormatError, TooLargeError
-from nx_ytree.model.tree import Tree, as_tree
-from nx_ytree.model.tree_validation import declared_root
+from nx_ytree.model.tree import Tree
 from nx_ytree.model.types import Graph, Node, Weight
 from nx_ytree.readwrite.text.decoding import read_source
-from nx_ytree.readwrite.text.labels import label_texts
 from nx_ytree.readwrite.text.output import write_text
 from nx_ytree.readwrite.text.paths import FilePath, FileSource, output_format
-from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.text.tables import TableOptions
-from nx_ytree.readwrite.trees.formats import (
-    FORMATS,
-    TABLE_FORMATS,
-    WRITTEN_BY_SUFFIX,
-    ReadFormat,
-    WriteFormat,
-    format_of,
-)
-from nx_ytree.readwrite.trees.listing import Listing
+from nx_ytree.readwrite.trees.formats import READERS, parse_tree
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.validation import checked_tree
+from nx_ytree.readwrite.trees.writing import WRITTEN_BY_SUFFIX, WriteFormat, tree_lines
 
 __all__ = ["read_tree", "write_tree"]
 
-_MAX_LENGTH_BITS = 10_000  # About 3,000 digits. The readers accept up to 4,000.
+ReadFormat: TypeAlias = (
+    WriteFormat | Literal["edges", "parents", "groups", "levels", "paths", "outline", "blt"]
+)
 
 
 def read_tree(
@@ -136,7 +122,7 @@ def read_tree(
     >>> list(nxy.read_tree("tree.csv").edges(data="weight"))
     [('tea', 'coffee', 1.5), ('coffee', 7, 2)]
     """
-    check_choice("format", format, (None, *FORMATS))
+    check_choice("format", format, (None, *READERS))
     options = TreeOptions(
         format=format,
         columns=columns,
@@ -148,9 +134,11 @@ def read_tree(
         separator=separator,
         missing=missing,
         negative=negative,
-        table=TableOptions(delimiter, decimal, header),
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
     )
-    return parse_tree(read_source(path, encoding, sheet, decimal), options)[0]
+    return parse_tree(read_source(path, encoding, sheet, decimal), options).tree
 
 
 def write_tree(
@@ -198,37 +186,3 @@ def write_tree(
     tea,coffee,2
     """
     write_text(path, tree_lines(G, output_format(path, format, WRITTEN_BY_SUFFIX), weight))
-
-
-def parse_tree(source: Source, options: TreeOptions) -> tuple[Graph[Hashable], str]:
-    """Return the tree in decoded text, and how it was read, in words that follow "Read as"."""
-    file_format = FORMATS[name := format_of(source, options)]
-    if name not in TABLE_FORMATS:
-        options.refuse(source, "no table", "columns")
-    if options.index and not file_format.holds_several:
-        options.refuse(source, "one tree", "index")
-    with suppress(MemoryError):  # Raise below, once the partly built tree has been freed.
-        return _tree_and_description(file_format.read(source, options), name, options)
-    raise TooLargeError(
-        f"{source.name}: its tree does not fit in the memory that is free. Keep only the part "
-        "that holds the ranked items, and only the columns or attributes that it needs."
-    )
-
-
-def tree_lines(G: Tree[Node], format: str, weight: Weight[Node] = "weight") -> Iterable[str]:
-    """Validate a tree, and return the pieces of text that `write_tree` writes for it."""
-    graph = cast("nx.Graph[Hashable]", as_tree(G, weight).to_graph())
-    if isinstance(G, nx.Graph) and (root := declared_root(G)) in graph:
-        graph.graph["root"] = root
-    ratios = (data["weight"].as_integer_ratio() for _, _, data in graph.edges(data=True))
-    if any(max(ratio).bit_length() > _MAX_LENGTH_BITS for ratio in ratios):
-        raise FormatError("A length of thousands of digits cannot be written. Scale it down.")
-    lines = FORMATS[format].lines
-    assert lines is not None
-    return lines(graph, label_texts(graph))
-
-
-def _tree_and_description(
-    listing: Listing, format: str, options: TreeOptions
-) -> tuple[Graph[Hashable], str]:
-    return checked_tree(listing, options), listing.how or f"the format {format!r}"

@@ -1,87 +1,84 @@
-"""Find which column or attribute of a file holds the lengths of the edges, and parse them."""
+"""Find which column or attribute of a file holds the lengths of the edges."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import cast
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree._remedies import Message, Option
-from nx_ytree.readwrite.text.numbers import is_number, parse_number
+from nx_ytree._remedies import Option
+from nx_ytree.readwrite.text.numbers import is_number, parse_plain_number
 from nx_ytree.readwrite.text.source import Source
-from nx_ytree.readwrite.trees.listing import Edge, attribute_length
+from nx_ytree.readwrite.trees.doubts import Answer, Doubt
+from nx_ytree.readwrite.trees.foreign import other_content
+from nx_ytree.readwrite.trees.listing import Fields, Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.validation import refuse_similarities
-from nx_ytree.readwrite.trees.vocabulary import LENGTH_NAMES
-
-CHOOSE_WEIGHT = Message("Choose one with ", Option("weight"), ".")
+from nx_ytree.readwrite.trees.vocabulary import is_length, is_similarity
 
 
-def read_length(source: Source, line: int | None, text: str, decimal: str = ".") -> float:
-    length = parse_number(text, decimal)
-    if length is None:
-        raise source.error(line, f"the length {shown(text)} is not a finite number.")
-    return length
-
-
-def attributed_edges(
+def check_lengths_are_clear(
     source: Source,
-    edges: Sequence[tuple[Hashable, Hashable, Mapping[str, object], int | None]],
+    line: int | None,
+    usual: Mapping[str, str],
+    numeric: Mapping[str, str],
     options: TreeOptions,
-) -> list[Edge]:
-    """Convert (u, v, attributes, line) tuples to edges with lengths."""
-    names = dict.fromkeys(name for _, _, data, _ in edges for name in data)
-    chosen = length_attribute(source, names, options.weight)
-    if chosen is None and options.default_length is None:
-        numeric = {
-            name: None
-            for _, _, data, _ in edges
-            for name, value in data.items()
-            if name not in ("id", "key") and type(value) in (int, float, str)
-            if is_number(str(value))
+) -> None:
+    """Ask if several fields have `usual` names for lengths, or only others are `numeric`.
+
+    Without the second check, every edge would silently get length 1. Both mappings give the value
+    of ``weight=`` for the name of each field.
+    """
+    answers = [Answer({"weight": value}) for value in (usual or numeric).values()]
+    if len(usual) > 1:
+        raise Doubt(source.error(line, f"{listed(usual, ' or ')} could hold the lengths."), answers)
+    if usual or not numeric or options.default_length is not None:
+        return
+    same = Answer({"default_length": 1}, "to give every edge the same length")
+    for name in filter(is_similarity, numeric):
+        reason = (
+            f" A large {shown(name)} means that two nodes are similar, but a large length means "
+            "that they are far apart."
+        )
+        as_lengths = Answer({"weight": numeric[name]}, "if it does hold lengths")
+        raise other_content(source, "graph", as_lengths, same, reason=reason, line=line)
+    reason = f"it is not clear whether {listed(numeric, ' or ')} holds the lengths."
+    raise Doubt(source.error(line, reason), [*answers[:5], same])
+
+
+def set_lengths(
+    listing: Listing, fields: Sequence[Fields], options: TreeOptions, are_on_edges: bool = True
+) -> str | None:
+    """Give each edge the length that is among its `fields`, and return the name of that field.
+
+    It is the one that the user named, or else "weight", or else the only usual name for a length.
+    Any other number on an edge may be its length too, but a node's is taken not to be.
+    """
+    source, name = listing.source, options.weight
+    names = {name: name for data in fields for name in data}
+    if name is None:
+        usual = {
+            name: name for name in names if name.replace("_", "").isalpha() and is_length(name)
         }
-        check_lengths_not_overlooked(source, None, numeric)
-    return [
-        Edge(u, v, attribute_length(source, place, u, v, data.get(chosen or "")), place)
-        for u, v, data, place in edges
-    ]
+        if [name for name in usual if name.casefold() == "weight"] == ["weight"]:
+            usual = {"weight": "weight"}
+        numeric = {n: n for n in names if are_on_edges and not usual and _has_numbers(fields, n)}
+        check_lengths_are_clear(source, None, usual, numeric, options)
+        name = next(iter(usual), None)
+    elif name not in names:
+        fault = f" names {shown(name)}, which no edge has.{did_you_mean(name, names)}"
+        raise source.error(None, Option("weight"), fault)
+    for at, (edge, data) in enumerate(zip(listing.edges, fields, strict=True)):
+        length = data.pop(name or "", None)
+        if isinstance(length, str):
+            number = parse_plain_number(length.strip())
+            length = (length.strip() or None) if number is None else number
+        if length is not None and type(length) not in (int, float):
+            fault = f"{edge} has the length {shown(length)}, which is not a finite number."
+            raise source.error(edge.line, fault)
+        listing.edges[at] = edge._replace(length=cast("float | None", length))
+    return name
 
 
-def length_attribute(source: Source, names: Collection[str], weight: str | None) -> str | None:
-    """Return the attribute among `names` that holds the lengths, or None if there is none.
-
-    That is `weight` if the user gave it, or else "weight", or else the only usual name for a
-    length.
-    """
-    if weight is not None:
-        if weight not in names:
-            fault = f" names {shown(weight)}, which no edge has.{did_you_mean(weight, names)}"
-            raise source.error(None, Message(Option("weight"), fault))
-        return weight
-    if [name for name in names if name.casefold() == "weight"] == ["weight"]:
-        return "weight"
-    found = [name for name in names if name.replace("_", "").casefold() in LENGTH_NAMES]
-    if len(found) > 1:
-        raise source.error(
-            None, Message(f"{listed(found, ' or ')} could hold the lengths. ", CHOOSE_WEIGHT)
-        )
-    return found[0] if found else None
-
-
-def check_lengths_not_overlooked(source: Source, line: int | None, names: Collection[str]) -> None:
-    """Raise an error if no lengths were found, but the columns `names` hold numbers.
-
-    Without this check, every edge would silently get length 1.
-    """
-    refuse_similarities(source, line, names)
-    if names:
-        raise source.error(
-            line,
-            Message(
-                f"it is not clear whether {listed(names, ' or ')} holds the lengths. "
-                "Name them with ",
-                Option("weight"),
-                ", or give every edge the same length with ",
-                Option("default_length"),
-                ".",
-            ),
-        )
+def _has_numbers(fields: Collection[Fields], name: str) -> bool:
+    values = (data[name] for data in fields if type(data.get(name)) in (int, float, str))
+    return name not in ("id", "key") and any(is_number(str(value)) for value in values)

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import NamedTuple, TypeAlias, TypeVar, cast
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import attrs
+import networkx as nx
 
 from nx_ytree._messages import listed, shown
 from nx_ytree._remedies import Message, Option, Part
@@ -12,10 +15,9 @@ from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import FormatError, OptionError
 from nx_ytree.model.names import Label, normalise_text, to_label, unused_name
 from nx_ytree.readwrite.text.labels import name_text
-from nx_ytree.readwrite.text.numbers import parse_plain_number
 from nx_ytree.readwrite.text.source import Source, check_nodes
 
-Nodes: TypeAlias = dict[Hashable, dict[str, object]]  # The attributes of each node.
+Fields: TypeAlias = dict[str, object]  # The attributes of a node or an edge.
 _Tree = TypeVar("_Tree")
 
 
@@ -25,87 +27,100 @@ class Edge(NamedTuple):
     length: float | None
     line: int | None
 
+    def __str__(self) -> str:
+        return f"the edge from {shown(self.u)} to {shown(self.v)}"
 
-class Listing(NamedTuple):
+
+@attrs.define
+class Listing:
     """The nodes and edges of a file. `nodes` may leave out nodes that `edges` mentions."""
 
     source: Source
-    edges: list[Edge]
-    nodes: Nodes
+    edges: list[Edge] = attrs.Factory(list)
+    nodes: dict[Hashable, Fields] = attrs.Factory(dict)
     root: Hashable = None
-    notes: tuple[str, ...] = ()  # Warnings to issue if the edges do form a tree.
-    how: str | None = None  # For a table, how it was read, in plain words.
+    notes: list[str] = attrs.Factory(list)  # Warnings to issue if the edges do form a tree.
+    how: str = ""  # How it was read, in words that follow "Read as".
+    tree: nx.Graph[Hashable] = attrs.Factory(nx.Graph)  # `validation.checked` builds this.
+
+    def digest(self) -> int:
+        """Return a number that is the same for listings of the same edges, in any order."""
+        return hash(frozenset((frozenset(edge[:2]), edge.length) for edge in self.edges))
+
+    def rename(self, label: str) -> None:
+        """Name the nodes by the values of their attribute `label`.
+
+        Each keeps its old name in the attribute "id". Where values repeat, the old name is added in
+        brackets.
+        """
+        keys = {key: None for fields in self.nodes.values() for key in fields}
+        in_any_case = (key for key in keys if key.casefold() == label.casefold())
+        key = label if label in keys else next(in_any_case, None)
+        if key is None and label.casefold() == "id":
+            return
+        if key is None:
+            raise no_such_label(self.source, label, keys)
+        titles = {node: title_of(self.source, data.get(key)) for node, data in self.nodes.items()}
+        uses: Counter[Hashable] = Counter(titles.values())
+        names: dict[Hashable, Hashable] = {}
+        for node, title in titles.items():
+            if title is None and node not in uses:
+                names[node] = node
+            elif title is None or uses[title] > 1:
+                names[node] = unused_name(f"{'node' if title is None else title} ({node})", uses)
+            else:
+                names[node] = title
+            uses[names[node]] += 1
+            self.nodes[node].setdefault("id", node)
+        self.edges = [Edge(names[u], names[v], length, line) for u, v, length, line in self.edges]
+        self.nodes = {names[node]: fields for node, fields in self.nodes.items()}
+        self.root = names.get(self.root)
+        self.note_repeats((titles[node], name) for node, name in names.items())
+
+    def note_repeats(self, named: Iterable[tuple[Hashable, Hashable]]) -> None:
+        """Warn if repeated titles were changed. `named` holds (title, name) pairs."""
+        if changed := {name: title for title, name in named if title not in (None, name)}:
+            self.notes.append(
+                f"{self.source.name}: several nodes share a name, such as "
+                f"{shown(next(iter(changed.values())))}. They were kept apart as {listed(changed)}."
+            )
+
+    def note_unused(self, names: Collection[str], *hint: Part) -> None:
+        """Warn of the columns or fields that are not used, if there are any."""
+        if names:
+            subject = f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
+            self.notes.append(
+                Message(f"{self.source.name}: {subject} not used in the tree.", *hint)
+            )
 
 
 def hierarchy_listing(
     source: Source,
     hierarchy: Hierarchy,
-    lengths: Mapping[int, object] = {},
-    attributes: Mapping[int, Mapping[str, object]] = {},
-    notes: Iterable[str] = (),
+    attributes: Mapping[int, Fields] = {},
     whole_paths: bool = False,
 ) -> Listing:
-    """Convert a `Hierarchy` to a `Listing`, in which every node has a distinct name.
+    """Convert a `Hierarchy` to a `Listing` with no lengths, in which every node has its own name.
 
-    `lengths` and `attributes` are keyed by the hierarchy's node numbers. A node's length is that of
-    the edge to its parent. With `whole_paths`, each category is named by its whole path.
+    `attributes` is keyed by the hierarchy's node numbers. With `whole_paths`, each category is
+    named by its whole path.
     """
-    check_nodes(source.name, len(hierarchy.parents) - 1)
-    if len(hierarchy.parents) == 1:
+    parents, root = hierarchy.parents, hierarchy.root
+    check_nodes(source.name, len(parents) - 1)
+    if len(parents) == 1:
         raise source.error(None, "it lists no items.")
-    names, root = hierarchy.names(whole_paths), hierarchy.root
-    nodes = hierarchy.nodes(names)
-    for node, node_attributes in attributes.items():
-        nodes[names[node]].update(node_attributes)
-    edges = []
-    for node in range(root + 1, len(names)):
-        u, v, line = names[hierarchy.parents[node]], names[node], hierarchy.places[node]
-        edges.append(Edge(u, v, attribute_length(source, line, u, v, lengths.get(node)), line))
-    inner = set(hierarchy.parents)
-    leaves = (
-        (title, names[number])
-        for number, title in enumerate(hierarchy.titles)
-        if number not in inner
-    )
-    repeats = [] if hierarchy.items else _repeat_notes(source, leaves)
-    return Listing(source, edges, nodes, names[root], (*notes, *repeats))
-
-
-def relabelled(listing: Listing, label: str) -> Listing:
-    """Rename the nodes to the values of their attribute `label`, modifying `listing` in place.
-
-    Each node keeps its old name in the attribute "id". Where values repeat, the old name is added
-    in brackets.
-    """
-    source, edges, nodes, root, notes, _ = listing
-    keys = {key: None for attributes in nodes.values() for key in attributes}
-    in_any_case = (key for key in keys if key.casefold() == label.casefold())
-    key = label if label in keys else next(in_any_case, None)
-    if key is None and label.casefold() == "id":
-        return listing
-    if key is None:
-        hint = f" They have {listed(keys)}." if keys else ""
-        raise source.error(
-            None, Option("label"), f" names {shown(label)}, which no node has.{hint}"
-        )
-    titles = {node: title_of(source, None, data.get(key)) for node, data in nodes.items()}
-    uses: Counter[Hashable] = Counter(titles.values())
-    names: dict[Hashable, Hashable] = {}
-    for node, title in titles.items():
-        if title is None and node not in uses:
-            names[node] = node
-        elif title is None or uses[title] > 1:
-            names[node] = unused_name(f"{'node' if title is None else title} ({node})", uses)
-        else:
-            names[node] = title
-        uses[names[node]] += 1
-    for number, (u, v, length, line) in enumerate(edges):
-        edges[number] = Edge(names[u], names[v], length, line)
-    for node, attributes in nodes.items():
-        attributes.setdefault("id", node)
-    repeats = _repeat_notes(source, ((titles[node], names[node]) for node in nodes))
-    renamed = {names[node]: attributes for node, attributes in nodes.items()}
-    return Listing(source, edges, renamed, names.get(root), (*notes, *repeats))
+    names = hierarchy.names(whole_paths)
+    edges = [
+        Edge(names[parents[node]], names[node], None, hierarchy.places[node])
+        for node in range(root + 1, len(names))
+    ]
+    listing = Listing(source, edges, hierarchy.nodes(names), names[root])
+    for node, fields in attributes.items():
+        listing.nodes[names[node]].update(fields)
+    if not hierarchy.items:
+        leaves = sorted(set(range(len(names))) - set(parents))
+        listing.note_repeats((hierarchy.titles[node], names[node]) for node in leaves)
+    return listing
 
 
 def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _Tree:
@@ -124,43 +139,13 @@ def chosen_tree(source: Source, trees: Iterable[_Tree], index: int | None) -> _T
     return tree
 
 
-def title_of(source: Source, place: int | None, value: object) -> Label | None:
+def title_of(source: Source, value: object) -> Label | None:
     """Return the name that an attribute's value gives, or None if it is blank."""
     if value is None or (isinstance(value, str) and not normalise_text(value)):
         return None
-    return to_label(name_text(source, place, value))
+    return to_label(name_text(source, None, value))
 
 
-def attribute_length(
-    source: Source, place: int | None, u: Hashable, v: Hashable, value: object
-) -> float | None:
-    """Parse the length of the edge (u, v) from a number or text. Return None if it is blank."""
-    if isinstance(value, str):
-        text = value.strip()
-        value = parse_plain_number(text)
-        value = (text or None) if value is None else value
-    if value is not None and type(value) not in (int, float):
-        raise source.error(
-            place,
-            f"the edge from {shown(u)} to {shown(v)} has the length {shown(value)}, which is "
-            "not a finite number.",
-        )
-    return cast(float | None, value)
-
-
-def unused_notes(source: Source, names: Collection[str], *hint: Part) -> tuple[str, ...]:
-    """Return a warning about the columns or fields that are not used, if there are any."""
-    verb = "is" if len(names) == 1 else "are"
-    note = Message(f"{source.name}: {listed(names)} {verb} not used in the tree.", *hint)
-    return (note,) if names else ()
-
-
-def _repeat_notes(source: Source, named: Iterable[tuple[Hashable, Hashable]]) -> list[str]:
-    """Return a warning if repeated titles were changed. `named` holds (title, name) pairs."""
-    changed = {name: title for title, name in named if title is not None and title != name}
-    if not changed:
-        return []
-    return [
-        f"{source.name}: several nodes share a name, such as "
-        f"{shown(next(iter(changed.values())))}. They were kept apart as {listed(changed)}."
-    ]
+def no_such_label(source: Source, label: str, keys: Collection[str]) -> FormatError:
+    hint = f" They have {listed(keys)}." if keys else ""
+    return source.error(None, Option("label"), f" names {shown(label)}, which no node has.{hint}")

@@ -1,4 +1,4 @@
-"""Read trees from nested JSON.
+"""Read a tree from nested JSON.
 
 Two styles are accepted, and may be mixed. An object may describe one node, as in ``{"name": "Tea",
 "children": [...]}``. Or its keys may be the names of nodes, as in ``{"Tea": ["Sencha", "Assam"]}``.
@@ -7,179 +7,120 @@ Two styles are accepted, and may be mixed. An object may describe one node, as i
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
 
 from nx_ytree._messages import shown
-from nx_ytree._remedies import Message, Option
+from nx_ytree._remedies import Option
 from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
 from nx_ytree.readwrite.text.decoding import json_field
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import heading_key
-from nx_ytree.readwrite.trees.lengths import length_attribute
-from nx_ytree.readwrite.trees.listing import Listing, hierarchy_listing, title_of, unused_notes
+from nx_ytree.readwrite.trees.lengths import set_lengths
+from nx_ytree.readwrite.trees.listing import (
+    Fields,
+    Listing,
+    hierarchy_listing,
+    no_such_label,
+    title_of,
+)
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.vocabulary import TITLE_NAMES
+from nx_ytree.readwrite.trees.validation import flat_list_doubt
 
 _CHILDREN_KEYS = frozenset(
     {"children", "child", "kids", "items", "nodes", "subcategories", "categories", "subgroups"}
     | {"groups", "members", "products", "leaves", "branches", "branchset", "reports", "subs"}
     | {"subordinates", "directreports", "descendants", "contents", "elements"}
 )
-_NAME_KEYS = (*TITLE_NAMES, "id", "key")
-
-
-class _Visit(NamedTuple):
-    """A JSON value that is waiting to be read."""
-
-    parent: int  # The number of the enclosing node in the hierarchy.
-    key: str | None  # The key that holds the value, if that key is the node's name.
-    value: object
-
-
-class _Content(NamedTuple):
-    """What a JSON value says about one node."""
-
-    title: object
-    fields: dict[str, object]
-    children: list[tuple[str | None, object]]  # Pairs of a key and a value, as in `_Visit`.
-    title_key: str | None = None  # The field that the title came from, if any.
+_NAME_KEYS = ("name", "label", "title", "text", "id", "key")  # The likeliest first.
 
 
 def read(source: Source, data: object, options: TreeOptions) -> Listing:
-    """Collect the nodes in depth-first order, using a stack so that any depth can be read."""
-    hierarchy = Hierarchy()
-    attributes: dict[int, dict[str, object]] = {}
-    properties = _property_keys(data)
-    title_keys: set[str] = set()
-    stack = [_Visit(ROOT, None, data)]
-    while stack:
-        node, key, value = visit = stack.pop()
-        if node == ROOT and key is not None and isinstance(value, str) and value:
-            attributes.setdefault(ROOT, {})[key] = value  # Metadata, such as a version.
-            continue
-        title, fields, children, title_key = _content(visit, options.label, properties)
-        if title_key is not None:
-            title_keys.add(title_key.casefold())
-        fields = {name: x for name, x in fields.items() if x not in (None, [], {})}
-        # A list or object that only holds other nodes does not become a node itself.
-        is_unnamed = key is None and title is None and not fields
-        if not is_unnamed or (isinstance(value, dict) and is_node(value)):
-            node = hierarchy.add(node, title_of(source, None, title))
-            if fields:
-                attributes[node] = fields
-        elif isinstance(value, list) and any(isinstance(entry, list) for entry in value):
-            raise source.error(
-                None, f"a list inside a list has no name: {shown(value)}. Write Newick."
-            )
-        stack += [_Visit(node, *child) for child in reversed(children)]
-    return _finish_listing(source, hierarchy, attributes, title_keys, options)
+    hierarchy, attributes = _nodes(source, data, options.label)
+    keys = {key: None for fields in attributes.values() for key in fields}
+    attributes.pop(ROOT, None)
+    if options.format is None and not any(hierarchy.parents) and len(hierarchy.parents) > 2:
+        raise flat_list_doubt(source, "json")
+    listing = hierarchy_listing(source, hierarchy, attributes)
+    # A node's length is that of the edge to its parent.
+    weight = set_lengths(listing, [listing.nodes[edge.v] for edge in listing.edges], options, False)
+    if options.weight is None and options.default_length is None:
+        unused = [key for key in keys if key != weight and key.casefold() not in _NAME_KEYS]
+        listing.note_unused(unused, " For the length above each node, pass ", Option("weight"), ".")
+    return listing
 
 
-def is_node(fields: dict[str, object]) -> bool:
+def is_node(fields: Fields) -> bool:
     """Return whether an object describes one node, so that its keys are not names of nodes."""
     is_named = type(json_field(fields, *_NAME_KEYS)) in (str, int, float)
     return is_named or isinstance(json_field(fields, "children"), list)
 
 
-def has_children(fields: dict[str, object]) -> bool:
+def has_children(fields: Fields) -> bool:
     """Return whether an object has other nodes nested inside it."""
-    return bool(_child_keys(fields)) or (
-        not is_node(fields) and any(isinstance(x, dict) for x in fields.values())
-    )
+    has_objects = any(isinstance(value, dict) for value in fields.values())
+    return bool(_child_keys(fields)) or (has_objects and not is_node(fields))
 
 
-def _content(visit: _Visit, label: str | None, properties: set[str]) -> _Content:
-    """Interpret one JSON value. `properties` are the keys that are attributes, not names."""
-    _, key, value = visit
-    if isinstance(value, list):
-        return _Content(key, {}, [(None, entry) for entry in value])
-    if isinstance(value, dict):
-        if _describes_a_node(value, label) or (key is not None and properties.issuperset(value)):
-            return _node_content(visit, value, label)
-        return _Content(key, {}, list(value.items()))
-    if key is None:  # A name in a list.
-        return _Content(value, {}, [])
-    if value is None or value == "":
-        return _Content(key, {}, [])
-    if isinstance(value, str):  # The only child, as in {"Tea": "Sencha"}.
-        return _Content(key, {}, [(None, value)])
-    return _Content(key, {"value": value}, [])
+def _nodes(source: Source, data: object, label: str | None) -> tuple[Hierarchy, dict[int, Fields]]:
+    """Collect the nodes and their attributes, using a stack so that any depth can be read."""
+    hierarchy, attributes, properties = Hierarchy(), dict[int, Fields](), _property_keys(data)
+    chosen = [] if label is None else [label.casefold()]
+    is_label_found = label is None
+    # A value, with its enclosing node and its key, if that key is the name of a node.
+    stack: list[tuple[int, str | None, object]] = [(ROOT, None, data)]
+    while stack:
+        node, key, value = stack.pop()
+        title: object = key
+        fields: Fields = {}
+        children: list[tuple[str | None, object]] = []
+        if isinstance(value, list):
+            if key is None and any(isinstance(entry, list) for entry in value):
+                fault = f"a list inside a list has no name: {shown(value)}. Write Newick."
+                raise source.error(None, fault)
+            children = [(None, entry) for entry in value]
+        elif isinstance(value, dict):
+            has_label = type(json_field(value, *chosen)) in (str, int)
+            if has_label or is_node(value) or (key is not None and properties.issuperset(value)):
+                fields = dict(value)
+                children = [(None, fields.pop(name)) for name in _child_keys(value)]
+                spelt = {name.casefold(): name for name in fields}
+                name = next((name for name in (*chosen, *_NAME_KEYS) if name in spelt), None)
+                # The enclosing key is the better name, unless it is at the top level, where it is
+                # often a wrapper such as "tree", or unless the user chose this field.
+                if name is not None and (key is None or node == ROOT or name in chosen):
+                    title = fields.pop(spelt[name])
+                    is_label_found |= name in chosen
+            else:
+                children = list(value.items())
+        elif key is None:  # A name in a list.
+            title = value
+        elif not isinstance(value, str):
+            fields = {"value": value}
+        elif value and node == ROOT:  # Metadata, such as a version.
+            attributes.setdefault(ROOT, {})[key] = value
+            continue
+        elif value:  # The only child, as in {"Tea": "Sencha"}.
+            children = [(None, value)]
+        fields = {name: x for name, x in fields.items() if x not in (None, [], {})}
+        # A list or object that only holds other nodes does not become a node itself.
+        is_described = isinstance(value, dict) and is_node(value)
+        if key is not None or title is not None or fields or is_described:
+            node = hierarchy.add(node, title_of(source, title))
+            if fields:
+                attributes[node] = fields
+        stack += [(node, *child) for child in reversed(children)]
+    if label is not None and not is_label_found:
+        raise no_such_label(source, label, ())
+    return hierarchy, attributes
 
 
-def _node_content(visit: _Visit, value: dict[str, object], label: str | None) -> _Content:
-    """Split an object that describes one node into its title, its fields and its children."""
-    name_keys = _NAME_KEYS if label is None else (label.casefold(), *_NAME_KEYS)
-    child_keys = _child_keys(value)
-    children: list[tuple[str | None, object]] = [(None, value[key]) for key in child_keys]
-    fields = {key: x for key, x in value.items() if key not in child_keys}
-    name_key = _name_key(value, name_keys, child_keys)
-    if name_key is not None:
-        # The enclosing key is the better name, unless it is at the top level, where it is often a
-        # wrapper such as "tree", or unless the user chose this field.
-        is_chosen = name_key.casefold() == name_keys[0] != "name"
-        if visit.key is None or visit.parent == ROOT or is_chosen:
-            return _Content(fields.pop(name_key), fields, children, name_key)
-    return _Content(visit.key, fields, children)
-
-
-def _finish_listing(
-    source: Source,
-    hierarchy: Hierarchy,
-    attributes: dict[int, dict[str, object]],
-    title_keys: set[str],
-    options: TreeOptions,
-) -> Listing:
-    """Check the options against what was found, and take the lengths from the attributes."""
-    keys = {key: None for fields in attributes.values() for key in fields}
-    attributes.pop(ROOT, None)
-    if options.label is not None and options.label.casefold() not in title_keys:
-        raise source.error(
-            None, Option("label"), f" names {shown(options.label)}, which no node has."
-        )
-    if options.format is None and not any(hierarchy.parents) and len(hierarchy.parents) > 2:
-        raise source.error(
-            None,
-            "this is a list with no levels. To treat all items as equally different, pass ",
-            Option("format", "json"),
-            ".",
-        )
-    weight = length_attribute(source, keys, options.weight)
-    lengths = {node: fields.pop(weight or "", None) for node, fields in attributes.items()}
-    is_chosen = options.weight is not None or options.default_length is not None
-    unused = [
-        key for key in keys if key != weight and key.casefold() not in _NAME_KEYS and not is_chosen
-    ]
-    notes = unused_notes(
-        source, unused, Message(" For the length above each node, pass ", Option("weight"), ".")
-    )
-    return hierarchy_listing(source, hierarchy, lengths, attributes, notes)
-
-
-def _describes_a_node(fields: dict[str, object], label: str | None) -> bool:
-    return is_node(fields) or (
-        label is not None and type(json_field(fields, label.casefold())) in (str, int)
-    )
-
-
-def _name_key(
-    fields: dict[str, object], wanted: tuple[str, ...], children: list[str]
-) -> str | None:
-    """Return the first of the `wanted` keys that the object has, in any case, or None."""
-    by_lower_case = {key.casefold(): key for key in fields if key not in children}
-    return next((by_lower_case[name] for name in wanted if name in by_lower_case), None)
-
-
-def _child_keys(fields: dict[str, object]) -> list[str]:
+def _child_keys(fields: Fields) -> list[str]:
     """Return the keys that are usual names for children, or that hold a list of nodes."""
     return [
         key
         for key, value in fields.items()
         if (isinstance(value, list | dict | None) and heading_key(key) in _CHILDREN_KEYS)
         or (
-            isinstance(value, list)
-            and value
-            and all(isinstance(x, dict) and is_node(x) for x in value)
+            isinstance(value, list) and value and all(type(x) is dict and is_node(x) for x in value)
         )
     ]
 
@@ -190,24 +131,16 @@ def _property_keys(data: object) -> set[str]:
     They are attributes, and not names of nodes, if there are at least two such objects, some key is
     in all of them, and keys are used twice on average. Otherwise the result is empty.
     """
-    innermost = [
-        fields
-        for fields in _objects(data)
-        if fields and not any(isinstance(x, list | dict | None) for x in fields.values())
-    ]
+    stack, innermost = [data], []
+    while stack:
+        value = stack.pop()
+        if isinstance(value, list):
+            stack += value
+        elif isinstance(value, dict) and value and not is_node(value):
+            stack += value.values()
+            if not any(isinstance(x, list | dict | None) for x in value.values()):
+                innermost.append(value)
     uses = Counter(key for fields in innermost for key in fields)
     if len(innermost) < 2 or len(innermost) not in uses.values() or 2 * len(uses) > uses.total():
         return set()
     return set(uses)
-
-
-def _objects(data: object) -> Iterator[dict[str, object]]:
-    """Yield the objects in the document, without entering those that describe a node."""
-    stack = [data]
-    while stack:
-        value = stack.pop()
-        if isinstance(value, dict) and not is_node(value):
-            yield value
-            stack += value.values()
-        elif isinstance(value, list):
-            stack += value

@@ -37,7 +37,7 @@ def _texts(values: str | int | Iterable[object] | None) -> tuple[str, ...] | Non
 
 
 @attrs.frozen(kw_only=True)
-class TreeOptions:
+class TreeOptions(TableOptions):
     """The validated options of `read_tree`. None means that the value is detected."""
 
     format: str | None = None
@@ -50,9 +50,9 @@ class TreeOptions:
     separator: str | None = None
     missing: tuple[str, ...] | None = attrs.field(default=None, converter=_texts)
     negative: str = "error"
-    table: TableOptions = attrs.Factory(TableOptions)
 
     def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
         for name in ("weight", "label", "separator"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise WrongTypeError(Message(Argument(name), f" must be text, not {shown(value)}."))

@@ -1,53 +1,41 @@
-"""What the headings, keys and placeholders in a file of a tree mean.
-
-Headings are compared after `heading_key` has folded them.
-"""
+"""What the headings, keys and placeholders in a file of a tree mean."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from nx_ytree.readwrite.rankings.vocabulary import ITEM_NAMES
 from nx_ytree.readwrite.text.source import SPREADSHEET_ERROR
 from nx_ytree.readwrite.text.tables import Row, heading_key, is_missing_word
 
-LENGTH_NAMES = frozenset(
-    {"weight", "weights", "length", "distance", "dist", "cost", "branchlength", "edgelength"}
-    | {"edgeweight", "len", "w"}
-)
-TITLE_NAMES = ("name", "label", "title", "text")
-NULL_MARKS = ("\\N",)  # How database dumps write a null.
-ROOT_IDS = ("0", "-1", "#")  # What databases write for the parent of a root.
-_NO_GROUP = ("\\n", "unknown", "unassigned", "unclassified", "uncategorized", "uncategorised")
-_CATCH_ALL = ("other", "others", "misc", "miscellaneous", "general")
 
-PARENT_ENDS = (("parent", "child"), ("parent", "node"))
-_ENDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("item1", "item2"),
-    ("fromnode", "tonode"),
-    ("sourcenode", "targetnode"),
-    ("source", "destination"),
-    ("src", "dst"),
-    ("start", "end"),
-    ("u", "v"),
-    *PARENT_ENDS,
+def _headings(pattern: str) -> Callable[[str], bool]:
+    """Return a test of whether a heading, once `heading_key` has folded it, matches the pattern."""
+    return lambda cell: re.fullmatch(pattern, heading_key(cell)) is not None
+
+
+_RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "tribe", "genus", "species")
+
+is_length = _headings("weights?|edgeweight|w|(branch|edge)?length|len|distance|dist|cost")
+is_similarity = _headings(
+    ".*(similar|correl|affinit|cosine|jaccard|overlap|cooccur|relatedness|closeness|strength).*"
+    "|sim|corr|score|r|count|frequency|freq|identity|pident|proximity|agreement|likeness"
 )
-_SIMILARITY = re.compile(
-    r".*(similar|correl|affinit|cosine|jaccard|overlap|cooccur|relatedness|closeness|strength).*"
-    r"|sim|corr|score|r|count|frequency|freq|identity|pident|proximity|agreement|likeness"
+is_parent = _headings(
+    "(direct|line|immediate)?(parent.*|manager|mgr|supervisor|boss|superior|reportsto|broader"
+    "|ancestor|partof|belongsto|childof|subclassof|isa|pid)(id|name|code|key|no|email)?|.+parent(id)?"
 )
-_PARENT = re.compile(
-    r"(direct|line|immediate)?(parent.*|manager|mgr|supervisor|boss|superior|reportsto|broader"
-    r"|ancestor|partof|belongsto|childof|subclassof|isa|pid)(id|name|code|key|no|email)?|.+parent(id)?"
-)
-_ID = re.compile(r".*(id|code|key|sku|uuid|accession|number|no)|")
-_PATH = re.compile(r".*(path|lineage|taxonomy|breadcrumbs?|hierarchy|classification|tree)|taxon")
-_REMARK = re.compile(
-    r".*(description|desc|notes?|comments?|remarks?|url|count|total|price|value|size|amount|sales"
-    r"|votes|confidence|score|depth|order|level|quantity|sequence|seq)"
+is_id = _headings(".*(id|code|key|sku|uuid|accession|number|no)|")
+is_plain_id = _headings("id|code|key|uuid|no|number|nodeid|")  # It does not say of what.
+is_item = _headings("|".join(ITEM_NAMES))
+is_title = _headings(".*name|label|title|text")
+is_path = _headings(".*(path|lineage|taxonomy|breadcrumbs?|hierarchy|classification|tree)|taxon")
+is_taxonomic = _headings("|".join([*_RANKS, "lineage", "taxon"]))
+is_group = _headings("(sub)*(group|category)[0-9]*")  # As `tree_from_groups` would call a level.
+# A remark describes or measures its row, and so names neither an item nor a level.
+is_remark = _headings(
+    ".*(description|desc|notes?|comments?|remarks?|url|count|total|price|value|size|amount|sales"
+    "|votes|confidence|score|depth|order|level|quantity|sequence|seq)"
 )
 # Besides the headings that give a column a role, one that ends in such a word shows a header.
 _LAST_WORD = re.compile(
@@ -55,7 +43,17 @@ _LAST_WORD = re.compile(
     r"|taxonomy|breadcrumbs?|hierarchy|classification|kind|type|sort|description|size|value)$"
 )
 
-_RANKS = ("domain", "kingdom", "phylum", "class", "order", "family", "tribe", "genus", "species")
+NULL_MARKS = ("\\N",)  # How database dumps write a null.
+ROOT_IDS = ("0", "-1", "#")  # What databases write for the parent of a root.
+_NO_GROUP = ("\\n", "unknown", "unassigned", "unclassified", "uncategorized", "uncategorised")
+_CATCH_ALL = ("other", "others", "misc", "miscellaneous", "general")
+
+PARENT_ENDS = ("parent child", "parent node")
+_ENDS = (
+    *("source target", "from to", "node1 node2", "nodea nodeb", "item1 item2", "fromnode tonode"),
+    *("sourcenode targetnode", "source destination", "src dst", "start end", "u v", *PARENT_ENDS),
+)
+
 _STEMS = (  # From the broadest.
     *("level", "tier", "lvl", "l", "sector", "division", "faculty", "department", "dept", "aisle"),
     *("industry", "segment", "section", "coalition", "bloc", "league", "theme", "group"),
@@ -79,11 +77,7 @@ class Level(NamedTuple):
     step: int  # -1 for "main category", 1 for "subcategory".
     number: int
     is_code: bool
-
-    @property
-    def family(self) -> str:
-        """Headings of one family are sure to be in the order that they sort in."""
-        return "rank" if _STEMS[self.breadth] in _RANKS else _STEMS[self.breadth]
+    family: str  # Headings of one family are sure to be in the order that they sort in.
 
 
 def level_of(cell: str) -> Level | None:
@@ -95,7 +89,10 @@ def level_of(cell: str) -> Level | None:
     if stem in _STEMS[:4] and not (number or match["above"] or match["below"]):
         return None  # A bare "level" holds a depth.
     step = len(re.findall(_BELOW, match["below"])) - bool(match["above"])
-    return Level(_STEMS.index(stem), step, int(number or 0), match["kind"] in ("id", "code"))
+    family = "rank" if stem in _RANKS else stem
+    return Level(
+        _STEMS.index(stem), step, int(number or 0), match["kind"] in ("id", "code"), family
+    )
 
 
 def level_columns(header: Row) -> dict[int, Level]:
@@ -106,64 +103,17 @@ def level_columns(header: Row) -> dict[int, Level]:
     return found
 
 
-def end_columns(row: Row, pairs: tuple[tuple[str, str], ...] = _ENDS) -> tuple[int, int] | None:
-    """The columns of an edge's two ends, if the row has headings that we know for them."""
+def end_columns(row: Row, pairs: tuple[str, ...] = _ENDS) -> tuple[int, ...]:
+    """Return the columns of an edge's two ends, if the row has headings that we know for them."""
     headings = list(map(heading_key, row.cells))
-    for u, v in pairs:
+    for u, v in map(str.split, pairs):
         if u in headings and v in headings:
             return headings.index(u), headings.index(v)
-    return None
-
-
-def is_similarity(cell: str) -> bool:
-    return _SIMILARITY.fullmatch(heading_key(cell)) is not None
-
-
-def is_parent(cell: str) -> bool:
-    return _PARENT.fullmatch(heading_key(cell)) is not None
-
-
-def is_id(cell: str) -> bool:
-    return _ID.fullmatch(heading_key(cell)) is not None
-
-
-def is_path(cell: str) -> bool:
-    return _PATH.fullmatch(heading_key(cell)) is not None
-
-
-def is_remark(cell: str) -> bool:
-    """Whether a column describes or measures its row, and so names neither item nor level."""
-    return _REMARK.fullmatch(heading_key(cell)) is not None
-
-
-def is_item(cell: str) -> bool:
-    return heading_key(cell) in ITEM_NAMES
-
-
-def is_title(cell: str) -> bool:
-    return heading_key(cell) in TITLE_NAMES or heading_key(cell).endswith("name")
+    return ()
 
 
 def names_items(cell: str) -> bool:
     return is_item(cell) or is_title(cell)
-
-
-def is_length(cell: str) -> bool:
-    return heading_key(cell) in LENGTH_NAMES
-
-
-def is_group(cell: str) -> bool:
-    """Whether `tree_from_groups` would call a level so: group, subgroup and so on."""
-    return re.fullmatch("(sub)*(group|category)[0-9]*", heading_key(cell)) is not None
-
-
-def is_plain_id(cell: str) -> bool:
-    """Whether a heading says "id" without saying of what."""
-    return heading_key(cell) in ("", "id", "code", "key", "uuid", "no", "number", "nodeid")
-
-
-def is_taxonomic(cell: str) -> bool:
-    return heading_key(cell) in (*_RANKS, "lineage", "taxon")
 
 
 def is_no_group(title: str) -> bool:
@@ -189,7 +139,7 @@ def is_heading(cell: str) -> bool:
 
 
 def count_headings(row: Row) -> int:
-    ends = end_columns(row) or ()
+    ends = end_columns(row)
     return sum(at in ends or is_heading(cell) for at, cell in enumerate(row.cells))
 
 

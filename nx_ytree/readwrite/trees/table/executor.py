@@ -2,105 +2,98 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator, Sequence
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree._remedies import Message, Option
+from nx_ytree._remedies import Message, Option, options_of
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
-from nx_ytree.exceptions import NotATreeError
+from nx_ytree.exceptions import FormatError, NotATreeError
 from nx_ytree.model.names import name_key, to_label, unused_name
-from nx_ytree.readwrite.text.source import Source, check_size
+from nx_ytree.readwrite.text.numbers import parse_number
+from nx_ytree.readwrite.text.source import check_size
 from nx_ytree.readwrite.text.tables import Row, is_missing_word, title_warning
 from nx_ytree.readwrite.trees import vocabulary as words
-from nx_ytree.readwrite.trees.lengths import read_length
-from nx_ytree.readwrite.trees.listing import (
-    Edge,
-    Listing,
-    Nodes,
-    hierarchy_listing,
-    relabelled,
-    unused_notes,
-)
-from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.doubts import Answer, Doubt
+from nx_ytree.readwrite.trees.listing import Edge, Listing, hierarchy_listing
 from nx_ytree.readwrite.trees.table.plan import Plan
 from nx_ytree.readwrite.trees.table.sheet import names
+from nx_ytree.readwrite.trees.validation import MAX_SUSPECTS
 
-_MAX_SUSPECTS = 5  # Checking one name for a misspelling compares it with all the others.
 
-
-def execute(plan: Plan, options: TreeOptions) -> Listing:
+def execute(plan: Plan) -> Listing:
     """Return the nodes and edges, with a warning for every row or column that is left out."""
-    sheet = plan.sheet
+    sheet, source, options = plan.sheet, plan.sheet.source, plan.sheet.options
     if sheet.header:
         banners = [row for row in sheet.title if "" in row.cells]
         sheet.table.check_width(sheet.rows, max(len(row.cells) for row in (sheet.header, *banners)))
     elif plan.kind == "edges" and not options.columns:
         sheet.table.check_width(sheet.rows, 3)
-    listing = {"edges": _edges, "parents": _parents, "levels": _levels}[plan.kind](plan, options)
-    return listing._replace(notes=(*_notes(plan, options), *listing.notes), how=plan.describe())
-
-
-def _notes(plan: Plan, options: TreeOptions) -> Iterator[str]:
-    sheet, source = plan.sheet, plan.sheet.table.source
+    listing = {"edges": _edges, "parents": _parents, "levels": _levels}[plan.kind](plan)
+    listing.how = plan.describe()
     if sheet.title:
-        yield f"{source.name}: {title_warning(source, sheet.title)}"
+        listing.notes.append(f"{source.name}: {title_warning(source, sheet.title)}")
     if sheet.header and sheet.is_header_guessed:
-        yield Message(
-            f"{source.at(sheet.header.line)}: {listed(sheet.header.cells)} were taken as headings. "
-            "To say whether they are, pass ",
-            Option("header"),
-            ".",
+        guess = (
+            f"{source.at(sheet.header.line)}: {listed(sheet.header.cells)} were taken as headings."
+        )
+        listing.notes.append(
+            Message(guess, " To say whether they are, pass ", Option("header"), ".")
         )
     if plan.independents:
-        yield f"{source.name}: independents are not one party, so each gets its own group."
+        listing.notes.append(
+            f"{source.name}: independents are not one party, so each gets its own group."
+        )
     is_chosen = {
         "edges": options.columns or options.weight or options.default_length is not None,
         "parents": options.columns or options.label,
         "levels": options.levels,
-    }[plan.kind]
-    if not is_chosen:
-        yield from unused_notes(
-            source, names(plan.unused), f" It was read as {plan.describe_columns()}."
-        )
+    }
+    if not is_chosen[plan.kind]:
+        listing.note_unused(names(plan.unused), f" It was read as {plan.describe_columns()}.")
+    return listing
 
 
-def _lengths(plan: Plan, rows: list[Row]) -> list[float | None]:
-    table, at = plan.sheet.table, plan.length.index if plan.length else None
-    texts = [(row.line, row.get(at)) for row in rows]
-    mark = table.decimal_mark(texts)
-    return [read_length(table.source, line, text, mark) if text else None for line, text in texts]
+def _with_lengths(plan: Plan, links: Sequence[tuple[str, str, Row]]) -> Iterator[Edge]:
+    """Yield an edge for each pair of names, with the length that its row gives."""
+    at = plan.length.index if plan.length else None
+    try:
+        mark = plan.sheet.table.decimal_mark((row.line, row.get(at)) for _, _, row in links)
+    except FormatError as error:
+        raise Doubt(error, [Answer(dict([option])) for option in options_of(error)]) from None
+    for u, v, row in links:
+        length = parse_number(text, mark) if (text := row.get(at)) else None
+        if text and length is None:
+            fault = f"the length {shown(text)} is not a finite number."
+            raise plan.sheet.source.error(row.line, fault)
+        yield Edge(to_label(u), to_label(v), length, row.line)
 
 
-def _edges(plan: Plan, options: TreeOptions) -> Listing:
-    source, rows, (u, v) = plan.sheet.table.source, list(plan.sheet.rows), plan.columns
-    if options.label is not None:
-        raise source.error(None, Option("label"), " does not apply to an edge list.")
-    edges = []
-    for row, one, other, length in zip(rows, u.cells, v.cells, _lengths(plan, rows), strict=True):
+def _edges(plan: Plan) -> Listing:
+    sheet, (u, v) = plan.sheet, plan.columns
+    if sheet.options.label is not None:
+        raise sheet.source.error(None, Option("label"), " does not apply to an edge list.")
+    links = list(zip(u.cells, v.cells, sheet.rows, strict=True))
+    edges = list(_with_lengths(plan, links))
+    for one, other, row in links:
         if not one or not other:
-            raise source.error(
+            raise sheet.source.error(
                 row.line,
                 f"an edge needs two nodes, but this row holds {listed(row.cells)}. "
                 "Each row is source, target and, optionally, weight.",
             )
-        edges.append(Edge(to_label(one), to_label(other), length, row.line))
-    return Listing(source, edges, {})
+    return Listing(sheet.source, edges)
 
 
-def _parents(plan: Plan, options: TreeOptions) -> Listing:
-    sheet, source, (key, parent) = plan.sheet, plan.sheet.table.source, plan.columns
-    # Under "child" and "parent", a row is an edge: a child may recur, and 0 is a node.
-    is_edge_list = sheet.header is not None and words.end_columns(sheet.header) is not None
+def _parents(plan: Plan) -> Listing:
+    sheet, source, (key, parent) = plan.sheet, plan.sheet.source, plan.columns
+    is_edge_list = plan.is_edge_list  # There, 0 is a node like any other.
     root_marks = {*words.NULL_MARKS, *(() if is_edge_list else words.ROOT_IDS)}
-    root_marks.update(options.missing or ())
-    kept = [column for column in sheet.others(key, parent, plan.length) if column.heading]
-    attributes = {column.heading: column for column in kept}
+    root_marks.update(sheet.options.missing or ())
+    attributes = {c.heading: c.index for c in sheet.others(key, parent, plan.length) if c.heading}
     label = plan.label if plan.label is not key else None
     if label:
-        attributes[label.heading or "name"] = label
-    nodes: Nodes = {}
-    first_rows: dict[str, Row] = {}
-    links: list[tuple[Hashable, Hashable, Row]] = []
+        attributes[label.heading or "name"] = label.index
+    listing, first_rows, links = Listing(source), dict[str, Row](), []
     for row, name, cell in zip(sheet.rows, key.cells, parent.cells, strict=True):
         if not name:
             raise source.error(row.line, f"this row has a parent but no node: {listed(row.cells)}.")
@@ -113,39 +106,35 @@ def _parents(plan: Plan, options: TreeOptions) -> Listing:
         above = key.matching(cell)
         is_root = above not in key.values and (is_missing_word(above) or above in root_marks)
         if above != name and not is_root:
-            links.append((to_label(above), to_label(name), row))
-            nodes.setdefault(to_label(above), {})
-        found = {heading: row.get(column.index) for heading, column in attributes.items()}
-        nodes.setdefault(to_label(name), {}).update({k: to_label(v) for k, v in found.items() if v})
-    lengths = _lengths(plan, [row for _, _, row in links])
-    edges = [Edge(u, v, size, row.line) for (u, v, row), size in zip(links, lengths, strict=True)]
-    if not is_edge_list:
-        _check_no_mutual_parents(source, edges)
-    listing = _under_one_root(Listing(source, edges, nodes), key.values)
-    return relabelled(listing, label.heading or "name") if label else listing
+            # An undirected graph would merge these two edges, and so hide the cycle.
+            if above in first_rows and key.matching(first_rows[above].get(parent.index)) == name:
+                pair = f"{shown(to_label(above))} and {shown(to_label(name))}"
+                raise NotATreeError(
+                    f"{source.at(row.line)}: this is not a tree: {pair} are each other's parent."
+                )
+            links.append((above, name, row))
+            listing.nodes.setdefault(to_label(above), {})
+        found = {
+            heading: to_label(row.get(at)) for heading, at in attributes.items() if row.get(at)
+        }
+        listing.nodes.setdefault(to_label(name), {}).update(found)
+    listing.edges += _with_lengths(plan, links)
+    _put_under_one_root(listing, key.values)
+    if label:
+        listing.rename(label.heading or "name")
+    return listing
 
 
-def _check_no_mutual_parents(source: Source, edges: list[Edge]) -> None:
-    """An undirected graph would merge these two edges, and so hide the cycle."""
-    parents: dict[Hashable, Hashable] = {}
-    for u, v, _, line in edges:
-        if parents.get(u) == v:
-            raise NotATreeError(
-                f"{source.at(line)}: this is not a tree: {shown(u)} and {shown(v)} are "
-                "each other's parent."
-            )
-        parents[v] = u
-
-
-def _under_one_root(listing: Listing, keys: set[str]) -> Listing:
+def _put_under_one_root(listing: Listing, keys: set[str]) -> None:
     """Join the nodes that have no parent, unless one of them looks like a misspelt name."""
-    source, edges, nodes, *_ = listing
+    source, edges, nodes = listing.source, listing.edges, listing.nodes
     children = {edge.v for edge in edges}
     tops = [node for node in nodes if node not in children]
+    listing.root = tops[0] if len(tops) == 1 else None
     if len(children) < len(edges):  # A node has two parents, so these are edges with no root.
-        return listing._replace(root=tops[0] if len(tops) == 1 else None)
+        return
     unlisted = [top for top in tops if str(top) not in keys]
-    for top in unlisted[:_MAX_SUSPECTS]:
+    for top in unlisted[:MAX_SUSPECTS]:
         key = name_key(str(top))
         twins = [node for node in nodes if node != top and name_key(str(node)) == key]
         known = twins or (node for node in nodes if tops[1:] and str(node) in keys)
@@ -155,18 +144,17 @@ def _under_one_root(listing: Listing, keys: set[str]) -> Listing:
                 f"tree: it is not connected. The parent {shown(top)} has no row of its own.{hint}"
                 " If it is a root, give it a row with no parent."
             )
-    if len(tops) < 2:
-        return listing._replace(root=tops[0] if tops else None)
-    root: Hashable = unused_name("root", nodes)
-    note = f"{source.name}: {listed(tops)} have no parent, so they were put under one root."
-    edges += [Edge(root, top, None, None) for top in tops]
-    return Listing(source, edges, nodes | {root: {}}, root, (note,))
+    if len(tops) > 1:
+        listing.root = unused_name("root", nodes)
+        nodes[listing.root] = {}
+        edges += [Edge(listing.root, top, None, None) for top in tops]
+        note = f"{source.name}: {listed(tops)} have no parent, so they were put under one root."
+        listing.notes.append(note)
 
 
-def _levels(plan: Plan, options: TreeOptions) -> Listing:
-    sheet, source, items = plan.sheet, plan.sheet.table.source, plan.label
-    options.refuse(source, "groups without lengths", "weight", "columns")
-    hierarchy, attributes = Hierarchy(), {}
+def _levels(plan: Plan) -> Listing:
+    sheet, source, items = plan.sheet, plan.sheet.source, plan.label
+    hierarchy, attributes = Hierarchy(), dict[int, dict[str, object]]()
     labels = {path: tuple(map(to_label, path)) for path in set(plan.paths)}
     check_size(source.name, depth := max(map(len, labels)), "levels of groups")
     # A path may end with the item itself, as a file's path ends with its name.
@@ -183,14 +171,16 @@ def _levels(plan: Plan, options: TreeOptions) -> Listing:
             raise NotATreeError(f"{where}: the item is missing. Name it, or remove the row.")
         if items:
             hierarchy.add_item(item, labels[path], where, row.line)
-        else:
-            node = hierarchy.reach(labels[path], row.line)
-            if plan.titles:
-                hierarchy.titles[node] = to_label(row.get(plan.titles.index))
-                attributes[node] = {"id": to_label(cells[0])}
-            elif plan.ids:
-                attributes[node] = {"id": to_label(row.get(plan.ids.index))}
+            continue
+        node = hierarchy.reach(labels[path], row.line)
+        if plan.titles:
+            hierarchy.titles[node] = to_label(row.get(plan.titles.index))
+            attributes[node] = {"id": to_label(cells[0])}
+        elif plan.ids:
+            attributes[node] = {"id": to_label(row.get(plan.ids.index))}
     # These are the tables that `tree_from_groups` could be given, and they get the same names.
-    is_plain = options.format == "groups" or all(words.is_group(c.heading) for c in plan.columns)
+    is_plain = sheet.options.format == "groups" or all(
+        words.is_group(c.heading) for c in plan.columns
+    )
     whole_paths = items is not None and is_plain and not any(plan.separators)
-    return hierarchy_listing(source, hierarchy, {}, attributes, whole_paths=whole_paths)
+    return hierarchy_listing(source, hierarchy, attributes, whole_paths)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from nx_ytree._messages import did_you_mean, shown
@@ -11,8 +11,11 @@ from nx_ytree.model.names import Label, to_label
 from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.tables import Row, Table, find_title, is_missing_word
 from nx_ytree.readwrite.trees import vocabulary as words
+from nx_ytree.readwrite.trees.doubts import Answer
+from nx_ytree.readwrite.trees.foreign import other_content
 from nx_ytree.readwrite.trees.options import TreeOptions
-from nx_ytree.readwrite.trees.table.sheet import Column, Sheet, sheet_of
+from nx_ytree.readwrite.trees.table.plan import Plan
+from nx_ytree.readwrite.trees.table.sheet import Column, Sheet
 
 _SAMPLE = 30
 _MIN_NUMBERS_PER_SLIP = 8  # With more text than this allows, it is not a table of numbers.
@@ -107,7 +110,7 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
     """The table taken as one of numbers, with or without names along its top and its side."""
     title, rows = _split_preamble(table.rows)
     if label is not None:
-        at = sheet_of(table, TreeOptions(label=label)).named(label, "label").index
+        at = Sheet(table, TreeOptions(label=label)).named(label, "label").index
         header, *rest = (
             Row(row.line, [row.get(at), *row.cells[:at], *row.cells[at + 1 :]]) for row in rows
         )
@@ -140,9 +143,37 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
     return NumberTable(table, title, first.cells[has_names and not is_short :], rest, has_names)
 
 
+def evident(sheet: Sheet) -> Iterator[Plan]:
+    """Recognise a named matrix, a list of all pairs, and two features that would pass for edges."""
+    numbers = number_table(sheet.table)
+    if content := _pair_content(sheet) or (numbers.is_named_square and numbers.content()):
+        yield from _refusal(sheet, content)
+    elif sheet.header and sheet.width == 3 and not sheet.levels:
+        item, x, y = sheet.columns
+        has_features = x.is_numeric and y.is_numeric and not any(map(is_number, item.values))
+        if has_features and item.is_key and (words.is_item(item.heading) or not sheet.lengths):
+            yield from _refusal(sheet, "vectors", Answer({"format": "edges"}, "if they are edges"))
+
+
+def wide(sheet: Sheet) -> Iterator[Plan]:
+    """Recognise a table of numbers that is too wide to be an edge list."""
+    numbers = number_table(sheet.table)
+    if content := numbers.content():
+        edge_list_width = 1 if numbers.has_names else 3 if content == "vectors" else 2
+        if numbers.width > edge_list_width:
+            yield from _refusal(sheet, content)
+
+
+def _refusal(sheet: Sheet, content: str, *answers: Answer) -> Iterator[Plan]:
+    """Propose a plan that says how to build a tree, unless the user said that there are lengths."""
+    if sheet.options.weight is None:
+        doubt = other_content(sheet.source, content, *answers)
+        yield Plan(sheet, "numbers", tuple(sheet.columns), doubt=doubt)
+
+
 def pair_columns(sheet: Sheet) -> Sequence[Column]:
     """Return two columns of names and one of numbers, if they list most pairs of the names."""
-    columns = [column for column in sheet.columns if not (sheet.header and column.is_row_number)]
+    columns = [column for column in sheet.columns if not sheet.is_row_number(column)]
     numbers = sheet.headed(words.is_length) or sheet.headed(words.is_similarity) or columns[2:]
     if len(columns) < 3 or not numbers[0].is_numeric or numbers[0] in columns[:2]:
         return ()
@@ -153,7 +184,7 @@ def pair_columns(sheet: Sheet) -> Sequence[Column]:
     return (u, v, numbers[0]) if is_dense else ()
 
 
-def pair_content(sheet: Sheet) -> str | None:
+def _pair_content(sheet: Sheet) -> str | None:
     """Return what a list of pairs holds, as its pairs of an item with itself show, or None."""
     if len(sheet.columns) < 3 or not any(row.get(0) == row.get(1) for row in sheet.rows):
         return None

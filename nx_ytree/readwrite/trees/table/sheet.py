@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Option
@@ -12,8 +12,8 @@ from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.text.source import check_size
 from nx_ytree.readwrite.text.tables import Row, Table, find_title, is_missing_word
 from nx_ytree.readwrite.trees import vocabulary as words
-from nx_ytree.readwrite.trees.detection import are_names, separator_of, split_path
 from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.separators import are_names, separator_of, split_path
 
 _SAMPLE_ROWS = 2_000  # The type of a column is judged from this many rows.
 
@@ -21,17 +21,18 @@ _SAMPLE_ROWS = 2_000  # The type of a column is judged from this many rows.
 class Column:
     """The heading and cells of one column. Each fact about them is computed at most once."""
 
-    def __init__(self, index: int, heading: str, cells: list[str]) -> None:
-        self.index, self.heading, self.cells = index, heading, cells
-        self.name = heading or f"column {index + 1}"
+    def __init__(self, index: int, header: Row | None, rows: Sequence[Row]) -> None:
+        self.index, self.heading = index, header.get(index) if header else ""
+        self.name = self.heading or f"column {index + 1}"
+        # The text by which an option can name the column.
+        is_named = header and self.heading and header.cells.index(self.heading) == index
+        self.reference = self.heading if is_named else str(index + 1)
+        self.cells = [row.get(index) for row in rows]
+        self.blanks = self.cells.count("")
 
     @cached_property
     def values(self) -> set[str]:
         return set(self.cells) - {""}
-
-    @cached_property
-    def blanks(self) -> int:
-        return self.cells.count("")
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -47,11 +48,6 @@ class Column:
             return None
         titles = [title for cell in set(cells) for title in split_path(cell, mark)]
         return mark if is_headed or are_names(titles) else None
-
-    def matching(self, cell: str) -> str:
-        """Return the cell as this column spells it: pandas writes 1.0 in a column with blanks."""
-        is_float = cell.endswith(".0") and cell not in self.values and cell[:-2] in self.values
-        return cell[:-2] if is_float else cell
 
     @property
     def has_decimals(self) -> bool:
@@ -72,29 +68,60 @@ class Column:
         """Whether it holds names that repeat, as categories do."""
         return len(self.values) < len(self.cells) - self.blanks and self.is_text
 
+    def is_measure(self, levels: Sequence[Column]) -> bool:
+        """Return whether it has decimals, or numbers after levels that tell the rows apart."""
+        if not self.is_numeric or self.has_decimals:
+            return self.has_decimals
+        if self.index < min(level.index for level in levels) or words.is_id(self.name):
+            return False
+        return len(set(zip(*(level.cells for level in levels), strict=True))) == len(self.cells)
+
+    def nesting(self, broad: Column, exactly: bool = False) -> float:
+        """Return the share of its values that each lie in one category of the column `broad`.
+
+        Unless `exactly`, values such as "Other" are left out, as they turn up in many categories.
+        """
+        homes = Counter(value for value, _ in set(zip(self.cells, broad.cells, strict=True)))
+        counts = [n for value, n in homes.items() if exactly or not words.is_catch_all(value)]
+        return counts.count(1) / len(counts) if counts else 1
+
+    def matching(self, cell: str) -> str:
+        """Return the cell as this column spells it: pandas writes 1.0 in a column with blanks."""
+        is_float = cell.endswith(".0") and cell not in self.values and cell[:-2] in self.values
+        return cell[:-2] if is_float else cell
+
+
+class Sheet:
+    """Every row of a table is in its `title`, is its `header`, or is among its `rows` of data."""
+
+    def __init__(self, table: Table, options: TreeOptions) -> None:
+        self.table, self.source, self.options, rows = table, table.source, options, table.rows
+        if all(row.cells[1:2] == ["|"] for row in rows):  # NCBI puts a tab on each side of a bar.
+            rows = [Row(line, cells[::2]) for line, cells in rows]
+        start = 0 if is_staircase(rows) else len(find_title(rows, words.is_header))
+        start += _is_banner(rows[start:])
+        has_header, is_sure = _judge_header(rows[start:], options)
+        self.title, self.rows = rows[:start], rows[start + has_header :]
+        self.header = header = rows[start] if has_header else None
+        self.header_line = header.line if header else None
+        self.is_header_guessed = has_header and not is_sure  # It could as well be a row of data.
+        if not self.rows:
+            raise self.source.error(
+                None, "the table has a header but no rows, so it lists no edges."
+            )
+        self.width = max(len(row.cells) for row in rows[start:])
+        check_size(self.source.name, len(self.rows) * self.width, "cells")
+        self.columns = [Column(at, header, self.rows) for at in range(self.width)]
+        # What the headings say: the two ends of an edge, and the levels of a hierarchy.
+        self.ends = tuple(self.columns[at] for at in (words.end_columns(header) if header else ()))
+        found = words.level_columns(header) if header else {}
+        self.levels = {self.columns[at]: level for at, level in found.items()}
+
     @property
-    def is_row_number(self) -> bool:
-        """Whether it is the index that pandas and R write, in a first column with no heading."""
-        return self.index == 0 and not self.heading and self.is_key and self.is_numeric
-
-
-class Sheet(NamedTuple):
-    """Every row of a table is in its title, is its header, or is among its `rows` of data."""
-
-    table: Table
-    title: Sequence[Row]
-    header: Row | None
-    rows: Sequence[Row]
-    columns: Sequence[Column]
-    is_header_guessed: bool = False  # Whether the header could as well be a row of data.
-
-    @property
-    def width(self) -> int:
-        return len(self.columns)
-
-    @property
-    def header_line(self) -> int | None:
-        return self.header.line if self.header else None
+    def lengths(self) -> list[Column]:
+        """The columns that the user, or else their headings, name as lengths."""
+        weight = self.options.weight
+        return self.headed(words.is_length) if weight is None else [self.named(weight, "weight")]
 
     def headed(self, is_wanted: Callable[[str], bool]) -> list[Column]:
         """Return the columns whose headings pass the test."""
@@ -104,50 +131,32 @@ class Sheet(NamedTuple):
         """Return the columns that are not empty, and not among `used`."""
         return [column for column in self.columns if column not in used and column.values]
 
-    def named(self, name: str, option: str) -> Column:
+    def spare(self, *used: Column | None) -> list[Column]:
+        """Return the `others`, without any that the header leaves blank."""
+        return [column for column in self.others(*used) if column.heading or not self.header]
+
+    def is_row_number(self, column: Column) -> bool:
+        """Return whether it is the index that pandas and R write, under a blank first heading."""
+        is_placed = self.header is not None and column.index == 0 and not column.heading
+        return is_placed and column.is_key and column.is_numeric
+
+    def find(self, name: str) -> Column | None:
         """Return the column with this heading, or else with this number from 1."""
-        headings = [column.heading for column in self.columns]
         for fold in (str, str.casefold):
-            if fold(name) in (folded := list(map(fold, headings))):
-                return self.columns[folded.index(fold(name))]
-        if name.isdecimal() and 0 < int(name[:9]) <= len(self.columns):
-            return self.columns[int(name) - 1]
-        known = listed(headings) if self.header else f"numbered from 1 to {len(headings)}"
-        raise self.table.source.error(
-            self.header_line,
-            Option(option),
-            f" names {shown(name)}, but the columns are {known}.{did_you_mean(name, headings)}",
-        )
+            for column in self.columns:
+                if fold(column.heading) == fold(name):
+                    return column
+        is_number = name.isdecimal() and 0 < int(name[:9]) <= self.width
+        return self.columns[int(name) - 1] if is_number else None
 
-    def reference(self, column: Column) -> str:
-        """Return the text by which an option can name the column."""
-        same = [other for other in self.columns if other.heading == column.heading]
-        return column.heading if column.heading and same[0] is column else str(column.index + 1)
-
-
-def sheet_of(table: Table, options: TreeOptions) -> Sheet:
-    """Find the title and the header of a table, and divide the other rows into columns."""
-    rows = table.rows
-    if all(row.cells[1:2] == ["|"] for row in rows):  # NCBI puts a tab on each side of a bar.
-        rows = [Row(line, cells[::2]) for line, cells in rows]
-    title = [] if is_staircase(rows) else find_title(rows, words.is_header)
-    rows = rows[len(title) :]
-    if _is_banner(rows):
-        title, rows = [*title, rows[0]], rows[1:]
-    has_header, is_guessed = table.options.header, False
-    if has_header is None:
-        names = (options.label, options.weight, *(options.levels or ()), *(options.columns or ()))
-        if any(name and not name.isdecimal() for name in names):
-            has_header = True
-        else:
-            has_header, is_guessed = _judge_header(rows, options)
-    header, rows = (rows[0], rows[1:]) if has_header else (None, rows)
-    if not rows:
-        raise table.source.error(None, "the table has a header but no rows, so it lists no edges.")
-    width = max(len(row.cells) for row in rows)
-    check_size(table.source.name, len(rows) * width, "cells")
-    columns = _columns(header, rows, max(width, len(header.cells) if header else 0))
-    return Sheet(table, title, header, rows, columns, has_header and is_guessed)
+    def named(self, name: str, option: str) -> Column:
+        """Return the column that the user named in `option`, or raise an error."""
+        if column := self.find(name):
+            return column
+        headings = [column.heading for column in self.columns]
+        known = listed(headings) if self.header else f"numbered from 1 to {self.width}"
+        fault = f" names {shown(name)}, but the columns are {known}.{did_you_mean(name, headings)}"
+        raise self.source.error(self.header_line, Option(option), fault)
 
 
 def is_staircase(rows: Sequence[Row]) -> bool:
@@ -156,15 +165,9 @@ def is_staircase(rows: Sequence[Row]) -> bool:
     return is_indented and not any(any(row.cells[:-1]) for row in rows)
 
 
-def names(columns: Iterable[Column]) -> list[str]:
-    return [column.name for column in columns]
-
-
-def _columns(header: Row | None, rows: Sequence[Row], width: int) -> list[Column]:
-    return [
-        Column(at, header.get(at) if header else "", [row.get(at) for row in rows])
-        for at in range(width)
-    ]
+def names(columns: Iterable[Column]) -> dict[str, str]:
+    """Return the name of each column in a message, with its name in an option."""
+    return {column.name: column.reference for column in columns}
 
 
 def _is_banner(rows: Sequence[Row]) -> bool:
@@ -176,18 +179,22 @@ def _is_banner(rows: Sequence[Row]) -> bool:
 
 
 def _judge_header(rows: Sequence[Row], options: TreeOptions) -> tuple[bool, bool]:
-    """Return whether the first row is a header, and whether that is only a guess.
+    """Return whether the first row is a header, and whether that is sure.
 
     For a header are known headings, and words above numbers. Against it are numbers, paths, and
     names that occur again below. With no evidence, a row as wide as the table is a guess.
     """
+    if options.header is not None:
+        return options.header, True
     first, rest = rows[0], rows[1:]
-    columns = _columns(None, rest[:_SAMPLE_ROWS], len(first.cells))
-    known, has_role = words.count_headings(first), any(map(words.has_role, first.cells))
+    named = (options.label, options.weight, *(options.levels or ()), *(options.columns or ()))
+    if any(name and not name.isdecimal() for name in named) or words.is_certain_header(first):
+        return True, True
+    columns = [Column(at, None, rest[:_SAMPLE_ROWS]) for at in range(len(first.cells))]
     has_number = any(map(is_number, first.cells))
-    has_corner = not first.cells[0] and not has_number and any(c.is_numeric for c in columns[1:])
-    if words.is_certain_header(first) or has_corner:
-        return True, False
+    if not first.cells[0] and not has_number and any(c.is_numeric for c in columns[1:]):
+        return True, True  # A blank corner, as above the names of a matrix.
+    known, has_role = words.count_headings(first), any(map(words.has_role, first.cells))
     support, against = known, int(has_number)
     below = {cell for row in rest for cell in row.cells}
     for cell, column in zip(first.cells, columns, strict=True):
@@ -200,7 +207,7 @@ def _judge_header(rows: Sequence[Row], options: TreeOptions) -> tuple[bool, bool
         is_full = bool(rest) and len(first.cells) >= max(len(row.cells) for row in rest)
         has_header = is_full or options.format == "groups"
     is_sure = has_role or known > 1 or (support > known and len(first.cells) > 2)
-    return has_header, not is_sure and options.format != "groups"
+    return has_header, is_sure or options.format == "groups"
 
 
 def _is_among_paths(cell: str, column: Column, mark: str | None) -> bool:

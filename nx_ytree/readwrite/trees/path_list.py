@@ -1,0 +1,73 @@
+"""Read a tree from a list of paths, such as a product taxonomy or the output of `find`."""
+
+import re
+
+import attrs
+
+from nx_ytree._messages import shown
+from nx_ytree.model.names import normalise_text
+from nx_ytree.readwrite.text.source import Source, check_nodes
+from nx_ytree.readwrite.text.tables import Row, Table, title_warning
+from nx_ytree.readwrite.trees.detection import first_lines, path_separator
+from nx_ytree.readwrite.trees.listing import Listing
+from nx_ytree.readwrite.trees.options import TreeOptions
+from nx_ytree.readwrite.trees.separators import separator_of, split_path
+from nx_ytree.readwrite.trees.table import choice
+from nx_ytree.readwrite.trees.vocabulary import is_heading
+
+# An id before a path, as in the product taxonomies of Google and Shopify.
+_WITH_ID = re.compile(r"(\S*[0-9]\S*|\S+://\S+) +[-:] +(.+)")
+
+
+def read(source: Source, options: TreeOptions) -> Listing:
+    """Read one path from each line, by treating the lines as a table with a column of paths."""
+    check_nodes(source.name, source.text.count("\n"))
+    separator = options.separator or path_separator(first_lines(source.text))
+    if separator is None and (source.sheet or options.delimiter or options.label or options.levels):
+        return choice.read(source, options)
+    options.refuse(source, "a list of paths", "columns", "levels")
+    rows = [
+        Row(line, [_unquoted(text)])
+        for line, text in enumerate(map(normalise_text, source.text.split("\n")), 1)
+        if _unquoted(text) and not text.startswith("#")
+    ]
+    if all(row.cells[0].endswith(",") for row in rows):  # A spreadsheet's empty second column.
+        rows = [Row(line, [_unquoted(cells[0].rstrip(",")) or ","]) for line, cells in rows]
+    separator = separator or separator_of((row.cells[0] for row in rows), True)[0] or ""
+    title = []
+    if rows[1:] and rows[1].line > rows[0].line + 1 and _is_apart(rows, separator):
+        title, rows = rows[:1], rows[1:]
+    has_header = options.header
+    if has_header is None:
+        has_header = bool(rows[1:]) and is_heading(rows[0].cells[0]) and _is_apart(rows, separator)
+    if not (rows := rows[has_header:]):
+        raise source.error(None, "it lists no items.")
+    with_ids = [_WITH_ID.fullmatch(row.cells[0]) for row in rows]
+    if len({match[1] for match in with_ids if match}) == len(rows):
+        rows = [Row(row.line, list(m.groups())) for row, m in zip(rows, with_ids, strict=True) if m]
+    else:
+        options.refuse(source, "a list of paths", "label")
+    options = attrs.evolve(
+        options,
+        header=False,
+        levels=len(rows[0].cells),
+        separator=separator if options.separator is None else options.separator,
+        label=options.label and "1",
+    )
+    listing = choice.read_rows(Table(source, rows, "\n", options), options)
+    if title:
+        listing.notes.insert(0, f"{source.name}: {title_warning(source, title)}")
+    listing.how = f"a path on each line, split at {shown(options.separator)}"
+    return listing
+
+
+def _is_apart(rows: list[Row], separator: str) -> bool:
+    """Return whether the first line is neither a path nor the top of one."""
+    first = rows[0].cells[0]
+    is_top = any(split_path(row.cells[0], separator)[:1] == [first] for row in rows[1:])
+    return len(split_path(first, separator)) == 1 and not is_top
+
+
+def _unquoted(text: str) -> str:
+    is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
+    return normalise_text(text[1:-1].replace('""', '"')) if is_quoted else text
