@@ -1,12 +1,11 @@
 """Computes `compare_groups`: the components of the variation, their tests, and the result."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 import attrs
 import numpy as np
-from scipy import sparse
 
 from nx_ytree._memory import check_memory
 from nx_ytree._messages import warn
@@ -16,13 +15,13 @@ from nx_ytree.model.row_values import NO_GROUP, Grouping, RowWeights
 from nx_ytree.model.types import FloatArray, IntArray, Progress
 from nx_ytree.pairwise.measure import Coded
 from nx_ytree.transport import permutation_test
-from nx_ytree.transport.indicators import Indicators, Matrix
+from nx_ytree.transport.indicators import Indicators
 from nx_ytree.transport.matrix import TransportMeasure
-from nx_ytree.transport.variation import Components, Voters, encode_voters
+from nx_ytree.transport.variation import Variation, Voters, encode_voters
 
 _MAX_WORK = 120e9  # In nanoseconds, at effort 1. Beyond it, the null distribution is fitted.
 _MIN_PERMUTATIONS = 99  # Fewer give too rough an estimate of the skewness.
-_BYTES_PER_SUM = 40  # For each group and indicator, with the temporary arrays.
+_BYTES_PER_SUM = 40  # For each group and item, with the temporary arrays.
 
 _Pair = tuple[int, int]
 
@@ -66,41 +65,40 @@ def compare(
     sizes = [int(size) for size in np.bincount(voters.group, voters.copies)]
     _check_design(voters, sizes, indicators)
 
-    table = voters.table(len(indicators.distinct))
-    blocks = list(indicators.blocks()) if design.permutations else None
-    observed = Components.of(table, blocks or indicators.blocks())
+    observed = Variation.of(indicators, voters)
     pairs = list(combinations(range(len(names)), 2)) if design.pairwise else []
-    if blocks:
-        tests = _run_tests(indicators, blocks, voters, observed, pairs, design)
+    by_pair = [Variation.of(indicators, voters.of_groups(pair)) for pair in pairs]
+    if design.permutations:
+        tests = _run_tests(indicators, observed, by_pair, design)
     else:
         none = [None] * max(len(names), len(indicators.subtrees), len(pairs))
         tests = _Tests(0, None, none, none, none)
 
-    total, r_squared, statistic = observed.test(indicators.weights, sum(sizes))
-    between, spreads = observed.between_terms(), observed.spread_terms() @ indicators.weights
-    shares = observed.against_the_rest(between @ indicators.weights) / (total or 1)
-    places = indicators.mean_places(table)
-    shifts = (places @ observed.sizes / observed.sizes.sum())[:, None] - places
+    total, r_squared, statistic = observed.test()
+    spreads, shares = observed.spreads, observed.against_the_rest() / (total or 1)
+    places = indicators.mean_places(voters.table(len(indicators.distinct)))
+    shifts = (places @ voters.sizes / voters.sizes.sum())[:, None] - places
 
     def details(split: int) -> dict[str, Any]:
         by_group = dict(zip(names, shifts[split].tolist(), strict=True))
         return {"shifts": by_group, "p_value": tests.splits[split]}
 
-    def pair_row(pair: _Pair, p_value: float | None) -> PairRow:
-        count = sum(sizes[index] for index in pair)
-        _, r_squared, statistic = observed.of_groups(pair).test(indicators.weights, count)
+    def pair_row(pair: _Pair, variation: Variation, p_value: float | None) -> PairRow:
+        _, r_squared, statistic = variation.test()
         return PairRow(names[pair[0]], names[pair[1]], r_squared, statistic, p_value)
 
     # Scale the weights to a mean of 1, so that T - W does not depend on their unit.
-    terms = between.sum(axis=0) * (sum(sizes) / observed.sizes.sum())
-    explanation = indicators.explanation(terms, details)
+    scale = sum(sizes) / voters.sizes.sum()
+    explanation = indicators.explanation(
+        observed.by_split * scale, observed.by_column * scale, details
+    )
     return GroupComparison(
         r_squared=r_squared,
         statistic=statistic,
         p_value=tests.overall,
         explanation=attrs.evolve(explanation, group_sizes=tuple(zip(names, sizes, strict=True))),
         groups=tuple(map(GroupRow, names, sizes, spreads.tolist(), shares.tolist(), tests.groups)),
-        pairs=tuple(map(pair_row, pairs, tests.pairs)),
+        pairs=tuple(map(pair_row, pairs, by_pair, tests.pairs)),
         permutations=tests.permutations,
         p_values_are_fitted=tests.permutations < design.permutations,
     )
@@ -133,72 +131,40 @@ def _check_design(voters: Voters, sizes: Sequence[int], indicators: Indicators) 
             "No stratum has voters of two groups, so shuffling within the strata changes nothing. "
             "Use strata that cut across the groups."
         )
-    size = _BYTES_PER_SUM * len(sizes) * len(indicators.weights)
-    hint = "Use fewer groups, or give the footrule a depth."
-    check_memory(size, f"Comparing {len(sizes):,} groups", hint)
+    size = _BYTES_PER_SUM * len(sizes) * indicators.problem.item_count
+    check_memory(size, f"Comparing {len(sizes):,} groups", "Use fewer groups.")
 
 
 def _run_tests(
-    indicators: Indicators,
-    blocks: Sequence[Matrix],
-    voters: Voters,
-    observed: Components,
-    pairs: Sequence[_Pair],
-    design: Design,
+    indicators: Indicators, observed: Variation, pairs: Sequence[Variation], design: Design
 ) -> _Tests:
     """Test all the groups together, and then each pair with shuffles of its own voters only."""
-    weights, splits = indicators.weights, len(indicators.subtrees)
-    row_work = permutation_test.work_per_row(blocks)
-    work = permutation_test.work_per_permutation(voters, row_work, len(weights)) + sum(
-        permutation_test.work_per_permutation(voters.of_groups(pair)[0], row_work, len(weights))
-        for pair in pairs
-    )
+    work = sum(map(permutation_test.work_per_permutation, [observed, *pairs]))
     count = int(min(design.permutations, max(design.effort * _MAX_WORK / work, _MIN_PERMUTATIONS)))
-    size = 3 * 8 * count * (splits + len(observed.sizes) + len(pairs))
+    size = 3 * 8 * count * (len(indicators.subtrees) + len(observed.between) + len(pairs))
     check_memory(size, f"Keeping {count:,} permutations", permutation_test.NO_TEST_HINT)
-    rng, done = np.random.default_rng(design.seed), 0
+    rng, done = np.random.default_rng(design.seed), 0.0
 
-    def advance(permutations: int) -> None:
+    def advance(permutations: float) -> None:
         nonlocal done
         done += permutations
         if design.progress is not None:
-            design.progress(done, count * (1 + len(pairs)))
+            design.progress(round(done), count * (1 + len(pairs)))
 
-    def statistics(
-        voters: Voters,
-        blocks: Sequence[Matrix],
-        observed: Components,
-        of_batch: Callable[[Components], FloatArray],
-    ) -> FloatArray:
-        """Return the observed statistics in row 0, and a row for each permutation."""
-        first = of_batch(Components(observed.sizes, observed.sums[None]))
-        batches = permutation_test.permuted(voters, blocks, count, rng, advance)
-        return np.concatenate([first, *map(of_batch, batches)])
+    def permuted(variation: Variation) -> Iterator[FloatArray]:
+        return permutation_test.permuted(indicators, variation, count, rng, advance)
 
-    cells = weights, (np.arange(len(weights)), indicators.split)
-    weights_by_split = sparse.csc_array(cells, (len(weights), splits))
-
-    def by_group_and_split(batch: Components) -> FloatArray:
-        terms = batch.between_terms()
-        return np.hstack([terms @ weights, terms.sum(axis=1) @ weights_by_split])
-
-    def overall(batch: Components) -> FloatArray:
-        return np.asarray(batch.between_terms().sum(axis=1) @ weights[:, None])
-
-    table = statistics(voters, blocks, observed, by_group_and_split)
-    by_group, by_split = np.hsplit(table, [len(observed.sizes)])
-    by_pair = [np.empty((count + 1, 0))]
-    for pair in pairs:
-        chosen, kinds = voters.of_groups(pair)
-        by_pair.append(statistics(chosen, _rows(blocks, kinds), observed.of_groups(pair), overall))
+    # Each family of statistics has the observed values in row 0, and a row for each permutation.
+    groups, splits = [observed.between[None]], [(observed.by_split * indicators.lengths)[None]]
+    for parts in permuted(observed):
+        groups.append(parts.sum(axis=0))
+        splits.append(parts.sum(axis=2).T)
+    by_group, by_pair = np.vstack(groups), np.empty((count + 1, len(pairs)))
+    for column, pair in zip(by_pair.T, pairs, strict=True):
+        column[0] = pair.between.sum()
+        column[1:] = np.hstack([parts.sum(axis=(0, 2)) for parts in permuted(pair)])
     [p_value], *families = (
         permutation_test.adjusted_p_values(family, design.permutations)
-        for family in (by_group.sum(axis=1, keepdims=True), by_group, by_split, np.hstack(by_pair))
+        for family in (by_group.sum(axis=1, keepdims=True), by_group, np.vstack(splits), by_pair)
     )
     return _Tests(count, p_value, *families)
-
-
-def _rows(blocks: Sequence[Matrix], rows: IntArray) -> list[Matrix]:
-    """Return some rows of a matrix that is held in blocks. All but the last are equally high."""
-    block, row = np.divmod(rows, blocks[0].shape[0])
-    return [blocks[index][row[block == index]] for index in np.unique(block)]

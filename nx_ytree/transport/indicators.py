@@ -4,14 +4,20 @@ A distance is a weighted sum of ``|x - y|`` over coordinates, one for each split
 coordinate takes the values 0 < v1 < v2 < ..., then ``|x - y|`` is the sum, over those values, of
 the gap below v times ``([x >= v] - [y >= v])**2``. So the distance is a weighted *squared*
 Euclidean distance between the indicators ``[x >= v]``, and an analysis of variance applies to them.
+
+With ties, a coordinate may have as many values as there are rankings. So the indicators are never
+written out. The rankings are sorted by each coordinate, and a sum over an indicator is then a
+running total.
 """
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from nx_ytree._memory import check_memory
@@ -31,8 +37,36 @@ from nx_ytree.transport.subtrees import ColumnWeights, Details, Subtrees
 Matrix = Any  # A NumPy array or a SciPy sparse array, with two axes.
 
 CELLS_PER_BLOCK = 2**22  # Limits the memory of temporary arrays.
-_BYTES_PER_DENSE_COORDINATE = 150  # Its indicators, and the temporary arrays that find them.
+_MIN_COPIES = 16  # Sorting a coordinate takes about as much memory as the sums of so many groups.
+_BYTES_PER_PLACE = 100  # For each ranking, in the tables from which its shares are found.
 _DEPTH_HINT = Message("Give the footrule a ", Advice("depth", "--depth"), ".")
+
+
+class Block(NamedTuple):
+    """The indicators of some coordinates. Those of one coordinate are in order of falling value.
+
+    The rankings ``members[starts[i]:starts[i + 1]]`` have exactly the value of indicator i. It is 1
+    for them, and for those of the coordinate's earlier indicators.
+    """
+
+    members: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    is_last: NDArray[np.bool_]  # Whether it is the last indicator of its coordinate.
+    split: NDArray[np.int32]
+    column: NDArray[np.int32]
+    rates: FloatArray  # Its weight for each unit of its split's length.
+    weights: FloatArray  # Its weight in the distance.
+
+    def sums(self, table: Matrix) -> FloatArray:
+        """Return the indicators times `table`, which has a row for each ranking."""
+        cells = np.ones(len(self.members)), self.members, self.starts
+        product = sparse.csr_array(cells, (len(self.weights), table.shape[0])) @ table
+        sums: FloatArray = product if isinstance(product, np.ndarray) else product.toarray()
+        # Each pass adds every coordinate's total so far to its next indicator.
+        done = np.flatnonzero(np.roll(self.is_last, 1))
+        while len(done := done[~self.is_last[done]] + 1):
+            sums[done] += sums[done - 1]
+        return sums
 
 
 class Indicators:
@@ -43,58 +77,79 @@ class Indicators:
     kinds : array
         The number of each chosen row's distinct ranking. These are numbered in an order that
         depends only on the rankings, so that no result depends on the order of the rows.
-    weights : array
-        Each indicator's weight in the distance.
-    split : array
-        Each indicator's split, in increasing order.
+    lengths : array
+        The length of each split, in the unit that turns a block's `rates` into its `weights`.
     """
 
     def __init__(self, measure: TransportMeasure, profile: Coded, rows: IntArray) -> None:
         self.distinct, self.kinds = _sorted_distinct(measure, profile, rows)
         self.problem = problem = measure.problem(self.distinct)
         self.subtrees = Subtrees(problem.tree, problem.nodes)
-        grid = Grid(problem.splits, problem.last_place, problem.is_footrule)
+        self._grid = grid = Grid(problem.splits, problem.last_place, problem.is_footrule)
         ones = np.broadcast_to(1.0, (len(self.subtrees), grid.width))
         template = self.distinct.take([0])
-        self._shares = Embedding(measure, template, template.items, True, grid, False, ones)
-        if not self.is_sparse:
-            what = f"Comparing {len(self.subtrees):,} subtrees in {grid.places:,} places"
-            check_memory(_BYTES_PER_DENSE_COORDINATE * ones.size, what, _DEPTH_HINT)
+        shares = Embedding(measure, template, template.items, True, grid, False, ones)
+        self._sparse_shares: Matrix = shares.of_profile(self.distinct) if shares.is_sparse else None
+        if not shares.is_sparse:
+            what = f"Comparing {len(self.distinct):,} rankings in {grid.places:,} places"
+            check_memory(_BYTES_PER_PLACE * len(self.distinct) * grid.places, what, _DEPTH_HINT)
 
-        # A complex number holds a coordinate and a value, and sorts in that order.
-        levels = np.empty(0, complex)
-        for vectors in self._vectors(ones.size):
-            levels = np.union1d(levels, _levels(vectors))
-        self._coordinate, self._threshold = levels.real.astype(np.int64), levels.imag.copy()
-        is_lowest = np.diff(self._coordinate, prepend=-1) > 0
-        gaps = np.where(is_lowest, self._threshold, np.diff(self._threshold, prepend=0))
-        self.split, self._column = np.divmod(self._coordinate, grid.width or 1)
-
-        self._columns = ColumnWeights.of(
-            problem.tree, problem.metric, problem.universe, grid.places
-        )
-        largest = max(self._columns.values, default=0) or 1
-        self._unit = self._columns.unit * largest
+        self.columns = ColumnWeights.of(problem.tree, problem.metric, problem.universe, grid.places)
+        largest = max(self.columns.values, default=0) or 1
+        self._unit = self.columns.unit * largest
         scale = Scale("float", self._unit.denominator)
         lengths = [scale.number(length * self._unit.numerator) for length in grid.splits.lengths]
-        by_column = np.array([value / largest for value in self._columns.values])
-        self._rates = gaps * by_column[self._column]
-        self.weights: FloatArray = self._rates * np.array(lengths)[self.split]
+        self.lengths = np.array(lengths)
+        self._by_column = np.array([value / largest for value in self.columns.values])
 
-    @property
-    def is_sparse(self) -> bool:
-        return self._shares.is_sparse
+    def blocks(self, kinds: IntArray, groups: int) -> Iterator[Block]:
+        """Yield the indicators of some of the distinct rankings, which are numbered again from 0.
 
-    def blocks(self) -> Iterator[Matrix]:
-        """Yield the boolean matrix of shape (distinct rankings, indicators), in blocks of rows."""
-        for vectors in self._vectors(max(len(self.weights), self._shares.width)):
-            if self.is_sparse:
-                block = vectors[:, self._coordinate]
-                block.data = block.data >= self._threshold[block.indices]
-                block.eliminate_zeros()
-                yield block
-            else:
-                yield vectors.take(self._coordinate, axis=1) >= self._threshold
+        A block is small enough to have a sum for each of `groups` groups.
+        """
+        cells = CELLS_PER_BLOCK // max(groups, _MIN_COPIES)
+        blocks = self._dense_blocks if self._sparse_shares is None else self._sparse_blocks
+        return (block for block in blocks(kinds, cells) if len(block.weights))
+
+    def _dense_blocks(self, kinds: IntArray, cells: int) -> Iterator[Block]:
+        rankings, splits = self.problem.rankings[0][kinds], np.arange(len(self.subtrees))
+        width = CELLS_PER_BLOCK // (len(kinds) * self.problem.item_count + 1) + 1
+        for index, (numerators, sizes) in enumerate(self._grid.shares_by_columns(rankings, width)):
+            columns, height = index * width + np.arange(len(sizes)), cells // (sizes.size + 1) + 1
+            for top in splits[::height]:
+                shares = (numerators[top : top + height] / sizes).reshape(-1, len(kinds))
+                shares -= shares.min(axis=1, keepdims=True)  # This changes no distance.
+                order = shares.argsort(axis=1)[:, ::-1]
+                shares.sort(axis=1)
+                is_positive = shares[:, ::-1] > 0
+                coordinates = splits[top : top + height, None] * self._grid.width + columns
+                coordinate = coordinates.repeat(is_positive.sum(axis=1))
+                yield self._block(coordinate, shares[:, ::-1][is_positive], order[is_positive])
+
+    def _sparse_blocks(self, kinds: IntArray, cells: int) -> Iterator[Block]:
+        shares = self._sparse_shares[kinds].tocsc()
+        firsts = np.unique(shares.indptr.searchsorted(np.arange(0, shares.nnz, cells), "right") - 1)
+        for first, stop in pairwise([*firsts, shares.shape[1]]):
+            part = shares[:, first:stop].tocoo()
+            order = np.lexsort((-part.data, part.col))
+            yield self._block(first + part.col[order], part.data[order], part.row[order])
+
+    def _block(self, coordinate: IntArray, value: FloatArray, ranking: IntArray) -> Block:
+        """Make a block from cells that are sorted by coordinate, and then by falling value."""
+        is_last = np.diff(coordinate, append=-1) != 0
+        gaps = np.where(is_last, value, -np.diff(value, append=0))
+        ends = np.flatnonzero(is_last | (gaps > 0))
+        split, column = np.divmod(coordinate[ends], self._grid.width or 1)
+        rates = gaps[ends] * self._by_column[column]
+        return Block(
+            members=ranking.astype(np.int32),
+            starts=np.append(0, ends + 1).astype(np.int32),
+            is_last=is_last[ends],
+            split=split.astype(np.int32),
+            column=column.astype(np.int32),
+            rates=rates,
+            weights=rates * self.lengths[split],
+        )
 
     def mean_places(self, table: Matrix) -> FloatArray:
         """Return each group's mean place for each subtree's items, as (subtrees, groups).
@@ -125,35 +180,18 @@ class Indicators:
         sums /= np.array(self.subtrees.sums([1] * count))[:, None]
         return sums
 
-    def explanation(self, terms: FloatArray, details: Details) -> Explanation[Hashable]:
-        """Split the sum of `terms * weights`, where `terms` has a value for each indicator."""
-        by_split = np.bincount(self.split, terms * self._rates, len(self.subtrees))
-        rates, scale = to_lengths(by_split.astype(float).tolist())
+    def explanation(
+        self, by_split: FloatArray, by_column: FloatArray, details: Details
+    ) -> Explanation[Hashable]:
+        """Explain a sum of terms, given with the `rates` by split and the `weights` by column."""
+        rates, scale = to_lengths(by_split.tolist())
         unit = self._unit / scale.denominator
-        by_column = np.bincount(self._column, terms * self.weights, len(self._columns.values))
         return self.subtrees.from_rates(
             [rate * unit.numerator for rate in rates],
             Scale("float", unit.denominator),
-            self._columns.places(list(map(Fraction, by_column.tolist())), "float"),
+            self.columns.places(list(map(Fraction, by_column.tolist())), "float"),
             details,
         )
-
-    def _vectors(self, width: int) -> Iterator[Matrix]:
-        rows = range(len(self.distinct))
-        step = len(rows) if self.is_sparse else CELLS_PER_BLOCK // (width + 1) + 1
-        for start in rows[::step]:
-            yield self._shares.of_profile(self.distinct.take(rows[start : start + step]))
-
-
-def weighted_sums(table: Matrix, blocks: Iterable[Matrix]) -> FloatArray:
-    """Return the product of `table`, which has a column for each ranking, and the indicators."""
-    sums: Any = 0
-    start = 0
-    for block in blocks:
-        product = table[:, start : start + block.shape[0]] @ block.astype(table.dtype)
-        sums += product if isinstance(product, np.ndarray) else product.toarray()
-        start += block.shape[0]
-    return np.asarray(sums, float)
 
 
 def _sorted_distinct(
@@ -174,12 +212,3 @@ def _sorted_distinct(
     number = np.empty(len(merged), np.int64)
     number[order] = np.arange(len(order))
     return merged.take(order), number[chosen]
-
-
-def _levels(vectors: Matrix) -> Matrix:
-    """Return ``coordinate + 1j * value`` for each positive value that a coordinate takes."""
-    if not sparse.issparse(vectors):
-        vectors = np.sort(vectors, axis=0)
-        vectors[1:][vectors[1:] == vectors[:-1]] = 0
-    cells = sparse.coo_array(vectors)
-    return (cells.col + 1j * cells.data)[cells.data > 0]

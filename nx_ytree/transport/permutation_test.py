@@ -1,83 +1,172 @@
 """The null distribution of the variation between groups, by shuffling rankings among the voters.
 
 Each voter keeps a group, a stratum and a sample weight, and gets the ranking of a random voter of
-the same stratum. A permutation is then a table of groups by distinct rankings, and a batch of
-permutations is one product of such tables with the `indicators`.
+the same stratum. A permutation is then a table of distinct rankings by groups. A few tables side by
+side are a *panel*, which is multiplied by the `indicators` at once.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy import sparse
 
+from nx_ytree import _routes
+from nx_ytree._jit.entry_point import entry_point
 from nx_ytree._memory import check_memory
 from nx_ytree._remedies import Message, Option
 from nx_ytree.model.types import FloatArray, IntArray
-from nx_ytree.transport.cityblock import FLOAT32_EXACT_LIMIT
-from nx_ytree.transport.indicators import CELLS_PER_BLOCK, Matrix, weighted_sums
-from nx_ytree.transport.variation import Components, Voters
+from nx_ytree.transport.indicators import Block, Indicators, Matrix
+from nx_ytree.transport.variation import (
+    ROUNDING,
+    Variation,
+    Voters,
+    deviations,
+    squared_deviations,
+)
 
 # Estimates of the work for one permutation, in nanoseconds.
 _WORK_PER_VOTER = 25
-_WORK_PER_SUM = 15  # For each group and indicator.
-_DENSE_WORK_PER_PRODUCT, _SPARSE_WORK_PER_PRODUCT = 0.04, 1.0
-_BYTES_PER_VOTER = 64
+_WORK_PER_CELL = 4  # For each group and ranking, in a dense table.
+_WORK_PER_SUM = 10  # For each group and indicator, in NumPy.
+_DENSE_WORK_PER_PRODUCT, _SPARSE_WORK_PER_PRODUCT = 0.25, 3.0
+
+_BYTES_PER_VOTER, _BYTES_PER_MEMBER, _BYTES_PER_INDICATOR = 64, 4, 29
+# A panel should stay in the cache. A narrow one has more overhead, and a wide one delays Ctrl-C.
+_PANEL_CELLS, _MIN_PANEL_WIDTH, _MAX_PANEL_WIDTH = 2**16, 48, 512
 _TIE_TOLERANCE = 1e-9  # Statistics that are this close, in standard deviations, count as equal.
 
 NO_TEST_HINT = Message("For R² and the explanation alone, pass ", Option("permutations", 0), ".")
 
 
-def work_per_permutation(voters: Voters, row_work: float, indicators: int) -> float:
-    """Estimate the time. `row_work` is that of a product with one ranking's indicators."""
-    groups, kinds, count = voters.group.max() + 1, voters.kind.max() + 1, voters.copies.sum()
-    products = min(groups * kinds, count * _SPARSE_WORK_PER_PRODUCT / _DENSE_WORK_PER_PRODUCT)
-    return float(
-        _WORK_PER_VOTER * count + products * row_work + _WORK_PER_SUM * groups * indicators
-    )
+def work_per_permutation(observed: Variation) -> float:
+    return _WORK_PER_VOTER * float(observed.voters.copies.sum()) + min(_table_work(observed))
 
 
-def work_per_row(blocks: Sequence[Matrix]) -> float:
-    if not isinstance(blocks[0], np.ndarray):
-        return float(_SPARSE_WORK_PER_PRODUCT * blocks[0].nnz / blocks[0].shape[0])
-    return float(_DENSE_WORK_PER_PRODUCT * blocks[0].shape[1])
+def _table_work(observed: Variation) -> tuple[float, float]:
+    """Estimate the time for one table if it is dense and compiled, and if it is sparse."""
+    groups, kinds = len(observed.spreads), len(np.unique(observed.voters.kind))
+    members, indicators = observed.member_count, observed.indicator_count
+    dense = groups * (_WORK_PER_CELL * kinds + _DENSE_WORK_PER_PRODUCT * (members + indicators))
+    products = float(observed.voters.copies.sum()) * members / kinds
+    return dense, _SPARSE_WORK_PER_PRODUCT * products + _WORK_PER_SUM * groups * indicators
 
 
 def permuted(
-    voters: Voters,
-    blocks: Sequence[Matrix],
+    indicators: Indicators,
+    observed: Variation,
     count: int,
     rng: np.random.Generator,
-    advance: Callable[[int], None],
-) -> Iterator[Components]:
-    """Yield the components of `count` permutations in batches, and call `advance` after each."""
+    advance: Callable[[float], None],
+) -> Iterator[FloatArray]:
+    """Yield the parts of T - W for `count` permutations, as arrays of (splits, some, groups).
+
+    `advance` is called with each amount of progress, in permutations.
+    """
+    kinds, sizes = np.unique(observed.voters.kind), observed.voters.sizes
+    groups, splits = len(sizes), len(indicators.subtrees)
+    if not observed.indicator_count:  # The rankings are all alike, so shuffling changes nothing.
+        advance(count)
+        yield np.zeros((splits, count, groups))
+        return
+    dense_work, sparse_work = _table_work(observed)
+    is_dense = dense_work <= sparse_work  # With many small groups, most cells of a table are empty.
+    numpy_work = dense_work + _WORK_PER_SUM * groups * observed.indicator_count
+    is_compiled = is_dense and _routes.is_worth_compiling("permutations", int(count * numpy_work))
+    # Two groups deviate in opposite directions, in a fixed ratio. So the smaller one can give both.
+    summed = np.argsort(sizes)[:1] if is_compiled and groups == 2 else np.arange(groups)
+    factors = sizes[summed] * (sizes[summed] / sizes)
+    width = min(max(_PANEL_CELLS // len(kinds), _MIN_PANEL_WIDTH), _MAX_PANEL_WIDTH)
+    panels = _panels(observed.voters, count, math.ceil(width / len(summed)), rng, is_dense)
+    if is_compiled:
+        panels = (_centred(panel, sizes, summed) for panel in panels)
+
+    # Every panel must meet every block. Keep whichever take less memory, and stream the others.
+    panel_bytes = 8 * count * len(summed) * (len(kinds) + splits)
+    block_bytes = _BYTES_PER_MEMBER * observed.member_count
+    block_bytes += _BYTES_PER_INDICATOR * observed.indicator_count
+    check_memory(min(panel_bytes, block_bytes), f"Testing {len(kinds):,} rankings", NO_TEST_HINT)
+    blocks: Iterable[Block] = indicators.blocks(kinds, groups)
+    batches: Iterable[list[Matrix]]
+    if panel_bytes < block_bytes:
+        batches = [list(panels)]
+    else:
+        batches, blocks = ([panel] for panel in panels), list(blocks)
+
+    for batch in batches:
+        totals = [np.zeros((splits, panel.shape[1])) for panel in batch]
+        for block in blocks:
+            for panel, total in zip(batch, totals, strict=True):
+                if is_compiled:
+                    add_squares(block, panel, total)
+                else:
+                    _add_squares_in_numpy(block, panel, sizes, total)
+                share = len(block.weights) / observed.indicator_count
+                advance(share * panel.shape[1] / len(summed))
+        yield from (total.reshape(splits, -1, len(summed)) * factors for total in totals)
+
+
+def _panels(
+    voters: Voters, count: int, step: int, rng: np.random.Generator, is_dense: bool
+) -> Iterator[Matrix]:
+    """Yield the tables of `count` permutations, in panels of shape (kinds, step * groups)."""
     total = int(voters.copies.sum())
     check_memory(_BYTES_PER_VOTER * total, f"Shuffling {total:,} voters", NO_TEST_HINT)
     entry, strata = _by_size_of_stratum(voters)
-    groups, kinds = int(voters.group.max()) + 1, int(voters.kind.max()) + 1
-    sizes = np.bincount(voters.group, voters.weight * voters.copies).astype(float)
-    kind, group = voters.kind[entry], voters.group[entry]
-    is_weighted = bool((voters.weight != 1).any())
-    dtype = np.float64 if is_weighted or total >= FLOAT32_EXACT_LIMIT else np.float32
-    weight, first_cell = voters.weight[entry].astype(dtype), group * kinds
-    # With many small groups, most cells of a table are empty.
-    is_dense = groups * kinds * _DENSE_WORK_PER_PRODUCT <= total * _SPARSE_WORK_PER_PRODUCT
+    kind = np.unique(voters.kind, return_inverse=True)[1][entry]
+    group, weight = voters.group[entry], voters.weight[entry]
+    groups, kinds = int(group.max()) + 1, int(kind.max()) + 1
 
     def next_table() -> Matrix:
         for start, stop, size in strata:
             part = kind[start:stop].reshape(-1, size)
             rng.permuted(part, axis=1, out=part)
         if not is_dense:
-            return sparse.coo_array((weight, (group, kind.copy())), (groups, kinds))
-        cells = np.bincount(first_cell + kind, weight if is_weighted else None, groups * kinds)
-        return cells.astype(dtype).reshape(groups, kinds)
+            return sparse.coo_array((weight, (kind.copy(), group)), (kinds, groups))
+        return np.bincount(kind * groups + group, weight, kinds * groups).reshape(kinds, groups)
 
-    cells = max(groups * kinds if is_dense else total, groups * blocks[0].shape[1])
-    step = CELLS_PER_BLOCK // cells + 1
     for start in range(0, count, step):
         tables = [next_table() for _ in range(min(step, count - start))]
-        stacked = np.vstack(tables) if is_dense else sparse.vstack(tables, format="csc")
-        yield Components(sizes, weighted_sums(stacked, blocks).reshape(len(tables), groups, -1))
-        advance(len(tables))
+        yield np.hstack(tables) if is_dense else sparse.hstack(tables, format="csr")
+
+
+def _centred(panel: FloatArray, sizes: FloatArray, groups: IntArray) -> FloatArray:
+    """Return what each ranking adds to the deviations of some groups from the overall mean."""
+    centred = deviations(panel.reshape(-1, len(sizes)), sizes)
+    return centred.take(groups, axis=1).reshape(len(panel), -1)
+
+
+def _add_squares_in_numpy(
+    block: Block, panel: Matrix, sizes: FloatArray, totals: FloatArray
+) -> None:
+    """The same as `add_squares`, for a panel that is not centred, and may be sparse."""
+    squares = squared_deviations(block.sums(panel).reshape(-1, len(sizes)), sizes)
+    cells = block.weights, block.split, np.arange(len(block.split) + 1)
+    by_split = sparse.csc_array(cells, (len(totals), len(block.split)))
+    totals += np.asarray(by_split @ squares.reshape(-1, panel.shape[1]))
+
+
+@entry_point
+def add_squares(block: Block, panel: FloatArray, totals: FloatArray) -> None:
+    """Add each indicator's weighted squared deviations to its split's row of `totals`."""
+    running = np.zeros(panel.shape[1])
+    for i in range(len(block.weights)):
+        for member in range(block.starts[i], block.starts[i + 1] - 1):
+            kind = block.members[member]
+            for j in range(len(running)):
+                running[j] += panel[kind, j]
+        # The last member shares a loop with the squares, since it is often the only one.
+        kind, split, weight = (
+            block.members[block.starts[i + 1] - 1],
+            block.split[i],
+            block.weights[i],
+        )
+        carried = 0.0 if block.is_last[i] else 1.0
+        for j in range(len(running)):
+            deviation = running[j] + panel[kind, j]
+            square = deviation * deviation
+            totals[split, j] += weight * square if square > ROUNDING**2 else 0.0
+            running[j] = carried * deviation
 
 
 def adjusted_p_values(statistics: FloatArray, requested: int) -> list[float]:

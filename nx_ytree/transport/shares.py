@@ -3,6 +3,7 @@
 Shares are fractions, so they are returned exactly, as integer numerators and denominators.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,15 +100,23 @@ class Grid(NamedTuple):
 
         Their shapes are (splits, columns, rows) and (columns, rows).
         """
+        return next(self.shares_by_columns(rankings, self.width or 1))
+
+    def shares_by_columns(
+        self, rankings: RankingArrays, step: int
+    ) -> Iterator[tuple[Table, Table]]:
+        """Yield the same as `side_shares`, for `step` columns at a time."""
         entries, rank = rankings.entries(), self.splits.tree_order
-        rule = self.share_rule(rankings, entries)
+        whole_rule = self.share_rule(rankings, entries)
         item_start, _ = _group_tables(rankings, entries, len(rank), rank[entries.code], len(rank))
-        # A side is a range of items, so its share is a difference of two prefix sums.
-        totals = np.zeros((len(rank) + 1, *rule.start.shape), item_start.dtype)
-        totals[1:] = rule.numerators(item_start[:, None])
-        for item in range(1, len(totals)):  # Unlike cumsum, this uses SIMD instructions.
-            totals[item] += totals[item - 1]
-        return totals[self.splits.stop] - totals[self.splits.first], rule.size
+        for column in range(0, self.width or 1, step):
+            rule = ShareRule(*(table[column : column + step] for table in whole_rule))
+            # A side is a range of items, so its share is a difference of two prefix sums.
+            totals = np.zeros((len(rank) + 1, *rule.start.shape), item_start.dtype)
+            totals[1:] = rule.numerators(item_start[:, None])
+            for item in range(1, len(totals)):  # Unlike cumsum, this uses SIMD instructions.
+                totals[item] += totals[item - 1]
+            yield totals[self.splits.stop] - totals[self.splits.first], rule.size
 
 
 def position_shares(splits: SplitArrays, rankings: RankingArrays) -> tuple[Table, Table]:

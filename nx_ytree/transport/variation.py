@@ -6,7 +6,7 @@ they follow from each group's sum of indicators, and so does every statistic her
 """
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,11 +17,12 @@ from nx_ytree.model.explanation import Explanation
 from nx_ytree.model.row_values import RowWeights
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.measure import Coded
-from nx_ytree.transport.indicators import Indicators, Matrix, weighted_sums
+from nx_ytree.transport.indicators import Indicators, Matrix
 from nx_ytree.transport.matrix import TransportMeasure
 
 # Proportions that differ by less than this are equal, and were only rounded differently.
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
+_MAX_DENSE_GROUPS = 8  # With more, a sparse table of groups by rankings is faster.
 
 
 class Voters(NamedTuple):
@@ -36,17 +37,21 @@ class Voters(NamedTuple):
     kind: IntArray  # The number of their distinct ranking.
     copies: FloatArray
 
+    @property
+    def sizes(self) -> FloatArray:
+        """The total weight of each group."""
+        return np.bincount(self.group, self.weight * self.copies).astype(float)
+
     def table(self, kinds: int) -> Matrix:
-        """Return each group's total weight on each distinct ranking."""
+        """Return each group's total weight on each distinct ranking, as (groups, kinds)."""
         cells = self.weight * self.copies, (self.group, self.kind)
         return sparse.csc_array(cells, (int(self.group.max()) + 1, kinds))
 
-    def of_groups(self, groups: Sequence[int]) -> tuple[Self, IntArray]:
-        """Return the voters of some groups, renumbered, and the old numbers of their kinds."""
+    def of_groups(self, groups: Sequence[int]) -> Self:
+        """Return the voters of some groups, which are numbered again from 0."""
         is_chosen = np.isin(self.group, groups)
         chosen = type(self)._make(field[is_chosen] for field in self)
-        kinds, kind = np.unique(chosen.kind, return_inverse=True)
-        return chosen._replace(group=np.searchsorted(groups, chosen.group), kind=kind), kinds
+        return chosen._replace(group=np.searchsorted(groups, chosen.group))
 
 
 def encode_voters(
@@ -86,53 +91,78 @@ def mean_distance(
     """Return what the public `diversity` returns."""
     rows = np.flatnonzero(list(map(bool, weights.numerators)))
     indicators, voters = encode_voters(measure, profile, weights, rows, 0 * rows, 0 * rows)
-    table = voters.table(len(indicators.distinct))
-    [terms] = Components.of(table, indicators.blocks()).spread_terms()
-    return indicators.explanation(terms, lambda split: {})
+    variation = Variation.of(indicators, voters)
+    return indicators.explanation(variation.by_split, variation.by_column, lambda split: {})
 
 
-class Components(NamedTuple):
-    """Each group's total weight, and its weighted sum of each indicator.
+class Variation(NamedTuple):
+    """The sums over all the indicators, for some voters in groups."""
 
-    `sums` has the shape (groups, indicators), or an extra first axis for a batch of permutations.
-    The methods return terms, which still have to be multiplied by the indicators' weights.
-    """
-
-    sizes: FloatArray
-    sums: FloatArray
+    voters: Voters
+    spreads: FloatArray  # The mean distance between two voters of each group.
+    between: FloatArray  # Each group's part of T - W.
+    # T - W, or the spread if there is only one group, as `Indicators.explanation` takes it.
+    by_split: FloatArray
+    by_column: FloatArray
+    # The totals of the blocks' lengths, from which the work of a permutation is estimated.
+    member_count: int
+    indicator_count: int
 
     @classmethod
-    def of(cls, table: Matrix, blocks: Iterable[Matrix]) -> Self:
-        return cls(table.sum(axis=1), weighted_sums(table, blocks))
+    def of(cls, indicators: Indicators, voters: Voters) -> Self:
+        kinds = np.unique(voters.kind)
+        table = voters.table(len(indicators.distinct))[:, kinds].T
+        sizes = table.sum(axis=0)
+        table = table.toarray() if len(sizes) <= _MAX_DENSE_GROUPS else table
+        spreads, between = np.zeros((2, len(sizes)))
+        by_split = np.zeros(len(indicators.subtrees))
+        by_column = np.zeros(len(indicators.columns.values))
+        member_count = indicator_count = 0
+        for block in indicators.blocks(kinds, len(sizes)):
+            sums = block.sums(table)
+            terms = _spread_terms(sums, sizes)
+            spreads += block.weights @ terms
+            if len(sizes) > 1:
+                terms = squared_deviations(sums, sizes) * sizes
+                between += block.weights @ terms
+            totals = terms @ np.ones(len(sizes))
+            by_split += np.bincount(block.split, totals * block.rates, len(by_split))
+            by_column += np.bincount(block.column, totals * block.weights, len(by_column))
+            member_count += len(block.members)
+            indicator_count += len(block.weights)
+        return cls(voters, spreads, between, by_split, by_column, member_count, indicator_count)
 
-    def of_groups(self, groups: Sequence[int]) -> Self:
-        return type(self)(self.sizes[list(groups)], self.sums[list(groups)])
+    def against_the_rest(self) -> FloatArray:
+        """Return, for each group, the T - W of that group and all the others as one."""
+        sizes = self.voters.sizes
+        rest: FloatArray = (sizes.sum() - sizes).clip(ROUNDING * sizes)
+        return self.between * float(sizes.sum()) / rest
 
-    def spread_terms(self) -> FloatArray:
-        """Return the terms of the mean distance between two voters of each group."""
-        proportions = self.sums / self.sizes[:, None]
-        return 2 * proportions * np.where(proportions < 1 - _ROUNDING, 1 - proportions, 0)
-
-    def between_terms(self) -> FloatArray:
-        """Return each group's terms of T - W: its size times its squared deviation."""
-        terms = self.sums / self.sizes[:, None]
-        terms -= self.sums.sum(axis=-2, keepdims=True) / self.sizes.sum()
-        terms *= terms
-        terms *= terms > _ROUNDING**2
-        terms *= self.sizes[:, None]
-        return terms
-
-    def against_the_rest(self, between_by_group: FloatArray) -> FloatArray:
-        """Turn each group's part of T - W into the T - W of that group and all others as one."""
-        rest: FloatArray = (self.sizes.sum() - self.sizes).clip(_ROUNDING * self.sizes)
-        return between_by_group * float(self.sizes.sum()) / rest
-
-    def test(self, weights: FloatArray, voters: int) -> tuple[float, float, float]:
+    def test(self) -> tuple[float, float, float]:
         """Return T, R² and F."""
-        between = float(self.between_terms().sum(axis=0) @ weights)
-        within = float(self.sizes @ self.spread_terms() @ weights) / 2
+        between, within = float(self.between.sum()), float(self.voters.sizes @ self.spreads) / 2
         if not between:
             return within, 0.0, 0.0
-        groups = len(self.sizes)
+        voters, groups = float(self.voters.copies.sum()), len(self.spreads)
         ratio = between / within * (voters - groups) / (groups - 1) if within else math.inf
         return between + within, between / (between + within), ratio
+
+
+def squared_deviations(sums: FloatArray, sizes: FloatArray) -> FloatArray:
+    """Return the squares of `deviations`, and 0 for those that are only from rounding."""
+    squares = np.square(deviations(sums, sizes))
+    squares *= squares > ROUNDING**2
+    return squares
+
+
+def deviations(sums: FloatArray, sizes: FloatArray) -> FloatArray:
+    """Return each group's mean less the overall mean. The last axis of `sums` is the group."""
+    means = sums / sizes
+    means -= (sums @ np.ones(len(sizes)) / sizes.sum())[..., None]
+    return means
+
+
+def _spread_terms(sums: FloatArray, sizes: FloatArray) -> FloatArray:
+    """Return the chance that two voters of a group differ on an indicator."""
+    proportions = sums / sizes
+    return 2 * proportions * np.where(proportions < 1 - ROUNDING, 1 - proportions, 0)

@@ -15,7 +15,9 @@ from scipy import stats
 from scipy.spatial.distance import squareform
 
 import nx_ytree as nxy
+from nx_ytree import _routes
 from nx_ytree.exceptions import DataWarning, OptionError, RankingError, TooLargeError
+from nx_ytree.transport import indicators, permutation_test
 
 approx = pytest.approx
 TREE = nxy.tree_from_groups(dict(zip("abcdef", "XXYYZZ", strict=True)))
@@ -222,10 +224,47 @@ def test_the_result_does_not_depend_on_the_order_merging_or_batches_of_rows(grou
 
     expected = run(np.arange(300))
     assert run(rng.permutation(300)) == run(rng.permutation(300), merge=True) == expected
-    monkeypatch.setattr("nx_ytree.transport.permutation_test.CELLS_PER_BLOCK", 1)
+    monkeypatch.setattr("nx_ytree.transport.permutation_test._MAX_PANEL_WIDTH", 1)
     assert run(np.arange(300)) == expected
     monkeypatch.setattr("nx_ytree.transport.permutation_test._SPARSE_WORK_PER_PRODUCT", 1e-9)
     assert run(np.arange(300)) == expected
+
+
+@pytest.mark.parametrize("groups", [2, 3])
+@pytest.mark.parametrize("route", ["numpy", "sparse", "compiled"])
+def test_each_permutation_of_ratings_follows_the_definitions(route, groups, monkeypatch):
+    """The subtrees' statistics must always be those of one of the 120 orders of the voters."""
+    monkeypatch.setattr(indicators, "CELLS_PER_BLOCK", 500)
+    monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1 if route == "compiled" else 10**12)
+    monkeypatch.setattr(permutation_test, "_SPARSE_WORK_PER_PRODUCT", 1e9 * (route != "sparse"))
+    monkeypatch.setattr(permutation_test, "_WORK_PER_SUM", 0)
+    monkeypatch.setattr(permutation_test, "_MAX_PANEL_WIDTH", 5)
+    families = []
+    monkeypatch.setattr(
+        permutation_test,
+        "adjusted_p_values",
+        lambda family, _: families.append(family) or [1] * family.shape[1],
+    )
+    rng = random.Random(groups)
+    G = naive.random_tree(rng, 12)
+    ratings = [naive.random_groups(rng, list(G), ties=0.6) for _ in range(5)]
+    by, w = [0, 1, 1, groups - 1, 0], np.array([1, 0.5, 0.25, 0.125, 0.75])
+    profile = nxy.Profile(list(G), map(nxy.PartialRanking, ratings))
+    terms = [
+        own.sum(axis=2)
+        for _, own in edge_distances(G, ratings, list(G), {"discount": None, "depth": None})
+    ]
+    possible = [
+        sorted(np.subtract(*components(D[np.ix_(order, order)], by, w)) for D in terms if D.any())
+        for order in itertools.permutations(range(5))
+    ]
+    for count in (4, 300):  # Few permutations are all kept, and many are streamed.
+        nxy.compare_groups(G, profile, by, sample_weight=w, permutations=count)
+        overall, _, by_subtree, _ = families[-4:]
+        assert len(by_subtree) == count + 1 and len(np.unique(overall.round(9))) > 2
+        assert by_subtree.sum(axis=1) == approx(overall[:, 0])
+        errors = abs(np.sort(by_subtree)[:, None, -len(possible[0]) :] - possible).max(axis=2)
+        assert errors[0, 0] < 1e-10 and errors.min(axis=1).max() < 1e-10
 
 
 def test_voters_with_no_group_are_left_out_and_categories_keep_their_order():

@@ -120,7 +120,8 @@ def test_cluster_leaves_out_the_traits_of_very_long_rankings(shell):
 
 
 def test_diversity_that_cannot_fit_is_refused_with_a_remedy(shell, monkeypatch):
-    monkeypatch.setattr("nx_ytree._memory._free_bytes", lambda: 2**27)
+    monkeypatch.setattr("nx_ytree._memory._free_bytes", lambda: 2**17)
+    monkeypatch.setattr("nx_ytree._memory._MAX_UNCHECKED_BYTES", 0)
     long_lists(shell, 2, 1000)
     assert "Give the footrule a --depth" in shell.error("explain star.csv long.csv")
 
