@@ -81,6 +81,18 @@ def coded_integers(cells: NDArray[Any], items: Items[Item] | None) -> CodedProfi
     )
 
 
+def has_repeats(codes: "array[int]", starts: "array[int]") -> bool:
+    """Whether any row has a code twice. The arguments are as in `CodedProfile`."""
+    flat, bounds = np.frombuffer(codes, codes.typecode), np.frombuffer(starts, np.int64)
+    batch_rows = _BATCH_CELLS * len(bounds) // len(flat) + 1
+    for first_row in range(0, len(bounds) - 1, batch_rows):
+        own = bounds[first_row : first_row + batch_rows + 1]
+        keys = np.sort(own[:-1].repeat(np.diff(own)) << 31 | flat[own[0] : own[-1]])
+        if (keys[1:] == keys[:-1]).any():
+            return True
+    return False
+
+
 class Codes:
     """Looks up the integer codes of many labels at once. `index` maps a label to its code."""
 

@@ -39,6 +39,8 @@ def items_of(ranking: Ranking[Item], name: str) -> Sequence[Item]:
 
 def is_missing(value: object) -> bool:
     """Whether a value is None, NaN, or pandas' NA or NaT."""
+    if type(value) is str:  # This is the usual case, and the next test is slow.
+        return False
     if isinstance(value, Real | Decimal):
         return value != value
     return value is None or type(value).__name__ in ("NAType", "NaTType")

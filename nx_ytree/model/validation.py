@@ -8,6 +8,7 @@ In this module, `name` is what an error message calls the argument, such as "a" 
 
 from __future__ import annotations
 
+import struct
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set, Sized
@@ -16,7 +17,7 @@ from typing import Any, Generic, NamedTuple, NoReturn
 
 import attrs
 
-from nx_ytree._extras import require_extra
+from nx_ytree._extras import has_extra, require_extra
 from nx_ytree._messages import did_you_mean, listed, shown, warn
 from nx_ytree._remedies import Message, Option, message_of
 from nx_ytree.exceptions import RankingError, UnknownNodeError, WrongTypeError
@@ -47,6 +48,7 @@ from nx_ytree.model.types import Item, On
 # ones repeat the fixed cost of a comparison more often.
 _CHUNK_ITEMS = 2**16
 _ASSUMED_ROW_LENGTH = 16  # For sizing a chunk whose first row has no `len`.
+_MIN_CODES_FOR_NUMPY = 2**15  # Small input should not have to wait for its import.
 _PLAIN_TYPES = (list, tuple)
 
 
@@ -396,7 +398,7 @@ class _ProfileEncoder(Generic[Item]):
         if encoded is None:
             declared = items if source == "declared" else None
             self._raise_for_invalid_row(rows, first, declared, may_be_short)
-        items, codes = encoded
+        items, codes, starts = encoded
         if self.may_be_short and source == "implied" and any(map(is_missing, items)):
             raise RankingError(
                 f"{self.name} has an empty value (None or NaN) where an item should be. "
@@ -408,7 +410,7 @@ class _ProfileEncoder(Generic[Item]):
         return CodedProfile(
             items,
             codes,
-            row_starts(map(len, rows)),
+            starts,
             tied,
             item_source=source,
             places=first.places,
@@ -462,8 +464,8 @@ class _ProfileEncoder(Generic[Item]):
 
 def _encode_lists(
     rows: list[Sequence[Item]], items: Items[Item] | None, may_be_short: bool
-) -> tuple[Items[Item], array[int]] | None:
-    """Return the items and the concatenated codes of the rows, or None if any row is invalid.
+) -> tuple[Items[Item], array[int], array[int]] | None:
+    """Return the `items`, `codes` and `starts` of the rows, or None if any row is invalid.
 
     If `items` is None, they are taken from the first row, or from all rows if those may be short.
     """
@@ -472,16 +474,23 @@ def _encode_lists(
             code_of: defaultdict[Item, int] = defaultdict(count().__next__)
             listed = list(map(code_of.__getitem__, chain.from_iterable(rows)))
             items = Items(code_of)
-            codes = code_array(len(items), listed)
+            codes = code_array(len(items))  # Packing is twice as fast as `array.extend`.
+            codes.frombytes(struct.pack(f"{len(listed)}{codes.typecode}", *listed))
         else:
             items = Items(dict.fromkeys(chain(*rows[:1]))) if items is None else items
             codes = code_array(len(items), map(items.codes.__getitem__, chain.from_iterable(rows)))
-        if not may_be_short and len(codes) != len(rows) * len(items):
-            return None
-        has_repeats = sum(map(len, map(set, rows))) != len(codes)
     except (KeyError, TypeError):
         return None
-    return None if has_repeats else (items, codes)
+    if not may_be_short and len(codes) != len(rows) * len(items):
+        return None
+    starts = row_starts(map(len, rows))
+    if len(codes) >= _MIN_CODES_FOR_NUMPY and has_extra("fast"):
+        from nx_ytree.model import arrays
+
+        has_repeats = arrays.has_repeats(codes, starts)
+    else:
+        has_repeats = sum(map(len, map(set, rows))) != len(codes)
+    return None if has_repeats else (items, codes, starts)
 
 
 def _unknown_places(

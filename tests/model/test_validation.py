@@ -268,3 +268,12 @@ def test_counts_in_another_order_than_their_rows_are_refused():
     assert Profile.from_rankings(frame, counts).counts == (40, 1, 1)
     with pytest.raises(errors.RankingError, match="different orders"):
         nxy.consensus(G, frame, counts[::-1])
+
+
+@pytest.mark.parametrize("row", [0, 5462, 19_999])
+def test_a_repeat_is_found_anywhere_among_many_lists(row):
+    rows = [["a", "b", "c"][: i % 4] for i in range(40_000)]
+    assert len(nxy.Profile.from_rankings(rows, incomplete="keep")) == 40_000
+    rows[2 * row + 1] = ["b", "a", "b"]
+    with pytest.raises(nxy.exceptions.RankingError, match=rf"\[{2 * row + 1}\] repeats 'b'"):
+        nxy.paired_distances(nx.path_graph("abc"), rows, rows, metric=nxy.Footrule(depth=2))
