@@ -35,11 +35,10 @@ class RootedTree(NamedTuple):
 
 def common_ancestor(parent: Numbers, head: Numbers, u: int, v: int) -> int:
     """The lowest common ancestor of u and v, found in O(log n) jumps between heavy paths."""
-    while head[u] != head[v]:
-        if head[u] > head[v]:
-            u = parent[head[u]]
-        else:
-            v = parent[head[v]]
+    u, v = min(u, v), max(u, v)
+    # It is the first ancestor of v that is not after u, because a subtree is a range.
+    while head[v] > u:
+        v = parent[head[v]]
     return min(u, v)
 
 

@@ -26,11 +26,11 @@ from nx_ytree.transport.shares import Grid, SplitArrays, position_shares
 FLOAT32_EXACT_LIMIT = 2**24  # A float32 holds every integer below this exactly.
 SIMD_SPEEDUP = 16  # The cost model takes a compiled tile to be this many times faster than NumPy.
 PANEL_WIDTH = 128  # A compiled tile copies this many columns at a time, to keep them in the cache.
+MAX_STORED_BYTES = 2**28  # Larger sets of vectors are made again for each tile, to save memory.
 
 _PANEL_FEATURES = 32  # So that a panel fits in the first-level cache. A multiple of 4.
 _CELLS_PER_BATCH = 2**19  # Limits the memory of temporary arrays.
 _MIN_BATCH_ROWS = 16  # Smaller batches would spend their time on the overhead of calls.
-_MAX_STORED_BYTES = 2**28  # Larger sets of vectors are made again for each tile, to save memory.
 _MIN_PAIRS_TO_LOOP = 1024  # With fewer pairs, a NumPy call for each feature is mostly overhead.
 
 
@@ -178,7 +178,7 @@ class CityblockKernel(Kernel):
 
     def encoded(self, rankings: RankingArrays) -> RankingArrays | Vectors:
         """Return the vectors if they are small, or else the rankings for each tile to encode."""
-        if len(rankings) * self.weights.nbytes > _MAX_STORED_BYTES:
+        if len(rankings) * self.weights.nbytes > MAX_STORED_BYTES:
             return rankings
         values = np.empty((len(self.weights), len(rankings)), self.weights.dtype)
         for part, batch in self._batches(rankings):
@@ -195,8 +195,10 @@ class CityblockKernel(Kernel):
         cutoffs: FloatArray | None = None,
     ) -> None:
         tile = cityblock_tile if self.is_compiled else _numpy_tile
-        for part, left in self._batches(rows):
-            for other_part, right in self._batches(others):
+        if isinstance(rows, RankingArrays):  # Then each ranking of the tile is encoded only once.
+            rows = self.encoded(rows)
+        for other_part, right in self._batches(others):
+            for part, left in self._batches(rows):
                 where = offsets[part] + other_part.start, firsts[part] - other_part.start
                 tile(cells, left, right, self.weights, self.divisor, self.max_distance, *where)
 

@@ -17,7 +17,7 @@ Ties, short rankings, fractional p(k) or ``normalized=True``. The results are fl
 4. `CityblockKernel` on the vectors of the definition (`ByPlace`, or on positions `ByItem`), if
    `CostModel.prefers_vectors`. This is the usual route for ballots.
 5. `TopKKernel`, which needs no vectors, if there is enough work to repay compiling it. This is the
-   usual route for top-k lists on a large tree.
+   usual route for top-k lists on a large tree, and for ratings of hundreds of items.
 
 Anything else:
 
@@ -44,6 +44,7 @@ from nx_ytree.pairwise.kernel import Comparison, Kernel, Rows
 from nx_ytree.pairwise.measure import Coded, Measure
 from nx_ytree.transport.cityblock import (
     FLOAT32_EXACT_LIMIT,
+    MAX_STORED_BYTES,
     SIMD_SPEEDUP,
     ByItem,
     ByPlace,
@@ -74,15 +75,17 @@ from nx_ytree.transport.universe import ItemSet
 # comparing one in NumPy is taken as 1. They affect the route and the size of tiles.
 _ENCODING_WORK_PER_FEATURE = 4
 _DISPLACEMENT_WORK_PER_ITEM = 8  # Route 1 in NumPy, for each pair.
-_TOP_K_WORK_PER_PAIR = 400  # Route 5: the fixed cost of building a pair's induced subtree.
-_TOP_K_WORK_PER_STEP = 3  # Route 5: one edge of that subtree at one place.
+_TOP_K_WORK_PER_PAIR = 400  # Route 5: the fixed cost of a pair's induced subtree.
+_TOP_K_WORK_PER_EDGE = 20  # Route 5: finding one edge of that subtree.
+_TOP_K_WORK_PER_PLACE, _TOP_K_WORK_PER_RUN = 0.25, 3  # Route 5: one edge at a place, or in a run.
+_PAIRS_PER_ENCODING = 16  # Route 4, if the vectors are not stored and each tile makes its own.
 _PYTHON_WORK_PER_PLACE = 15_000  # Route 6, for each pair.
 
 # Limits on size.
 _FEW_FEATURES = 1024  # Vectors this short are always used: no other route could save much.
 _MAX_FEATURES = 2**20  # Longer vectors take too much memory: 8 MiB for each ranking.
 _MAX_FEATURES_PER_ITEM = 8  # But `BySortedPlaces` may be longer, if it is linear in the input.
-_MAX_TOP_K_PLACES = 4096  # Route 5 is quadratic in the places, and route 6 usually is not.
+_MAX_TOP_K_RUNS = 4096  # Route 5 is quadratic in the runs of places, and route 6 usually is not.
 
 # Limits on precision.
 _MIN_LIMB_BITS = 8  # Route 2 needs this many bits of a float to be left for the lengths.
@@ -165,18 +168,22 @@ class CostModel(NamedTuple):
         splits = 3 * problem.item_count // 2  # A star has n, and a binary tree almost 2n.
         columns = problem.item_count if problem.on == "positions" else places + 1
         subtree_edges = min(2 * problem.longest, 4 * places)  # Roughly, for a pair of rankings.
+        sum_work = min(_TOP_K_WORK_PER_PLACE * places, _TOP_K_WORK_PER_RUN * problem.most_runs)
+        subtree_work = int(subtree_edges * (_TOP_K_WORK_PER_EDGE + sum_work))
         return cls(
             pairs,
             rows=sum(map(len, problem.rankings)),
             features=splits * columns,
-            top_k_pair_work=_TOP_K_WORK_PER_PAIR + _TOP_K_WORK_PER_STEP * subtree_edges * places,
+            top_k_pair_work=_TOP_K_WORK_PER_PAIR + subtree_work,
             python_pair_work=_PYTHON_WORK_PER_PLACE * (places + 1),
         )
 
     @property
     def prefers_vectors(self) -> bool:
         """Whether route 4 is faster than route 5, or so fast that there is nothing to gain."""
-        encoding_work = self.features * self.rows * _ENCODING_WORK_PER_FEATURE
+        is_stored = 8 * self.rows * self.features <= MAX_STORED_BYTES
+        encodings = self.rows if is_stored else max(self.rows, self.pairs // _PAIRS_PER_ENCODING)
+        encoding_work = self.features * encodings * _ENCODING_WORK_PER_FEATURE
         numpy_work = encoding_work + self.features * self.pairs
         compiled_work = encoding_work + self.features * (self.pairs // SIMD_SPEEDUP)
         return (
@@ -282,7 +289,9 @@ def _shares_kernel(problem: Problem, costs: CostModel) -> Kernel | None:
 
 def _top_k_lists_kernel(problem: Problem, costs: CostModel) -> Kernel | None:
     """Route 5, or None if it does not apply."""
-    if problem.on == "positions" or problem.last_place > _MAX_TOP_K_PLACES:
+    if problem.on == "positions" or problem.most_runs > _MAX_TOP_K_RUNS:
+        return None
+    if problem.longest**2 * problem.item_count >= 2**62:  # A difference of shares could overflow.
         return None
     if not _routes.is_worth_compiling("short lists", costs.pairs * costs.python_pair_work):
         return None

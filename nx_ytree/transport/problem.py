@@ -124,6 +124,12 @@ class Problem:
         """Float kernels clip to this, so that rounding cannot take a normalized result over 1."""
         return 1.0 if is_normalized(self.metric) else math.inf
 
+    @cached_property
+    def most_runs(self) -> int:
+        """A bound on a pair's *runs*: the ranges of places in which no tie group begins or ends."""
+        most_groups = max(each.group_counts().max(initial=0) for each in self.rankings)
+        return min(self.last_place, 2 * int(most_groups))
+
     def group_sizes(self) -> set[int]:
         """Return the sizes of all the tie groups that affect a distance."""
         places = self.last_place if self.on == "items" else self.item_count

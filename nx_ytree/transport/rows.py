@@ -83,6 +83,13 @@ class RankingArrays:
         sizes = np.bincount(group)
         return Entries(row, place, self.codes[indices], place[is_first][group], sizes[group])
 
+    def group_counts(self) -> IntArray:
+        """Return the number of tie groups that each row lists."""
+        if not len(self.tied):
+            return self.lengths
+        firsts = np.flatnonzero(self.tied == 0)
+        return firsts.searchsorted(self.stops) - firsts.searchsorted(self.starts)
+
     def group_sizes(self, item_count: int, places: int) -> set[int]:
         """Return 1 and the size of each tie group that begins in the first `places` places.
 

@@ -5,6 +5,8 @@ import random
 import threading
 import time
 from fractions import Fraction
+from functools import partial
+from itertools import combinations
 from unittest.mock import Mock
 
 import naive_measures as naive
@@ -38,6 +40,25 @@ def test_ballots_of_every_length_keep_twelve_digits(metric, on, caplog):
     distance = nxy.footrule_distance if metric == "footrule" else nxy.displacement
     exact = [[distance(G, a, b, **options) for b in rows] for a in rows[::7]]
     np.testing.assert_allclose(found, np.array(exact, float), rtol=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("metric", ["displacement", "footrule", nxy.Footrule(0.9)], ids=str)
+def test_ratings_of_thousands_of_items_keep_twelve_digits(metric, caplog):
+    rng = random.Random(0)
+    G = nxy.TreeMetric.from_graph(naive.random_tree(rng, 5000, "floats"))
+    items, rows = list(G), []
+    for count in (5000, 5000, 2000, 30):
+        stars = {item: rng.randint(1, 5) for item in rng.sample(items, count)}
+        rows.append(PartialRanking(nxy.from_scores(stars, incomplete="keep").groups, items))
+    with caplog.at_level(logging.DEBUG, "nx_ytree"):
+        found = nxy.pairwise_distances(G, rows, metric=metric)
+    assert "short lists: compiled" in caplog.text
+    distance = nxy.displacement
+    if metric != "displacement":
+        distance = partial(nxy.footrule_distance, discount=getattr(metric, "discount", None))
+    exact = [float(distance(G, a, b)) for a, b in combinations(rows, 2)]
+    np.testing.assert_allclose(found, exact, rtol=1e-12)
 
 
 @given(st.integers(0, 10**6))

@@ -36,7 +36,7 @@ def as_python(monkeypatch, compiled_route):
     return patch
 
 
-def check_matrices(G, items, rankings, options, calls):
+def check_matrices(G, items, rankings, options, calls, copies=45):
     """A ranking is a list of tie groups. `options` are the footrule's; None is the displacement."""
     metric = "displacement" if options is None else Footrule(**options)
     definition = naive.displacement if options is None else naive.footrule
@@ -47,8 +47,8 @@ def check_matrices(G, items, rankings, options, calls):
     calls.clear()
     found = nxy.pairwise_distances(G, rows, metric=metric)
     np.testing.assert_allclose(found, expected[np.triu_indices(len(rows), 1)], rtol=1e-12)
-    found = nxy.pairwise_distances(G, rows[:1], rows * 45, metric=metric)  # Past one panel.
-    np.testing.assert_allclose(found, np.tile(expected[:1], 45), rtol=1e-12)
+    found = nxy.pairwise_distances(G, rows[:1], rows * copies, metric=metric)  # Past one panel.
+    np.testing.assert_allclose(found, np.tile(expected[:1], copies), rtol=1e-12)
     assert calls and expected.any()
 
 
@@ -86,6 +86,18 @@ def test_top_k_tile(seed, as_python, monkeypatch):
     G, items, _, ballots = case(seed)
     for options in (None, *FOOTRULES):
         check_matrices(G, items, ballots, options, calls)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_top_k_tile_on_ratings_with_gaps(seed, as_python, monkeypatch):
+    """Long tie groups make runs of places, and few listed items make edges that are paths."""
+    monkeypatch.setattr(matrix, "_MAX_FEATURES", -1)
+    calls, rng = as_python(top_k_lists.top_k_tile), random.Random(seed)
+    G = naive.random_tree(rng, 24, ["ints", "floats"][seed % 2])
+    items = rng.sample(list(G), 20)
+    ratings = [naive.random_groups(rng, items, length=n, ties=0.8) for n in (2, 8, 20)]
+    for options in (None, {}, naive.random_options(rng, 20)):
+        check_matrices(G, items, ratings, options, calls, copies=1)
 
 
 @pytest.mark.parametrize("kind", ["ints", "huge ints"])

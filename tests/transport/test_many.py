@@ -41,7 +41,7 @@ def route(request, monkeypatch):
     if "work" in settings:
         monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1)
     if "kept" in settings:
-        monkeypatch.setattr(cityblock, "_MAX_STORED_BYTES", 0)
+        monkeypatch.setattr(cityblock, "MAX_STORED_BYTES", 0)
         monkeypatch.setattr(cityblock, "_CELLS_PER_BATCH", 0)
     if "features" in settings:
         monkeypatch.setattr(matrix, "_MAX_FEATURES", -1)
@@ -184,7 +184,7 @@ def test_routes_threads_and_executors_agree_exactly(metric, shape, monkeypatch):
         assert_close(compiled, plain)
     else:
         assert (compiled == plain).all()
-    monkeypatch.setattr(cityblock, "_MAX_STORED_BYTES", 0)
+    monkeypatch.setattr(cityblock, "MAX_STORED_BYTES", 0)
     monkeypatch.setattr(cityblock, "_CELLS_PER_BATCH", 5000)
     with PicklingExecutor(2) as executor:
         assert (nxy.pairwise_distances(G, rows, metric=metric, executor=executor) == compiled).all()
