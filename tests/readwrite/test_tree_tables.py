@@ -1,17 +1,18 @@
 """Plans for tables of trees: made-up tables of each kind, and the two invariants."""
 
 import io
+import json
 import warnings
 from itertools import combinations
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import nx_ytree as nxy
 from nx_ytree._remedies import Option, message_of
-from nx_ytree.exceptions import FormatError, OptionError
+from nx_ytree.exceptions import FormatError, NotATreeError, OptionError
 
 
 def read(text, **options):
@@ -87,6 +88,10 @@ def choices(error):
             "Sea-Cod",
             "",
         ),
+        # Plans with equal evidence need no choice if they agree.
+        ("id,name,parent_id,parent_name\n1,a,,\n2,b,1,a\n", {}, "a-b", "'parent_name' is not"),
+        ("id,top_parent,parent\na,,\nb,a,a\nc,a,b\n", {}, "a-b b-c", "'top_parent' is not"),
+        ("item,group,path\na,x,x/p\nb,x,x/q\n", {}, "x-p x-q p-a q-b", "'group' is not"),
         # The first row is data if its group occurs again.
         ("a,x\nb,x\nc,y\n", {"format": "groups"}, "a-x b-x c-y root-x root-y", ""),
         ("a,z\nb,x\nc,x\n", {}, "b-x c-x", "'a', 'z' were taken as headings"),
@@ -116,6 +121,17 @@ def test_a_header_alone_is_not_an_edge(header):
         ("sample id,path\ns1,A\ns2,A > B\n", ["A-B A-s1 B-s2", "A-B"]),
         ("id,value\na,\na.b,1\na.c,2\n", ["a-b a-c"]),
         ("path,size\na/b,1\nTotal,1\n", ["a-b root-a root-Total"]),
+        # Plans with equal evidence and different trees.
+        ("staff,manager,supervisor\na,,\nb,a,c\nc,b,a\n", ["a-b b-c", "a-c b-c"]),
+        ("node,up,over\na,,\nb,a,c\nc,b,a\nd,b,a\n", ["a-b b-c b-d", "a-c b-c a-d"]),
+        ("item,team,manager\na,x,m\nb,y,m\n", ["a-m b-m", "a-x b-y root-x root-y"]),
+        ("item,group,image path\na,x,i/p\nb,x,i/q\n", ["i-p i-q p-a q-b", "a-x b-x"]),
+        ("item,here,there\na,x > p,y > q\nb,x > p,y > r\n", ["x-p p-a p-b", "y-q y-r q-a r-b"]),
+        # Only one of them gives a tree.
+        ("task,parent,start,end\na,,1,2\nb,a,3,4\n", ["a-b"]),
+        # Advice for a table holds for JSON's records too.
+        ('[{"item": "a", "group": "x"}, {"item": "b"}]', ["a-x root-x root-b"]),
+        ('{"Tag": "a", "Below": [{"Tag": "b", "Below": [{"Tag": "c"}]}]}', ["a-b b-c"]),
         # The order of the levels must survive the answer to a later doubt.
         ("thing,sort,kind\na,p,x\nb,P,x\nc,p,x\nd,P,x\n", ["x-x/p x-x/P a-x/p c-x/p b-x/P d-x/P"]),
     ],
@@ -164,6 +180,7 @@ def test_bad_columns():
         ("@prefix s: <urn:s> .\ns:a\n  s:broader s:b .\n", "RDF.*rdflib"),
         ("<phyloxml><phylogeny/></phyloxml>", "phyloXML.*Newick"),
         ("100.00\t9\t0\tR\t1\troot\n100.00\t9\t9\tD\t2\t  Germs\n", "Kraken.*outline"),
+        ("parent: a  child: b  is: HOT/COLD\nparent: b  child: c  is: WET\n", "key: value.*table"),
         (">one\nACGTACGTACGT\n>two\nACGTACGTACGA\n", "sequences"),
     ],
 )
@@ -261,13 +278,12 @@ def test_a_changed_cell_changes_only_its_own_row_or_is_reported(case):
         assert {node for nodes in others for node in nodes if node} <= set(G)
 
 
-@settings(max_examples=200)
-@given(changed_tables(), st.sampled_from(CELLS))
-def test_every_suggested_option_leads_to_a_tree(case, extra):
-    text = case[1].replace("Bird", extra)
-    pending = [{}]
+def follow_advice(text):
+    """Take every option that is offered, in turn, and return the names of those options."""
+    pending, used = [{}], set()
     while pending:
         options = pending.pop()
+        used.update(options)
         try:
             read(text, **options)
         except nxy.YTreeError as error:
@@ -275,3 +291,51 @@ def test_every_suggested_option_leads_to_a_tree(case, extra):
             assert offered or not options, "the advice led to a dead end"
             assert options not in offered, "the advice goes in a circle"
             pending += offered
+    return used
+
+
+@settings(max_examples=200)
+@given(changed_tables(), st.sampled_from(CELLS))
+def test_every_suggested_option_leads_to_a_tree(case, extra):
+    follow_advice(case[1].replace("Bird", extra))
+
+
+def with_lengths(form, keys, rows):
+    """Write rows of two nodes and a value for each key, as a file of this form."""
+    rows = [(u, v, dict(zip(keys, values, strict=False))) for u, v, *values in rows]
+    if form in ",;":
+        table = [("from", "to", *keys), *((u, v, *data.values()) for u, v, data in rows)]
+        return "".join(form.join(f'"{cell}"' for cell in row) + "\n" for row in table)
+    if form == "graphml":
+        return "\n".join(nx.generate_graphml(nx.MultiGraph(rows)))
+    if form == "node-link":
+        return json.dumps({"edges": [{"source": u, "target": v, **data} for u, v, data in rows]})
+    if form == "nested":
+        return json.dumps({"name": "r", "children": [{"name": v, **data} for _, v, data in rows]})
+    return "(" + ",".join(f"{v}:{data[keys[0]]}".rstrip(":") for _, v, data in rows) + ");"
+
+
+FORMS = [",", ";", "graphml", "node-link", "nested", "newick"]
+KEYS = st.sampled_from(["weight", "length", "cost", "km", "year", "similarity"])
+LENGTHS = st.sampled_from(["2", "2", "0.5", "-1", "1.500", "1,500", "1500", "", "far"])
+ENDS = [("a", "b"), ("b", "c"), ("b", "d"), ("b", "a"), ("c", "a"), ("x", "y")]
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(FORMS),
+    st.lists(KEYS, min_size=1, max_size=2, unique=True),
+    st.lists(st.tuples(st.sampled_from(ENDS), LENGTHS, LENGTHS), min_size=1, max_size=3),
+)
+@example(";", ["weight"], [(ENDS[0], "1.500", ""), (ENDS[3], "1500", "")])  # Only one mark works.
+def test_every_suggested_option_for_lengths_leads_to_a_tree(form, keys, rows):
+    follow_advice(with_lengths(form, keys, [(*ends, *values) for ends, *values in rows]))
+
+
+@pytest.mark.parametrize("form", FORMS[1:4])
+def test_advice_on_lengths_is_given_only_if_it_works(form):
+    rows = [("a", "b", "-1", "1.500"), ("b", "c", "2", "")]
+    used = follow_advice(with_lengths(form, ["km", "year"], rows))
+    assert used == {"weight", "negative", "default_length", *["decimal"] * (form == ";")}
+    with pytest.raises(NotATreeError, match="cycle"):
+        read(with_lengths(form, ["km"], [("a", "b", "1"), ("b", "c", "1"), ("c", "a", "1")]))

@@ -4,15 +4,13 @@ A reader raises a `Doubt` with the answers that it can think of. `read_or_ask` r
 with each of them, and adds those that lead to a tree to the error.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 import attrs
 
-from nx_ytree._remedies import Message, Option, Part, message_of, options_of
+from nx_ytree._remedies import Message, Option, Part, message_of
 from nx_ytree.exceptions import YTreeError
 from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
@@ -52,8 +50,6 @@ def read_or_ask(read: Callable[[TreeOptions], Listing], options: TreeOptions) ->
     advice = dict.fromkeys(filter(None, tried))
     if not advice and trials.faults and not doubt.is_fault:
         raise trials.faults[0]  # No answer helps, as the file has another fault.
-    if options_of(error):
-        raise error  # It names its own answers.
     parts = [part for at, one in enumerate(advice) for part in (", or " if at else " Pass ", one)]
     error.args = (Message(message_of(error), *parts, "." if parts else "", doubt.ending),)
     raise error

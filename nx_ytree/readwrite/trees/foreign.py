@@ -49,6 +49,11 @@ _FORMATS = {
         r"\A\s*[0-9]+\.[0-9]+(?:\t[0-9]+){2,4}\t[UR-]\t[01]\t",
         "Its last column is an outline of the taxa. Save that column alone, with its indents.",
     ),
+    'a list of records with "key: value" fields': (
+        "",
+        r"\A([\w-]+: )\S+[ \t]+([\w-]+: )\S.*\n\1\S+[ \t]+\2",
+        "Write it as a table, with the keys as its headings.",
+    ),
     "GML": (".gml", r"^graph\s*\[\s*$", f"Load it with nx.read_gml, {_IF_NO_TREE}"),
     "GEXF": (".gexf", r"<gexf\b", f"Load it with nx.read_gexf, {_IF_NO_TREE}"),
     "Pajek": ("", r"(?i:^\*vertices +[0-9])", f"Load it with nx.read_pajek, {_IF_NO_TREE}"),

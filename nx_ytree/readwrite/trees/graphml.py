@@ -4,8 +4,6 @@ The XML is parsed incrementally. NetworkX's `GraphMLReader` decodes each element
 discarded, so the whole document is never held in memory as elements.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """Read a tree from JSON: detect whether it is node-link data, a table or nested objects."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import attrs

@@ -1,7 +1,5 @@
 """Find which column or attribute of a file holds the lengths of the edges."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from typing import cast
 

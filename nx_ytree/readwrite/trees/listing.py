@@ -77,21 +77,22 @@ class Listing:
         self.root = names.get(self.root)
         self.note_repeats((titles[node], name) for node, name in names.items())
 
+    def note(self, *message: Part, line: int | None = None) -> None:
+        """Keep a warning, which will start with the file's name and the line."""
+        self.notes.append(Message(f"{self.source.at(line)}: ", *message))
+
     def note_repeats(self, named: Iterable[tuple[Hashable, Hashable]]) -> None:
         """Warn if repeated titles were changed. `named` holds (title, name) pairs."""
         if changed := {name: title for title, name in named if title not in (None, name)}:
-            self.notes.append(
-                f"{self.source.name}: several nodes share a name, such as "
-                f"{shown(next(iter(changed.values())))}. They were kept apart as {listed(changed)}."
-            )
+            example = shown(next(iter(changed.values())))
+            kept = f"They were kept apart as {listed(changed)}."
+            self.note(f"several nodes share a name, such as {example}. {kept}")
 
     def note_unused(self, names: Collection[str], *hint: Part) -> None:
         """Warn of the columns or fields that are not used, if there are any."""
         if names:
-            subject = f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
-            self.notes.append(
-                Message(f"{self.source.name}: {subject} not used in the tree.", *hint)
-            )
+            verb = "is" if len(names) == 1 else "are"
+            self.note(f"{listed(names)} {verb} not used in the tree.", *hint)
 
 
 def hierarchy_listing(

@@ -4,8 +4,6 @@ Two styles are accepted, and may be mixed. An object may describe one node, as i
 "children": [...]}``. Or its keys may be the names of nodes, as in ``{"Tea": ["Sencha", "Assam"]}``.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 
 from nx_ytree._messages import shown
@@ -14,6 +12,7 @@ from nx_ytree.algorithms.builders.hierarchy import ROOT, Hierarchy
 from nx_ytree.readwrite.text.decoding import json_field
 from nx_ytree.readwrite.text.source import Source
 from nx_ytree.readwrite.text.tables import heading_key
+from nx_ytree.readwrite.trees.doubts import Answer, Doubt
 from nx_ytree.readwrite.trees.lengths import set_lengths
 from nx_ytree.readwrite.trees.listing import (
     Fields,
@@ -51,7 +50,7 @@ def read(source: Source, data: object, options: TreeOptions) -> Listing:
 def is_node(fields: Fields) -> bool:
     """Return whether an object describes one node, so that its keys are not names of nodes."""
     is_named = type(json_field(fields, *_NAME_KEYS)) in (str, int, float)
-    return is_named or isinstance(json_field(fields, "children"), list)
+    return is_named or isinstance(json_field(fields, "children"), list) or bool(_recurring(fields))
 
 
 def has_children(fields: Fields) -> bool:
@@ -81,9 +80,12 @@ def _nodes(source: Source, data: object, label: str | None) -> tuple[Hierarchy, 
             has_label = type(json_field(value, *chosen)) in (str, int)
             if has_label or is_node(value) or (key is not None and properties.issuperset(value)):
                 fields = dict(value)
-                children = [(None, fields.pop(name)) for name in _child_keys(value)]
+                children = [(None, fields.pop(name)) for name in _child_keys(value, *chosen)]
                 spelt = {name.casefold(): name for name in fields}
                 name = next((name for name in (*chosen, *_NAME_KEYS) if name in spelt), None)
+                if name is None and label is None and (texts := _recurring(value)):
+                    fault = source.error(None, "it is not clear which field names the nodes.")
+                    raise Doubt(fault, [Answer({"label": text}) for text in texts])
                 # The enclosing key is the better name, unless it is at the top level, where it is
                 # often a wrapper such as "tree", or unless the user chose this field.
                 if name is not None and (key is None or node == ROOT or name in chosen):
@@ -113,16 +115,30 @@ def _nodes(source: Source, data: object, label: str | None) -> tuple[Hierarchy, 
     return hierarchy, attributes
 
 
-def _child_keys(fields: Fields) -> list[str]:
+def _child_keys(fields: Fields, *labels: str) -> list[str]:
     """Return the keys that are usual names for children, or that hold a list of nodes."""
+
+    def is_child(entry: object) -> bool:
+        return isinstance(entry, dict) and (is_node(entry) or bool(json_field(entry, *labels)))
+
     return [
         key
         for key, value in fields.items()
         if (isinstance(value, list | dict | None) and heading_key(key) in _CHILDREN_KEYS)
-        or (
-            isinstance(value, list) and value and all(type(x) is dict and is_node(x) for x in value)
-        )
+        or (isinstance(value, list) and value and all(map(is_child, value)))
     ]
+
+
+def _recurring(fields: Fields) -> list[str]:
+    """If an object lists others of its own form, return the keys of text that it shares with one.
+
+    Keys that recur in this way are fields, whatever they are called, and not the names of nodes.
+    """
+    for key, value in fields.items():
+        for entry in value if isinstance(value, list) else ():
+            if isinstance(entry, dict) and isinstance(entry.get(key), list):
+                return [name for name in fields if isinstance(entry.get(name), str)]
+    return []
 
 
 def _property_keys(data: object) -> set[str]:

@@ -4,8 +4,6 @@ The package has its own parser because errors must give the line, nodes with equ
 separate, and deep trees must not cause recursion. `newick_text` supplies the tokens.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from itertools import count

@@ -3,8 +3,6 @@
 `nx.node_link_graph` is not used, because it silently merges repeated nodes and edges.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 import attrs

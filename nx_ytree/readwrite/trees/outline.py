@@ -71,10 +71,8 @@ def read(source: Source, options: TreeOptions) -> Listing:
     listing = hierarchy_listing(source, hierarchy)
     if prose:
         more = f" and {len(prose) - 1:,} more" if len(prose) > 1 else ""
-        listing.notes.append(
-            f"{source.at(min(prose))}: {shown(prose[min(prose)])}{more} "
-            "is neither a heading nor in a list, and is not used in the tree."
-        )
+        fault = "is neither a heading nor in a list, and is not used in the tree."
+        listing.note(f"{shown(prose[min(prose)])}{more} {fault}", line=min(prose))
     return listing
 
 

@@ -56,7 +56,7 @@ def read(source: Source, options: TreeOptions) -> Listing:
     )
     listing = choice.read_rows(Table(source, rows, "\n", options), options)
     if title:
-        listing.notes.insert(0, f"{source.name}: {title_warning(source, title)}")
+        listing.note(title_warning(source, title))
     listing.how = f"a path on each line, split at {shown(options.separator)}"
     return listing
 

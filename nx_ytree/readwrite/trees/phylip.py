@@ -5,8 +5,6 @@ may continue on further lines. The matrix is square, or its lower or upper trian
 format a name fills ten characters. Many programs instead end it with a tab or a space.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """Build the graph of a `Listing`, and explain why it is not a tree with valid lengths, if so."""
 
-from __future__ import annotations
-
 import math
 
 import networkx as nx
@@ -50,14 +48,12 @@ def checked(listing: Listing, options: TreeOptions) -> Listing:
     if listing.root is not None:
         G.graph["root"] = listing.root
     if negative:
-        listing.notes.append(
-            f"{source.name}: {len(negative):,} of the {len(listing.edges):,} lengths were "
-            f"negative, down to {readable(min(negative))}, and were read as 0."
-        )
+        share, least = f"{len(negative):,} of the {len(listing.edges):,}", readable(min(negative))
+        listing.note(f"{share} lengths were negative, down to {least}, and were read as 0.")
     if listing.edges and not any(data["weight"] for _, _, data in G.edges(data=True)):
-        listing.notes.append(
-            f"{source.name}: every length is 0, so every distance will be 0. To count the edges "
-            "instead, remove the lengths from the file."
+        listing.note(
+            "every length is 0, so every distance will be 0. To count the edges instead, remove "
+            "the lengths from the file."
         )
     return listing
 

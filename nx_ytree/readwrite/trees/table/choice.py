@@ -1,7 +1,5 @@
 """Choose among the plans for a table by their evidence, or ask the user."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 
 from nx_ytree._messages import listed

@@ -1,11 +1,9 @@
 """Read the rows of a table as a plan says. Nothing here guesses."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from nx_ytree._messages import did_you_mean, listed, shown
-from nx_ytree._remedies import Message, Option, options_of
+from nx_ytree._remedies import Option, options_of
 from nx_ytree.algorithms.builders.hierarchy import Hierarchy
 from nx_ytree.exceptions import FormatError, NotATreeError
 from nx_ytree.model.names import name_key, to_label, unused_name
@@ -31,18 +29,14 @@ def execute(plan: Plan) -> Listing:
     listing = {"edges": _edges, "parents": _parents, "levels": _levels}[plan.kind](plan)
     listing.how = plan.describe()
     if sheet.title:
-        listing.notes.append(f"{source.name}: {title_warning(source, sheet.title)}")
+        listing.note(title_warning(source, sheet.title))
     if sheet.header and sheet.is_header_guessed:
         guess = (
-            f"{source.at(sheet.header.line)}: {listed(sheet.header.cells)} were taken as headings."
+            f"{listed(sheet.header.cells)} were taken as headings. To say whether they are, pass "
         )
-        listing.notes.append(
-            Message(guess, " To say whether they are, pass ", Option("header"), ".")
-        )
+        listing.note(guess, Option("header"), ".", line=sheet.header.line)
     if plan.independents:
-        listing.notes.append(
-            f"{source.name}: independents are not one party, so each gets its own group."
-        )
+        listing.note("independents are not one party, so each gets its own group.")
     is_chosen = {
         "edges": options.columns or options.weight or options.default_length is not None,
         "parents": options.columns or options.label,
@@ -59,7 +53,11 @@ def _with_lengths(plan: Plan, links: Sequence[tuple[str, str, Row]]) -> Iterator
     try:
         mark = plan.sheet.table.decimal_mark((row.line, row.get(at)) for _, _, row in links)
     except FormatError as error:
-        raise Doubt(error, [Answer(dict([option])) for option in options_of(error)]) from None
+        if not (marks := options_of(error)):
+            raise
+        # Its last sentence suggests both marks, of which only those that work are offered.
+        reason = FormatError(str(error).rpartition(". ")[0] + ".")
+        raise Doubt(reason, [Answer({name: value}) for name, value in marks]) from None
     for u, v, row in links:
         length = parse_number(text, mark) if (text := row.get(at)) else None
         if text and length is None:
@@ -148,8 +146,7 @@ def _put_under_one_root(listing: Listing, keys: set[str]) -> None:
         listing.root = unused_name("root", nodes)
         nodes[listing.root] = {}
         edges += [Edge(listing.root, top, None, None) for top in tops]
-        note = f"{source.name}: {listed(tops)} have no parent, so they were put under one root."
-        listing.notes.append(note)
+        listing.note(f"{listed(tops)} have no parent, so they were put under one root.")
 
 
 def _levels(plan: Plan) -> Listing:

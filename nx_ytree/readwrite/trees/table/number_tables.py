@@ -1,9 +1,8 @@
 """Tables of numbers from which a tree can be built: distances, similarities or features."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from nx_ytree._messages import did_you_mean, shown
@@ -47,15 +46,16 @@ class NumberTable(NamedTuple):
         slips = sum(not _is_number_or_blank(cell) for cell in cells)  # `values` will name these.
         if len(self.rows) < 2 or not any(cells) or _MIN_NUMBERS_PER_SLIP * slips > len(cells):
             return None
-        if not self.is_named_square and len(self.rows) - self.width not in (0, 1):
+        is_named = self.is_named_square
+        if not is_named and len(self.rows) - self.width not in (0, 1):
             return "vectors"
-        cell = [row.cells[self.has_names :] for row in self.rows[:_SAMPLE]]
-        order = self.columns_in_order()[:_SAMPLE] if self.is_named_square else range(len(cell))
-        square = [[_rough(row[at]) if at < len(row) else None for at in order] for row in cell]
-        pairs = [(row[j], square[j][i]) for i, row in enumerate(square) for j in range(i)]
-        is_symmetric = all(a == b or a is None or b is None for a, b in pairs) and bool(pairs)
-        is_whole = len(self.rows) == self.width or all(b is None for _, b in pairs)
-        if not self.is_named_square and not (is_symmetric and is_whole):
+        rows = self.rows[:_SAMPLE]
+        order = self.columns_in_order()[:_SAMPLE] if is_named else range(len(rows))
+        square = [[_rough(row.get(at + self.has_names)) for at in order] for row in rows]
+        mirrored = [(row[j], square[j][i]) for i, row in enumerate(square) for j in range(i)]
+        is_symmetric = all(None in (below, above) or below == above for below, above in mirrored)
+        is_whole = len(self.rows) == self.width or all(above is None for _, above in mirrored)
+        if not is_named and not (is_symmetric and is_whole):
             return "vectors"
         return "similarities" if any(row[at] for at, row in enumerate(square)) else "distances"
 
@@ -90,10 +90,8 @@ class NumberTable(NamedTuple):
     def _numbers(self, row: Row, decimal: str) -> list[float]:
         cells = row.cells[self.has_names :]
         if decimal == ".":
-            try:
+            with suppress(ValueError):  # The usual case is much faster.
                 return list(map(float, cells))
-            except ValueError:
-                pass
         numbers = []
         for cell in cells:
             number = math.nan if is_missing_word(cell) else parse_number(cell, decimal)
@@ -118,12 +116,10 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
             return NumberTable(table, title, None, [header, *rest], True)
         return NumberTable(table, title, header.cells[1:], rest, True)
     first, rest = rows[0], rows[1:]
-    side = [row.cells[0] for row in rest]
-    corner = first.cells[0]
+    (corner, *top), side = first.cells, [row.cells[0] for row in rest]
     heads_names = words.is_id(corner) or words.names_items(corner)
     has_header = table.options.header
     if has_header is None and rest:
-        top = first.cells[1:]
         is_numbered = top in (list(map(str, range(at, at + len(top)))) for at in (0, 1))
         # pandas heads the columns of a bare array 0, 1, 2 and so on.
         is_from_pandas = corner == "0" and top[:2] == ["1", "2"] and "." in rest[0].cells[0]
@@ -135,9 +131,8 @@ def number_table(table: Table, label: str | None = None, is_square: bool = False
             or (is_square and len(rest) == len(first.cells) > 1)
         )
     if not has_header or not rest:
-        return NumberTable(
-            table, title, None, rows, not all(_is_number_or_blank(r.cells[0]) for r in rows)
-        )
+        has_names = not all(map(_is_number_or_blank, [corner, *side]))
+        return NumberTable(table, title, None, rows, has_names)
     is_short = max(len(row.cells) for row in rest) > len(first.cells)  # As R writes a header.
     has_names = is_short or heads_names or not all(map(_is_number_or_blank, side))
     return NumberTable(table, title, first.cells[has_names and not is_short :], rest, has_names)
