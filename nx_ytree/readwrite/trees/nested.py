@@ -84,8 +84,8 @@ def _nodes(source: Source, data: object, label: str | None) -> tuple[Hierarchy, 
                 spelt = {name.casefold(): name for name in fields}
                 name = next((name for name in (*chosen, *_NAME_KEYS) if name in spelt), None)
                 if name is None and label is None and (texts := _recurring(value)):
-                    fault = source.error(None, "it is not clear which field names the nodes.")
-                    raise Doubt(fault, [Answer({"label": text}) for text in texts])
+                    error = source.error(None, "it is not clear which field names the nodes.")
+                    raise Doubt(error, [Answer({"label": text}) for text in texts])
                 # The enclosing key is the better name, unless it is at the top level, where it is
                 # often a wrapper such as "tree", or unless the user chose this field.
                 if name is not None and (key is None or node == ROOT or name in chosen):
