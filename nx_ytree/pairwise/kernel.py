@@ -14,7 +14,6 @@ decision based on it is repeatable.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -38,6 +37,29 @@ class Rows(Protocol):
 
     def __len__(self) -> int: ...
     def __getitem__(self, rows: slice | IntArray, /) -> Self: ...
+
+
+class Destination(NamedTuple):
+    """Where a kernel writes a tile: `rows[i]` against `others[j]` is `cells[offsets[i] + j]`."""
+
+    cells: Values  # One-dimensional. Other threads may be writing to its other cells.
+    offsets: IntArray
+    # For each row, the first j to write. These do not decrease. They select the triangle of a
+    # condensed matrix.
+    firsts: IntArray
+    # If a value is above `cutoffs[i]`, the kernel may write any value above that cutoff instead.
+    cutoffs: FloatArray | None = None
+
+    def part(self, rows: slice, others: slice) -> "Destination":
+        """Return the destination of a rectangle within the tile, without its cutoffs."""
+        offsets, firsts = self.offsets[rows] + others.start, self.firsts[rows] - others.start
+        return Destination(self.cells, offsets, firsts)
+
+    def write(self, block: Values) -> None:
+        """Copy the wanted values of a block of shape (rows, others) to their cells."""
+        for values, offset, first in zip(block, self.offsets, self.firsts, strict=True):
+            first = min(max(first, 0), len(values))
+            self.cells[offset + first : offset + len(values)] = values[first:]
 
 
 class Kernel(ABC):
@@ -71,32 +93,10 @@ class Kernel(ABC):
         return 0
 
     @abstractmethod
-    def fill(
-        self,
-        cells: Values,
-        rows: Any,
-        others: Any,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
-    ) -> None:
-        """Write the value for `rows[i]` and `others[j]` to `cells[offsets[i] + j]`.
+    def fill(self, rows: Any, others: Any, out: Destination) -> None:
+        """Write the value for each row and each other to `out`.
 
-        A kernel that computes a whole block at once can write it with `scatter`.
-
-        Parameters
-        ----------
-        cells : one-dimensional array of `dtype`
-            The output. Other threads may be writing to its other cells.
-        rows, others : Rows
-            Subsets of the encoded rankings. Either may be empty.
-        offsets : array of shape (len(rows),)
-            For each row, the index in `cells` that corresponds to `others[0]`.
-        firsts : array of shape (len(rows),), not decreasing
-            For each row, the first j to write. This selects the triangle of a condensed matrix.
-        cutoffs : array of shape (len(rows),), optional
-            If a value is above `cutoffs[i]`, the kernel may write any value above that cutoff
-            instead. A kernel is free to ignore this.
+        `rows` and `others` are subsets of the encoded rankings. Either may be empty.
         """
 
     def block(
@@ -108,12 +108,12 @@ class Kernel(ABC):
     ) -> Values:
         """Return the values as a new array of shape (len(rows), len(others)).
 
-        The arguments are those of `fill`. The cells before `firsts[i]` in row i are 0.
+        See `Destination` for the options. The cells before `firsts[i]` in row i are 0.
         """
         values = np.zeros((len(rows), len(others)), self.dtype)
         offsets = np.arange(len(rows), dtype=np.int64) * len(others)
         firsts = np.zeros(len(rows), np.int64) if firsts is None else firsts
-        self.fill(values.reshape(-1), rows, others, offsets, firsts, cutoffs)
+        self.fill(rows, others, Destination(values.reshape(-1), offsets, firsts, cutoffs))
         return values
 
     def paired(self, rows: Rows, others: Rows) -> Values:
@@ -156,15 +156,6 @@ class Comparison(NamedTuple):
             return values
         scale = Scale("float", self.scale.denominator) if dtype == np.float64 else self.scale
         return np.fromiter(map(scale.number, values.ravel().tolist()), dtype).reshape(values.shape)
-
-
-def scatter(
-    cells: Values, block: Values, offsets: IntArray, firsts: Sequence[int] | IntArray
-) -> None:
-    """Copy a block of shape (rows, others) to the cells that `Kernel.fill` must write."""
-    for values, offset, first in zip(block, offsets, firsts, strict=True):
-        first = min(max(first, 0), len(values))
-        cells[offset + first : offset + len(values)] = values[first:]
 
 
 class SearchingKernel(Kernel):

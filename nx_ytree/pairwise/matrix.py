@@ -25,7 +25,7 @@ from nx_ytree._threads import JOB_WORK, run_bounded, run_in_threads, thread_coun
 from nx_ytree.exceptions import OptionError, WrongTypeError
 from nx_ytree.model.partial import AnyRankings
 from nx_ytree.model.types import Array, Bound, IntArray, Progress
-from nx_ytree.pairwise.kernel import Comparison, SearchingKernel, Values, WithFallback
+from nx_ytree.pairwise.kernel import Comparison, Destination, SearchingKernel, Values, WithFallback
 from nx_ytree.pairwise.labelled_array import with_labels
 from nx_ytree.pairwise.measure import Measure
 
@@ -140,7 +140,7 @@ def _check_output(out: Array, shape: tuple[int, ...], comparison: Comparison) ->
 
 
 class _Tile(NamedTuple):
-    """A rectangle of the matrix. `offsets` and `firsts` are the arguments of `Kernel.fill`."""
+    """A rectangle of the matrix. `offsets` and `firsts` are as in `Destination`."""
 
     rows: slice
     others: slice
@@ -244,7 +244,7 @@ class _MatrixFiller:
     def _fill_tile(self, tile: _Tile) -> _Block | None:
         """Let the kernel write a tile directly to the output."""
         rows, others = self.comparison.rows[tile.rows], self.comparison.others[tile.others]
-        self.kernel.fill(self.cells, rows, others, tile.offsets, tile.firsts)
+        self.kernel.fill(rows, others, Destination(self.cells, tile.offsets, tile.firsts))
         return None
 
     def _compute_tile(self, tile: _Tile) -> _Block | None:

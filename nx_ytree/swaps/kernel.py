@@ -17,7 +17,7 @@ from nx_ytree._trees import Starts
 from nx_ytree.model.lengths import Scale
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import common_ancestor
-from nx_ytree.pairwise.kernel import Kernel, Values
+from nx_ytree.pairwise.kernel import Destination, Kernel
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -100,7 +100,7 @@ def pack_whole_tree(tree: NumberedTree[Any]) -> PackedTree:
 
 
 class TileOutput(NamedTuple):
-    """The output arguments of `Kernel.fill`, in a form that compiled code can take.
+    """A `Destination`, in a form that compiled code can take.
 
     The result for row i and other j goes in cell `offsets[i] + j`.
     """
@@ -133,19 +133,12 @@ class PlainKernel(Kernel):
     def length(self, source: Sequence[int], target: Sequence[int]) -> int:
         """Return the exact result for two rankings, each given as a row of nodes."""
 
-    def fill(
-        self,
-        cells: Values,
-        rows: Nodes,
-        others: Nodes,
-        offsets: Ints,
-        firsts: Ints,
-        cutoffs: Floats | None = None,
-    ) -> None:
+    def fill(self, rows: Nodes, others: Nodes, out: Destination) -> None:
         targets = others.tolist()
-        for source, offset, first in zip(rows.tolist(), offsets, firsts, strict=True):
+        for source, offset, first in zip(rows.tolist(), out.offsets, out.firsts, strict=True):
             lengths = [self.length(source, target) for target in targets[first:]]
-            cells[offset + first : offset + len(targets)] = list(map(self.units.value, lengths))
+            values = list(map(self.units.value, lengths))
+            out.cells[offset + first : offset + len(targets)] = values
 
 
 class CompiledKernel(Kernel):
@@ -162,35 +155,20 @@ class CompiledKernel(Kernel):
     def run(self, rows: Nodes, others: Nodes, output: TileOutput, /) -> None:
         """Write the result for each row and each other to `output`."""
 
-    def fill(
-        self,
-        cells: Values,
-        rows: Nodes,
-        others: Nodes,
-        offsets: Ints,
-        firsts: Ints,
-        cutoffs: Floats | None = None,
-    ) -> None:
+    def fill(self, rows: Nodes, others: Nodes, out: Destination) -> None:
         if self.dtype != object:
-            self._write(cells.view(np.int64), rows, others, offsets, firsts, cutoffs)
+            self._write(rows, others, out._replace(cells=out.cells.view(np.int64)))
             return
         # Compiled code cannot write Python integers, so it writes limbs, which are converted here.
         limbs = np.zeros((len(rows), len(others), self.cell_limbs), np.int64)
         block_offsets = np.arange(len(rows)) * len(others)
-        self._write(limbs.reshape(-1), rows, others, block_offsets, firsts, None)
-        for row, offset, first in zip(limbs, offsets, firsts, strict=True):
-            cells[offset + first : offset + len(others)] = from_limbs(row[first:])
+        self._write(rows, others, Destination(limbs.reshape(-1), block_offsets, out.firsts))
+        for row, offset, first in zip(limbs, out.offsets, out.firsts, strict=True):
+            out.cells[offset + first : offset + len(others)] = from_limbs(row[first:])
 
-    def _write(
-        self,
-        limbs: Ints,
-        rows: Nodes,
-        others: Nodes,
-        offsets: Ints,
-        firsts: Ints,
-        cutoffs: Floats | None,
-    ) -> None:
-        """Call `run`, with a `TileOutput` that writes to the flat array `limbs`."""
+    def _write(self, rows: Nodes, others: Nodes, out: Destination) -> None:
+        """Call `run`, for a destination whose cells are 64-bit integers."""
+        limbs, offsets, firsts, cutoffs = out
         limits = np.full(len(rows), np.inf) if cutoffs is None else cutoffs
         floats = limbs.view(np.float64)
         # Arrays received over a network can be read-only, and Numba would compile again for those.

@@ -23,12 +23,10 @@ from nx_ytree._threads import stop_if_cancelled
 from nx_ytree._trees import Subtree, half_displacement, induced_nodes
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.rooted import RootedTree
-from nx_ytree.pairwise.kernel import UNKNOWN, Kernel, Rows, SearchingKernel, Values
+from nx_ytree.pairwise.kernel import UNKNOWN, Destination, Kernel, Rows, SearchingKernel, Values
 from nx_ytree.swaps import tree_tiles
 from nx_ytree.swaps.kernel import (
     CompiledKernel,
-    Floats,
-    Ints,
     Nodes,
     PlainKernel,
     Quantity,
@@ -348,20 +346,12 @@ class _ExactKernel(SearchingKernel):
         plain.paired(rows[first_pairs], others[first_pairs])
         self.paired(rows, others)
 
-    def fill(
-        self,
-        cells: Values,
-        rows: Nodes,
-        others: Nodes,
-        offsets: Ints,
-        firsts: Ints,
-        cutoffs: Floats | None = None,
-    ) -> None:
+    def fill(self, rows: Nodes, others: Nodes, out: Destination) -> None:
         tile = self.tile
         if tile is not None:
-            tile.fill(cells, rows, others, offsets, firsts, cutoffs)
-        for row, offset, first in zip(rows, offsets.tolist(), firsts.tolist(), strict=True):
-            values, targets = cells[offset + first : offset + len(others)], others[first:]
+            tile.fill(rows, others, out)
+        for row, offset, first in zip(rows, out.offsets.tolist(), out.firsts.tolist(), strict=True):
+            values, targets = out.cells[offset + first : offset + len(others)], others[first:]
             for j in range(len(values)) if tile is None else tile.are_unknown(values).nonzero()[0]:
                 stop_if_cancelled()
                 values[j] = self._value(row, targets[j])

@@ -14,6 +14,7 @@ from nx_ytree.model.rooted import Numbers
 
 MAX_MASK_NODES = 62  # So that masks, and `1 << count`, fit in a signed 64-bit integer.
 FRAME_SIZE = 6  # Cells in a stack frame of `cheapest_cover`: two masks for each of three sets.
+_CANCEL_CELL = -1  # The place of `Workspace.is_cancelled` in its buffer.
 
 
 class Cells(Protocol):
@@ -127,10 +128,15 @@ def slice_workspace(numbers: Buffer, lengths: Buffer, size: int, infinity: int) 
         turn=numbers[8 * size : 9 * size],
         net_flow=rest[:square],
         borders=rest[square : 2 * square],
-        frames=rest[2 * square : -1],
-        is_cancelled=numbers[-1:],
+        frames=rest[2 * square : _CANCEL_CELL],
+        is_cancelled=numbers[_CANCEL_CELL:],
         frame_bounds=lengths[6 * size :],
     )
+
+
+def cancel_search(numbers: Cells) -> None:
+    """From another thread, set `is_cancelled` in the workspace that was sliced from `numbers`."""
+    numbers[_CANCEL_CELL] = 1
 
 
 @inlined

@@ -23,11 +23,10 @@ from numpy.typing import NDArray
 from nx_ytree._jit.limbs import from_limbs
 from nx_ytree._routes import is_worth_compiling
 from nx_ytree._trees import Subtree
-from nx_ytree.pairwise.kernel import Kernel, Values
+from nx_ytree.pairwise.kernel import Destination, Kernel, Values
 from nx_ytree.swaps.kernel import (
     CompiledKernel,
     Floats,
-    Ints,
     Nodes,
     PlainKernel,
     Quantity,
@@ -129,25 +128,17 @@ class _NumPyKernel(Kernel):
         self.pair_work = 150 + 5 * size * limbs + 2 * len(excesses.regions)
         self.pair_work += 0 if self.joins_limbs_natively else 300 + 150 * limbs
 
-    def fill(
-        self,
-        cells: Values,
-        rows: Nodes,
-        others: Nodes,
-        offsets: Ints,
-        firsts: Ints,
-        cutoffs: Floats | None = None,
-    ) -> None:
+    def fill(self, rows: Nodes, others: Nodes, out: Destination) -> None:
         block_pairs = _NUMPY_BLOCK_CELLS // (rows.shape[1] + 1) + 1
         width = max(min(len(others), block_pairs), 1)
         height = block_pairs // width
         for top in range(0, len(rows), height):
             strip = slice(top, top + height)
-            for left in range(max(firsts[top], 0), len(others), width):
+            for left in range(max(out.firsts[top], 0), len(others), width):
                 columns = np.arange(left, min(left + width, len(others)))
                 values = self._values(rows[strip], others[left : left + width])
-                is_wanted = columns >= firsts[strip, None]
-                cells[(offsets[strip, None] + columns)[is_wanted]] = values[is_wanted]
+                is_wanted = columns >= out.firsts[strip, None]
+                out.cells[(out.offsets[strip, None] + columns)[is_wanted]] = values[is_wanted]
 
     def _values(self, rows: Nodes, others: Nodes) -> Values:
         """The results in the kernel's units, with shape (rows, others)."""

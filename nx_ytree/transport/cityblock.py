@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from nx_ytree._jit.decorators import inlined
 from nx_ytree._jit.entry_point import entry_point
 from nx_ytree.model.types import FloatArray, IntArray
-from nx_ytree.pairwise.kernel import Kernel, Values, scatter
+from nx_ytree.pairwise.kernel import Destination, Kernel, Values
 from nx_ytree.transport.rows import RankingArrays, concatenated_ranges
 from nx_ytree.transport.shares import Grid, SplitArrays, position_shares
 
@@ -186,21 +186,21 @@ class CityblockKernel(Kernel):
         return Vectors(values)
 
     def fill(
-        self,
-        cells: Values,
-        rows: RankingArrays | Vectors,
-        others: RankingArrays | Vectors,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
+        self, rows: RankingArrays | Vectors, others: RankingArrays | Vectors, out: Destination
     ) -> None:
         tile = cityblock_tile if self.is_compiled else _numpy_tile
         if isinstance(rows, RankingArrays):  # Then each ranking of the tile is encoded only once.
             rows = self.encoded(rows)
         for other_part, right in self._batches(others):
             for part, left in self._batches(rows):
-                where = offsets[part] + other_part.start, firsts[part] - other_part.start
-                tile(cells, left, right, self.weights, self.divisor, self.max_distance, *where)
+                tile(
+                    out.part(part, other_part),
+                    left,
+                    right,
+                    self.weights,
+                    self.divisor,
+                    self.max_distance,
+                )
 
     def paired(self, rows: Any, others: Any) -> Values:
         totals = np.zeros(len(rows))
@@ -227,14 +227,12 @@ class CityblockKernel(Kernel):
 
 
 def _numpy_tile(
-    cells: Values,
+    out: Destination,
     left: NDArray[Any],
     right: NDArray[Any],
     weights: NDArray[Any],
     divisor: float,
     max_distance: float,
-    offsets: IntArray,
-    firsts: IntArray,
 ) -> None:
     """The same as `cityblock_tile`, in NumPy. It uses `cumsum`, since `sum` reorders terms."""
     totals = np.zeros((left.shape[1], right.shape[1]), weights.dtype)
@@ -247,25 +245,24 @@ def _numpy_tile(
             np.abs(term, out=term)
             term *= weight
             totals += term
-    scatter(cells, np.minimum(totals.astype(float) / divisor, max_distance), offsets, firsts)
+    out.write(np.minimum(totals.astype(float) / divisor, max_distance))
 
 
 @entry_point
 def cityblock_tile(
-    cells: Values,
+    out: Destination,
     rows: Values,
     others: Values,
     weights: Values,
     divisor: float,
     max_distance: float,
-    offsets: IntArray,
-    firsts: IntArray,
 ) -> None:
-    """Write the distance of row i and other j to `cells[offsets[i] + j]`, for j from `firsts[i]`.
+    """Write the distance of each row and each other to `out`.
 
     `rows` and `others` have the shape (features, count). A few features of the others are copied
     into a panel, with one SIMD lane for each other, and the rows go past the panel two at a time.
     """
+    cells, offsets, firsts, _ = out
     features, count = others.shape
     factors = np.zeros(_PANEL_FEATURES, weights.dtype)
     panel = np.zeros((_PANEL_FEATURES, PANEL_WIDTH), weights.dtype)
@@ -299,8 +296,8 @@ def cityblock_tile(
                 )
         for i in range(wanted):
             skip = min(max(firsts[i] - left, 0), width)
-            out = cells[offsets[i] + left + skip : offsets[i] + left + width]
-            _finish(totals[i, skip:], out, divisor, max_distance)
+            target = cells[offsets[i] + left + skip : offsets[i] + left + width]
+            _finish(totals[i, skip:], target, divisor, max_distance)
 
 
 @inlined

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from nx_ytree._jit.decorators import inlined
 from nx_ytree._jit.entry_point import entry_point
 from nx_ytree.model.rooted import RootedTree
-from nx_ytree.model.types import FloatArray, IntArray
-from nx_ytree.pairwise.kernel import Kernel, Rows, Values, scatter
+from nx_ytree.model.types import FloatArray
+from nx_ytree.pairwise.kernel import Destination, Kernel, Rows, Values
 from nx_ytree.transport.cityblock import FLOAT32_EXACT_LIMIT, PANEL_WIDTH, SIMD_SPEEDUP
 from nx_ytree.transport.rows import RankingArrays
 
@@ -56,26 +56,16 @@ class CompleteDisplacement(Kernel):
         )
         self.batch_size = _CODES_PER_BATCH // max(len(nodes), 1) + 1
 
-    def fill(
-        self,
-        cells: Values,
-        rows: RankingArrays,
-        others: RankingArrays,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
-    ) -> None:
+    def fill(self, rows: RankingArrays, others: RankingArrays, out: Destination) -> None:
         for part, batch in rows.in_batches(min(self.batch_size, _MAX_TILE_ROWS)):
             left = self._table(batch)
             for other_part, other_lot in others.in_batches(self.batch_size):
                 right = self._table(other_lot)
-                where = offsets[part] + other_part.start, firsts[part] - other_part.start
+                target = out.part(part, other_part)
                 if self.is_compiled:
-                    displacement_tile(
-                        cells, left, right, self.paths, self.extents, self.divisor, *where
-                    )
+                    displacement_tile(target, left, right, self.paths, self.extents, self.divisor)
                 else:
-                    scatter(cells, np.array([self._distances(row, right) for row in left]), *where)
+                    target.write(np.array([self._distances(row, right) for row in left]))
 
     def paired(self, rows: Any, others: Any) -> Values:
         values = np.empty(len(rows), self.dtype)
@@ -127,21 +117,20 @@ def _root_paths(
 
 @entry_point
 def displacement_tile(
-    cells: Values,
+    out: Destination,
     rows: Values,
     others: Values,
     paths: Values,
     extents: Values,
     divisor: float,
-    offsets: IntArray,
-    firsts: IntArray,
 ) -> None:
-    """Write the distance of row i and other j to `cells[offsets[i] + j]`, for j from `firsts[i]`.
+    """Write the distance of each row and each other to `out`.
 
     `rows` and `others` are codes with the shape (count, places). `paths` and `extents` are from
     `_root_paths`. The others are copied into a panel, four places at a time, with a SIMD lane for
     each.
     """
+    cells, offsets, firsts, _ = out
     count, places = others.shape
     levels = len(paths)
     totals = np.zeros((len(rows), PANEL_WIDTH), extents.dtype)
@@ -170,10 +159,10 @@ def displacement_tile(
                     )
         for i in range(len(rows)):
             skip = min(max(firsts[i] - left, 0), width)
-            out = cells[offsets[i] + left + skip : offsets[i] + left + width]
+            target = cells[offsets[i] + left + skip : offsets[i] + left + width]
             overlap = totals[i, skip:]
-            for j in range(len(out)):
-                out[j] = 2 * (total_depth - overlap[j]) / divisor
+            for j in range(len(target)):
+                target[j] = 2 * (total_depth - overlap[j]) / divisor
 
 
 @inlined

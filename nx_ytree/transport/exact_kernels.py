@@ -10,8 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from nx_ytree.model.lengths import Scale
-from nx_ytree.model.types import FloatArray, IntArray
-from nx_ytree.pairwise.kernel import Kernel, Rows, Values, scatter
+from nx_ytree.pairwise.kernel import Destination, Kernel, Rows, Values
 from nx_ytree.transport.definitions import NodeRanking, is_normalized
 from nx_ytree.transport.pair import exact_distance
 from nx_ytree.transport.problem import Problem
@@ -63,17 +62,8 @@ class LimbKernel(Kernel):
         adding_work = _LIMB_WORK + _PYTHON_INTEGER_WORK * self.sum_type.hasobject
         self.pair_work = sum(limb.pair_work + adding_work for limb in limbs)
 
-    def fill(
-        self,
-        cells: Values,
-        rows: Rows,
-        others: Rows,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
-    ) -> None:
-        block = self._combine([limb.block(rows, others, firsts) for limb in self.limbs])
-        scatter(cells, block, offsets, firsts)
+    def fill(self, rows: Rows, others: Rows, out: Destination) -> None:
+        out.write(self._combine([limb.block(rows, others, out.firsts) for limb in self.limbs]))
 
     def paired(self, rows: Rows, others: Rows) -> Values:
         return self._combine([limb.paired(rows, others) for limb in self.limbs])
@@ -105,20 +95,12 @@ class PairByPair(Kernel):
         self.dtype, self.pair_work = np.dtype(dtype), pair_work
         self.as_floats = dtype is np.float64
 
-    def fill(
-        self,
-        cells: Values,
-        rows: RankingArrays,
-        others: RankingArrays,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
-    ) -> None:
+    def fill(self, rows: RankingArrays, others: RankingArrays, out: Destination) -> None:
         rankings = [self._ranking(rows, i) for i in range(len(rows))]
         for j in range(len(others)):
             other = self._ranking(others, j)
-            for i in np.flatnonzero(firsts <= j):
-                cells[offsets[i] + j] = self._distance(rankings[i], other)
+            for i in np.flatnonzero(out.firsts <= j):
+                out.cells[out.offsets[i] + j] = self._distance(rankings[i], other)
 
     def _distance(self, a: NodeRanking, b: NodeRanking) -> float:
         distance = exact_distance(self.universe, a, b, self.metric, self.on)

@@ -20,7 +20,7 @@ from nx_ytree._jit.decorators import inlined
 from nx_ytree._jit.entry_point import entry_point
 from nx_ytree.model.rooted import RootedTree, common_ancestor
 from nx_ytree.model.types import FloatArray, IntArray
-from nx_ytree.pairwise.kernel import Kernel, Values
+from nx_ytree.pairwise.kernel import Destination, Kernel, Values
 from nx_ytree.transport.problem import Problem
 from nx_ytree.transport.rows import RankingArrays
 from nx_ytree.transport.universe import ItemSet, open_item_set
@@ -102,27 +102,19 @@ class TopKKernel(Kernel):
     def __init__(self, tree: LimbTree, weights: FloatWeights, pair_work: int) -> None:
         self.tree, self.weights, self.pair_work = tree, weights, pair_work
 
-    def fill(
-        self,
-        cells: Values,
-        rows: RankingArrays,
-        others: RankingArrays,
-        offsets: IntArray,
-        firsts: IntArray,
-        cutoffs: FloatArray | None = None,
-    ) -> None:
-        self._run(cells, rows, others, offsets, firsts, np.full(len(rows), len(others)))
+    def fill(self, rows: RankingArrays, others: RankingArrays, out: Destination) -> None:
+        self._run(rows, others, out._replace(cutoffs=None), np.full(len(rows), len(others)))
 
     def paired(self, rows: Any, others: Any) -> Values:
         values, index = np.empty(len(rows)), np.arange(len(rows))
-        self._run(values, rows, others, np.zeros_like(index), index, index + 1)
+        self._run(rows, others, Destination(values, np.zeros_like(index), index), index + 1)
         return values
 
     def _run(
-        self, cells: Values, rows: RankingArrays, others: RankingArrays, *where: IntArray
+        self, rows: RankingArrays, others: RankingArrays, out: Destination, stops: IntArray
     ) -> None:
         left, right = ((each.codes, each.tied, each.starts, each.stops) for each in (rows, others))
-        top_k_tile(cells, self.tree, self.weights, left, right, *where)
+        top_k_tile(out, self.tree, self.weights, left, right, stops)
 
 
 def _float_weights(problem: Problem) -> FloatWeights:
@@ -173,19 +165,15 @@ def _limb_tree(
 
 @entry_point
 def top_k_tile(
-    cells: FloatArray,
+    out: Destination,
     tree: LimbTree,
     weights: FloatWeights,
     rows: _Rankings,
     others: _Rankings,
-    offsets: IntArray,
-    firsts: IntArray,
     stops: IntArray,
 ) -> None:
-    """Write the distance of row i and other j to `cells[offsets[i] + j]`.
-
-    j runs from `firsts[i]` to before `stops[i]`.
-    """
+    """Write the distance of each row i to `out`, for the others before `stops[i]`."""
+    cells, offsets, firsts, _ = out
     row_keys, row_ends = _sorted_keys(tree, rows, len(weights.weight))
     other_keys, other_ends = _sorted_keys(tree, others, len(weights.weight))
     longest = 1
