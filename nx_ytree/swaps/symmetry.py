@@ -126,6 +126,30 @@ def canonical_key(work: Workspace, scratch: KeyWorkspace, tree: SmallTree, twins
 
 
 @inlined
+def merge_twin_leaves(work: Workspace, tree: SmallTree, twins: Twins) -> None:
+    """Shorten the cycles of `work.goal`, which must move only leaves, and keep its cheapest cover.
+
+    Let a cycle run x, a, b, y, where a and b are twins and their parent is on the path from x to y.
+    Then b can be left out. A region that has that parent but not the cycle is unbalanced either
+    way, and a stray down to a does as well as one down to b. (If x is b, both are left out: any
+    region of their parent can take them in.) On a tree of parties with many independents, this
+    leaves far fewer keys. It is only for the lower bound.
+    """
+    goal, first_twin, count = work.goal, twins.first_twin, len(tree.parent)
+    for slot in range(len(twins.ranked)):
+        x = twins.ranked[slot]
+        a = goal[x]
+        while a != x and first_twin[a] == first_twin[goal[a]]:
+            b, above = goal[a], tree.parent[a]
+            y = goal[b]
+            path = tree.root_path[x] ^ tree.root_path[y] | 1 << tree.ancestor[x * count + y]
+            if not path >> above & 1:
+                break
+            goal[a], goal[b] = y, b
+            a = goal[x]
+
+
+@inlined
 def load_key(work: Workspace, twins: Twins, key: int) -> None:
     """Unpack a key into `work.goal`."""
     ranked = twins.ranked

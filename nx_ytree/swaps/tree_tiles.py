@@ -37,12 +37,13 @@ from nx_ytree.swaps.lower_bound import cheapest_cover
 from nx_ytree.swaps.search import Outcome, search
 from nx_ytree.swaps.solvers import subtree_bounds
 from nx_ytree.swaps.star_sweep import Star, quick_lengths, star_of
-from nx_ytree.swaps.symmetry import KeyWorkspace, Twins, canonical_key, load_key
+from nx_ytree.swaps.symmetry import KeyWorkspace, Twins, canonical_key, load_key, merge_twin_leaves
 from nx_ytree.swaps.upper_bound import LeafWorkspace, leaf_upper_excess
 from nx_ytree.swaps.workspace import (
     SmallTree,
     Workspace,
     buffer_sizes,
+    cancel_search,
     infinite_excess,
     load_tree,
     slice_workspace,
@@ -201,6 +202,8 @@ def small_tile(
                 write_cell(output, cell, half)
                 continue
 
+            if subtree.ranks_leaves_only and quantity in (LOWER, EXCESS):
+                merge_twin_leaves(work, tree, twins)
             key = canonical_key(work, key_work, tree, twins) if len(cache) else 0
             at = (key % _HASH_PRIME * _HASH_MULTIPLIER >> 30) & (len(cache) - 1)
             if len(cache) and cache[at, 0] == key:
@@ -240,7 +243,7 @@ def compiled_search(
     scratch, goals = new_scratch(len(goal), width), np.array(goal, np.int64)
     swaps, steps = run_interruptibly(
         partial(swap_search, packed, scratch, goals, excesses, max_steps, is_guided),
-        cancel=lambda: scratch.numbers[-1:].fill(1),  # This is `Workspace.is_cancelled`.
+        cancel=partial(cancel_search, scratch.numbers),
     )
     lower, upper, initial_bound = from_limbs(excesses)
     return Outcome(lower, upper, list(map(int, swaps)), initial_bound, int(steps))

@@ -1,5 +1,7 @@
 """The tile for small trees, run as Python, as it is where Numba is switched off or fails."""
 
+import random
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -37,3 +39,15 @@ def test_a_fallback_differs_between_routes_only_where_its_marks_do(side, on_both
     assert plain[agree].tolist() == tiled[agree].tolist()
     exact, bound = np.where(plain.is_exact, [plain, tiled], [tiled, plain])
     assert (bound <= exact if side == "lower" else exact <= bound).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_merging_twin_leaves_keeps_the_lower_bound(seed, on_both_routes):
+    rng, G, leaves = random.Random(seed), nx.empty_graph(1), []
+    for fork in range(1, 4):
+        G.add_edge(rng.randrange(fork), fork, weight=rng.choice([0, 1, 1, 3]))
+    for leaf in range(4, 15):
+        G.add_edge(rng.choice([0, 0, 1, 1, 2, 3]), leaf, weight=rng.choice([1, 1, 1, 1, seed % 3]))
+        leaves.append(leaf)
+    plain, tiled = on_both_routes(G, shuffles(leaves, 12, seed), bound="lower")
+    assert tiled.tolist() == plain.tolist()
