@@ -16,7 +16,7 @@ from nx_ytree.algorithms.dispatch import dispatched
 from nx_ytree.exceptions import OptionError, RankingError, WrongTypeError
 from nx_ytree.model.coded import CodedProfile, HoldsCodes, code_array, row_starts
 from nx_ytree.model.columns import as_column
-from nx_ytree.model.items import MentionedItems
+from nx_ytree.model.items import Items
 from nx_ytree.model.metrics import Footrule, Metric, effective_depth
 from nx_ytree.model.partial import AnyRanking, AnyRankings, PartialRanking
 from nx_ytree.model.profile import Profile
@@ -208,7 +208,7 @@ def _lists_for(
         part = slice(run.starts[row], run.starts[row + 1])
         lists.append([run.items[code] for code in run.codes[part]])
         tied += run.tied[part] or bytes(len(lists[-1]))
-    items = MentionedItems(dict.fromkeys(chain(*lists)))
+    items = Items(dict.fromkeys(chain(*lists)))
     profile = CodedProfile(
         items,
         code_array(len(items), map(items.codes.__getitem__, chain(*lists))),

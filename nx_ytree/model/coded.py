@@ -14,7 +14,7 @@ from typing import Generic, Literal, TypeAlias
 import attrs
 
 from nx_ytree.model.columns import Column, take_column
-from nx_ytree.model.items import Items, MentionedItems, as_items, declared_items
+from nx_ytree.model.items import Items, MentionedItems, declared_items
 from nx_ytree.model.partial import PartialRanking, partial_row, tie_groups
 from nx_ytree.model.types import Item
 
@@ -35,7 +35,7 @@ class CodedProfile(Generic[Item]):
     The constructor does not validate the codes, so code that calls it directly must do that.
     """
 
-    items: Items[Item]
+    items: Items[Item]  # Never `MentionedItems`: only `item_source` says where they came from.
     codes: array[int]  # The ranked items of all the rows, concatenated, each row best first.
     starts: array[int]  # Row r is `codes[starts[r]:starts[r + 1]]`.
     tied: bytes  # For each code, 1 if it is tied with the previous one. Empty if there are no ties.
@@ -62,12 +62,8 @@ class CodedProfile(Generic[Item]):
         row_name: Callable[[int], str] = "rankings[{}]".format,
         attributes: Mapping[str, Column] | None = None,
     ) -> None:
-        if item_source != "mentioned":
-            items = declared_items(items)
-        elif not isinstance(items, MentionedItems):
-            items = MentionedItems(as_items(items))
         self.__attrs_init__(  # type: ignore[attr-defined,unused-ignore]
-            items,
+            declared_items(items),
             codes,
             starts,
             bytes(tied) if 1 in tied else b"",
@@ -88,6 +84,11 @@ class CodedProfile(Generic[Item]):
         """Whether every row lists every item, with no tie."""
         return not self.tied and len(self.codes) == len(self) * len(self.items)
 
+    @property
+    def public_items(self) -> Items[Item]:
+        """The items to give to a user. `source_of` can tell whether they were only mentioned."""
+        return self.items.mentioned if self.item_source == "mentioned" else self.items
+
     def ranking(self, row: int) -> tuple[Item, ...] | PartialRanking[Item]:
         """Decode one row, counted from 0: a tuple if it is strict and complete."""
         begin, end = self.starts[row], self.starts[row + 1]
@@ -95,7 +96,7 @@ class CodedProfile(Generic[Item]):
         tied = self.tied[begin:end]
         if len(ranked) == len(self.items) and 1 not in tied:
             return ranked
-        return partial_row(tie_groups(ranked, tied), self.items)
+        return partial_row(tie_groups(ranked, tied), self.public_items)
 
     def first_partial(self) -> int | None:
         """The number of the first row that has a tie or omits an item, or None."""

@@ -28,6 +28,11 @@ class Items(tuple[_Item_co, ...]):
     def codes(self) -> dict[Hashable, int]:
         return dict(zip(self, range(len(self)), strict=True))
 
+    @cached_property
+    def mentioned(self) -> MentionedItems[_Item_co]:
+        """The same items as an inferred universe."""
+        return MentionedItems(self)
+
     def has_same(self, other: Items[Hashable]) -> bool:
         """Whether the two are equal as sets."""
         return self is other or self == other or self.codes.keys() == other.codes.keys()
@@ -39,8 +44,8 @@ class Items(tuple[_Item_co, ...]):
 class MentionedItems(Items[_Item_co]):
     """An item universe that was inferred from a profile's rows, and not declared.
 
-    This is a subclass, and not a flag on the profile, so that a row that is taken out of its
-    profile still records where its universe came from.
+    A profile records that in its `item_source`. This class is for the items and the rows that it
+    gives to a user, which must still say where their universe came from when they are passed back.
     """
 
     @cached_property

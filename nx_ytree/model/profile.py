@@ -263,7 +263,7 @@ class Profile(HoldsCodes[_Item], Generic[_Item, _Row_co]):
     @property
     def items(self) -> tuple[_Item, ...]:
         """Everything that could be ranked."""
-        return self._coded.items
+        return self._coded.public_items
 
     @cached_property
     def rankings(self) -> tuple[_Row_co, ...]:

@@ -44,7 +44,7 @@ Many pairs. Start at `matrix`:
     shares                  The vectors of the definition: shares by split and place.
     cityblock               Kernel: encodes rankings as vectors, and takes their L1 distances.
     complete_displacement   Kernel: the displacement of complete rankings.
-    top_k_lists             Kernel: short lists of many items.
+    top_k_lists             Kernel: short lists of many items, and ratings.
     exact_kernels           Kernels: very long integers, and one pair at a time.
 
 Built on those:

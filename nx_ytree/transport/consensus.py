@@ -32,8 +32,8 @@ from nx_ytree.transport.consensus_large import large_consensus
 from nx_ytree.transport.definitions import has_integer_weights
 from nx_ytree.transport.matrix import TransportMeasure
 from nx_ytree.transport.pair import as_number
-from nx_ytree.transport.problem import ITEMS_HINT, Problem
-from nx_ytree.transport.universe import items_needed_error
+from nx_ytree.transport.problem import Problem
+from nx_ytree.transport.universe import ITEMS_HINT, items_needed_error
 
 MAX_TIES = 20  # At most this many other rankings of the same cost are reported.
 _MAX_ITEMS_ALWAYS_PROVED = 16  # With so few items, every set is searched, whatever the effort.

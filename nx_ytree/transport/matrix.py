@@ -37,7 +37,6 @@ import numpy as np
 from nx_ytree import _routes
 from nx_ytree._remedies import Advice, Message
 from nx_ytree._trees import edge_lengths, rooted_subtree
-from nx_ytree.exceptions import RankingError
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.pairwise.kernel import Comparison, Kernel, Rows
@@ -65,11 +64,15 @@ from nx_ytree.transport.exact_kernels import (
     PairByPair,
     exact_kernel,
 )
-from nx_ytree.transport.problem import ITEMS_HINT, Problem
-from nx_ytree.transport.rows import RankingArrays
+from nx_ytree.transport.problem import Problem
 from nx_ytree.transport.shares import Grid
 from nx_ytree.transport.top_k_lists import top_k_kernel
-from nx_ytree.transport.universe import ItemSet
+from nx_ytree.transport.universe import (
+    ITEMS_HINT,
+    ItemSet,
+    check_all_or_none_within,
+    check_same_normalizer,
+)
 
 # The cost model's estimates, in nanoseconds. A *feature* is one entry of a ranking's vector, and
 # comparing one in NumPy is taken as 1. They affect the route and the size of tiles.
@@ -93,14 +96,6 @@ _MAX_FLOAT_FACTOR = 2**300  # A product of three such numbers cannot overflow or
 # Route 3 finds a weight as the difference of two sums of weights. The difference keeps 12 digits if
 # neither sum is more than this many times larger.
 _MAX_CANCELLATION = 1000
-_NORMALIZER_TOLERANCE = Fraction(1, 2**100)  # A float discount's weights have far smaller errors.
-
-_SAME_ITEMS_HINT = Message(
-    " A normalized distance depends on the declared items, so give all the rankings the same ones, "
-    "with ",
-    ITEMS_HINT,
-    ".",
-)
 
 
 class TransportMeasure(Measure):
@@ -126,13 +121,15 @@ class TransportMeasure(Measure):
 
     def align(self, left: Coded, right: Coded) -> tuple[Coded, Coded]:
         if is_normalized(self.transport_metric):
-            _check_all_or_none_within(left, right)
-            _check_all_or_none_within(right, left)
+            check_all_or_none_within(left, right)
+            check_all_or_none_within(right, left)
         return super().align(left, right)
 
     def prepare(self, left: Coded, right: Coded, pairs: int, as_floats: bool) -> Comparison:
         problem = self.problem(left) if right is left else self.problem(left, right)
-        self._check_same_normalizer(problem)
+        if is_normalized(problem.metric):
+            check_same_normalizer(self._normalizer, problem.normalizer, right)
+            self._normalizer = problem.normalizer
         kernel = choose_kernel(problem, pairs, as_floats)
         encoder = kernel.limbs[0] if isinstance(kernel, LimbKernel) else kernel
         rows: list[Rows] = list(problem.rankings)
@@ -140,17 +137,6 @@ class TransportMeasure(Measure):
         if isinstance(encoder, CityblockKernel) and rows_are_reused:
             rows = [encoder.encoded(rankings) for rankings in problem.rankings]
         return Comparison(rows[0], rows[-1], kernel, self.tree.scale)
-
-    def _check_same_normalizer(self, problem: Problem) -> None:
-        """Raise an error if this chunk of a stream would be normalized unlike the one before."""
-        metric, previous = problem.metric, self._normalizer
-        if not (isinstance(metric, Footrule) and metric.normalized):
-            return
-        normalizer = problem.universe.normalizer(metric, problem.last_place)
-        if previous is not None and abs(normalizer - previous) > normalizer * _NORMALIZER_TOLERANCE:
-            name = problem.profiles[-1].row_name(0)
-            raise RankingError(Message(f"The set of items changes at {name}.", _SAME_ITEMS_HINT))
-        self._normalizer = normalizer
 
 
 class CostModel(NamedTuple):
@@ -348,20 +334,3 @@ def _max_depth(tree: NumberedTree[Any]) -> int:
 def _count_edges_to_root(item_set: ItemSet) -> int:
     """Return an upper bound on the total number of edges between the items and the root."""
     return sum(item_set.item_tree.size)
-
-
-def _check_all_or_none_within(declaring: Coded, other: Coded) -> None:
-    """Raise an error if only some rankings of `other` are within the items of `declaring`.
-
-    The rankings that are outside would change the normalizer of those that are within.
-    """
-    if declaring.item_source != "declared" or other.item_source == "declared":
-        return
-    is_outside = np.array([item not in declaring.items.codes for item in other.items], bool)
-    if is_outside.any():
-        entries = RankingArrays.of(other).entries()
-        rows = np.unique(entries.row[is_outside[entries.code]])
-        if 0 < len(rows) < len(other):
-            name, owner = other.row_name(int(rows[0])), declaring.row_name(0)
-            cause = f"{name} has an item that is not among the declared items of {owner}."
-            raise RankingError(Message(cause, _SAME_ITEMS_HINT))

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from nx_ytree._remedies import Advice
 from nx_ytree.exceptions import RankingError, UnknownNodeError
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
@@ -26,14 +25,13 @@ from nx_ytree.transport.definitions import (
 from nx_ytree.transport.rows import RankingArrays
 from nx_ytree.transport.shares import SplitArrays, split_arrays
 from nx_ytree.transport.universe import (
+    ITEMS_HINT,
     ItemSet,
     RankingsSummary,
     cached_item_set,
     choose_universe,
     items_needed_error,
 )
-
-ITEMS_HINT = Advice('Profile.from_rankings(..., incomplete="keep", items=...)', "--items")
 
 # Weights over a smaller denominator stay integers in a float kernel, so that its sums are exact.
 _MAX_DEFERRED_DENOMINATOR = 2**32
@@ -117,7 +115,13 @@ class Problem:
         divisor = Fraction(self.weights.denominator, self.weight_unit)
         if not self.metric.normalized:
             return divisor * self.tree.scale.denominator
-        return divisor * self.universe.normalizer(self.metric, self.last_place) or Fraction(1)
+        return divisor * self.normalizer or Fraction(1)
+
+    @property
+    def normalizer(self) -> Fraction:
+        """What ``normalized=True`` divides by."""
+        assert isinstance(self.metric, Footrule)
+        return self.universe.normalizer(self.metric, self.last_place)
 
     @property
     def max_distance(self) -> float:

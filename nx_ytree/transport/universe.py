@@ -4,18 +4,22 @@ A ranking's unranked items are tied last, so a distance can depend on which item
 `choose_universe` is the only function that decides this. Its callers are `pair`, for two rankings,
 and `problem`, for many, so a pair gets the same distance alone and in a matrix. The section "The
 set of items" in docs/measures.md gives the same rules for users.
+
+A normalized distance is divided by a number that depends on the universe. The two `check_`
+functions refuse a call in which that number would depend on the other rankings.
 """
 
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar, cast
 
-from nx_ytree._remedies import Message, Option, Part
+from nx_ytree._remedies import Advice, Message, Option, Part
 from nx_ytree._trees import diameter
 from nx_ytree.exceptions import RankingError
-from nx_ytree.model.coded import ItemSource
+from nx_ytree.model.coded import CodedProfile, ItemSource
 from nx_ytree.model.metrics import Footrule
 from nx_ytree.model.numbered_tree import NumberedTree
 from nx_ytree.model.orderings import unknown_items_error
@@ -28,6 +32,16 @@ from nx_ytree.transport.splits import ItemTree, build_item_tree
 # A tree keeps its latest item sets, so that many calls on short lists read a large set only once.
 # Each set holds tables as large as the tree, so it keeps only a few.
 _MAX_CACHED_ITEM_SETS = 3
+
+_NORMALIZER_TOLERANCE = Fraction(1, 2**100)  # A float discount's weights have far smaller errors.
+
+ITEMS_HINT = Advice('Profile.from_rankings(..., incomplete="keep", items=...)', "--items")
+_SAME_ITEMS_HINT = Message(
+    " A normalized distance depends on the declared items, so give all the rankings the same ones, "
+    "with ",
+    ITEMS_HINT,
+    ".",
+)
 
 _Derived = TypeVar("_Derived")
 
@@ -138,6 +152,33 @@ def are_top_k_lists(metric: TransportMetric, source: ItemSource, item_count: int
     """
     depth = depth_of(metric)
     return source != "declared" and depth is not None and depth <= item_count
+
+
+def check_all_or_none_within(
+    declaring: CodedProfile[Hashable], other: CodedProfile[Hashable]
+) -> None:
+    """Raise an error if only some rankings of `other` are within the items of `declaring`.
+
+    The rankings that are outside would change the normalizer of those that are within.
+    """
+    if declaring.item_source != "declared" or other.item_source == "declared":
+        return
+    known = declaring.items.codes
+    if outside := {code for code, item in enumerate(other.items) if item not in known}:
+        is_within = [outside.isdisjoint(other.codes[a:b]) for a, b in pairwise(other.starts)]
+        if any(is_within) and not all(is_within):
+            name, owner = other.row_name(is_within.index(False)), declaring.row_name(0)
+            cause = f"{name} has an item that is not among the declared items of {owner}."
+            raise RankingError(Message(cause, _SAME_ITEMS_HINT))
+
+
+def check_same_normalizer(
+    previous: Fraction | None, normalizer: Fraction, chunk: CodedProfile[Hashable]
+) -> None:
+    """Raise an error if this chunk of a stream would be normalized unlike the one before."""
+    if previous is not None and abs(normalizer - previous) > normalizer * _NORMALIZER_TOLERANCE:
+        cause = f"The set of items changes at {chunk.row_name(0)}."
+        raise RankingError(Message(cause, _SAME_ITEMS_HINT))
 
 
 def items_needed_error(
