@@ -127,6 +127,7 @@ CLEAR = {
     "headed paths": by_path("Category", '"{0} > {1} > {2}"'),
     "every path": every_path("{}", " > "),
     "product taxonomy": "# Version: 1\n" + every_path("{n} - {}", " > "),
+    "taxonomy with dashes": every_path("{n} - {}", " > ").replace("3 -", "3 \u2013"),
     "taxonomy with uris": every_path("gid://shop/Category/a-{n}   : {}", " > "),
     "taxonomy with ids": every_path("{n},{}", ","),
     "ids and paths": "id,path\n" + every_path("{n},{}", " > "),
@@ -340,6 +341,11 @@ def test_a_numbered_category_never_passes_for_a_numbered_item(read):
         ("item,path\na,x/y\na,x/z\n", NotATreeError, "line 3: 'a' is in both 'x/y' and 'x/z'"),
         ("a,x\nb,x\nc,y\n", NotATreeError, 'not connected.*Pass format="groups" if'),
         ("id,name,legs\n1,snail,0\n2,clam,1\n3,hen,2\n", NotATreeError, "not connected"),
+        (
+            "1 - a\n2 - a > b\na > c\n4 - a > d\n",
+            FormatError,
+            "line 3: most lines start with an id",
+        ),
         ("[[[1, 2], 3], 4]", FormatError, "no name"),
     ],
 )

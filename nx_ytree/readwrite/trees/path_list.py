@@ -9,6 +9,7 @@ from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row, Table, title_warning
 from nx_ytree.readwrite.trees.detection import first_lines, path_separator
+from nx_ytree.readwrite.trees.doubts import Answer, Doubt
 from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
 from nx_ytree.readwrite.trees.separators import separator_of, split_path
@@ -16,7 +17,7 @@ from nx_ytree.readwrite.trees.table import choice
 from nx_ytree.readwrite.trees.vocabulary import is_heading
 
 # An id before a path, as in the product taxonomies of Google and Shopify.
-_WITH_ID = re.compile(r"(\S*[0-9]\S*|\S+://\S+) +[-:] +(.+)")
+_WITH_ID = re.compile(r"(\S*[0-9]\S*|\S+://\S+) +[-:\u2013\u2014] +(.+)")
 
 
 def read(source: Source, options: TreeOptions) -> Listing:
@@ -42,10 +43,8 @@ def read(source: Source, options: TreeOptions) -> Listing:
         has_header = bool(rows[1:]) and is_heading(rows[0].cells[0]) and _is_apart(rows, separator)
     if not (rows := rows[has_header:]):
         raise source.error(None, "it lists no items.")
-    with_ids = [_WITH_ID.fullmatch(row.cells[0]) for row in rows]
-    if len({match[1] for match in with_ids if match}) == len(rows):
-        rows = [Row(row.line, list(m.groups())) for row, m in zip(rows, with_ids, strict=True) if m]
-    else:
+    rows = _with_ids_apart(source, rows, separator, options)
+    if not rows[0].cells[1:]:
         options.refuse(source, "a list of paths", "label")
     options = attrs.evolve(
         options,
@@ -59,6 +58,23 @@ def read(source: Source, options: TreeOptions) -> Listing:
         listing.note(title_warning(source, title))
     listing.how = f"a path on each line, split at {shown(options.separator)}"
     return listing
+
+
+def _with_ids_apart(
+    source: Source, rows: list[Row], separator: str, options: TreeOptions
+) -> list[Row]:
+    """Put the ids in a column of their own, if every line starts with a different one."""
+    found = {row.line: match for row in rows if (match := _WITH_ID.fullmatch(row.cells[0]))}
+    id_lines = {match[1]: line for line, match in reversed(found.items())}
+    if len(id_lines) == len(rows):
+        return [Row(line, list(match.groups())) for line, match in found.items()]
+    # Different numbers before one name are ids, and not parts of several names.
+    tops = {tuple(split_path(match[2], separator)[:1]) for match in found.values()}
+    if options.format is None and len(id_lines) > max(len(tops), len(rows) / 2):
+        line = min({row.line for row in rows} - set(id_lines.values()))
+        fault = source.error(line, "most lines start with an id of their own, but this does not.")
+        raise Doubt(fault, [Answer({"format": "paths"}, "if the ids are parts of the names")])
+    return rows
 
 
 def _is_apart(rows: list[Row], separator: str) -> bool:
