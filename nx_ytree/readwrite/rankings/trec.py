@@ -53,11 +53,13 @@ class _Entry(NamedTuple):
 
 
 def is_trec(text: str) -> bool:
-    """Return whether one of the first lines is a line of a run. A table has a header instead."""
+    """Return whether the first lines are those of a run. A table has a header instead."""
     first = [text for _, text in islice(_plain_lines(text[:_SAMPLE_CHARACTERS]), _SAMPLE_LINES)]
     if not first or _is_header(first[0]):
         return False
-    return bool(_LINE_WITH_ZERO.match(first[0])) or any(map(_LINE.match, first))
+    # Below a title, every line has Q0. In a table, that may be the name of one query among many.
+    is_below_title = all(_LINE.match(line) and "Q0" in line for line in first[1:][-2:] or [""])
+    return bool(_LINE_WITH_ZERO.match(first[0]) or _LINE.match(first[0])) or is_below_title
 
 
 def read(source: Source, options: ReadOptions) -> Ballots:
