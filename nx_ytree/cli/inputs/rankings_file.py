@@ -21,7 +21,7 @@ from nx_ytree.model import types as choices
 from nx_ytree.model.profile import Profile
 from nx_ytree.readwrite.rankings.files import RankingFormat, load_rankings
 from nx_ytree.readwrite.rankings.incomplete import Reading
-from nx_ytree.readwrite.rankings.vocabulary import place_of
+from nx_ytree.readwrite.rankings.vocabulary import holds_choices
 
 if TYPE_CHECKING:
     from nx_ytree.model.tree import Tree
@@ -168,15 +168,7 @@ def read_with_details(
 
 def _check_not_a_place(profile: Profile[Hashable], title: str, dest: str) -> None:
     """Refuse a column such as "1st": the reader would leave that choice out of every ranking."""
-    place = place_of(title)
-    items = set(map(str, profile.items))
-    if (
-        place
-        and place.is_sure
-        and any(
-            isinstance(cell, str) and cell in items for cell in profile.attributes.get(title, ())
-        )
-    ):
+    if holds_choices(title, profile.attributes.get(title, ()), profile.items):
         raise OptionError(
             f"{flag_for(dest)} names {shown(title)}, which looks like a place of the rankings and "
             "would be left out of them. Copy that column under another heading, and name the copy."

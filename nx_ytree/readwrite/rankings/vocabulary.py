@@ -6,7 +6,7 @@ or a word for no choice. The sets of headings are in the form that `heading_key`
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -45,6 +45,7 @@ MAYBE_COUNT_NAMES = _names("n num number total ballots times cases qty quantity 
 }
 SUMMARY_NAMES = _names("average avg mean median total sum", ("", "s", "rank", "score", "ranking"))
 SUMMARY_NAMES |= _names("grandtotal overall")
+TRAIT_NAMES = _names("age sex gender year precinct district ward group zip duration progress")
 STATISTIC_NAMES = _names("min max minimum maximum std sd stdev stddev variance count n mode")
 
 ITEMS_LINE = "# items"  # Above a table of orderings, it declares the items, in their order.
@@ -52,20 +53,9 @@ ROW_NUMBER = "row"  # Tells the rankings of a long table apart without naming th
 RANK_OF = "rank of"
 MARKED_PLACE = re.compile(r"(.*\S) ?\(([0-9]{1,3})\)")  # "Ash(2)" heads Ash's marks for 2nd place.
 
-_ORDINAL_WORDS = [
-    "first",
-    "second",
-    "third",
-    "fourth",
-    "fifth",
-    "sixth",
-    "seventh",
-    "eighth",
-    "ninth",
-]
-_ORDINAL_WORDS += ["tenth", "eleventh", "twelfth"]
+_ORDINAL_WORDS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
 _PLACE = "choice|place|preference|pref|ranking|rank|position|pos|pick"
-_ORDINAL = rf"(?:([0-9]{{1,9}})(?:st|nd|rd|th)|({'|'.join(_ORDINAL_WORDS)}))"
+_ORDINAL = rf"(?:([0-9]{{1,9}})(?:st|nd|rd|th)|({_ORDINAL_WORDS}))"
 _ONLY_ORDINAL = re.compile(rf"{_ORDINAL}(?:{_PLACE})?")
 _HAS_ORDINAL = re.compile(rf"(?<![^\W_]){_ORDINAL}(?=[\W_]*(?:{_PLACE}|favou?rite|most|best|$))")
 _HAS_PLACE = re.compile(rf"(?<![^\W\d_])(?:{_PLACE}|top)[\W_]*([0-9]{{1,9}})(?![0-9])")
@@ -127,7 +117,7 @@ def ordinal(number: int) -> str:
 
 
 def _ordinal_number(match: re.Match[str]) -> int:
-    return int(match[1]) if match[1] else _ORDINAL_WORDS.index(match[2]) + 1
+    return int(match[1]) if match[1] else _ORDINAL_WORDS.split("|").index(match[2]) + 1
 
 
 def ordinal_place(cell: str) -> int | None:
@@ -154,6 +144,16 @@ def place_of(title: str) -> Place | None:
                 return Place(family, _ordinal_number(match), True, True)
             return Place(family, int(match[1]), pattern is _HAS_PLACE)
     return None
+
+
+def is_place(title: str) -> bool:
+    """Return whether a heading is sure to be a place, as "Choice 2" is."""
+    return (place := place_of(title)) is not None and place.is_sure
+
+
+def holds_choices(title: str, cells: Iterable[Hashable], items: Iterable[Hashable]) -> bool:
+    """Return whether a column is one of the places: it is headed as one, and names items."""
+    return is_place(title) and not set(items).isdisjoint(cells)
 
 
 def place_families(titles: Sequence[str]) -> list[dict[int, Place]]:
@@ -227,9 +227,11 @@ def items_in(titles: Sequence[str], *, loosely: bool = False) -> list[str] | Non
     return list(map(normalise_text, items)) if all(map(normalise_text, items)) else None
 
 
-def is_question(text: str) -> bool:
-    """Return whether the text before an item's name is a question, and not part of the name."""
-    return re.match(r"(?i)q[0-9]|rank|order|score|rating|pref|.*\?", text) is not None
+def is_question(title: str) -> bool:
+    """Return whether a heading starts with a question. "Cola - Diet" is all one name."""
+    start = question_of(title) or ""
+    is_brief = start.endswith(("- ", ": ")) and len(start.split()) < 3
+    return not is_brief or bool(re.match(r"(?i)q[0-9]|rank|order|score|rating|pref|.*\?", start))
 
 
 def is_no_value(cell: str) -> bool:

@@ -5,8 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
-from itertools import islice, pairwise
+from functools import cache, lru_cache
+from io import StringIO
+from itertools import accumulate, chain, islice, pairwise
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
 
 _SAMPLE_ROWS = 200  # The delimiter and the title are detected from this many rows.
 _MAX_TITLE_ROWS = 30
+_BLOCK, _BLOCK_ROWS = 2**16, 500  # The cells of so many characters or rows stay in the cache.
 # Excel names the delimiter in a first line such as "sep=;".
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
@@ -112,12 +114,12 @@ def read_table(source: Source, options: TableOptions, max_rows: int | None = Non
     """Split text into rows of tidied cells, without blank rows or blank outer columns."""
     text, delimiter = source.text, options.delimiter if source.sheet is None else ","
     if declared := _DELIMITER_LINE.match(text):
-        text = text[declared.end() - 1 :]
         delimiter = delimiter or declared[1].replace('"', ",")
-    delimiter = delimiter or _detect_delimiter(source, text)
+    start = declared.end() - 1 if declared else 0
+    delimiter = delimiter or _detect_delimiter(source)
     if len(text) > MAX_SIZE["cells"]:
         check_size(source.name, text.count(delimiter) + text.count("\n"), "cells")
-    rows = list(islice(_parse_rows(source, text, delimiter), max_rows))
+    rows = list(islice(_parse_rows(source, delimiter, start), max_rows))
     if not rows:
         raise FormatError(f"{source.name} is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
@@ -207,21 +209,25 @@ def table_lines(rows: Iterable[Iterable[object]], delimiter: str) -> Iterator[st
         yield (quoted if re.search(marks, "".join(cells)) else plain).writerow(cells)
 
 
-def _detect_delimiter(source: Source, text: str) -> str:
+def _detect_delimiter(source: Source) -> str:
     """Return the delimiter that splits the most rows of a sample.
 
     Ties go to the character that is least likely inside names and numbers: tab, semicolon, comma
     and bar, in that order.
     """
-
+    text = source.text
+    top = text[:_BLOCK].split("\n")
     split_lines: dict[str, set[int]] = {}
 
     def score(delimiter: str) -> tuple[bool, bool, int]:
         """Return whether it splits half the rows, whether it splits cleanly, and how many."""
         rows: list[Row] = []
         with suppress(FormatError):  # The error is reported when the whole file is read.
-            rows.extend(islice(_parse_rows(source, text, delimiter), _SAMPLE_ROWS))
-        split_rows = [row for row in rows if len(row.cells) > 1]
+            rows.extend(islice(_parse_rows(source, delimiter, 0), _SAMPLE_ROWS))
+        # Below a header, a row may have only its first cell filled in.
+        is_headed = len(rows) > 1 and len(rows[0].cells) > 1
+        ended = {n for n, line in enumerate(top, 1) if is_headed and line.endswith(delimiter)}
+        split_rows = [row for row in rows if len(row.cells) > 1 or row.line in ended]
         split_lines[delimiter] = {row.line for row in split_rows}
         # A wrong delimiter leaves the quotes of the right one inside the cells.
         has_stray_quotes = any(
@@ -251,36 +257,50 @@ def _detect_delimiter(source: Source, text: str) -> str:
     return "," if suffix_of(source.name) in (".csv", ".tsv") else " "
 
 
-class _TidyCells(dict[str, str]):
-    """A cache that tidies each distinct cell once, so that equal cells share one string."""
-
-    def __missing__(self, raw: str) -> str:
-        self[raw] = cell = tidy_cell(raw)
-        return cell
-
-
-def _parse_rows(source: Source, text: str, delimiter: str) -> Iterator[Row]:
+def _parse_rows(source: Source, delimiter: str, start: int) -> Iterator[Row]:
     """Yield the rows that are not blank, without their trailing blank cells."""
-    ended = False
-
-    def lines() -> Iterator[str]:
-        nonlocal ended
-        for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
-            yield match[0]
-        ended = True
-
-    # Strict mode would reject a space after a closing quote.
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
-    tidied, line = _TidyCells().__getitem__, 1
-    try:
-        for raw in reader:
-            if ended:
-                raise source.error(line, "a double quote opens here and is never closed.")
+    tidied = cache(tidy_cell)  # Equal cells also share one string.
+    for rows, lines in parse_blocks(source, delimiter, start, 1):
+        for line, raw in zip(lines, rows, strict=True):
             cells = list(map(tidied, raw))
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
                 yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise source.error(line, f"{error}. Is a double quote left open?") from None
+
+
+def text_blocks(text: str, start: int) -> Iterator[str]:
+    """Yield the text from an offset on in blocks of whole lines, each without its last newline."""
+    size, stop = max(_BLOCK, 64 * (text.find("\n", start) - start)), len(text)
+    while stop > start and text[stop - 1] == "\n":
+        stop -= 1
+    while start < stop:
+        end = text.find("\n", start + size, stop)
+        yield (block := text[start : stop if end < 0 else end])
+        start += len(block) + 1
+
+
+def parse_blocks(
+    source: Source, delimiter: str, start: int, line: int
+) -> Iterator[tuple[list[list[str]], Sequence[int]]]:
+    """Parse from an offset on. Yield a few hundred rows at a time, and the line of each."""
+    blocks = (StringIO(block + "\n") for block in text_blocks(source.text, start))
+    ending = ["\n"]  # This extra line is an empty row, unless a quote is still open.
+    lines = chain(chain.from_iterable(blocks), map(ending.pop, [0]))
+    # Strict mode would reject a space after a closing quote.
+    reader, first_line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), line
+    while ending:
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, _BLOCK_ROWS))
+            is_open = not ending and rows.pop()
+            fault = "a double quote opens here and is never closed." if is_open else ""
+        except csv.Error as error:
+            fault = f"{error}. Is a double quote left open?"
+        starts: Sequence[int] = range(line, line + len(rows) + 1)
+        if first_line + reader.line_num - (not ending) != starts[-1]:  # A cell has several lines.
+            starts = list(accumulate((1 + "".join(r).count("\n") for r in rows), initial=line))
+        yield rows, starts[:-1]
+        line = starts[-1]
+        if fault:
+            raise source.error(line, fault)

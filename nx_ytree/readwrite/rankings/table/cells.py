@@ -17,13 +17,14 @@ from nx_ytree.readwrite.rankings.table.plan import Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 from nx_ytree.readwrite.text.numbers import decimal_mark, is_number, parse_number
 
+_Numbers = list[float | None]
 # Postcodes and phone numbers look like numbers, but are text.
 _NUMERIC_CODE = re.compile(r"0[0-9]+|\+[0-9]{7,}")
 
 
 def marks_in(
     sheet: Sheet, plan: Plan, columns: Sequence[Column], ballots: Ballots
-) -> list[list[Mark]]:
+) -> dict[Column, list[Mark]]:
     """Parse cells that name items. The items get their codes in order of first mention."""
     options = sheet.options
     texts = set().union(*(column.texts for column in columns)) - {""}
@@ -74,10 +75,10 @@ def marks_in(
     }
     if no_choices:
         ballots.note(f"read {listed(no_choices)} as no choice.")
-    return [list(map(marks.__getitem__, column.names)) for column in columns]
+    return {column: list(map(marks.__getitem__, column.names)) for column in columns}
 
 
-def numbers_in(sheet: Sheet, columns: Sequence[Column], cells: str) -> list[list[float | None]]:
+def numbers_in(sheet: Sheet, columns: Sequence[Column], cells: str) -> dict[Column, _Numbers]:
     """Parse `cells`, which are "ranks", "scores" or "marks". A missing number is None."""
     decimal = _decimal_mark(sheet, (column for column in columns if column.values is None))
     parsed: dict[str, float | None] = {}
@@ -100,7 +101,7 @@ def numbers_in(sheet: Sheet, columns: Sequence[Column], cells: str) -> list[list
                 )
         return parsed[text]
 
-    return [[number_in(column, code) for code in range(len(column.texts))] for column in columns]
+    return {c: [number_in(c, code) for code in range(len(c.texts))] for c in columns}
 
 
 def counts_in(sheet: Sheet, column: Column) -> list[int]:
@@ -127,7 +128,7 @@ def counts_in(sheet: Sheet, column: Column) -> list[int]:
     return counts
 
 
-def attribute_values(sheet: Sheet, column: Column) -> Sequence[Hashable]:
+def attributes_in(sheet: Sheet, column: Column) -> Sequence[Hashable]:
     """Parse a column as numbers if it has nothing else, and otherwise as text.
 
     A blank is None. So is a word such as NA among numbers, and any word that is in ``missing=``.

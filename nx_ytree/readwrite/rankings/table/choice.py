@@ -13,15 +13,15 @@ from nx_ytree._remedies import Advice, Message, Option, Part
 from nx_ytree.exceptions import FormatError, YTreeError
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.table import by_items, by_rows
+from nx_ytree.readwrite.rankings.table import by_items, by_lists, by_rows
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
-from nx_ytree.readwrite.rankings.table.plan import Doubt, Evidence, Plan
+from nx_ytree.readwrite.rankings.table.plan import Doubt, Evidence, Fit, Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 
 # Each recogniser, with the most evidence that it can give a plan.
 RECOGNISERS = (
     (by_rows.propose, Evidence.HEADINGS),
-    (by_items.lists, Evidence.HEADINGS),
+    (by_lists.propose, Evidence.HEADINGS),
     (by_items.long_tables, Evidence.SHAPE),
     (by_items.transposed_tables, Evidence.TREE),
 )
@@ -63,7 +63,7 @@ def _proposals(grids: Grids, options: ReadOptions) -> list[Proposal]:
     for propose, most_evidence in RECOGNISERS:
         # Some recognisers search all the rows, which is wasted if none of their plans could win.
         winner = _decided(grids, options, _best(readings))
-        if winner is None or winner.plan.evidence <= most_evidence:
+        if winner is None or _strength(winner.plan) <= (Fit.GOOD, most_evidence, True):
             readings += (Proposal(sheet, plan) for sheet in sheets for plan in propose(sheet))
     return readings
 
@@ -82,11 +82,7 @@ def _fits(reading: Proposal) -> bool:
 
 
 def _open_doubts(reading: Proposal) -> list[Doubt]:
-    def is_given(option: Option) -> bool:
-        given = getattr(reading.sheet.options, option.name)
-        return bool(given) if option.value is ... else given == option.value
-
-    return [doubt for doubt in reading.plan.doubts if not any(map(is_given, doubt.settled_by))]
+    return list(filter(reading.sheet.is_open, reading.plan.doubts))
 
 
 def _decided(grids: Grids, options: ReadOptions, best: Sequence[Proposal]) -> Proposal | None:
@@ -100,29 +96,23 @@ def _best(readings: Sequence[Proposal]) -> list[Proposal]:
     A plan in doubt is among them if it is the best reading of its columns, so that weaker evidence
     elsewhere in the table never wins by default. Scores are never detected, so they do not count.
     """
-    fitting = list(filter(_fits, readings))
-    settled = [
-        reading
-        for reading in fitting
-        if not _open_doubts(reading) and (reading.plan.evidence or _is_requested(reading))
-    ]
-    top = max((_strength(reading.plan) for reading in settled), default=(Evidence.NONE,))
+    fitting = [r for r in filter(_fits, readings) if r.plan.fit or _is_requested(r)]
+    settled = [reading for reading in fitting if not _open_doubts(reading)]
+    top = max((_strength(r.plan) for r in settled), default=(Fit.NONE, Evidence.CONTENT))
     best = {r.identity: r for r in settled if _strength(r.plan) == top}
     taken = {(r.plan.shape, frozenset(r.plan.values)) for r in best.values()}
     rivals = [
         reading
         for reading in fitting
-        if _open_doubts(reading)
-        and reading.plan.cells != "scores"
-        and reading.plan.evidence >= max(top[0], Evidence.CONTENT)
-        and (reading.plan.shape, frozenset(reading.plan.values)) not in taken
+        if _open_doubts(reading) and reading.plan.cells != "scores"
+        if reading.plan.fit == Fit.GOOD and _strength(reading.plan) >= top[:2]
+        if (reading.plan.shape, frozenset(reading.plan.values)) not in taken
     ]
     return [*best.values(), *rivals]
 
 
-def _strength(plan: Plan) -> tuple[Evidence, bool, Evidence]:
-    insisted = plan.promise if plan.evidence <= Evidence.WEAK else plan.evidence
-    return plan.evidence, plan.cells != "scores", insisted
+def _strength(plan: Plan) -> tuple[Fit, Evidence, bool]:
+    return plan.fit, plan.evidence, plan.cells != "scores"
 
 
 def _is_requested(reading: Proposal) -> bool:
@@ -171,15 +161,17 @@ def _candidates(grids: Grids, options: ReadOptions, readings: Sequence[Proposal]
     if options.layout is None:  # Above ranks, a row of numbers can be a header.
         as_ranks = grids(options.with_options([Option("layout", "ranks")]))
         others = _proposals(lambda _: [g for g in as_ranks if g not in grids(options)], options)
-        likely = (r for r in others if r.plan.cells == "ranks" and r.plan.evidence > Evidence.WEAK)
-        readings = [*readings, *likely]
-    possible = [reading for reading in readings if reading.plan.evidence]
+        readings = [
+            *readings,
+            *(r for r in others if r.plan.cells == "ranks" and r.plan.fit == Fit.GOOD),
+        ]
+    possible = [reading for reading in readings if reading.plan.fit]
     possible = list(filter(_fits, possible)) or possible
-    evidence: dict[Hashable, Evidence] = {}
-    for _, plan in sorted(possible, key=lambda reading: reading.plan.evidence):
-        evidence[frozenset(plan.values)] = plan.evidence
-    possible.sort(key=lambda reading: (reading.plan.cells == "scores", -reading.plan.evidence))
-    return sorted(possible, key=lambda reading: -evidence[frozenset(reading.plan.values)])
+    possible.sort(key=lambda reading: _strength(reading.plan), reverse=True)
+    blocks = list(dict.fromkeys(frozenset(reading.plan.values) for reading in possible))
+    return sorted(
+        possible, key=lambda r: (blocks.index(frozenset(r.plan.values)), r.plan.cells == "scores")
+    )
 
 
 def _suggestions(

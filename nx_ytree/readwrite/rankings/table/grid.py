@@ -114,7 +114,7 @@ class Grid:
     header_line: int | None = None
     delimiter: str = ","
     declared: tuple[int, list[str]] | None = None  # The line that lists the items, and the items.
-    left_out: tuple[str, ...] = ()  # A warning for the title and for other rows that are not data.
+    warnings: tuple[str, ...] = ()  # About the title, and other rows that may not be data.
     _joined: dict[tuple[Column, ...], Column] = attrs.field(factory=dict, init=False)
     _pairs: dict[tuple[Column, Column], int] = attrs.field(factory=dict, init=False)
 
@@ -158,6 +158,10 @@ class Grid:
             self._pairs[first, second] = len(set(zip(first.codes, second.codes, strict=True)))
         return self._pairs[first, second]
 
+    def is_constant(self, column: Column, keys: Sequence[Column]) -> bool:
+        """Return whether rows that have the same keys have the same cell in a column."""
+        return self.pairs(self.joined(keys), column) == len(self.joined(keys).texts)
+
     def without(self, rows: Iterable[int], warning: str = "") -> Self:
         """Return the grid without some rows. Only blank rows may go without a `warning`."""
         gone = set(rows)
@@ -168,7 +172,7 @@ class Grid:
             self,
             columns=[column.take(kept) for column in self.columns],
             lines=[self.lines[row] for row in kept],
-            left_out=(*self.left_out, warning) if warning else self.left_out,
+            warnings=(*self.warnings, warning) if warning else self.warnings,
         )
 
     def rows_of(self, cells: Sequence[str]) -> list[int]:

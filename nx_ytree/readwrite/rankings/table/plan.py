@@ -2,31 +2,41 @@
 
 from collections.abc import Collection, Hashable, Sequence
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import attrs
 
 from nx_ytree._remedies import Option
 from nx_ytree.readwrite.rankings.table.grid import Column
 
+# The options that settle doubts. One with no value stands for any value.
+ORDERINGS, RANKS = Option("layout", "orderings"), Option("layout", "ranks")
+SCORES, LONG = Option("layout", "scores"), Option("layout", "long")
+BEST, COLUMNS, ITEM = Option("best"), Option("columns"), Option("item")
+TRANSPOSE = Option("transpose", True)
+EITHER_WAY = "each row or each column could be a ranking"
+
 
 class Evidence(IntEnum):
-    """How strongly a table supports a plan."""
+    """What points to a plan's columns, from the weakest sign to the strongest."""
 
-    NONE = 0  # The plan is followed if the user asks for it, but is never suggested.
-    WEAK = 1  # It is possible.
-    CONTENT = 2  # The cells look like rankings.
-    FAMILY = 3  # So do the cells under a family of related headings.
-    SHAPE = 4  # The table runs down its columns: each row is about one item or one place.
-    HEADINGS = 5  # Headings announce places or a survey's question, and the cells agree.
-    TREE = 6  # Each row starts with a different node of the user's tree.
+    CONTENT = 0  # Nothing but their cells.
+    FAMILY = 1  # Related headings, such as V1 and V2.
+    SHAPE = 2  # The table runs down its columns: each row is about one item or one place.
+    HEADINGS = 3  # Headings that announce places or a survey's question.
+    TREE = 4  # Each row starts with a different node of the user's tree.
+
+
+class Fit(IntEnum):
+    """How well the cells bear a plan out. This counts for more than its evidence."""
+
+    NONE = 0  # The plan is followed if the user insists on it, but is never suggested.
+    POOR = 1
+    GOOD = 2
 
 
 class Doubt(NamedTuple):
-    """A reason not to follow a plan, unless the user passes one of the options `settled_by`.
-
-    An option with no value stands for any value.
-    """
+    """A concern about a plan, which any one of the options `settled_by` removes."""
 
     reason: str
     settled_by: Collection[Option] = ()
@@ -46,39 +56,35 @@ class Plan:
         one place.
     values : sequence of Column
         The columns that hold the rankings. Places are in order, best first.
+    doubts, warnings : sequence of Doubt
+        Until it is settled, a doubt keeps the plan from being followed. A warning is only reported.
     item, place : Column, optional
         The column that gives the item, or the place, that each row is about.
     voter : sequence of Column
-        The columns that name the rankings. Without `is_labelled`, they only tell them apart.
+        The columns that name the rankings.
     names : sequence
         The item of each column of `values`, if each column is about one.
     is_cast_votes : bool
         Whether the rules for cast vote records apply.
     remedy : sequence of Option
         Options that are part of this reading, such as ``missing=0``, and that the user must pass.
-    warning : str
-        What to tell a user who did not say which number is best.
-    promise : Evidence
-        The evidence of the headings and the shape alone. It breaks a tie between plans that the
-        cells do not bear out, but that the user insists on.
     """
 
     shape: Literal["rows", "columns", "long"]
     cells: Literal["items", "packed", "marks", "ranks", "scores"]
     values: Sequence[Column]
     evidence: Evidence
+    fit: Fit = Fit.GOOD
     doubts: Sequence[Doubt] = ()
+    warnings: Sequence[Doubt] = ()
     item: Column | None = None
     place: Column | None = None
     voter: Sequence[Column] = ()
-    is_labelled: bool = True
     count: Column | None = None
     names: Sequence[Hashable] = ()
     separator: str = ""
     is_cast_votes: bool = False
     remedy: Sequence[Option] = ()
-    warning: str = ""
-    promise: Evidence = attrs.Factory(lambda plan: plan.evidence, takes_self=True)
 
     @property
     def is_numeric(self) -> bool:
@@ -95,12 +101,14 @@ class Plan:
     def used(self) -> set[Column | None]:
         return {*self.values, *self.voter, self.item, self.place, self.count}
 
-    def doubted(self, reason: str, *settled_by: Option, line: int | None = None) -> "Plan":
-        """Return the plan with one more doubt."""
+    def doubted(self, reason: str, *settled_by: Option, line: int | None = None) -> Self:
         return attrs.evolve(self, doubts=[*self.doubts, Doubt(reason, settled_by, line)])
 
-    def at_most(self, evidence: Evidence) -> "Plan":
-        return attrs.evolve(self, evidence=min(self.evidence, evidence))
+    def warned(self, reason: str, *settled_by: Option) -> Self:
+        return attrs.evolve(self, warnings=[*self.warnings, Doubt(reason, settled_by)])
+
+    def at_most(self, fit: Fit) -> Self:
+        return attrs.evolve(self, fit=min(self.fit, fit))
 
     def summary(self, best: str | None) -> str:
         """Say in a phrase what the table holds. `best` is the user's option."""

@@ -9,14 +9,14 @@ from attrs import evolve
 
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Option
-from nx_ytree.readwrite.rankings.table.plan import Evidence, Plan
+from nx_ytree.readwrite.rankings.table.plan import BEST, RANKS, SCORES, Fit, Plan
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 from nx_ytree.readwrite.rankings.vocabulary import any_number
 
 Rows = Sequence[Sequence[float]]
 
-BEST, RANKS, SCORES = Option("best"), Option("layout", "ranks"), Option("layout", "scores")
 MAY_BE_SCORES = "the numbers may be scores, not ranks"
+_LOWEST = "The lowest number is taken to be the best."
 _MAX_SLIPS = 0.1  # The share of rows that people may have filled in wrongly.
 _CODE = re.compile(r"-[0-9]+|9+|9+[78]|66+|77+|88+")  # As surveys write "no answer".
 _MAX_CODES = 3
@@ -99,37 +99,30 @@ def as_ranks(
         # Only then is it worth parsing the cells outside the sample.
         texts = set().union(*(column.texts for column in plan.values))
         values = {number for number in map(sheet.number, texts) if number is not None}
-    odd = {value for value in values if not 0 <= value <= limit or 2 * value % 1}
-    if not are_likely and not is_headed:
-        plan = plan.at_most(Evidence.WEAK)
+    plan = plan if are_likely or is_headed else plan.at_most(Fit.POOR)
     allowed_by = [BEST, RANKS] if min(values, default=1) > 0 else [BEST]
-    if are_likely and (codes := _codes(values, limit)):
-        fault = f"{listed(codes)} cannot be a rank of {size:,} items"
-        line, _ = _first(sheet, plan, codes)
-        missing = Option("missing", codes if len(codes) > 1 else codes[0])
-        for meaning in [missing, Option("missing", [*codes, 0])][: 1 + (0 in values)]:
-            yield evolve(plan, remedy=[meaning]).doubted(fault, line=line)
-        plan = evolve(plan, warning=_warning(sheet, line, fault)).at_most(Evidence.NONE)
-        yield plan.doubted(fault, *allowed_by, line=line)
-    elif odd:
-        line, example = _first(sheet, plan, odd)
-        fault = f"{example} is not a possible rank among {size:,} items"
-        if any(value < 0 or value % 1 for value in odd):
-            plan = evolve(plan, warning=_warning(sheet, line, fault)).at_most(Evidence.NONE)
+    if odd := {value for value in values if not 0 <= value <= limit or 2 * value % 1}:
+        codes = _codes(values, limit) if are_likely else []
+        line, example = _first(sheet, plan, codes or odd)
+        fault = f"{listed(codes or [example])} cannot be a rank of {size:,} items"
+        if codes:
+            for missing in [codes if len(codes) > 1 else codes[0], [*codes, 0]][
+                : 1 + (0 in values)
+            ]:
+                yield evolve(plan, remedy=[Option("missing", missing)]).doubted(fault, line=line)
+        if codes or any(value < 0 or value % 1 for value in odd):
+            plan = plan.warned(f"on {sheet.source.unit} {line}, {fault}. {_LOWEST}", BEST)
+            plan = plan.at_most(Fit.NONE)
         yield plan.doubted(f"{fault}, so {MAY_BE_SCORES}", *allowed_by, line=line)
     elif 0 in values:
         yield from _with_zero(sheet, plan, [row for row in rows if row], size)
     else:
         slip = next((row for row in rows if not _is_possible(row)), None)
-        if slip is not None:
-            fault = f"no ranking has the ranks {listed(slip)}"
-            plan = evolve(plan, warning=_warning(sheet, None, fault))
-        if not values or _are_ranks(rows, limit) or (is_headed and slip is None):
-            yield plan
-        else:
-            example_row = slip or next((row for row in rows if not is_ranking(row)), ())
-            fault = f"no ranking has the ranks {listed(example_row)}, so {MAY_BE_SCORES}"
-            yield plan.doubted(fault, *allowed_by)
+        unusual = slip or next((row for row in rows if not is_ranking(row)), ())
+        fault = f"no ranking has the ranks {listed(unusual)}"
+        plan = plan.warned(f"{fault}. {_LOWEST}", BEST) if slip else plan
+        is_sure = not values or _are_ranks(rows, limit) or (is_headed and not slip)
+        yield plan if is_sure else plan.doubted(f"{fault}, so {MAY_BE_SCORES}", *allowed_by)
 
 
 def _with_zero(sheet: Sheet, plan: Plan, rows: Rows, size: int) -> Iterator[Plan]:
@@ -141,22 +134,16 @@ def _with_zero(sheet: Sheet, plan: Plan, rows: Rows, size: int) -> Iterator[Plan
     fault, (line, _) = "the rank 0 may mean the best or unranked", _first(sheet, plan, [0])
     yield evolve(plan, remedy=[Option("missing", 0)]).doubted(fault, line=line)
     if _are_ranks(_without(rows, [0]), size):
-        plan = evolve(plan, warning="the rank 0 is taken to be the best, and not to mean unranked.")
+        plan = plan.warned("the rank 0 is taken to be the best, and not to mean unranked.", BEST)
     plan = evolve(plan, remedy=[Option("best", "lowest")])
     yield plan.doubted(fault, *([BEST, RANKS] if is_first else [BEST]), line=line)
 
 
 def _first(sheet: Sheet, plan: Plan, wanted: Collection[float]) -> tuple[int, float]:
     """Return the first line that has one of the wanted numbers, and that number."""
-    found = []
-    for column in plan.values:
-        for code, number in enumerate(map(any_number, column.texts)):
-            if number is not None and number in wanted:
-                found.append((sheet.grid.lines[column.codes.index(code)], number))
-                break
-    return min(found)
-
-
-def _warning(sheet: Sheet, line: int | None, fault: str) -> str:
-    where = "" if line is None else f"on {sheet.source.unit} {line}, "
-    return f"{where}{fault}. The lowest number is taken to be the best."
+    return min(
+        (sheet.grid.lines[row], number)
+        for column in plan.values
+        for row, number in zip(column.first_rows, map(any_number, column.texts), strict=True)
+        if number is not None and number in wanted
+    )

@@ -32,6 +32,11 @@ _LIST_MARK = re.compile(r"(?m)^[ \t]*(?:([0-9]{1,9})[.)]|[-*\u2022]) +(?=\S)")
 
 def read(source: Source, options: ReadOptions) -> Ballots:
     """Read delimited text."""
+    if options.table.delimiter is None and (plain := _without_list_marks(source.text)):
+        source = attrs.evolve(source, text=plain)
+        options = attrs.evolve(
+            options, table=attrs.evolve(options.table, delimiter="\t", header=False)
+        )
     table = _top_of_table(source, options)
     rows = [r for r in table.rows if len(r.cells) < 2 or not all(map(_RULE.fullmatch, r.cells))]
     table = attrs.evolve(table, rows=rows or table.rows)
@@ -48,9 +53,6 @@ def read_grid(grid: Grid, options: ReadOptions) -> Ballots:
 def _top_of_table(source: Source, options: ReadOptions) -> Table:
     """Return the first rows, from which the delimiter and the header are detected."""
     max_rows = min(_TOP_ROWS, max(50, source.text.count("\n", 0, _TOP_CHARACTERS) + 1))
-    if options.table.delimiter is None and (plain := _without_list_marks(source.text)):
-        source = attrs.evolve(source, text=plain)
-        return read_table(source, attrs.evolve(options.table, delimiter="\t"), max_rows)
     table = read_table(source, options.table, max_rows)
     if table.delimiter == " " and options.table.delimiter is None and _is_one_list(table, options):
         return read_table(source, attrs.evolve(options.table, delimiter="\t"), max_rows)
@@ -67,7 +69,8 @@ def _without_list_marks(text: str) -> str | None:
     lines = list(filter(str.strip, plain.split("\n")))
     is_packed = all(re.search(r"[>;]|,.*,", line) for line in lines)
     is_list = is_counted and len(numbers) == len(lines) > 1 and not is_packed
-    return plain if is_list and not any(is_numeric(line.split()[0]) for line in lines) else None
+    are_rows = any(is_numeric(line.split()[0]) and not line.isdecimal() for line in lines)
+    return plain if is_list and not are_rows else None
 
 
 def _is_one_list(table: Table, options: ReadOptions) -> bool:
@@ -120,7 +123,7 @@ def _grid(table: Table, header: Header) -> Grid:
         header.line,
         table.delimiter,
         declared=None if declared is None else (rows[len(title)].line, list(declared)),
-        left_out=(title_warning(source, title),) if title else (),
+        warnings=(title_warning(source, title), *header.warnings) if title else header.warnings,
     )
     return grid.without(grid.rows_of([""] * len(columns)))
 
@@ -133,6 +136,9 @@ def _data_rows(grid: Grid, options: ReadOptions) -> Grid:
         if grid.header_line is not None and is_words and (repeats := grid.rows_of(titles)):
             where = f"{grid.source.unit} {grid.lines[repeats[0]]}"
             grid = grid.without(repeats, f"left out the repeated header, first on {where}.")
+        if grid and {column.text(0) for column in grid.columns} - {""} == {"-"}:
+            warning = f"{grid.source.unit} {grid.lines[0]} is read as data, but may give the units."
+            grid = attrs.evolve(grid, warnings=(*grid.warnings, warning))
         summaries = _summaries(grid, options) if grid else {}
         words = listed(dict.fromkeys(summaries.values()))
         grid = grid.without(summaries, f"left out {words}, as a summary of the other rows.")

@@ -10,9 +10,11 @@ from nx_ytree.exceptions import FormatError
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.options import ReadOptions
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
+from nx_ytree.readwrite.rankings.table.plan import Doubt
 from nx_ytree.readwrite.text.tables import heading_key
 
 _CELLS_JUDGED = 50  # This many distinct cells decide whether a column holds words or numbers.
+_MAX_TIED = 100  # A list has fewer items than this for each distinct rank.
 COLUMN_NUMBER = re.compile(r"#?([1-9][0-9]{0,8})")
 
 
@@ -107,6 +109,11 @@ class Sheet:
     def _all(self, names: Iterable[str], option: str) -> list[Column]:
         return list(dict.fromkeys(c for name in names for c in self.find(name, option)))
 
+    def is_open(self, doubt: Doubt) -> bool:
+        """Return whether the user passed none of the options that settle a doubt."""
+        given = ((getattr(self.options, name), value) for name, value in doubt.settled_by)
+        return not any(own if value is ... else own == value for own, value in given)
+
     def headed(self, names: Collection[str], among: Iterable[Column] | None = None) -> list[Column]:
         """Return the columns, by default the free ones, whose headings are among `names`."""
         return [c for c in (self.free if among is None else among) if heading_key(c.title) in names]
@@ -125,6 +132,9 @@ class Sheet:
     def is_numbers(self, column: Column) -> bool:
         return bool(self.filled(column)) and not self.is_text(column)
 
+    def is_whole(self, column: Column) -> bool:
+        return all(map(str.isdecimal, self.filled(column)))
+
     def are_nodes(self, texts: Collection[str]) -> bool:
         """Return whether most of the texts are nodes of the user's tree."""
         return 2 * sum(map(self.options.is_node, texts)) > len(texts)
@@ -135,9 +145,24 @@ class Sheet:
         words = set(filter(self._is_word, set(cells)))
         return [cell if cell in words else "" for cell in cells]
 
+    def is_row_names(self, column: Column) -> bool:
+        """Return whether a column is a frame's index, or has no heading as R writes one."""
+        is_first = self.grid.has_header and len(self.free) > 1 and column is self.free[0]
+        return column.is_index or (is_first and not column.title)
+
     def number(self, text: str) -> float | None:
         """Return the number in a cell, whatever its decimal mark, or None."""
         return None if self.options.is_missing(text) else known.any_number(text)
+
+    def numbers(self, column: Column, rows: Iterable[int]) -> list[float]:
+        return [n for n in map(self.number, map(column.text, rows)) if n is not None]
+
+    def whole_column(self, column: Column) -> list[float]:
+        """Return a column's numbers, or only a sample if that shows that they are not ranks."""
+        sample, size = self.numbers(column, self.grid.sample), len(self.grid)
+        are_possible = all(number <= size and not 2 * number % 1 for number in sample)
+        is_varied = len(column.texts) * _MAX_TIED > size
+        return self.numbers(column, range(size)) if are_possible and is_varied else sample
 
     def word_rows(self, columns: Sequence[Column]) -> list[list[str]]:
         """Return the sampled rows, without their blanks."""
@@ -147,6 +172,11 @@ class Sheet:
         """Return the numbers in the sampled rows."""
         rows = self.word_rows(columns)
         return [[n for n in map(known.any_number, row) if n is not None] for row in rows]
+
+
+def other_than(columns: Iterable[Column], others: Iterable[Column | None]) -> list[Column]:
+    taken = set(others)
+    return [column for column in columns if column not in taken]
 
 
 def is_literal(grid: Grid) -> bool:

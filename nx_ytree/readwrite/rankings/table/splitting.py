@@ -9,6 +9,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from importlib.util import find_spec
 from itertools import repeat, zip_longest
 from typing import Any
@@ -16,7 +17,7 @@ from typing import Any
 from nx_ytree._routes import log_route
 from nx_ytree.readwrite.rankings.table.grid import Column, encoded, numbering, packed
 from nx_ytree.readwrite.text.source import MAX_SIZE, Source, check_size
-from nx_ytree.readwrite.text.tables import tidy_cell
+from nx_ytree.readwrite.text.tables import parse_blocks, text_blocks, tidy_cell
 
 MIN_CHARACTERS = 2**22  # With fewer, importing PyArrow takes longer than splitting in Python.
 _BLOCK_BYTES = 2**21
@@ -24,6 +25,7 @@ _BLOCK_BYTES = 2**21
 _IRREGULAR = re.compile('\n|\0 +"')
 
 RawColumn = tuple[list[str], Sequence[int]]  # Distinct cells by first appearance, and row codes.
+_Block = tuple[Sequence[Sequence[str]], Sequence[int]]  # Columns of cells, and each row's line.
 
 
 def regular_columns(text: str, delimiter: str, start: int) -> list[RawColumn] | None:
@@ -65,11 +67,6 @@ def _raw_column(column: Any) -> RawColumn:
     return cells, array("i", bytes(column.indices.buffers()[1][: 4 * len(column)]))
 
 
-_BLOCK = 2**16  # Characters. Its cells stay in the processor's cache.
-
-_Block = tuple[Sequence[Sequence[str]], Sequence[int]]  # Columns of cells, and each row's line.
-
-
 def split_columns(source: Source, delimiter: str, line: int) -> tuple[list[Column], Sequence[int]]:
     """Return the columns from a line on, and the line of each row."""
     start = 0
@@ -97,9 +94,7 @@ def split_columns(source: Source, delimiter: str, line: int) -> tuple[list[Colum
     all_lines: Sequence[int] = range(line, line + rows)
     if not all(isinstance(lines, range) for lines in blocks):
         all_lines = array("q", (line for lines in blocks for line in lines))
-    return [
-        _tidy_column(source, line, list(n), c) for n, c in zip(numbers, codes, strict=True)
-    ], all_lines
+    return list(map(partial(_tidy_column, source, line), map(list, numbers), codes)), all_lines
 
 
 def _tidy_column(source: Source, line: int, raw: list[str], codes: Sequence[int]) -> Column:
@@ -117,60 +112,24 @@ def _tidy_column(source: Source, line: int, raw: list[str], codes: Sequence[int]
 
 
 def _blocks(source: Source, delimiter: str, start: int, line: int) -> Iterator[_Block]:
-    text = source.text
-    stop = len(text)
-    while stop > start and text[stop - 1] == "\n":
-        stop -= 1
-    size = usual = max(_BLOCK, 64 * (text.find("\n", start) - start))
-    while start < stop:
-        end = text.find("\n", start + size, stop)
-        part = text[start : stop if end < 0 else end]
-        if '"' in part or delimiter == " ":
-            block = _quoted_block(source, part, delimiter, line, is_last=end < 0)
+    """Split a block at once while it has no quotes, which is faster, and parse the rest."""
+    for block in text_blocks(source.text, start):
+        if '"' in block or delimiter == " ":
+            break
+        rows = block.count("\n") + 1
+        # With a newline as a cell after each row, the cells can be dealt out to the columns.
+        cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        step, rest = divmod(len(cells) + 1, rows)
+        if rest == 0 and cells[step - 1 :: step].count("\n") == rows - 1:
+            yield [cells[column::step] for column in range(step - 1)], range(line, line + rows)
         else:
-            block = _plain_block(source, part, delimiter, line)
-        if block is None:
-            size *= 2
-            continue
-        yield block
-        line += len(block[1]) if isinstance(block[1], range) else part.count("\n") + 1
-        start, size = start + len(part) + 1, usual
+            split = list(map(str.split, block.split("\n"), repeat(delimiter)))
+            yield _transposed(source, split), range(line, line + rows)
+        start, line = start + len(block) + 1, line + rows
+    for parsed, lines in parse_blocks(source, delimiter, start, line):
+        yield _transposed(source, parsed), lines
 
 
-def _plain_block(source: Source, part: str, delimiter: str, line: int) -> _Block:
-    """All cells are split at once, with a newline as a cell after each row, and then dealt out."""
-    rows = part.count("\n") + 1
-    cells = part.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-    width = (len(cells) + 1) // rows - 1
-    if (width + 1) * rows != len(cells) + 1 or cells[width :: width + 1].count("\n") != rows - 1:
-        return _transposed(source, list(map(str.split, part.split("\n"), repeat(delimiter))), line)
-    return [cells[column :: width + 1] for column in range(width)], range(line, line + rows)
-
-
-def _quoted_block(
-    source: Source, part: str, delimiter: str, line: int, *, is_last: bool
-) -> _Block | None:
-    """None if the block ends inside a cell. Otherwise a blank line after it is an empty row."""
-    lines = [text + "\n" for text in part.split("\n")] + ["\n"]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows: list[list[str]] = []
-    try:
-        rows.extend(reader)
-        fault = "a double quote opens here and is never closed." if rows[-1] else None
-    except csv.Error as error:
-        rows.append([])
-        fault, is_last = f"{error}. Is a double quote left open?", True
-    rows.pop()
-    if fault is None and len(rows) == len(lines) - 1:
-        return _transposed(source, rows, line)
-    starts = [line]
-    for row in rows:
-        starts.append(starts[-1] + 1 + "".join(row).count("\n"))
-    if fault and is_last:
-        raise source.error(starts[-1], fault)
-    return None if fault else (_transposed(source, rows, line)[0], starts[:-1])
-
-
-def _transposed(source: Source, rows: list[list[str]], line: int) -> _Block:
-    check_size(source.name, len(rows) * max(map(len, rows)), "cells")
-    return list(zip_longest(*rows, fillvalue="")), range(line, line + len(rows))
+def _transposed(source: Source, rows: list[list[str]]) -> list[tuple[str, ...]]:
+    check_size(source.name, len(rows) * max(map(len, rows), default=0), "cells")
+    return list(zip_longest(*rows, fillvalue=""))

@@ -1,0 +1,111 @@
+"""The recogniser of columns that are each a whole ranking, with no column that names the items."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from nx_ytree.readwrite.rankings import vocabulary as known
+from nx_ytree.readwrite.rankings.table import ranks
+from nx_ytree.readwrite.rankings.table.by_rows import packed
+from nx_ytree.readwrite.rankings.table.grid import Column
+from nx_ytree.readwrite.rankings.table.plan import (
+    BEST,
+    EITHER_WAY,
+    ORDERINGS,
+    RANKS,
+    TRANSPOSE,
+    Evidence,
+    Fit,
+    Plan,
+)
+from nx_ytree.readwrite.rankings.table.sheet import Sheet
+from nx_ytree.readwrite.text.tables import heading_key
+
+# With one of these headings, each row is a voter's.
+_ROW_HEADINGS = known.VOTER_NAMES - known.ROW_NAMES | known.COUNT_NAMES | known.PLACE_WORDS
+_MAX_WORDS_IN_A_NAME = 8
+
+
+def propose(sheet: Sheet) -> Iterator[Plan]:
+    """Yield the plans in which columns list items from the top down, or number unnamed ones."""
+    if sheet.is_literal or sheet.item or sheet.voter or sheet.count:
+        return
+    place = _place_column(sheet)
+    columns = [column for column in sheet.pool if column is not place and sheet.filled(column)]
+    rankers = [column for column in columns if known.is_ranker(column.title)]
+    columns = rankers if len(rankers) > 1 and place else columns
+    plan = Plan("columns", "items", columns, Evidence.SHAPE, place=place)
+    if len(columns) > 1:
+        yield _several_lists(sheet, plan)
+    elif columns and not packed(sheet, columns[0]):
+        yield _single_list(sheet, plan)
+    if not sheet.grid.has_header and not any(map(sheet.is_text, sheet.pool)):
+        fit = Fit.GOOD if len(sheet.pool) == 1 < len(sheet.grid) else Fit.NONE
+        plan = Plan("columns", "ranks", sheet.pool, Evidence.CONTENT, fit)
+        yield plan.doubted("the numbers have no names", RANKS, BEST)
+        yield ranks.as_scores(plan)
+
+
+def _place_column(sheet: Sheet) -> Column | None:
+    """Return the column that is headed as ranks, or else a first one that numbers the rows."""
+    first = sheet.free[0]
+    is_numbering = heading_key(first.title) in ("", "no", "pos", "index") and any(
+        first.is_distinct and all(text == str(n) for n, text in enumerate(first.texts, start))
+        for start in (0, 1)
+    )
+    ranked = filter(sheet.is_numbers, sheet.headed(known.RANK_NAMES))
+    return next(ranked, first if is_numbering and len(sheet.free) > 1 else None)
+
+
+def _several_lists(sheet: Sheet, plan: Plan) -> Plan:
+    """Judge whether the columns are the rankings, rather than the rows. Neither repeats an item."""
+    columns, doubted = plan.values, plan.doubted(EITHER_WAY, TRANSPOSE)
+    orders = [list(filter(None, sheet.words(column))) for column in columns]
+    down = sum(len(order) - len(set(order)) for order in orders)
+    across = sum(len(row) - len(set(row)) for row in sheet.word_rows(columns))
+    places = sheet.numbers(plan.place, sheet.grid.sample) if plan.place else []
+    if not all(map(sheet.is_text, columns)) or any(2 * place % 1 for place in places):
+        are_judges = all(known.is_ranker(column.title, is_person=True) for column in columns)
+        fit = Fit.GOOD if are_judges else Fit.NONE if sheet.grid.has_header else Fit.POOR
+        fit = fit if all(map(sheet.is_whole, columns)) and not down else Fit.NONE
+        return evolve(doubted, evidence=Evidence.CONTENT, fit=fit).doubted(EITHER_WAY, ORDERINGS)
+    if len(sheet.grid) < 2 or sheet.headed(_ROW_HEADINGS) or 10 * down > across:
+        return doubted.at_most(Fit.NONE)
+    if all(known.is_ranker(column.title) for column in columns):
+        return plan
+    uses = Counter(cell for order in orders for cell in set(order))
+    if not all(sheet.are_nodes(own) or any(uses[cell] > 1 for cell in own) for own in orders):
+        return doubted.at_most(Fit.NONE)
+    if across or sheet.headed(known.RANK_NAMES):
+        return plan
+    has_full_rows, has_full_columns = len(uses) <= len(columns), len(uses) <= len(orders[0])
+    is_numbered = not sheet.grid.has_header or len(known.places([c.title for c in columns])) > 1
+    are_rows = has_full_rows + is_numbered > has_full_columns
+    return doubted.at_most(Fit.POOR) if are_rows else evolve(doubted, evidence=Evidence.CONTENT)
+
+
+def _single_list(sheet: Sheet, plan: Plan) -> Plan:
+    """Doubt a list of numbers or of sentences, unless its heading or the tree calls them items."""
+    (column,) = plan.values
+    cells, order = sheet.filled(column), list(filter(None, sheet.words(column)))
+    # Beside a column of ranks it is a long table, whose ranks are checked.
+    is_taken = sheet.headed(_ROW_HEADINGS) or (plan.place and sheet.headed(known.RANK_NAMES))
+    if is_taken or len(sheet.grid) < 2 or 5 * len(set(order)) < 4 * len(order):
+        return plan.at_most(Fit.NONE).doubted(EITHER_WAY, TRANSPOSE)
+    plan = evolve(plan, evidence=Evidence.HEADINGS) if plan.place else plan
+    are_ranks = sheet.is_numbers(column) and ranks.is_ranking(sheet.whole_column(column))
+    is_headed = heading_key(column.title) in known.ITEM_NAMES | known.THING_NAMES
+    if is_headed or (sheet.are_nodes(cells) and not are_ranks):
+        return plan
+    if sheet.is_numbers(column):
+        fault = "the numbers may be items in order, or belong to the items 1, 2 and so on"
+        plan = plan.doubted(fault, ORDERINGS)
+        return (
+            evolve(plan, evidence=Evidence.CONTENT)
+            if sheet.is_whole(column)
+            else plan.at_most(Fit.NONE)
+        )
+    if 2 * sum(len(cell.split()) > _MAX_WORDS_IN_A_NAME for cell in cells) > len(cells):
+        return plan.doubted("the lines look like sentences, and not like names", ORDERINGS)
+    return plan
