@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from nx_ytree._jit.decorators import inlined
 from nx_ytree._jit.entry_point import entry_point
+from nx_ytree._threads import stop_if_cancelled
 from nx_ytree.model.types import FloatArray, IntArray
 from nx_ytree.pairwise.kernel import Destination, Kernel, Values
 from nx_ytree.transport.rows import RankingArrays, concatenated_ranges
@@ -44,7 +45,9 @@ class Vectors:
         return int(self.values.shape[1])
 
     def __getitem__(self, rows: slice | IntArray) -> Self:
-        return type(self)(self.values[:, rows])
+        if isinstance(rows, slice):
+            return type(self)(self.values[:, rows])
+        return type(self)(self.values.take(rows, axis=1))  # An index would transpose the memory.
 
 
 class Encoding(ABC):
@@ -219,6 +222,7 @@ class CityblockKernel(Kernel):
         # Stored vectors need no temporary arrays, so their batches can always fill a panel.
         size = max(self.batch_size, PANEL_WIDTH) if isinstance(rows, Vectors) else self.batch_size
         for start in range(0, len(rows), size):
+            stop_if_cancelled()  # A tile's work is estimated without its encoding.
             part = slice(start, start + size)
             batch = rows[part]
             if isinstance(batch, RankingArrays):
