@@ -121,6 +121,16 @@ READ = {
         {},
         "Price Size Name Weight; Price Size Weight Name; Size Price Name Weight",
     ),
+    "printed lists": (
+        'user,found/1,"[4, 7]"/2,"[4, 9]"/3,"[4, 8]"/4,"[7, 8]"',
+        {},
+        "4 7; 4 9; 4 8; 7 8",
+    ),
+    "a few repeats in long lists": (
+        "name,rank,0,1,2,3,4,5,6,7/71,9,a,b,c,d,e,f,g,a/72,4,h,g,f,e,d,c,b,h",
+        {"repeats": "first"},
+        "a b c d e f g; h g f e d c b",
+    ),
     "a numbered list of numbers": ("1. 205/2. 101/3. 330", {"layout": "orderings"}, "205 101 330"),
     "a list that starts like a heading": ("- Product/- Price/- Place", {}, "Product Price Place"),
 }
@@ -175,7 +185,7 @@ def test_ranks_with_ties_and_gaps_are_not_reversed():
         (
             "Wren,Kite,Lark,fee/5,4,3,570/3,5,4,210/4,3,5,300",
             SCORES,
-            "'fee' may describe the voters",
+            "different scales",
         ),
         ("id,Wren,Kite/,-,-/x,1,2/y,2,1", {}, "line 2 is read as data, but may give the units"),
         ("Name,5/Bo,9/Cy,7", SCORES, "'Name' could be a heading"),

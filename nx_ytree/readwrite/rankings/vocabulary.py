@@ -6,7 +6,7 @@ or a word for no choice. The sets of headings are in the form that `heading_key`
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -45,6 +45,7 @@ MAYBE_COUNT_NAMES = _names("n num number total ballots times cases qty quantity 
 }
 SUMMARY_NAMES = _names("average avg mean median total sum", ("", "s", "rank", "score", "ranking"))
 SUMMARY_NAMES |= _names("grandtotal overall")
+ROLE_NAMES = VOTER_NAMES | COUNT_NAMES | QUERY_NAMES | SUMMARY_NAMES
 TRAIT_NAMES = _names("age sex gender year precinct district ward group zip duration progress")
 STATISTIC_NAMES = _names("min max minimum maximum std sd stdev stddev variance count n mode")
 
@@ -144,6 +145,10 @@ def place_of(title: str) -> Place | None:
                 return Place(family, _ordinal_number(match), True, True)
             return Place(family, int(match[1]), pattern is _HAS_PLACE)
     return None
+
+
+def is_headed(title: str, names: Collection[str]) -> bool:
+    return heading_key(title) in names
 
 
 def is_place(title: str) -> bool:

@@ -2,8 +2,7 @@
 
 - `reader` runs the steps. It turns text into a `Grid`, with the help of `header` and `splitting`.
 - `sheet` profiles the columns, and finds those that the user named.
-- `by_rows`, `by_items` and `by_lists` are the recognisers, which propose each `Plan` that could
-  fit. `families` tells them which headings belong together, and `ranks` whether numbers are ranks.
+- `recognisers` propose each `Plan` that could fit.
 - `choice` picks one plan, or raises an error whose advice is generated from the plans.
 - `executor` follows that plan. `cells` parses for it, and `bulk` is its route for large tables.
 """

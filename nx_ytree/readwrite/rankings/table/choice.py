@@ -13,17 +13,17 @@ from nx_ytree._remedies import Advice, Message, Option, Part
 from nx_ytree.exceptions import FormatError, YTreeError
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.options import ReadOptions
-from nx_ytree.readwrite.rankings.table import by_items, by_lists, by_rows
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
 from nx_ytree.readwrite.rankings.table.plan import Doubt, Evidence, Fit, Plan
+from nx_ytree.readwrite.rankings.table.recognisers import columns, long, rows
 from nx_ytree.readwrite.rankings.table.sheet import Sheet
 
 # Each recogniser, with the most evidence that it can give a plan.
 RECOGNISERS = (
-    (by_rows.propose, Evidence.HEADINGS),
-    (by_lists.propose, Evidence.HEADINGS),
-    (by_items.long_tables, Evidence.SHAPE),
-    (by_items.transposed_tables, Evidence.TREE),
+    (rows.propose, Evidence.HEADINGS),
+    (columns.lists, Evidence.HEADINGS),
+    (long.propose, Evidence.SHAPE),
+    (columns.numbers, Evidence.TREE),
 )
 # Returns the table under some options. There are two if the first row may or may not be a header.
 Grids = Callable[[ReadOptions], Sequence[Grid]]

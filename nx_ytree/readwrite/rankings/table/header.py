@@ -1,7 +1,7 @@
 """Divide the top of a table into its title, its header and its data."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _HEADINGS = known.VOTER_NAMES | known.COUNT_NAMES | known.ITEM_NAMES | known.RAN
 _HEADINGS = (_HEADINGS - {"weight", "weights"}) | {"timestamp"}
 _LIST_HEADINGS = _HEADINGS | known.THING_NAMES | {"list", "rankings", "ordering", "vote", "choice"}
 _WEAK_HEADINGS = known.THING_NAMES | known.QUERY_NAMES | known.SCORE_NAMES
+# What a cell says of its row. The row is a header if the sum is above 0.
+_DATA, _MAYBE_DATA, _NEITHER, _MAYBE_HEADER, _HEADER = -2, -1, 0, 1, 2
 _MAX_HEADER_ROWS = 8
 _MAX_TITLE_ROWS = 30
 _ROWS_COMPARED = 100
@@ -36,41 +38,50 @@ class Header(NamedTuple):
 
 def find_headers(rows: Sequence[Row], options: ReadOptions) -> list[Header]:
     """Return the table's header, or both possibilities if its first row could also be data."""
-    has_header = options.table.header
+    told = options.table.header
+    if header := _header_with_items(rows) or (told is not False and _stacked_header(rows)):
+        return [header]
+    is_likely = _header_test(rows)
+    start = len(find_title(rows, is_likely, options.is_node))
+    first, rest = rows[start], rows[start + 1 :]
+    is_short = _lacks_row_names(first, rest)
+    titles = ("", *first.cells) if is_short else tuple(first.cells)
+    headers = {True: Header(start, start + 1, first.line, titles), False: Header(start, start)}
+    if told is not None:
+        return [headers[told]]
+    if is_short and len(first.cells) > 1 and is_likely(first):
+        return [headers[True]]
+    verdict = _is_header(first, rest, options)
+    signs = _signs(first, rest, options, _HEADINGS | _WEAK_HEADINGS)
+    if odd := [cell for cell, sign in zip(first.cells, signs, strict=True) if sign == _HEADER]:
+        warning = f"the first row is read as data, but {listed(odd)} could be a heading."
+        headers[False] = Header(start, start, warnings=(warning,))
+    return list(headers.values()) if verdict is None else [headers[verdict]]
+
+
+def _header_with_items(rows: Sequence[Row]) -> Header | None:
+    """Recognise a header below the row of items that `write_rankings` may write."""
     for at, (row, after) in enumerate(pairwise(rows[:_MAX_TITLE_ROWS])):
         is_title = all(len(above.cells) < max(2, len(after.cells)) for above in rows[:at])
         if row.cells[0] == known.ITEMS_LINE and places(after.cells) and is_title:
             items = tuple(filter(None, row.cells[1:]))
-            return [Header(at, at + 2, after.line, tuple(after.cells), declared=items)]
-    if has_header is not False and (stacked := _stacked_header(rows)):
-        return [stacked]
+            return Header(at, at + 2, after.line, tuple(after.cells), declared=items)
+    return None
+
+
+def _header_test(rows: Sequence[Row]) -> Callable[[Row], bool]:
+    """Return a test of whether a row is so likely to be the header that a title ends there."""
     following = {row.line: after for row, after in pairwise(rows[: _MAX_TITLE_ROWS + 1])}
     uses = Counter(cell for row in {(*row.cells,) for row in rows[:_ROWS_COMPARED]} for cell in row)
 
-    def is_header(row: Row) -> bool:
+    def is_likely(row: Row) -> bool:
         after, numbered = following.get(row.line, row), places(row.cells)
         # A ranking of numbered items counts up too, but stands above other numbers.
         is_data = is_number(row.cells[-1]) and all(is_number(after.get(at)) for at in numbered)
-        is_numbered = len(numbered) > 1 and not is_data
         is_known = any(uses[row.cells[at]] == 1 for at in columns_named(row, _HEADINGS))
-        return is_numbered or is_known or _heads_numbers(row, after)
+        return (len(numbered) > 1 and not is_data) or is_known or _heads_numbers(row, after)
 
-    start = len(find_title(rows, is_header, options.is_node))
-    first, rest = rows[start], rows[start + 1 :]
-    lacks_row_names = _lacks_row_names(first, rest)
-    if has_header is None:
-        is_short_header = lacks_row_names and len(first.cells) > 1 and is_header(first)
-        has_header = is_short_header or _is_header(first, rest, options)
-    if has_header is False and options.table.header is None:
-        signs = zip(
-            first.cells, _signs(first, rest, options, _HEADINGS | _WEAK_HEADINGS), strict=True
-        )
-        if odd := [cell for cell, sign in signs if sign > 1]:
-            warning = f"the first row is read as data, but {listed(odd)} could be a heading."
-            return [Header(start, start, warnings=(warning,))]
-    titles = ("", *first.cells) if lacks_row_names else tuple(first.cells)
-    headers = {True: Header(start, start + 1, first.line, titles), False: Header(start, start)}
-    return list(headers.values()) if has_header is None else [headers[has_header]]
+    return is_likely
 
 
 def _lacks_row_names(first: Row, rest: Sequence[Row]) -> bool:
@@ -119,40 +130,41 @@ def _is_header(first: Row, rest: Sequence[Row], options: ReadOptions) -> bool | 
 def _signs(
     first: Row, rest: Sequence[Row], options: ReadOptions, headings: Collection[str]
 ) -> Iterator[int]:
-    """Yield what each cell says of its row: above 0 for a header, and below 0 for data."""
-    cells, numbered = first.cells, places(first.cells)
+    """Yield what each cell says of its row. A header is unlike the cells below it."""
+    cells = first.cells
+    numbered = found if len(found := places(cells)) > 1 else {}
     below = {cell.casefold() for row in rest for cell in row.cells}
-    are_places_fresh = {cells[at] for at in numbered}.isdisjoint(
-        row.get(at) for row in rest[:_ROWS_COMPARED] for at in numbered
-    )
+    below_places = {row.get(at) for row in rest for at in numbered}
+    are_places_fresh = below_places.isdisjoint(cells[at] for at in numbered)
     for at, cell in enumerate(cells):
         under = {text for row in rest[:_ROWS_COMPARED] if not is_no_value(text := row.get(at))}
-        is_place, key = len(numbered) > 1 and at in numbered, heading_key(cell)
-        is_fresh = are_places_fresh if is_place else cell.casefold() not in below
-        is_ours = key in headings or known.ordinal_place(cell) or cell.startswith(known.RANK_OF)
-        if not cell:
-            yield int(at == 0 and len(under) == len(rest) > 0)  # Above the names of the rows.
-        elif (
-            is_number(cell) and is_place and under and (is_fresh or not any(map(is_number, under)))
-        ):
-            yield 1
-        elif is_number(cell):  # Several whole numbers may be the names of items.
-            is_name = is_place or (is_fresh and len(cells) > 2) or options.is_node(cell)
-            yield 0 if cell.isdecimal() and is_name else -2
+        is_fresh = are_places_fresh if at in numbered else cell.casefold() not in below
+        is_node = options.is_node(cell)
+        if not cell:  # The names of the rows often have no heading.
+            yield _MAYBE_HEADER if at == 0 and len(under) == len(rest) > 0 else _NEITHER
         elif is_no_value(cell):
-            yield -1
-        elif (is_fresh and is_ours and not options.is_node(cell)) or _are_values(cell, under):
-            yield 2
-        elif not is_fresh or options.is_node(cell):
-            yield -2 if under or not is_fresh else 0
+            yield _MAYBE_DATA
+        elif at in numbered and is_fresh and under and not is_node:
+            yield _HEADER if known.ordinal_place(cell) else _MAYBE_HEADER
+        elif is_number(cell):  # Several whole numbers may be the names of items.
+            is_name = at in numbered or is_node or (is_fresh and len(cells) > 2)
+            yield _NEITHER if is_name and cell.isdecimal() else _DATA
+        elif _are_values(cell, under) or (is_fresh and not is_node and _is_ours(cell, headings)):
+            yield _HEADER
+        elif not is_fresh or (is_node and under):
+            yield _DATA
         else:
-            is_known = (
-                key in _WEAK_HEADINGS
-                or "ranking" in key
-                or known.is_ranker(cell)
-                or known.is_place(cell)
-            )
-            yield int(bool(rest) and (is_place or is_known or (len(cells) == 1 and cell[0] == "#")))
+            yield _MAYBE_HEADER if rest and not is_node and _may_be_ours(cell) else _NEITHER
+
+
+def _is_ours(cell: str, headings: Collection[str]) -> bool:
+    is_ordinal = known.ordinal_place(cell) is not None
+    return known.is_headed(cell, headings) or is_ordinal or cell.startswith(known.RANK_OF)
+
+
+def _may_be_ours(cell: str) -> bool:
+    is_word = known.is_headed(cell, _WEAK_HEADINGS) or "ranking" in heading_key(cell)
+    return is_word or known.is_ranker(cell) or known.is_place(cell) or cell[0] == "#"
 
 
 def _are_values(title: str, cells: set[str]) -> bool:

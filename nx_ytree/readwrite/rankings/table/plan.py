@@ -14,7 +14,6 @@ ORDERINGS, RANKS = Option("layout", "orderings"), Option("layout", "ranks")
 SCORES, LONG = Option("layout", "scores"), Option("layout", "long")
 BEST, COLUMNS, ITEM = Option("best"), Option("columns"), Option("item")
 TRANSPOSE = Option("transpose", True)
-EITHER_WAY = "each row or each column could be a ranking"
 
 
 class Evidence(IntEnum):

@@ -16,7 +16,7 @@ from nx_ytree.readwrite.rankings.table.choice import choose
 from nx_ytree.readwrite.rankings.table.executor import execute
 from nx_ytree.readwrite.rankings.table.grid import Grid, column_of
 from nx_ytree.readwrite.rankings.table.header import Header, find_headers
-from nx_ytree.readwrite.rankings.table.ranks import is_ranking
+from nx_ytree.readwrite.rankings.table.recognisers.ranks import is_ranking
 from nx_ytree.readwrite.rankings.table.sheet import is_literal
 from nx_ytree.readwrite.rankings.table.splitting import split_columns
 from nx_ytree.readwrite.rankings.vocabulary import is_numeric

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache
+from itertools import pairwise
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Option, Part
@@ -15,6 +16,8 @@ from nx_ytree.readwrite.text.tables import heading_key
 
 _CELLS_JUDGED = 50  # This many distinct cells decide whether a column holds words or numbers.
 _MAX_TIED = 100  # A list has fewer items than this for each distinct rank.
+_MAX_QUOTED = 60  # Advice names a column by its number if its heading is longer than this.
+MIN_ROWS = 3  # With fewer rows, a column may be unlike the others by chance.
 COLUMN_NUMBER = re.compile(r"#?([1-9][0-9]{0,8})")
 
 
@@ -33,6 +36,8 @@ class Sheet:
         The columns that may hold the rankings.
     is_listed : bool
         Whether the user named each of those, so that a plan must use all of them.
+    node_columns : set of Column
+        Those of them whose headings are nodes of the user's tree.
     """
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
@@ -58,6 +63,7 @@ class Sheet:
         self.chosen = [c for c in self._all(options.columns, "columns") if c not in taken]
         self.pool = self.chosen if options.columns else self.free
         self.is_listed = len(options.columns) == len(self.chosen) > 0
+        self.node_columns = {column for column in self.pool if options.is_node(column.title)}
         if not self.pool:
             raise self.source.error(None, "no column is left for the rankings.")
 
@@ -101,7 +107,7 @@ class Sheet:
 
     def name_of(self, column: Column) -> str | int:
         """Return what the user can pass to name just this column."""
-        if self._by_title.get(column.title) == [column]:
+        if self._by_title.get(column.title) == [column] and len(column.title) <= _MAX_QUOTED:
             return column.title
         number = self.grid.number[column]
         return number if self.takes_numbers else f"#{number}"
@@ -138,6 +144,14 @@ class Sheet:
     def are_nodes(self, texts: Collection[str]) -> bool:
         """Return whether most of the texts are nodes of the user's tree."""
         return 2 * sum(map(self.options.is_node, texts)) > len(texts)
+
+    def has_nodes(self, column: Column) -> bool:
+        """Return whether a column holds the names of nodes. Numbers may match them by chance."""
+        return self.is_text(column) and self.are_nodes(self.filled(column))
+
+    def in_order(self, *columns: Column) -> bool:
+        """Return whether the columns stand in this order in the table."""
+        return all(self.grid.number[a] < self.grid.number[b] for a, b in pairwise(columns))
 
     def _words(self, column: Column) -> list[str]:
         """Return the cells of the sampled rows, with "" for every kind of blank."""

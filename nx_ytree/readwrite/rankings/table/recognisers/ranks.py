@@ -16,6 +16,7 @@ from nx_ytree.readwrite.rankings.vocabulary import any_number
 Rows = Sequence[Sequence[float]]
 
 MAY_BE_SCORES = "the numbers may be scores, not ranks"
+MAX_SAMPLED = 500  # Rankings.
 _LOWEST = "The lowest number is taken to be the best."
 _MAX_SLIPS = 0.1  # The share of rows that people may have filled in wrongly.
 _CODE = re.compile(r"-[0-9]+|9+|9+[78]|66+|77+|88+")  # As surveys write "no answer".
@@ -43,6 +44,11 @@ def mostly(flags: Iterable[bool]) -> bool:
     """Return whether there are flags, and all are true but for a few slips."""
     flags = list(flags)
     return bool(flags) and flags.count(False) <= _MAX_SLIPS * len(flags)
+
+
+def variety(rankings: Sequence[Sequence[object]]) -> float:
+    """Return the share of the entries that do not repeat an earlier one of the same ranking."""
+    return sum(len(set(own)) for own in rankings) / max(1, sum(map(len, rankings)))
 
 
 def _is_possible(numbers: Sequence[float]) -> bool:

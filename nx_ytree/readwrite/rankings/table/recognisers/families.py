@@ -36,7 +36,7 @@ def item_names(sheet: Sheet, columns: Sequence[Column]) -> Sequence[Hashable]:
     titles, as_written = [c.title for c in columns], [c.name for c in columns]
     is_coded = all(column.group for column in columns)
     items = known.items_in(titles, loosely=is_coded and "_" in columns[0].group)
-    if items is None or all(map(sheet.options.is_node, titles)):
+    if items is None or sheet.node_columns.issuperset(columns):
         return as_written
     is_question = is_coded or known.is_question(titles[0]) or sheet.are_nodes(items)
     return list(map(to_label, items)) if is_question else as_written
@@ -49,7 +49,7 @@ def _grouped(
     families: dict[Hashable, list[Column]] = {}
     seen: Counter[Hashable] = Counter()
     for column in columns:
-        is_item = sheet.options.is_node(column.title) and not column.group
+        is_item = column in sheet.node_columns and not column.group
         if not is_item and (shared := key(sheet, column)):
             seen[shared, column.title] += 1
             families.setdefault((shared, seen[shared, column.title]), []).append(column)
