@@ -51,7 +51,7 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
             plan = evolve(plan, count=sheet.count or _count_column(sheet, plan))
             if not _is_long(sheet, item, value, keys, numeric):
                 is_possible = sheet.is_text(item) or (keys and not sheet.grid.has_header)
-                is_pair = len(sheet.free) == 2 and sheet.grid.has_header
+                is_pair = len(sheet.free) == 2 and sheet.grid.has_header and sheet.is_whole(item)
                 settled_by = [ITEM, *[LONG] * is_narrow, *[TRANSPOSE] * is_pair]
                 plan = plan.doubted("the rows may be a voter, an item and a number", *settled_by)
                 plan = plan.at_most(Fit.POOR if is_possible else Fit.NONE)
