@@ -61,6 +61,8 @@ def decimal_mark(source: Source, cells: Iterable[tuple[int, str]], delimiter: st
     evidence: dict[str, tuple[int, str]] = {}
     ambiguous = None
     for line, text in cells:
+        if "." in evidence and "," not in text and text.count(".") < 2:
+            continue  # Most cells are like this, and can show nothing new.
         if _AMBIGUOUS_MARK.fullmatch(text):
             if ambiguous is None and usual not in text:
                 ambiguous = line, text

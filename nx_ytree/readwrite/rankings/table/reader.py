@@ -41,7 +41,8 @@ def read(source: Source, options: ReadOptions) -> Ballots:
     rows = [r for r in table.rows if len(r.cells) < 2 or not all(map(_RULE.fullmatch, r.cells))]
     table = attrs.evolve(table, rows=rows or table.rows)
     grid = cache(lambda header: _data_rows(_grid(table, header), options))
-    return execute(*choose(lambda own: list(map(grid, find_headers(table.rows, own))), options))
+    grids = cache(lambda own: list(map(grid, find_headers(table.rows, own))))
+    return execute(*choose(grids, options))
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> Ballots:

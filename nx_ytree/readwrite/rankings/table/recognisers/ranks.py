@@ -147,9 +147,10 @@ def _with_zero(sheet: Sheet, plan: Plan, rows: Rows, size: int) -> Iterator[Plan
 
 def _first(sheet: Sheet, plan: Plan, wanted: Collection[float]) -> tuple[int, float]:
     """Return the first line that has one of the wanted numbers, and that number."""
-    return min(
-        (sheet.grid.lines[row], number)
-        for column in plan.values
-        for row, number in zip(column.first_rows, map(any_number, column.texts), strict=True)
-        if number is not None and number in wanted
-    )
+    found = []
+    for column in plan.values:
+        for code, number in enumerate(map(any_number, column.texts)):
+            if number is not None and number in wanted:
+                found.append((sheet.grid.lines[column.codes.index(code)], number))
+                break
+    return min(found)
