@@ -133,3 +133,13 @@ def test_the_route_depends_on_the_work_and_not_on_what_ran_before(caplog):
         return re.findall(r"(\w+) route", caplog.text)
 
     assert [routes(1), routes(1000), routes(1)] == [["plain"], ["compiled"], ["plain"]]
+
+
+def test_the_files_that_the_manual_names_exist():
+    root = Path(__file__).parent.parent
+    folders = ("nx_ytree", "tests", "benchmarks")
+    files = [path.as_posix() for folder in folders for path in (root / folder).rglob("*.py")]
+    pages = [root / "README.md", *(root / "docs").glob("*.md")]
+    named = {name for page in pages for name in re.findall(r"([\w/]+\.py)[` ]", page.read_text())}
+    assert "tests/exhaustive.py" in named
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
