@@ -121,6 +121,12 @@ READ = {
         {},
         "Price Size Name Weight; Price Size Weight Name; Size Price Name Weight",
     ),
+    "percentages and semicolons": ("id;Wren;Kite/x;61.5%;80.5%", SCORES, "Kite Wren"),
+    "one year's scores": (
+        "year,item,f1/1,Wren,0.2/1,Kite,0.7",
+        {**SCORES, "tree": BIRDS},
+        "Kite Wren",
+    ),
     "printed lists": (
         'user,found/1,"[4, 7]"/2,"[4, 9]"/3,"[4, 8]"/4,"[7, 8]"',
         {},
@@ -194,6 +200,12 @@ def test_ranks_with_ties_and_gaps_are_not_reversed():
 )
 def test_a_doubtful_reading_is_reported(text, options, warning):
     assert warning in read(text, **options)[1]
+
+
+def test_a_reading_that_would_fail_is_not_suggested():
+    with pytest.raises(FormatError) as caught:
+        read("model,speed,size/Wren,0.3,0.8/Kite,0.7,0.6/Lark,0.5,0.9", tree=BIRDS)
+    assert "per column" in str(caught.value) and "per row" not in str(caught.value)
 
 
 def test_a_frame_asks_about_an_item_called_weight():

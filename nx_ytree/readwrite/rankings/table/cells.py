@@ -147,7 +147,7 @@ def attributes_in(sheet: Sheet, column: Column) -> Sequence[Hashable]:
 
 def _decimal_mark(sheet: Sheet, columns: Iterable[Column]) -> str:
     cells = (
-        (sheet.grid.lines[row], text)
+        (sheet.grid.lines[row], text.rstrip("% "))
         for column in columns
         for row, text in zip(column.first_rows, column.texts, strict=True)
         if "." in text or "," in text

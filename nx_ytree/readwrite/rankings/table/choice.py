@@ -2,17 +2,17 @@
 
 This is the only place that compares plans with each other, or with the user's options. Advice is
 not written by hand: for each plan, the choice is replayed with the options that describe it, and
-those are suggested only if they lead to that plan.
+those are suggested only if they lead to that plan and it can be followed.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import islice
 from typing import NamedTuple
 
-from nx_ytree._remedies import Advice, Message, Option, Part
+from nx_ytree._remedies import Advice, Message, Option, Part, options_of
 from nx_ytree.exceptions import FormatError, YTreeError
 from nx_ytree.readwrite.rankings import vocabulary as known
 from nx_ytree.readwrite.rankings.options import ReadOptions
+from nx_ytree.readwrite.rankings.table.executor import execute
 from nx_ytree.readwrite.rankings.table.grid import Column, Grid
 from nx_ytree.readwrite.rankings.table.plan import Doubt, Evidence, Fit, Plan
 from nx_ytree.readwrite.rankings.table.recognisers import columns, long, rows
@@ -30,6 +30,7 @@ Grids = Callable[[ReadOptions], Sequence[Grid]]
 
 _MAX_SUGGESTIONS, _MAX_REPLAYED = 6, 16
 _MAX_COLUMNS_LISTED = 50
+_MAX_CELLS_TRIED = 100_000
 _AND = Advice(", ", " ")
 
 
@@ -127,7 +128,10 @@ def _question(
     grid, *other_grids = grids(options)
     is_tie = len(best) > 1 and not other_grids and not any(map(_open_doubts, best))
     candidates = best if is_tie else _candidates(grids, options, readings)
-    suggestions = list(islice(_suggestions(grids, options, candidates), _MAX_SUGGESTIONS))
+    suggestions = list(_suggestions(grids, options, candidates))
+    # If every reading fails, the fault is elsewhere, and the next error will name it.
+    working = [suggestion for suggestion in suggestions if is_tie or _can_be_read(suggestion[1])]
+    suggestions = (working or suggestions)[:_MAX_SUGGESTIONS]
     doubts = [doubt for reading in [*best, *candidates] for doubt in _open_doubts(reading)]
     line = grid.header_line or grid.lines[0]
     if other_grids:
@@ -198,6 +202,17 @@ def _suggestions(
         if found and (needed := [*extra, *wanted.plan.remedy]) and needed not in seen:
             seen.append(needed)
             yield needed, found
+
+
+def _can_be_read(reading: Proposal) -> bool:
+    """Return whether a plan can be followed, but for a few names. A large table is not tried."""
+    if len(reading.sheet.grid) * len(reading.plan.values) > _MAX_CELLS_TRIED:
+        return True
+    try:
+        execute(*reading).check_names()
+    except YTreeError as error:
+        return Option("unknown", "skip") in options_of(error) or reading.plan.is_cast_votes
+    return True
 
 
 def _options_for(reading: Proposal) -> tuple[list[Option], list[Option]]:

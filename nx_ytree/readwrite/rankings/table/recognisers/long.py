@@ -120,7 +120,8 @@ def value_columns(sheet: Sheet, item: Column) -> list[Column]:
     ]
     if sheet.chosen:
         return numeric
-    numeric = other_than(numeric, sheet.headed(_LABEL_NAMES))
+    constant = [c for c in numeric if len(c.texts) == 1 and sheet.in_order(c, item)]  # One key.
+    numeric = other_than(numeric, [*sheet.headed(_LABEL_NAMES), *other_than(constant, headed)])
     numeric = other_than(numeric, sheet.headed(known.COUNT_NAMES)) or numeric
     if sheet.grid.has_header and (sheet.is_text(item) or item is evident_item(sheet)):
         return numeric
