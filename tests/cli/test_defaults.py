@@ -103,6 +103,15 @@ def test_unknown_items_are_attached_on_request(shell, race):
     assert "Attached 1 of 2" in shell.run("matrix genes.nwk list.csv --attach-unknown").err
 
 
+def test_check_takes_a_lone_table_of_rankings_as_rankings(shell):
+    shell.write("full.csv", "1st,2nd,3rd", "a,b,c", "b,a,c", "a,c,b", "c,b,a")
+    assert shell.json("check full.csv") == shell.json("check full.csv --no-tree")
+    # A faulty edge list can be read as short ballots too, which must not hide its fault.
+    shell.write("loop.csv", "1st,2nd", "a,b", "b,c", "c,a")
+    code, text, _ = shell.run("check loop.csv")
+    assert (code, "not a tree" in text, "pass --no-tree" in text) == (1, True, True)
+
+
 def test_check_accepts_short_ballots_with_or_without_a_tree(shell, race):
     with_tree, without = shell.json("check star.csv race.soi"), shell.json("check race.soi")
     assert with_tree["rankings"]["incomplete"] == without["rankings"]["incomplete"] == 3

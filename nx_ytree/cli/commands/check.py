@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
@@ -11,6 +12,7 @@ from typing import Any, TypedDict, TypeVar
 
 import networkx as nx
 
+from nx_ytree._remedies import Message, message_of
 from nx_ytree.cli import options
 from nx_ytree.cli.flags import shell_message
 from nx_ytree.cli.inputs import loading, rankings_file, store, tree_file
@@ -27,6 +29,7 @@ from nx_ytree.model.partial import PartialRanking
 from nx_ytree.model.profile import Profile
 from nx_ytree.model.tree import TreeMetric, YTree, as_tree
 from nx_ytree.model.validation import as_profile
+from nx_ytree.readwrite.trees.foreign import OtherContentError
 
 _Result = TypeVar("_Result")
 
@@ -137,12 +140,39 @@ class _Checker:
         return None
 
 
+def _consider_rankings(args: argparse.Namespace, error: YTreeError) -> bool:
+    """Return whether a lone file that is no tree clearly holds rankings. If it may, say so.
+
+    A faulty edge list or a matrix can also be read as rankings, and its fault must not be hidden.
+    """
+    if args.rankings is not None or args.store is not None or tree_file.FLAGS.arguments(args):
+        return False
+    if not loading.is_regular_file(args.tree):
+        return False
+    try:
+        with warnings.catch_warnings(record=True):
+            profile = rankings_file.read(args, args.tree, None, incomplete="keep")
+    except YTreeError:
+        return False
+    if (
+        as_profile(profile).is_strict
+        and len(profile) > 1
+        and not isinstance(error, OtherContentError)
+    ):
+        return True
+    error.args = (Message(message_of(error), " If it holds rankings, pass --no-tree."),)
+    return False
+
+
 def _run(args: argparse.Namespace) -> int:
     if loading.is_tree_omitted(args) and args.rankings is None:
         loading.resolve_operands(args)
     loading.check_options(args)
     checker = _Checker(args)
     G, profile = checker.read()
+    if G is None and checker.errors and _consider_rankings(args, checker.errors[0]):
+        args.no_tree = True
+        return _run(args)
     tree_facts = rankings_facts = None
     lines: list[str] = []
     if G is not None and (tree := checker.attempt(lambda: loading.prepared_tree(args, G))):

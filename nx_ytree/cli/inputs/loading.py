@@ -143,7 +143,7 @@ def may_be_rankings(args: argparse.Namespace) -> bool:
         return True
     if args.store is not None or tree_file.FLAGS.arguments(args):
         return False
-    if not _is_regular_file(args.tree):
+    if not is_regular_file(args.tree):
         return True
     try:
         with warnings.catch_warnings(record=True):
@@ -155,7 +155,7 @@ def may_be_rankings(args: argparse.Namespace) -> bool:
 
 def tree_holds_ballots(args: argparse.Namespace) -> bool:
     """Return whether TREE is a BLT ballot file that names parties, from which the tree is built."""
-    if args.store is not None or not _is_regular_file(args.tree):
+    if args.store is not None or not is_regular_file(args.tree):
         return False
     with suppress(FormatError):  # Reading the file for its contents reports any real problem.
         source = read_source(args.tree, args.tree_encoding or args.encoding)
@@ -163,7 +163,7 @@ def tree_holds_ballots(args: argparse.Namespace) -> bool:
     return False
 
 
-def _is_regular_file(path: str) -> bool:
+def is_regular_file(path: str) -> bool:
     """A pipe can be read only once, so it must not be inspected."""
     return os.path.isfile(os.path.expanduser(path))
 
