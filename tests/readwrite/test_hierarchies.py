@@ -340,7 +340,7 @@ def test_a_numbered_category_never_passes_for_a_numbered_item(read):
         ("Food > Tea\nfood > Nuts\n", FormatError, "line 2: 'food' and 'Food' look like one"),
         ("item,path\na,x/y\na,x/z\n", NotATreeError, "line 3: 'a' is in both 'x/y' and 'x/z'"),
         ("a,x\nb,x\nc,y\n", NotATreeError, 'not connected.*Pass format="groups" if'),
-        ("id,name,legs\n1,snail,0\n2,clam,1\n3,hen,2\n", NotATreeError, "not connected"),
+        ("id,name,legs\n1,snail,0\n2,clam,1\n3,hen,2\n", FormatError, "'legs' may hold.*parent"),
         (
             "1 - a\n2 - a > b\na > c\n4 - a > d\n",
             FormatError,

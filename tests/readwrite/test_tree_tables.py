@@ -95,12 +95,62 @@ def choices(error):
         # The first row is data if its group occurs again.
         ("a,x\nb,x\nc,y\n", {"format": "groups"}, "a-x b-x c-y root-x root-y", ""),
         ("a,z\nb,x\nc,x\n", {}, "b-x c-x", "'a', 'z' were taken as headings"),
+        ("a,z\nb,x\nc,x\n", {"format": "groups"}, "b-x c-x", "'a', 'z' were taken as headings"),
+        # A null, or a row that the next one continues, is no header.
+        ("k1,Top,NULL\nk2,End,NULL\nk3,Low,k2\n", {}, "root-Top root-End End-Low", "one root"),
+        ("a,b,c\n,,d\n", {"format": "levels"}, "a-b b-c b-d", ""),
+        # A root has no length, or the length 0.
+        ("who,under,length\na,NULL,\nb,a,2\nc,b,3\n", {}, "a-b b-c", ""),
+        ("who,under,length\na,,0\nb,a,2\nc,b,3\n", {}, "a-b b-c", ""),
+        ("1,Top,0\n2,Low,1\n3,End,0\n", {"format": "parents"}, "root-Top root-End Top-Low", "root"),
+        # Edges are found beside any other columns.
+        ("x,y,length,notes\na,b,1,new\nb,c,2,\n", {}, "a-b b-c", "'notes' is not used"),
+        # Rows with tabs between their cells are no outline, though some start with a tab.
+        ("family\tgenus\nF\t\n\tG\n\tH\n", {}, "F-G F-H", ""),
+        ("parent\tnode\n\ta\n\tb\n\tc\na\td\n", {}, "root-a root-b root-c a-d", "one root"),
+        (",L1,L2\n0,a,\n1,,b\n2,,c\n", {}, "a-b a-c", ""),
+        ("2\n  3\n    4\n  5\n", {}, "2-3 3-4 2-5", ""),
+        # Dates, flags and prices are neither items nor levels.
+        ("path,created\na/b,2021-05-10\na/c,2021-06-11\n", {}, "a-b a-c", "'created' is not"),
+        ("city,zone,open\na,x,TRUE\nb,x,FALSE\n", {"format": "groups"}, "a-x b-x", "'open' is not"),
+        ("hall,bay,price\na,b,1.5\na,c,2.5\n", {"format": "levels"}, "a-b a-c", "'price' is not"),
+        (
+            "city,zone,stock\na,x,1\nb,x,1\n",
+            {"format": "groups"},
+            "x-x/1 a-x/1 b-x/1",
+            "'stock' was",
+        ),
+        ("hall,bay,n\na,b,6\na,c,9\n", {"levels": [1, 2]}, "a-b a-c", "'n' is not used"),
+        ("path,stock,sold\na > b,1,2\na > c,3,4\n", {}, "a-b a-c", "'stock', 'sold' are not"),
+        # The user's separator or format does not turn a table's rows into paths, or the reverse.
+        ("path,size\na/b,1\na/c,2\n", {"format": "paths"}, "a-b a-c", "'size' is not used"),
+        ("a, b/c\na, b/d\n", {"format": "paths"}, [("a, b", "c"), ("a, b", "d")], ""),
+        ("a|b\na\na|c\n", {"separator": "|"}, "a-b a-c", ""),
+        ("a\nb\nb::c\nd\ne\n", {"separator": "::"}, "root-a root-b b-c root-d root-e", "'a' was"),
+        ("Cod,Sea;Fish\nEel,Sea;Fish\n", {"separator": ";"}, "Sea-Fish Fish-Cod Fish-Eel", ""),
+        (
+            "at,link\na/b,http://x/1\na/c,http://x/2\n",
+            {"separator": "/", "label": ""},
+            "a-b a-c",
+            "link",
+        ),
+        ("a.b.c\na.b.d\n", {"format": "paths"}, "a-b b-c b-d", ""),
+        ("path\n1/2\n1/3\n", {}, "1-2 1-3", ""),
+        ("Pfad\na > b\na > c\n", {}, "root-Pfad root-a a-b a-c", "'Pfad' was taken as a node"),
+        ("species,lineage\ns,A;B\nt,A;C\n", {}, "A-B A-C B-s C-t", ""),
     ],
 )
 def test_kinds_of_table(text, options, edges, note):
     G, notes = read(text, **options)
-    assert links(G) == pairs(edges)
+    assert links(G) == (pairs(edges) if isinstance(edges, str) else links(edges))
     assert note in notes if note else not notes
+
+
+def test_numbers_in_a_mapping_may_be_groups():
+    text = '{"a": 0, "b": 0, "c": 1}'
+    with pytest.raises(FormatError, match='or format="groups" if'):
+        read(text)
+    assert facts(read(text, format="groups")[0], ["a", "b", "c"]) == [2, 4, 4]
 
 
 def test_a_long_staircase_has_no_title():
@@ -127,6 +177,9 @@ def test_a_header_alone_is_not_an_edge(header):
         ("item,team,manager\na,x,m\nb,y,m\n", ["a-m b-m", "a-x b-y root-x root-y"]),
         ("item,group,image path\na,x,i/p\nb,x,i/q\n", ["i-p i-q p-a q-b", "a-x b-x"]),
         ("item,here,there\na,x > p,y > q\nb,x > p,y > r\n", ["x-p p-a p-b", "y-q y-r q-a r-b"]),
+        ("a,NA\nb,a\nc,a\n", ["a-NA a-b a-c", "a-b a-c"]),
+        ("item,category\nx,a.b\ny,a.c\n", ["a-b a-c b-x c-y"]),
+        ("code,name\n1,a\n1.1,b\n1.2,c\n", ["a-b a-c"]),
         # Only one of them gives a tree.
         ("task,parent,start,end\na,,1,2\nb,a,3,4\n", ["a-b"]),
         # Advice for a table holds for JSON's records too.
@@ -141,6 +194,23 @@ def test_doubts_offer_the_right_reading(text, readings):
         read(text)
     found = [links(read(text, **chosen)[0]) for chosen in choices(caught.value)]
     assert found[: len(readings)] == list(map(pairs, readings))
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("ref,what,under\n1,a,\n2,b,\n3,c,1\n", "root-1 root-2 1-3"),
+        ("a,b,c\n,,d\ne,f,g\n", "root-a a-b b-c b-d root-e e-f f-g"),
+        ("a,b\nc,d\n", "root-a a-b root-c c-d"),
+        ("item,sector,category\nx,a,m\ny,b,m\n", "root-a root-b a-a/m b-b/m a/m-x b/m-y"),
+        ("item,zone,colour\nx,a,red\ny,a,tan\nz,b,red\n", "root-a root-b a-x a-y b-z"),
+        ("a \xbb b\nc\nd\n", "root-a a-b root-c root-d"),
+    ],
+)
+def test_the_right_reading_is_among_those_offered(text, edges):
+    with pytest.raises(nxy.YTreeError) as caught:
+        read(text)
+    assert pairs(edges) in [links(read(text, **chosen)[0]) for chosen in choices(caught.value)]
 
 
 @pytest.mark.parametrize(

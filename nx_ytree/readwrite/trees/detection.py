@@ -6,8 +6,16 @@ from itertools import islice
 
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.trees.outline import has_list_mark
-from nx_ytree.readwrite.trees.separators import CERTAIN_SEPARATORS, SLASHES, are_names, split_path
+from nx_ytree.readwrite.trees.separators import (
+    CERTAIN_SEPARATORS,
+    SLASHES,
+    are_names,
+    separator_of,
+    split_path,
+)
+from nx_ytree.readwrite.trees.vocabulary import is_heading
 
+DELIMITERS = "\t,;|"
 _SAMPLE_LINES = 200  # The format is detected from this many lines.
 _MAX_TITLE_LINES = 2  # This many lines may differ from the rest, as a title and a header do.
 # A delimiter must be in this share of a table's lines. A long sample must meet the stricter share.
@@ -23,9 +31,9 @@ def first_lines(text: str) -> list[str]:
     return list(islice(filter(None, found), _SAMPLE_LINES))
 
 
-def plain_format(lines: Sequence[str]) -> str:
+def plain_format(lines: Sequence[str], separator: str | None) -> str:
     """Return "outline", "paths" or "csv" for the `first_lines` of a text."""
-    mark = path_separator(lines)
+    mark = path_separator(lines, separator)
     # A stray indent does not make a list of paths an outline.
     is_list = mark == " > " or all(split_path(line, mark)[1:] for line in lines)
     return "outline" if not is_list and _is_outline(lines) else "paths" if mark else "csv"
@@ -42,47 +50,50 @@ def _is_outline(lines: Sequence[str]) -> bool:
     sections = (match[1] in numbers for line in body if (match := _SECTION.match(line)))
     marked = sum(map(has_list_mark, body)) + sum(sections)
     is_a_third_marked = 3 * marked >= len(body)
-    if is_a_third_marked and not _is_delimited(body):
+    if is_a_third_marked and not delimiter_of(body):
         return not any(" > " in line for line in body)
     indents = [len(line) - len(line.lstrip()) for line in body]
     is_indented = indents[0] == min(indents) < max(indents)
-    return is_indented and are_names(body) and not (_is_delimited(body) or _are_edges(body, None))
+    has_cells = any("\t" in line.strip() for line in body) or delimiter_of(body)
+    return is_indented and are_names(body) and not (has_cells or _are_edges(body, None))
 
 
-def path_separator(lines: Sequence[str]) -> str | None:
+def path_separator(lines: Sequence[str], given: str | None) -> str | None:
     """Return the separator if each line is a single path, or None if the lines are not paths."""
-    lines = [line.rstrip(",") for line in lines if not line.startswith("#")]
-    for mark in (*CERTAIN_SEPARATORS, ">", *SLASHES):
-        paths = [line for line in lines if len(split_path(line.replace("://", ""), mark)) > 1]
-        if not paths:
-            continue
-        # A line with no separator must be the top of some path, or be among few such lines.
-        tops = {split_path(path, mark)[0] for path in paths}
-        in_paths = len(paths) + sum(line.strip() in tops for line in lines)
-        if 2 * in_paths >= len(lines):
-            is_table = _is_delimited(paths) or _are_edges(lines, None if mark in SLASHES else mark)
-            is_table = is_table or (mark not in CERTAIN_SEPARATORS and _are_edges(lines, None))
-            titles = [split_path(line, mark)[-1] for line in paths]
-            return mark if not is_table and are_names(titles) else None
-    return None
+    lines = [line.rstrip(",").replace("://", "") for line in lines if not line.startswith("#")]
+    if lines[1:] and lines[0].isalpha() and is_heading(lines[0]):
+        del lines[0]
+    mark = given or separator_of(lines, True)[0] or ""
+    paths = [path for line in lines if (path := split_path(line, mark))[1:]]
+    if not paths or mark.strip() in DELIMITERS or delimiter_of(lines, mark):
+        return None
+    if given:  # Unless a space ends the cells, as in "Tea Food.Drinks".
+        return None if all(len(line.split()) == 2 for line in lines) else given
+    # A line with no separator must be the top of some path, or be among few such lines.
+    tops = {path[0] for path in paths}
+    if mark in ".:" or 2 * (len(paths) + sum(line.strip() in tops for line in lines)) < len(lines):
+        return None
+    is_table = _are_edges(lines, None if mark in SLASHES else mark)
+    is_table = is_table or (mark not in CERTAIN_SEPARATORS and _are_edges(lines, None))
+    return mark if not is_table and are_names([path[-1] for path in paths]) else None
 
 
-def _is_delimited(lines: Sequence[str]) -> bool:
-    """Return whether nearly all the lines contain the same delimiter, as rows of a table do."""
+def delimiter_of(lines: Sequence[str], separator: str = " > ") -> str | None:
+    """Return the delimiter that nearly all the lines contain, other than the paths' `separator`."""
     stripped = [re.sub(r"^[\s|]+", "", line) for line in lines]
     stripped = [line for line in stripped if not re.fullmatch(r'"[^"]*"', line)]
     share = _MIN_DELIMITED_SHARE_IF_LONG if len(lines) > _MAX_SHORT_LINES else _MIN_DELIMITED_SHARE
     min_lines = max(len(lines) - _MAX_TITLE_LINES, share * len(lines))
-    for mark in "\t,;|":
+    for mark in DELIMITERS.replace(separator.strip(), ""):
         split = [line.partition(mark) for line in stripped if mark in line]
         if len(split) >= min_lines:
             # In paths such as "Food, Drinks > Tea", the comma is part of a name that recurs.
             is_prose = mark == "," and all(rest.startswith(" ") for _, _, rest in split)
-            is_path = any(" > " in rest for _, _, rest in split)
+            is_path = any(separator in rest for _, _, rest in split)
             starts_repeat = len({start for start, _, _ in split}) < len(split)
             if not (is_prose and is_path and starts_repeat):
-                return True
-    return False
+                return mark
+    return None
 
 
 def _are_edges(lines: Sequence[str], mark: str | None) -> bool:

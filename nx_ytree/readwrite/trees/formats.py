@@ -94,7 +94,7 @@ def format_of(source: Source, options: TreeOptions) -> str:
     has_columns = options.delimiter or options.weight or options.levels or options.columns
     if source.sheet is not None or has_columns or text.startswith(("sep=", '"sep=')):
         return "csv"
-    return plain_format(first_lines(text))
+    return plain_format(first_lines(text), options.separator)
 
 
 def _structured_format(text: str) -> str | None:

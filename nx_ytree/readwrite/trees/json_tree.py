@@ -62,8 +62,9 @@ def _header_and_rows(
     """
     if isinstance(data, dict) and not nested.is_node(data):
         containers = [value for value in data.values() if isinstance(value, list | dict)]
-        if not containers and any(isinstance(value, str) for value in data.values()):
-            values_are_keys = any(str(value) in data for value in data.values())
+        is_groups = options.format == "groups"  # Otherwise numbers may be the items' sizes.
+        if not containers and (is_groups or any(isinstance(x, str) for x in data.values())):
+            values_are_keys = not is_groups and any(str(value) in data for value in data.values())
             return ["child", "parent"] if values_are_keys else ["item", "group"], data.items()
         if len(containers) == 1 and _is_list_of(containers[0], dict):
             data = containers[0]  # The records are wrapped, as in {"version": 1, "rows": [...]}.

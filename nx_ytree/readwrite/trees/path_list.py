@@ -5,10 +5,11 @@ import re
 import attrs
 
 from nx_ytree._messages import shown
+from nx_ytree._remedies import Option
 from nx_ytree.model.names import normalise_text
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Row, Table, title_warning
-from nx_ytree.readwrite.trees.detection import first_lines, path_separator
+from nx_ytree.readwrite.trees.detection import delimiter_of, first_lines, path_separator
 from nx_ytree.readwrite.trees.doubts import Answer, Doubt
 from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import TreeOptions
@@ -23,8 +24,10 @@ _WITH_ID = re.compile(r"(\S*[0-9]\S*|\S+://\S+) +[-:\u2013\u2014] +(.+)")
 def read(source: Source, options: TreeOptions) -> Listing:
     """Read one path from each line, by treating the lines as a table with a column of paths."""
     check_nodes(source.name, source.text.count("\n"))
-    separator = options.separator or path_separator(first_lines(source.text))
-    if separator is None and (source.sheet or options.delimiter or options.label or options.levels):
+    lines = first_lines(source.text)
+    separator = options.separator or path_separator(lines, None)
+    names_column = source.sheet or options.delimiter or options.label or options.levels
+    if (separator is None and names_column) or _has_columns(lines, separator):
         return choice.read(source, options)
     options.refuse(source, "a list of paths", "columns", "levels")
     rows = [
@@ -38,9 +41,8 @@ def read(source: Source, options: TreeOptions) -> Listing:
     title = []
     if rows[1:] and rows[1].line > rows[0].line + 1 and _is_apart(rows, separator):
         title, rows = rows[:1], rows[1:]
-    has_header = options.header
-    if has_header is None:
-        has_header = bool(rows[1:]) and is_heading(rows[0].cells[0]) and _is_apart(rows, separator)
+    may_be_header = options.header is None and bool(rows[1:]) and _is_apart(rows, separator)
+    has_header = options.header or (may_be_header and is_heading(rows[0].cells[0]))
     if not (rows := rows[has_header:]):
         raise source.error(None, "it lists no items.")
     rows = _with_ids_apart(source, rows, separator, options)
@@ -56,8 +58,18 @@ def read(source: Source, options: TreeOptions) -> Listing:
     listing = choice.read_rows(Table(source, rows, "\n", options), options)
     if title:
         listing.note(title_warning(source, title))
+    if may_be_header and not has_header and not rows[0].cells[1:]:
+        guess = f"{shown(rows[0].cells[-1])} was taken as a node. If it is a heading, pass "
+        listing.note(guess, Option("header", True), ".", line=rows[0].line)
     listing.how = f"a path on each line, split at {shown(options.separator)}"
     return listing
+
+
+def _has_columns(lines: list[str], separator: str | None) -> bool:
+    """Return whether the paths are one column of a table. A comma and a space are in a name."""
+    lines = [line.rstrip(",").replace(", ", " ") for line in lines if not line.startswith("#")]
+    marks = [separator] if separator else [";", "|"]  # Either may be the separator.
+    return bool(lines) and all(delimiter_of(lines, mark) for mark in marks)
 
 
 def _with_ids_apart(

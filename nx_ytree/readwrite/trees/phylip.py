@@ -38,7 +38,8 @@ _NAME_RULES: list[Callable[[str], Sequence[str]]] = [
 
 
 def is_phylip(text: str) -> bool:
-    return bool(_START.match(text) or _UPPER_START.fullmatch(text))
+    has_start = _START.match(text) or _UPPER_START.fullmatch(text)
+    return bool(has_start and re.search(r"\S[ \t]+\S", text))  # Not an outline of numbers.
 
 
 def read(source: Source) -> tuple[list[str], list[list[float]]]:

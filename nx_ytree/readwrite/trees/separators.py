@@ -9,7 +9,7 @@ from nx_ytree.readwrite.text.numbers import is_number
 # These are almost never part of a name, so one occurrence shows that a text is a path.
 CERTAIN_SEPARATORS = (" -> ", " >> ", " > ", "\u203a", "\u00bb", "\u2192", "::")
 SLASHES = ("/", "\\")
-_AMBIGUOUS_SEPARATORS = ("->", ">", *SLASHES, ";", "|", ":")
+_AMBIGUOUS_SEPARATORS = ("->", ">", ";", "|", *SLASHES, ":")
 RANK_PREFIX = re.compile(r"(?:[a-z]{1,2}|D_[0-9]+)__")  # As in "k__Bacteria", from GTDB or QIIME.
 # A line of code, markup or settings, a row of numbers, or a sentence.
 _NOT_A_NAME = re.compile(
@@ -35,19 +35,25 @@ def separator_of(cells: Iterable[str], is_path_column: bool = False) -> tuple[st
     }
     for mark in sorted(split, key=lambda mark: -sum(map(len, split[mark]))):
         paths = [path for path in split[mark] if len(path) > 1]
-        if not paths or all(part.isdecimal() for path in paths for part in path):
-            continue
-        if is_path_column or all(RANK_PREFIX.match(path[0]) for path in paths):
+        if paths and (is_path_column or all(RANK_PREFIX.match(path[0]) for path in paths)):
             return mark, True
+        if all(part.isdecimal() for path in paths for part in path):  # Dates or fractions.
+            continue
         # "CDU/CSU" is a name, but "Food/Tea" beside "Food" or "Food/Nuts" may be a path.
         tops = [path[0] for path in split[mark] if path]
         if len(set(tops)) < len(tops) or len(paths) == len(texts) > 1:
             return mark, False
-    # Full stops are common in names, so they count only if each path's parent is listed too.
-    parents = [text.rpartition(".")[0] for text in texts if "." in text]
-    if parents[1:] and set(parents) <= set(texts) and not all(map(is_number, texts)):
+    # Full stops are common in names and numbers, so they need more evidence.
+    parents = {text.rpartition(".")[0] for text in texts if "." in text}
+    are_numbers = all(map(is_number, texts)) and not {f"{p}.1" for p in parents} <= set(texts)
+    if parents and parents <= set(texts) and not are_numbers:
         return ".", is_path_column
-    return None, False
+    tops = [
+        text.partition(".")[0]
+        for text in texts
+        if re.fullmatch(r"(?:[^.@]+\.(?=[^\W\d]))+[^.@]+", text)
+    ]
+    return "." if len(set(tops)) < len(tops) > len(texts) / 2 else None, False
 
 
 def split_path(path: str, separator: str | None) -> list[str]:

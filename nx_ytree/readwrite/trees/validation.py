@@ -61,7 +61,8 @@ def checked(listing: Listing, options: TreeOptions) -> Listing:
 def flat_list_doubt(source: Source, format: str) -> Doubt:
     """Any list of names would pass for a star, so the user must confirm its format."""
     answer = Answer({"format": format}, "to treat all items as equally different")
-    return Doubt(source.error(None, "this is a list with no levels."), [answer])
+    groups = Answer({"format": "groups"}, "if each item has the number of its group")
+    return Doubt(source.error(None, "this is a list with no levels."), [answer, groups])
 
 
 def _default_length(listing: Listing, options: TreeOptions) -> float:

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
+import attrs
+
 from nx_ytree._messages import listed
 from nx_ytree._remedies import Option
 from nx_ytree.exceptions import YTreeError
 from nx_ytree.readwrite.text.source import Source, check_nodes
 from nx_ytree.readwrite.text.tables import Table, read_table
+from nx_ytree.readwrite.trees.detection import DELIMITERS, delimiter_of, first_lines
 from nx_ytree.readwrite.trees.doubts import Answer, Doubt
 from nx_ytree.readwrite.trees.listing import Listing
 from nx_ytree.readwrite.trees.options import LEVEL_FORMATS, TreeOptions
@@ -24,12 +27,21 @@ _RECOGNISERS: dict[str, list[Callable[[Sheet], Iterable[Plan]]]] = {
     "cells that are paths": [levels.paths],
     "cells that link the rows": [links.linked],
     "cells that repeat": [levels.nested],
-    "the table's shape alone": [number_tables.wide, levels.possible_paths, links.first_two],
+    "the table's shape alone": [
+        number_tables.wide,
+        levels.possible_paths,
+        links.possible_parents,
+        links.first_two,
+    ],
 }
 
 
 def read(source: Source, options: TreeOptions) -> Listing:
     check_nodes(source.name, source.text.count("\n"))
+    if options.separator and not options.delimiter:  # It does not also end the cells.
+        delimiter = delimiter_of(first_lines(source.text), options.separator)
+        if options.separator.strip() in DELIMITERS:
+            options = attrs.evolve(options, delimiter=delimiter)
     return read_rows(read_table(source, options), options)
 
 
@@ -58,7 +70,7 @@ def _strongest(sheet: Sheet) -> list[Plan]:
         proposed = (plan for recognise in recognisers for plan in recognise(sheet))
         if plans := [plan for plan in proposed if plan.columns and kind in (None, plan.kind)]:
             return plans  # Weaker evidence could not win, so it is not gathered.
-    raise sheet.source.error(
+    error = sheet.source.error(
         sheet.header_line,
         f"no tree was recognised in the columns {listed(names(sheet.columns))}. Name an edge's "
         "ends, or a node and its parent, with ",
@@ -71,6 +83,7 @@ def _strongest(sheet: Sheet) -> list[Plan]:
         Option("format"),
         ".",
     )
+    raise Doubt(error, levels.last_answers(sheet), is_fault=True)
 
 
 def _give_one_tree(plans: list[Plan]) -> bool:

@@ -49,13 +49,14 @@ def _length(plan: Plan) -> Column | None:
     """Which column holds the lengths of the edges, if any does?"""
     sheet, usual, spare = plan.sheet, plan.sheet.lengths, plan.sheet.spare(*plan.columns)
     has_known_ends = plan.kind == "parents" or sheet.options.columns or sheet.ends
-    if spare and not (usual or has_known_ends or words.is_similarity(spare[0].heading)):
-        return spare[0]  # The third column of a plain edge list.
     numeric = [
         column
         for column in (spare if plan.is_edge_list and not usual else ())
         if heading_key(column.heading) != "id" and any(map(is_number, column.values))
     ]
+    is_third = spare and (not sheet.header or spare == numeric[:1])
+    if is_third and not (usual or has_known_ends or words.is_similarity(spare[0].heading)):
+        return spare[0]  # The third column of a plain edge list.
     if len(usual) != 1:
         fields = names(usual), names(numeric)
         check_lengths_are_clear(sheet.source, sheet.header_line, *fields, sheet.options)
@@ -146,9 +147,9 @@ def _item_columns(plan: Plan) -> list[Column]:
     fitting = [
         column
         for column in others
-        if not words.is_remark(column.heading) and not column.blanks
+        if not column.blanks and not column.is_measure(plan.columns)
         if all(column.nesting(level, exactly=True) == 1 for level in plan.columns)
-        if not column.is_measure(plan.columns)
+        if not (sheet.is_row_number(column) and plan.columns[0].blanks)
     ]
     if not sheet.header:
         keys = [c for c in fitting if c.is_key and (not c.is_numeric or c.index < min(levels))]

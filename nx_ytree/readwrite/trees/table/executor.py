@@ -1,6 +1,7 @@
 """Read the rows of a table as a plan says. Nothing here guesses."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from nx_ytree._messages import did_you_mean, listed, shown
 from nx_ytree._remedies import Option, options_of
@@ -37,10 +38,16 @@ def execute(plan: Plan) -> Listing:
         listing.note(guess, Option("header"), ".", line=sheet.header.line)
     if plan.independents:
         listing.note("independents are not one party, so each gets its own group.")
+    if plan.kind == "levels" and sheet.header and not options.levels:
+        for broad, narrow in pairwise(plan.columns):
+            is_odd = narrow.is_numeric > broad.is_numeric or narrow.nesting(broad) < 1
+            if is_odd and narrow not in sheet.levels:
+                guess = f"{shown(narrow.name)} was taken as a level. If it is none, pass "
+                listing.note(guess, Option("levels"), ".")
     is_chosen = {
         "edges": options.columns or options.weight or options.default_length is not None,
         "parents": options.columns or options.label,
-        "levels": options.levels,
+        "levels": options.levels and (plan.label or options.label is not None),
     }
     if not is_chosen[plan.kind]:
         listing.note_unused(names(plan.unused), f" It was read as {plan.describe_columns()}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 import attrs
 
@@ -11,6 +12,8 @@ from nx_ytree._messages import shown
 from nx_ytree.exceptions import NotATreeError
 from nx_ytree.readwrite.text.numbers import is_number
 from nx_ytree.readwrite.trees import vocabulary as words
+from nx_ytree.readwrite.trees.detection import first_lines
+from nx_ytree.readwrite.trees.doubts import Answer, Doubt
 from nx_ytree.readwrite.trees.options import LEVEL_FORMATS
 from nx_ytree.readwrite.trees.separators import separator_of
 from nx_ytree.readwrite.trees.table.plan import Plan
@@ -19,7 +22,7 @@ from nx_ytree.readwrite.trees.table.sheet import Column, Sheet, is_staircase
 # The share of a level's values that must each lie in one broader category: for levels whose
 # headings give their order, and for a column that could be another level.
 _MIN_NESTING, _MIN_NESTING_IF_UNKNOWN = 0.5, 0.8
-_IN_ORDER = "to name the levels from the broadest"
+_place = attrgetter("index")
 
 
 def named(sheet: Sheet) -> Iterator[Plan]:
@@ -30,7 +33,7 @@ def named(sheet: Sheet) -> Iterator[Plan]:
     elif options.format == "groups" and not _headed_levels(sheet):
         levels = sheet.spare(_label(sheet))
         item = levels.pop(0) if levels and options.label is None else None
-        yield _plan(sheet, levels, item)
+        yield _plan(sheet, _without_measures(levels), item)
 
 
 def headed(sheet: Sheet) -> Iterator[Plan]:
@@ -49,10 +52,18 @@ def headed(sheet: Sheet) -> Iterator[Plan]:
             return  # As in "category, parent".
     others = sheet.others(_label(sheet), *known)
     paths = [column for column in others if words.is_path(column.heading) and column.separator]
-    yield from (_plan(sheet, [column]) for column in paths)
     # A path that spells out a level says all that the levels do.
-    if not any(all(map(str.__contains__, p.cells, level.cells)) for p in paths for level in known):
-        yield _in_headed_order(sheet, known, others)
+    is_spelt = any(all(map(str.__contains__, p.cells, c.cells)) for p in paths for c in known)
+    # A level's heading may head the items instead, as in "party, group" or "species, lineage".
+    is_alone = sum(level.family == known[first].family for level in known.values()) == 1
+    has_item = options.label or any(c.is_key and c.is_text for c in others if c not in paths)
+    has_levels = any(c.is_grouping for c in known) or (paths and known[first].family == "rank")
+    is_item = is_alone and first.is_key and not (has_item or words.is_group(first.heading))
+    if item := first if is_item and has_levels and not is_spelt else None:
+        del known[item]
+    yield from (_plan(sheet, [column], item) for column in paths)
+    if known and not is_spelt:
+        yield attrs.evolve(_in_headed_order(sheet, known, others), label=item)
 
 
 def paths(sheet: Sheet) -> Iterator[Plan]:
@@ -60,6 +71,8 @@ def paths(sheet: Sheet) -> Iterator[Plan]:
     free, mark = sheet.others(_label(sheet)), sheet.options.separator
     if mark:
         found = [column for column in free if any(mark in cell for cell in column.values)]
+        # The mark may also occur in numbers and in web addresses.
+        found = [column for column in found if "://" not in column.cells[0]] or found
         found = [column for column in found if not column.is_numeric] or found
     elif sheet.options.format not in LEVEL_FORMATS and (_has_links(sheet) or _is_prose(sheet)):
         found = []  # A node's name or a word only looks like a path.
@@ -71,12 +84,13 @@ def paths(sheet: Sheet) -> Iterator[Plan]:
 def nested(sheet: Sheet) -> Iterator[Plan]:
     """With no headings to go by, the levels are the columns of text that repeat or stop early."""
     free, options = sheet.others(_label(sheet)), sheet.options
-    if options.format in ("levels", "paths") or is_staircase(sheet.rows):
-        yield _plan(sheet, sheet.spare(_label(sheet)))
+    is_split = (options.separator or "").strip() == sheet.table.delimiter
+    if options.format in ("levels", "paths") or is_split or is_staircase(sheet.rows):
+        yield _plan(sheet, _without_measures(sheet.spare(_label(sheet))))
     elif not options.separator and not _has_groups(sheet):
         return
     elif not sheet.header and not sheet.columns[0].is_key and sheet.width > 2:
-        levels = free[:-1] if free[1:] and free[-1].is_measure(free[:-1]) else free
+        levels = _without_measures(free)
         if not any(column.has_decimals for column in levels):
             yield _plan(sheet, levels)
     else:
@@ -96,31 +110,42 @@ def possible_paths(sheet: Sheet) -> Iterator[Plan]:
                 yield attrs.evolve(plan, doubt=plan.ask(reason, "separator", (mark, "if it does")))
 
 
+def last_answers(sheet: Sheet) -> list[Answer]:
+    """Return the ways to read rows that do not link up, if nothing in them shows which is right."""
+    if _has_links(sheet):
+        return []
+    if sheet.table.delimiter in " >" and separator_of(first_lines(sheet.source.text))[0]:
+        return [Answer({"format": "paths"}, "if each line is a path")]
+    effects = {"groups": "if each row starts with an item", "levels": "if each row is a path"}
+    return [
+        Answer({"format": format, "header": header}, effect)
+        for header in ([True, False] if sheet.is_header_guessed else [sheet.header is not None])
+        for format, effect in effects.items()
+    ]
+
+
+def not_connected(sheet: Sheet, hint: str, *answers: Answer) -> Doubt:
+    fault = f"{sheet.source.at(sheet.header_line)}: this is not a tree: it is not connected."
+    return Doubt(NotATreeError(f"{fault} {hint}"), [*answers, *last_answers(sheet)], is_fault=True)
+
+
 def _in_headed_order(
     sheet: Sheet, known: Mapping[Column, words.Level], others: Sequence[Column]
 ) -> Plan:
     """Put the levels in the order of their headings, and doubt that if the cells disagree."""
     with_names = {level[:3] for level in known.values() if not level.is_code}
     levels = [c for c in known if not known[c].is_code or known[c][:3] not in with_names]
-    first, item = levels[0], None
     levels.sort(key=known.__getitem__)
-    is_alone = sum(known[column].family == known[first].family for column in levels) == 1
-    if is_alone and first.is_key and not words.is_group(first.heading) and not sheet.options.label:
-        has_item = any(column.is_key and column.is_text for column in others)
-        if not has_item and any(column.is_grouping for column in levels):
-            levels.remove(item := first)  # As in "party, group".
     for broad, narrow in pairwise(levels):
         if known[broad].family != known[narrow].family:
             down, up = narrow.nesting(broad), broad.nesting(narrow)
             if down < _MIN_NESTING or up == 1 > down:
-                return _unsure(sheet, _unnested(broad, narrow), {_IN_ORDER: _from_broadest(levels)})
+                return _unsure(sheet, _unnested(broad, narrow), _from_broadest(levels), levels)
     for column in others:
         if column.heading and _fits_among(column, levels):
             reason = f"the column {shown(column.name)} may be another level."
-            return _unsure(
-                sheet, reason, {"if it is": _from_broadest([*levels, column]), "if not": levels}
-            )
-    return _plan(sheet, levels, item)
+            return _unsure(sheet, reason, _from_broadest([*levels, column]), levels)
+    return _plan(sheet, levels)
 
 
 def _in_nested_order(sheet: Sheet, texts: Sequence[Column]) -> Plan:
@@ -129,16 +154,20 @@ def _in_nested_order(sheet: Sheet, texts: Sequence[Column]) -> Plan:
     levels = _from_broadest(column for column in texts if not column.is_key)
     for broad, narrow in pairwise(levels):
         if narrow.nesting(broad) < 1:
-            return _unsure(sheet, _unnested(broad, narrow), {_IN_ORDER: levels})
+            fewer = [column for column in levels if column is not max(broad, narrow, key=_place)]
+            return _unsure(
+                sheet, _unnested(broad, narrow), levels, sorted(levels, key=_place), fewer
+            )
     plan = _plan(sheet, levels)
     if not sheet.header and sheet.width == 2:
-        reason = "this is not a tree: it is not connected. The rows may be items and their groups."
-        doubt = plan.ask(reason, "format", ("groups", "if they are"))
-        doubt.error, doubt.is_fault = NotATreeError(*doubt.error.args), True
-        return attrs.evolve(plan, doubt=doubt)
+        return attrs.evolve(
+            plan, doubt=not_connected(sheet, "The rows may be items and their groups.")
+        )
     if not levels or (keys[1:] and not sheet.options.label and not sheet.headed(words.names_items)):
-        levels += keys[::-1] if keys and levels and keys[0].index < levels[0].index else keys
-        return _unsure(sheet, "it is not clear which columns are levels.", {_IN_ORDER: levels})
+        # The items may be first or last, or there may be none.
+        return _unsure(
+            sheet, "it is not clear which columns are levels.", texts, texts[1:], texts[:0:-1]
+        )
     return plan
 
 
@@ -146,10 +175,16 @@ def _plan(sheet: Sheet, levels: Iterable[Column], item: Column | None = None) ->
     return Plan(sheet, "levels", tuple(levels), item)
 
 
-def _unsure(sheet: Sheet, reason: str, orders: Mapping[str, Sequence[Column]]) -> Plan:
-    """Return a plan in doubt about its levels. `orders` has the levels for each effect."""
-    plan = _plan(sheet, next(iter(orders.values())))
-    choices = (([c.reference for c in levels], effect) for effect, levels in orders.items())
+def _without_measures(columns: list[Column]) -> list[Column]:
+    while columns[1:] and columns[-1].is_measure(columns[:-1]):
+        columns = columns[:-1]
+    return columns
+
+
+def _unsure(sheet: Sheet, reason: str, *orders: Sequence[Column]) -> Plan:
+    """Return a plan in doubt about which of the `orders` holds its levels."""
+    plan, reason = _plan(sheet, orders[0]), f"{reason} Name the levels, from the broadest."
+    choices = (([c.reference for c in levels], "") for levels in orders if levels)
     return attrs.evolve(plan, doubt=plan.ask(reason, "levels", *choices))
 
 

@@ -7,11 +7,12 @@ from itertools import permutations, product
 
 import attrs
 
-from nx_ytree.exceptions import NotATreeError
-from nx_ytree.readwrite.text.numbers import is_number
+from nx_ytree._messages import shown
+from nx_ytree.readwrite.text.numbers import is_number, parse_number
 from nx_ytree.readwrite.text.tables import is_missing_word
 from nx_ytree.readwrite.trees import vocabulary as words
-from nx_ytree.readwrite.trees.doubts import Answer, Doubt
+from nx_ytree.readwrite.trees.doubts import Answer
+from nx_ytree.readwrite.trees.table.levels import not_connected
 from nx_ytree.readwrite.trees.table.plan import Plan
 from nx_ytree.readwrite.trees.table.sheet import Column, Sheet
 
@@ -61,10 +62,25 @@ def linked(sheet: Sheet) -> Iterator[Plan]:
     if ends and is_plain and has_size_of_tree(*ends):
         spare = sheet.spare(*ends)
         if not spare or sheet.lengths or (len(spare) == 1 and spare[0].is_numeric):
-            yield Plan(sheet, "edges", ends)
-            return
-    pairs = permutations(sheet.columns[:_MAX_COLUMNS], 2)
-    yield from _best_linked(sheet, (pair for pair in pairs if _holds_parents(sheet, *pair)))
+            # A word such as NA is a node if its edge has a length. Otherwise it may mark the root.
+            rows = [at for at, cell in enumerate(ends[1].cells) if is_missing_word(cell)]
+            has_length = spare and all(spare[0].cells[at] for at in rows)
+            if has_length or not spare:
+                yield Plan(sheet, "edges", ends)
+            if has_length or not rows:
+                return
+    is_declared = sheet.options.format == "parents"
+    pairs = (
+        pair for pair in _parent_pairs(sheet) if is_declared or not _may_be_chance(sheet, *pair)
+    )
+    yield from _best_linked(sheet, pairs)
+
+
+def possible_parents(sheet: Sheet) -> Iterator[Plan]:
+    """A column of numbers may hold the parents. The user will be asked to confirm that."""
+    for plan in _best_linked(sheet, (pair for pair in _parent_pairs(sheet) if pair[0].is_numeric)):
+        reason = f"the column {shown(plan.columns[1].name)} may hold each row's parent."
+        yield attrs.evolve(plan, doubt=plan.ask(reason, "format", ("parents", "if it does")))
 
 
 def first_two(sheet: Sheet) -> Iterator[Plan]:
@@ -75,9 +91,9 @@ def first_two(sheet: Sheet) -> Iterator[Plan]:
         u, v = sheet.columns[:2]
         yield Plan(sheet, "parents", (u, v) if u.is_key else (v, u))
     elif ends and sheet.is_header_guessed and has_size_of_tree(*ends):
-        fault = "this is not a tree: it is not connected. This row may be a header."
-        error = NotATreeError(f"{sheet.source.at(sheet.header_line)}: {fault}")
-        doubt = Doubt(error, [Answer({"header": True}, "if it is")], is_fault=True)
+        doubt = not_connected(
+            sheet, "This row may be a header.", Answer({"header": True}, "if it is")
+        )
     elif ends and sheet.is_header_guessed:
         sheet = Sheet(sheet.table, attrs.evolve(sheet.options, header=False))
         ends = tuple(sheet.columns[:2])
@@ -94,31 +110,41 @@ def _has_parent_ends(sheet: Sheet) -> bool:
 
 
 def _plain_ends(sheet: Sheet) -> tuple[Column, ...]:
-    """Return the first two columns, if at most a length and row numbers stand beside them."""
+    """Return the first two columns, if they form a tree or at most a length stands beside them."""
+    if sheet.options.label or sheet.width < 2:
+        return ()
     if not sheet.header:
         is_narrow = 2 * sum(1 < len(row.cells) < 4 for row in sheet.rows) >= len(sheet.rows)
+        is_narrow = is_narrow and (sheet.width == 2 or any(map(is_number, sheet.columns[2].values)))
         return tuple(sheet.columns[:2]) if is_narrow else ()
-    lengths = sheet.lengths
-    others = [column for column in sheet.columns if column.heading and column not in lengths]
-    return tuple(others[:2]) if len(others) == 2 or (len(others) == 3 and not lengths) else ()
+    others = [column for column in sheet.headed(bool) if column not in sheet.lengths]
+    is_narrow = len(others) == 2 or (
+        len(others) == 3 and others[2].is_numeric and not sheet.lengths
+    )
+    return tuple(others[:2]) if is_narrow or (others[1:] and has_size_of_tree(*others[:2])) else ()
 
 
-def _holds_parents(sheet: Sheet, key: Column, parent: Column) -> bool:
-    """Return whether every cell of `parent` is a value of `key` or marks a root, as some do."""
-    if not key.is_key or not all(
-        _is_root(key, c) or key.matching(c) in key.values for c in parent.values
-    ):
-        return False
-    if not (roots := _root_rows(key, parent)):
-        return False
+def _parent_pairs(sheet: Sheet) -> Iterator[tuple[Column, Column]]:
+    """Yield a key with each column whose cells are its values or mark a root, as some must."""
+    for key, parent in permutations(sheet.columns[:_MAX_COLUMNS], 2):
+        are_keys = (_is_root(key, c) or key.matching(c) in key.values for c in parent.values)
+        if key.is_key and all(are_keys) and _root_rows(key, parent):
+            yield key, parent
+
+
+def _may_be_chance(sheet: Sheet, key: Column, parent: Column) -> bool:
+    """Return whether one of the `_parent_pairs` could well be something else."""
+    roots = _root_rows(key, parent)
     has_third = sheet.width == 3 and {key.index, parent.index} == {0, 1}
-    if has_third and any(is_number(sheet.rows[at].get(2)) for at in roots):
-        return False  # In an edge list, a row with a length but only one node is a slip.
+    if has_third and any(parse_number(sheet.rows[at].get(2)) for at in roots):
+        return True  # In an edge list, a row with a length but only one node is a slip.
     if not key.is_numeric or (parent.heading and words.is_id(parent.heading)):
-        return True
+        return False
     # Beside numbered rows, any small numbers could pass for parents.
     has_names = sheet.width < 3 or not all(column.is_numeric for column in sheet.columns)
-    return has_names and not roots[1:] and not (sheet.header and is_number(parent.cells[roots[0]]))
+    return (
+        not has_names or len(roots) > 1 or bool(sheet.header and is_number(parent.cells[roots[0]]))
+    )
 
 
 def _best_linked(sheet: Sheet, pairs: Iterable[tuple[Column, Column]]) -> Iterator[Plan]:

@@ -146,7 +146,12 @@ def evident(sheet: Sheet) -> Iterator[Plan]:
     elif sheet.header and sheet.width == 3 and not sheet.levels:
         item, x, y = sheet.columns
         has_features = x.is_numeric and y.is_numeric and not any(map(is_number, item.values))
-        if has_features and item.is_key and (words.is_item(item.heading) or not sheet.lengths):
+        if (
+            has_features
+            and item.is_key
+            and not item.separator
+            and (words.is_item(item.heading) or not sheet.lengths)
+        ):
             yield from _refusal(sheet, "vectors", Answer({"format": "edges"}, "if they are edges"))
 
 

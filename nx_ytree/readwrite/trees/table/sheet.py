@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -16,6 +17,7 @@ from nx_ytree.readwrite.trees.options import TreeOptions
 from nx_ytree.readwrite.trees.separators import are_names, separator_of, split_path
 
 _SAMPLE_ROWS = 2_000  # The type of a column is judged from this many rows.
+_DATE_OR_FLAG = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T].*)?|true|false", re.IGNORECASE)
 
 
 class Column:
@@ -69,11 +71,16 @@ class Column:
         return len(self.values) < len(self.cells) - self.blanks and self.is_text
 
     def is_measure(self, levels: Sequence[Column]) -> bool:
-        """Return whether it has decimals, or numbers after levels that tell the rows apart."""
-        if not self.is_numeric or self.has_decimals:
-            return self.has_decimals
+        """Return whether it only describes the rows, and so is neither a level nor the items.
+
+        Decimals do. After the levels, so do dates, flags, and numbers if the rows differ already.
+        """
+        if self.has_decimals or words.is_remark(self.heading):
+            return True
         if self.index < min(level.index for level in levels) or words.is_id(self.name):
             return False
+        if not self.is_numeric:
+            return all(map(_DATE_OR_FLAG.fullmatch, self.values))
         return len(set(zip(*(level.cells for level in levels), strict=True))) == len(self.cells)
 
     def nesting(self, broad: Column, exactly: bool = False) -> float:
@@ -195,7 +202,12 @@ def _judge_header(rows: Sequence[Row], options: TreeOptions) -> tuple[bool, bool
     if not first.cells[0] and not has_number and any(c.is_numeric for c in columns[1:]):
         return True, True  # A blank corner, as above the names of a matrix.
     known, has_role = words.count_headings(first), any(map(words.has_role, first.cells))
-    support, against = known, int(has_number)
+    has_null = (
+        first.cells[0] != ""
+        and not known
+        and any(map(is_missing_word, filter(None, first.cells[1:])))
+    )
+    support, against = known, int(has_number or has_null)
     below = {cell for row in rest for cell in row.cells}
     for cell, column in zip(first.cells, columns, strict=True):
         if not is_missing_word(cell) and not is_number(cell):
@@ -205,9 +217,10 @@ def _judge_header(rows: Sequence[Row], options: TreeOptions) -> tuple[bool, bool
         has_header = support > 2 * against and (bool(rest) or has_role or known > 1)
     else:
         is_full = bool(rest) and len(first.cells) >= max(len(row.cells) for row in rest)
-        has_header = is_full or options.format == "groups"
+        is_continued = is_full and options.format == "levels" and not rest[0].cells[0]
+        has_header = (is_full and not is_continued) or options.format == "groups"
     is_sure = has_role or known > 1 or (support > known and len(first.cells) > 2)
-    return has_header, is_sure or options.format == "groups"
+    return has_header, is_sure
 
 
 def _is_among_paths(cell: str, column: Column, mark: str | None) -> bool:
