@@ -60,7 +60,7 @@ def _is_outline(lines: Sequence[str]) -> bool:
 
 def path_separator(lines: Sequence[str], given: str | None) -> str | None:
     """Return the separator if each line is a single path, or None if the lines are not paths."""
-    lines = [line.rstrip(",").replace("://", "") for line in lines if not line.startswith("#")]
+    lines = [line.replace("://", "") for line in lines if not line.startswith("#")]
     if lines[1:] and lines[0].isalpha() and is_heading(lines[0]):
         del lines[0]
     mark = given or separator_of(lines, True)[0] or ""
@@ -86,7 +86,7 @@ def delimiter_of(lines: Sequence[str], separator: str = " > ") -> str | None:
     min_lines = max(len(lines) - _MAX_TITLE_LINES, share * len(lines))
     for mark in DELIMITERS.replace(separator.strip(), ""):
         split = [line.partition(mark) for line in stripped if mark in line]
-        if len(split) >= min_lines:
+        if len(split) >= min_lines and any(rest.strip(mark) for _, _, rest in split):
             # In paths such as "Food, Drinks > Tea", the comma is part of a name that recurs.
             is_prose = mark == "," and all(rest.startswith(" ") for _, _, rest in split)
             is_path = any(separator in rest for _, _, rest in split)

@@ -24,10 +24,14 @@ _WITH_ID = re.compile(r"(\S*[0-9]\S*|\S+://\S+) +[-:\u2013\u2014] +(.+)")
 def read(source: Source, options: TreeOptions) -> Listing:
     """Read one path from each line, by treating the lines as a table with a column of paths."""
     check_nodes(source.name, source.text.count("\n"))
-    lines = first_lines(source.text)
-    separator = options.separator or path_separator(lines, None)
+    lines = [line for line in first_lines(source.text) if not line.startswith("#")]
+    found = options.separator or path_separator(lines, None)
+    separator = found or separator_of(lines, True)[0] or ""
     names_column = source.sheet or options.delimiter or options.label or options.levels
-    if (separator is None and names_column) or _has_columns(lines, separator):
+    # The paths may be one column of a table. A comma before a space is taken as part of a name.
+    if (names_column and not found) or delimiter_of(
+        [x.replace(", ", " ") for x in lines], separator
+    ):
         return choice.read(source, options)
     options.refuse(source, "a list of paths", "columns", "levels")
     rows = [
@@ -63,13 +67,6 @@ def read(source: Source, options: TreeOptions) -> Listing:
         listing.note(guess, Option("header", True), ".", line=rows[0].line)
     listing.how = f"a path on each line, split at {shown(options.separator)}"
     return listing
-
-
-def _has_columns(lines: list[str], separator: str | None) -> bool:
-    """Return whether the paths are one column of a table. A comma and a space are in a name."""
-    lines = [line.rstrip(",").replace(", ", " ") for line in lines if not line.startswith("#")]
-    marks = [separator] if separator else [";", "|"]  # Either may be the separator.
-    return bool(lines) and all(delimiter_of(lines, mark) for mark in marks)
 
 
 def _with_ids_apart(

@@ -1,5 +1,6 @@
 """Choose among the plans for a table by their evidence, or ask the user."""
 
+import re
 from collections.abc import Callable, Iterable
 
 import attrs
@@ -38,10 +39,12 @@ _RECOGNISERS: dict[str, list[Callable[[Sheet], Iterable[Plan]]]] = {
 
 def read(source: Source, options: TreeOptions) -> Listing:
     check_nodes(source.name, source.text.count("\n"))
-    if options.separator and not options.delimiter:  # It does not also end the cells.
-        delimiter = delimiter_of(first_lines(source.text), options.separator)
-        if options.separator.strip() in DELIMITERS:
-            options = attrs.evolve(options, delimiter=delimiter)
+    lines = first_lines(source.text)
+    # A semicolon between the parts of a path does not also end the cells.
+    has_lineage = lines and re.search(r"[,|][a-z]__.*; ?[a-z]__", lines[-1])
+    separator = ";" if has_lineage else options.separator
+    if separator and separator.strip() in DELIMITERS and not options.delimiter:
+        options = attrs.evolve(options, delimiter=delimiter_of(lines, separator))
     return read_rows(read_table(source, options), options)
 
 

@@ -198,8 +198,9 @@ def _headed_levels(sheet: Sheet) -> dict[Column, words.Level]:
 
 def _has_links(sheet: Sheet) -> bool:
     """Return whether a name in the first column is in the second of another row, as edges are."""
-    first = sheet.columns[0].values
-    return any(row.get(1) in first and row.get(1) != row.get(0) for row in sheet.rows)
+    at = sheet.is_row_number(sheet.columns[0]) and sheet.width > 1
+    first = sheet.columns[at].values
+    return any(row.get(at + 1) in first and row.get(at + 1) != row.get(at) for row in sheet.rows)
 
 
 def _is_prose(sheet: Sheet) -> bool:
