@@ -30,7 +30,7 @@ import nx_ytree as nxy
 
 JUMP = 3
 NEGLIGIBLE = 0.05  # Seconds. A jump that ends below this is not reported.
-TOO_SLOW = 20  # Seconds. A sweep ends after a step that takes longer, and reports it.
+TOO_SLOW = 60  # Seconds. A sweep ends after a step that takes longer, and reports it.
 
 
 class Size(NamedTuple):

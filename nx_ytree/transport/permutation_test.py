@@ -32,7 +32,7 @@ _WORK_PER_SUM = 10  # For each group and indicator, in NumPy.
 _DENSE_WORK_PER_PRODUCT, _SPARSE_WORK_PER_PRODUCT = 0.25, 3.0
 
 _BYTES_PER_VOTER, _BYTES_PER_MEMBER, _BYTES_PER_INDICATOR = 64, 4, 29
-# A panel should stay in the cache. A narrow one has more overhead, and a wide one delays Ctrl-C.
+# A dense panel should fit the cache. A narrow one has more overhead, and a wide one delays Ctrl-C.
 _PANEL_CELLS, _MIN_PANEL_WIDTH, _MAX_PANEL_WIDTH = 2**16, 48, 512
 _TIE_TOLERANCE = 1e-9  # Statistics that are this close, in standard deviations, count as equal.
 
@@ -76,7 +76,9 @@ def permuted(
     # Two groups deviate in opposite directions, in a fixed ratio. So the smaller one can give both.
     summed = np.argsort(sizes)[:1] if is_compiled and groups == 2 else np.arange(groups)
     factors = sizes[summed] * (sizes[summed] / sizes)
-    width = min(max(_PANEL_CELLS // len(kinds), _MIN_PANEL_WIDTH), _MAX_PANEL_WIDTH)
+    width = _MAX_PANEL_WIDTH
+    if is_dense:
+        width = min(max(_PANEL_CELLS // len(kinds), _MIN_PANEL_WIDTH), width)
     panels = _panels(observed.voters, count, math.ceil(width / len(summed)), rng, is_dense)
     if is_compiled:
         panels = (_centred(panel, sizes, summed) for panel in panels)
