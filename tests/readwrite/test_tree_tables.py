@@ -142,6 +142,7 @@ def choices(error):
             "size",
         ),
         (",id,tree path\n0,1,a\n1,2,a > b\n2,3,a > c\n", {}, "a-b a-c", ""),
+        ("x y\nx y/a\nx y/b\n", {"separator": "/"}, [("x y", "a"), ("x y", "b")], ""),
         ("a.b.c\na.b.d\n", {"format": "paths"}, "a-b b-c b-d", ""),
         ("path\n1/2\n1/3\n", {}, "1-2 1-3", ""),
         ("Pfad\na > b\na > c\n", {}, "root-Pfad root-a a-b a-c", "'Pfad' was taken as a node"),
@@ -374,6 +375,7 @@ def follow_advice(text):
 
 @settings(max_examples=200)
 @given(changed_tables(), st.sampled_from(CELLS))
+@example(("", "a,b,c\n,,d\n"), "")  # These are levels, but cannot be items and groups.
 def test_every_suggested_option_leads_to_a_tree(case, extra):
     follow_advice(case[1].replace("Bird", extra))
 

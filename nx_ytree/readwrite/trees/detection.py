@@ -67,8 +67,8 @@ def path_separator(lines: Sequence[str], given: str | None) -> str | None:
     paths = [path for line in lines if (path := split_path(line, mark))[1:]]
     if not paths or mark.strip() in DELIMITERS or delimiter_of(lines, mark):
         return None
-    if given:  # Unless a space ends the cells, as in "Tea Food.Drinks".
-        return None if all(len(line.split()) == 2 for line in lines) else given
+    if given and any(len(line.split()) != 2 for line in lines):  # "Tea Food.Drinks" has two cells.
+        return given
     # A line with no separator must be the top of some path, or be among few such lines.
     tops = {path[0] for path in paths}
     if mark in ".:" or 2 * (len(paths) + sum(line.strip() in tops for line in lines)) < len(lines):
