@@ -30,6 +30,9 @@ PANEL_WIDTH = 128  # A compiled tile copies this many columns at a time, to keep
 MAX_STORED_BYTES = 2**28  # Larger sets of vectors are made again for each tile, to save memory.
 
 _PANEL_FEATURES = 32  # So that a panel fits in the first-level cache. A multiple of 4.
+# Terms are added in blocks of this many, which is a multiple of the panel's. One running sum of a
+# million terms would lose more than the twelfth digit.
+_TERMS_PER_SUM = 1024
 _CELLS_PER_BATCH = 2**19  # Limits the memory of temporary arrays.
 _MIN_BATCH_ROWS = 16  # Smaller batches would spend their time on the overhead of calls.
 _MIN_PAIRS_TO_LOOP = 1024  # With fewer pairs, a NumPy call for each feature is mostly overhead.
@@ -210,8 +213,7 @@ class CityblockKernel(Kernel):
         for start in range(0, len(rows), self.batch_size):
             part = slice(start, start + self.batch_size)
             [(_, left)], [(_, right)] = self._batches(rows[part]), self._batches(others[part])
-            if len(self.weights):
-                totals[part] = (abs(left - right) * self.weights[:, None]).cumsum(axis=0)[-1]
+            totals[part] = _numpy_totals(left, right, self.weights)
         return np.minimum(totals / self.divisor, self.max_distance).astype(self.dtype)
 
     def compile(self, rows: Any) -> None:
@@ -238,18 +240,27 @@ def _numpy_tile(
     divisor: float,
     max_distance: float,
 ) -> None:
-    """The same as `cityblock_tile`, in NumPy. It uses `cumsum`, since `sum` reorders terms."""
-    totals = np.zeros((left.shape[1], right.shape[1]), weights.dtype)
-    if totals.size < _MIN_PAIRS_TO_LOOP and len(weights):
-        terms = abs(left[:, :, None] - right[:, None]) * weights[:, None, None]
-        totals = terms.cumsum(axis=0)[-1]
-    else:
-        for left_feature, right_feature, weight in zip(left, right, weights, strict=True):
-            term = np.subtract.outer(left_feature, right_feature)
+    """The same as `cityblock_tile`, in NumPy."""
+    totals = _numpy_totals(left[:, :, None], right[:, None], weights)
+    out.write(np.minimum(totals.astype(float) / divisor, max_distance))
+
+
+def _numpy_totals(left: NDArray[Any], right: NDArray[Any], weights: NDArray[Any]) -> NDArray[Any]:
+    """Add the terms along the first axis. This uses `cumsum`, since `sum` reorders them."""
+    totals = np.zeros(np.broadcast_shapes(left.shape[1:], right.shape[1:]), weights.dtype)
+    for begin in range(0, len(weights), _TERMS_PER_SUM):
+        block = slice(begin, begin + _TERMS_PER_SUM)
+        if totals.size < _MIN_PAIRS_TO_LOOP:
+            totals += (abs(left[block] - right[block]).T * weights[block]).T.cumsum(axis=0)[-1]
+            continue
+        subtotals = np.zeros_like(totals)
+        for a, b, weight in zip(left[block], right[block], weights[block], strict=True):
+            term = a - b
             np.abs(term, out=term)
             term *= weight
-            totals += term
-    out.write(np.minimum(totals.astype(float) / divisor, max_distance))
+            subtotals += term
+        totals += subtotals
+    return totals
 
 
 @entry_point
@@ -273,6 +284,8 @@ def cityblock_tile(
     # Both have a spare row, in case the number of rows is odd.
     by_row = np.zeros((len(firsts) + 1, _PANEL_FEATURES), weights.dtype)
     totals = np.zeros((len(firsts) + 1, PANEL_WIDTH), weights.dtype)
+    # The sums of the earlier blocks of terms, if there are several.
+    earlier = np.zeros((len(firsts) * (features > _TERMS_PER_SUM), PANEL_WIDTH), weights.dtype)
     for left in range(0, count, PANEL_WIDTH):
         width = min(PANEL_WIDTH, count - left)
         wanted = 0
@@ -280,6 +293,8 @@ def cityblock_tile(
             wanted += 1
         totals[: wanted + 1] = 0
         for begin in range(0, features, _PANEL_FEATURES):
+            if begin and begin % _TERMS_PER_SUM == 0:
+                _move(totals[:wanted], earlier)
             used = min(_PANEL_FEATURES, features - begin)
             padded = -(-used // 4) * 4  # The inner loop takes four features at a time.
             factors[:] = 0
@@ -298,6 +313,8 @@ def cityblock_tile(
                     totals[i + 1],
                     width,
                 )
+        if features > _TERMS_PER_SUM:
+            _move(earlier[:wanted], totals)
         for i in range(wanted):
             skip = min(max(firsts[i] - left, 0), width)
             target = cells[offsets[i] + left + skip : offsets[i] + left + width]
@@ -308,6 +325,15 @@ def cityblock_tile(
 def _copy(source: Values, target: Values, count: int) -> None:
     for j in range(count):
         target[j] = source[j]
+
+
+@inlined
+def _move(source: Values, target: Values) -> None:
+    """Add each row of sums to the same row of `target`, and clear it."""
+    for i in range(len(source)):
+        for j in range(PANEL_WIDTH):
+            target[i, j] += source[i, j]
+            source[i, j] = 0
 
 
 @inlined

@@ -264,3 +264,28 @@ for metric in ("displacement", "footrule"):
 assert "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def many_equal_terms(size):
+    G, items = nx.star_graph(size), range(1, size + 1)
+    nx.set_edge_attributes(G, 0.3, "weight")
+    return G, [PartialRanking([[item] for item in items], items), PartialRanking([], items)]
+
+
+def test_a_sum_of_many_equal_terms_keeps_twelve_digits(route):
+    G, rows = many_equal_terms(400)
+    exact = pytest.approx(nxy.displacement(G, *rows), rel=1e-13, abs=0)
+    assert nxy.pairwise_distances(G, rows, metric="displacement")[0] == exact
+    assert nxy.paired_distances(G, rows, rows[::-1], metric="displacement")[0] == exact
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("copies", [1, 40])
+def test_long_vectors_are_added_in_the_same_order_on_every_route(copies, monkeypatch):
+    G, rows = many_equal_terms(70)
+    rng = random.Random(0)
+    rows += [PartialRanking([rng.sample(range(1, 71), 7)], rows[0].items) for _ in range(copies)]
+    monkeypatch.setattr(matrix, "_FEW_FEATURES", 2**20)
+    plain = nxy.pairwise_distances(G, rows, metric="displacement")
+    monkeypatch.setattr(_routes, "MAX_PLAIN_WORK", -1)
+    assert (nxy.pairwise_distances(G, rows, metric="displacement") == plain).all()
