@@ -208,6 +208,13 @@ def test_a_reading_that_would_fail_is_not_suggested():
     assert "per column" in str(caught.value) and "per row" not in str(caught.value)
 
 
+def test_gene_sets_are_not_taken_for_rankings(file):
+    path = file("set1\tna\tA\tB\tC\nset2\tna\tC\tB\tA\n", ".gmt")
+    with pytest.raises(FormatError, match=r'GMT.*format="tsv"'):
+        nxy.read_rankings(path)
+    assert described(nxy.read_rankings(path, format="tsv", ignore=2, voter=1)) == "A B C; C B A"
+
+
 def test_a_frame_asks_about_an_item_called_weight():
     frame = pd.DataFrame({"cost": [4, 7], "weight": [2, 9], "size": [9, 4]})
     with pytest.raises(FormatError, match="count="):

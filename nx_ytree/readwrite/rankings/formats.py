@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from nx_ytree._remedies import Option
 from nx_ytree.readwrite.rankings import abif, blt, json_format, preflib, rnk, trec
 from nx_ytree.readwrite.rankings.ballots import Ballots
 from nx_ytree.readwrite.rankings.options import ReadOptions
@@ -42,9 +43,16 @@ WRITTEN_BY_SUFFIX = {
 } | {".run": "trec"}  # Tables have this suffix too, so it does not decide how a file is read.
 
 
+_NOT_RANKINGS = {".gmt": "a GMT file of gene sets, which have no order", ".obo": "an OBO ontology"}
+
+
 def format_of(source: Source) -> str:
     """Detect the format of a file, from its suffix or else from its content."""
-    by_suffix = READ_BY_SUFFIX.get(suffix_of(source.name))
+    suffix = suffix_of(source.name)
+    if suffix in _NOT_RANKINGS:
+        fault = f"this is {_NOT_RANKINGS[suffix]}. If its rows are rankings after all, pass "
+        raise source.error(None, fault, Option("format", "tsv"), ".")
+    by_suffix = READ_BY_SUFFIX.get(suffix)
     if by_suffix not in (None, "csv", "tsv"):
         return str(by_suffix)
     # BLT files and TREC runs are also published with the suffixes of tables.
