@@ -127,6 +127,21 @@ READ = {
         {**SCORES, "tree": BIRDS},
         "Kite Wren",
     ),
+    "a trait before the items": (
+        "age,voter,rank,name/18,x,1,Wren/18,x,2,Kite/29,y,1,Kite/29,y,2,Wren",
+        {},
+        "Wren Kite; Kite Wren",
+    ),
+    "numbered items after voters": (
+        "x,205,101/y,101,205/z,205,101",
+        {"layout": "orderings"},
+        "205 101; 101 205; 205 101",
+    ),
+    "ranks before remarks": (
+        "Wren,Kite,Remarks,region/2,1,fine,South/1,2,,South/2,1,,South",
+        {},
+        "Kite Wren; Wren Kite; Kite Wren",
+    ),
     "printed lists": (
         'user,found/1,"[4, 7]"/2,"[4, 9]"/3,"[4, 8]"/4,"[7, 8]"',
         {},

@@ -48,7 +48,10 @@ def _judged(sheet: Sheet, plan: Plan, item: Column) -> Plan:
     grid, title = sheet.grid, heading_key(item.title)
     is_named = item is sheet.item or sheet.has_nodes(item)
     is_headed = title in known.ITEM_NAMES | known.THING_NAMES
-    are_names = is_named or is_headed or (sheet.is_text(item) and "" not in item.texts)
+    is_voters = title in known.VOTER_NAMES - known.ROW_NAMES
+    are_names = (
+        is_named or is_headed or (sheet.is_text(item) and "" not in item.texts and not is_voters)
+    )
     is_each_once = 5 * len(item.texts) >= 4 * len(grid)
     if not (are_names and is_each_once) or sheet.are_nodes([c.title for c in plan.values]):
         return plan.at_most(Fit.NONE)

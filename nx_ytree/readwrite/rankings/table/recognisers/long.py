@@ -101,12 +101,14 @@ def _item_by_position(sheet: Sheet) -> Column | None:
         return texts[0]
     before = [column for column in spare if sheet.in_order(column, *values[:1])]
     if not keys and len(spare) > 1 and before != texts[:1]:
-        spare = spare[1:]  # The first is the key.
-    choices = [column for column in before if column in spare][::-1] or spare
-    texts = [column for column in choices if column in texts]
-    if len(texts) > 1:  # What is the same throughout a ranking describes its voter.
-        texts.sort(key=lambda column: sheet.grid.is_constant(column, keys or sheet.free[:1]))
-    return texts[0] if texts else min(choices, key=spare.index, default=None)
+        keys, spare = spare[:1], spare[1:]
+    before = [column for column in before if column in spare]
+    choices = [*filter(sheet.is_text, before[::-1]), *before, *filter(sheet.is_text, spare), *spare]
+    if len(spare) < 2 or not keys:
+        return next(iter(choices), None)
+    # What is the same throughout a ranking describes its voter.
+    varying = (c for c in choices if not sheet.grid.is_constant(c, keys))
+    return next(varying, choices[0])
 
 
 def value_columns(sheet: Sheet, item: Column) -> list[Column]:

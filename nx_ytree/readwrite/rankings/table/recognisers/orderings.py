@@ -105,8 +105,9 @@ def search(sheet: Sheet, remaining: Sequence[Column]) -> Iterator[Plan]:
         if len(names[column]) > 1 or (sheet.grid.has_header and sheet.is_numbers(column))
         if sheet.grid.delimiter != ">"
     ]
-    if not any(map(sheet.is_text, columns)):
-        return
+    texts = list(filter(sheet.is_text, columns))
+    if not texts or (len(columns) > 2 and texts == columns[:1] == strays[:1]):
+        return  # These are numbers, with at most a first column that names the voters.
     first, *others = columns
     items = set().union(*(names[column] for column in others))
     are_complete = len(others) > 1 and (len(items) <= len(others) or sheet.are_nodes(items))
@@ -127,6 +128,7 @@ def _after_first_column(
     else:
         fault = f"the numbers in {sheet.grid.named([first])} may be voters or counts"
         plan = plan_for(others, Evidence.CONTENT).doubted(fault)
+        plan = plan if _are_orderings(sheet, others) else plan.at_most(Fit.POOR)
         yield from (evolve(plan, voter=[first]), evolve(plan, count=first))
 
 
