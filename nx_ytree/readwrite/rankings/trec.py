@@ -58,7 +58,8 @@ def is_trec(text: str) -> bool:
     if not first or _is_header(first[0]):
         return False
     # Below a title, every line has Q0. In a table, that may be the name of one query among many.
-    is_below_title = all(_LINE.match(line) and "Q0" in line for line in first[1:][-2:] or [""])
+    last_two = first[1:][-2:]
+    is_below_title = bool(last_two) and all(_LINE.match(line) and "Q0" in line for line in last_two)
     return bool(_LINE_WITH_ZERO.match(first[0]) or _LINE.match(first[0])) or is_below_title
 
 

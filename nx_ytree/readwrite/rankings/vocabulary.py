@@ -45,6 +45,8 @@ MAYBE_COUNT_NAMES = _names("n num number total ballots times cases qty quantity 
 }
 SUMMARY_NAMES = _names("average avg mean median total sum", ("", "s", "rank", "score", "ranking"))
 SUMMARY_NAMES |= _names("grandtotal overall")
+ITEM_OR_THING_NAMES = ITEM_NAMES | THING_NAMES
+ONLY_VOTER_NAMES = VOTER_NAMES - ROW_NAMES
 ROLE_NAMES = VOTER_NAMES | COUNT_NAMES | QUERY_NAMES | SUMMARY_NAMES
 TRAIT_NAMES = _names("age sex gender year precinct district ward group zip duration progress")
 STATISTIC_NAMES = _names("min max minimum maximum std sd stdev stddev variance count n mode")

@@ -49,14 +49,14 @@ def find_headers(rows: Sequence[Row], options: ReadOptions) -> list[Header]:
     headers = {True: Header(start, start + 1, first.line, titles), False: Header(start, start)}
     if told is not None:
         return [headers[told]]
-    if is_short and len(first.cells) > 1 and is_likely(first):
+    is_sure = is_short and len(first.cells) > 1 and is_likely(first)
+    if verdict := is_sure or _is_header(first, rest, options):
         return [headers[True]]
-    verdict = _is_header(first, rest, options)
     signs = _signs(first, rest, options, _HEADINGS | _WEAK_HEADINGS)
     if odd := [cell for cell, sign in zip(first.cells, signs, strict=True) if sign == _HEADER]:
         warning = f"the first row is read as data, but {listed(odd)} could be a heading."
         headers[False] = Header(start, start, warnings=(warning,))
-    return list(headers.values()) if verdict is None else [headers[verdict]]
+    return list(headers.values()) if verdict is None else [headers[False]]
 
 
 def _header_with_items(rows: Sequence[Row]) -> Header | None:

@@ -23,7 +23,7 @@ from nx_ytree.readwrite.text.tables import heading_key
 
 _EITHER_WAY = "each row or each column could be a ranking"
 # With one of these headings, each row is a voter's.
-_ROW_HEADINGS = known.VOTER_NAMES - known.ROW_NAMES | known.COUNT_NAMES | known.PLACE_WORDS
+_ROW_HEADINGS = known.ONLY_VOTER_NAMES | known.COUNT_NAMES | known.PLACE_WORDS
 _MAX_WORDS_IN_A_NAME = 8
 
 
@@ -47,8 +47,8 @@ def _judged(sheet: Sheet, plan: Plan, item: Column) -> Plan:
     """Judge whether the rows are items, rather than voters, from all but the numbers."""
     grid, title = sheet.grid, heading_key(item.title)
     is_named = item is sheet.item or sheet.has_nodes(item)
-    is_headed = title in known.ITEM_NAMES | known.THING_NAMES
-    is_voters = title in known.VOTER_NAMES - known.ROW_NAMES
+    is_headed = title in known.ITEM_OR_THING_NAMES
+    is_voters = title in known.ONLY_VOTER_NAMES
     are_names = (
         is_named or is_headed or (sheet.is_text(item) and "" not in item.texts and not is_voters)
     )
@@ -158,7 +158,7 @@ def _single_list(sheet: Sheet, plan: Plan) -> Plan:
         return plan.at_most(Fit.NONE).doubted(_EITHER_WAY, TRANSPOSE)
     plan = evolve(plan, evidence=Evidence.HEADINGS) if plan.place else plan
     are_ranks = sheet.is_numbers(column) and is_ranking(sheet.whole_column(column))
-    is_headed = heading_key(column.title) in known.ITEM_NAMES | known.THING_NAMES
+    is_headed = known.is_headed(column.title, known.ITEM_OR_THING_NAMES)
     if is_headed or (sheet.are_nodes(cells) and not are_ranks):
         return plan
     if sheet.is_numbers(column):

@@ -26,7 +26,7 @@ from nx_ytree.readwrite.rankings.table.recognisers.ranks import is_ranking, is_s
 from nx_ytree.readwrite.rankings.table.sheet import Sheet, other_than
 from nx_ytree.readwrite.text.tables import heading_key
 
-_KEY_NAMES = known.VOTER_NAMES - known.ROW_NAMES | known.QUERY_NAMES
+_KEY_NAMES = known.ONLY_VOTER_NAMES | known.QUERY_NAMES
 _VALUE_NAMES = known.RANK_NAMES | known.SCORE_NAMES
 _LABEL_NAMES = known.VOTER_NAMES | known.QUERY_NAMES | {known.ROW_NUMBER}
 _MAX_TRIED = 6  # This many columns are tried as the values, and as the keys.
@@ -41,6 +41,7 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
         return
     numeric = value_columns(sheet, item)
     headed = sheet.headed(known.RANK_NAMES, numeric) + sheet.headed(known.SCORE_NAMES, numeric)
+    is_pair = len(sheet.free) == 2 and sheet.grid.has_header and sheet.is_whole(item)
     for value in [*headed, *other_than(numeric, headed)][:_MAX_TRIED]:
         is_evident = value in headed or len(numeric) == 1
         is_narrow = is_evident or len(numeric) < 3 or not sheet.grid.has_header
@@ -51,8 +52,8 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
             plan = evolve(plan, count=sheet.count or _count_column(sheet, plan))
             if not _is_long(sheet, item, value, keys, numeric):
                 is_possible = sheet.is_text(item) or (keys and not sheet.grid.has_header)
-                is_pair = len(sheet.free) == 2 and sheet.grid.has_header and sheet.is_whole(item)
-                settled_by = [ITEM, *[LONG] * is_narrow, *[TRANSPOSE] * is_pair]
+                settled_by = [ITEM, LONG] if is_narrow else [ITEM]
+                settled_by += [TRANSPOSE] if is_pair else []
                 plan = plan.doubted("the rows may be a voter, an item and a number", *settled_by)
                 plan = plan.at_most(Fit.POOR if is_possible else Fit.NONE)
             yield from _ranks_and_scores(sheet, plan, len(item.texts), numeric)
@@ -67,9 +68,8 @@ def _ranks_and_scores(
     as_ranks = plan if value in (ranked or numeric) else plan.at_most(Fit.NONE)
     is_numbering = not sheet.grid.has_header and not plan.voter and is_strict(rows[0])
     if value not in ranked and not is_numbering:  # Even 2, 1, 3 could be marks out of ten.
-        as_ranks = as_ranks.doubted(
-            ranks.MAY_BE_SCORES, RANKS, BEST, *[LONG] * (value not in scored)
-        )
+        settled_by = [RANKS, BEST] if value in scored else [RANKS, BEST, LONG]
+        as_ranks = as_ranks.doubted(ranks.MAY_BE_SCORES, *settled_by)
     yield from ranks.as_ranks(sheet, as_ranks, rows, size, value in ranked)
     if value in ranked and mostly(map(is_ranking, rows)):
         name = sheet.grid.named([value])
@@ -78,7 +78,7 @@ def _ranks_and_scores(
     measures = scored or other_than(numeric, ranked) or ranked
     is_measure = value in measures and (plan.voter or len(measures) == 1)
     plan = plan if is_measure else plan.at_most(Fit.NONE)
-    yield ranks.as_scores(plan, *[LONG] * (value in scored))
+    yield ranks.as_scores(plan, LONG) if value in scored else ranks.as_scores(plan)
 
 
 def evident_item(sheet: Sheet) -> Column | None:
@@ -135,7 +135,7 @@ def _is_long(
 ) -> bool:
     """Return whether the table shows two signs of being long, and none of a ranking in each row."""
     grid, is_text = sheet.grid, sheet.is_text(item)
-    is_headed = known.is_headed(item.title, known.ITEM_NAMES | known.THING_NAMES)
+    is_headed = known.is_headed(item.title, known.ITEM_OR_THING_NAMES)
     is_valued = known.is_headed(value.title, _VALUE_NAMES)
     if item is sheet.item:
         return True
@@ -201,10 +201,8 @@ def _keys(sheet: Sheet, item: Column, value: Column, *, is_sure: bool) -> list[S
     codes = list(filter(sheet.is_whole, repeating))
     if not is_sure and item is not evident_item(sheet):
         codes = [column for column in codes if sheet.in_order(column, item)]
-    others, is_ranked = (
-        [*texts, *codes][:_MAX_TRIED],
-        known.is_headed(value.title, known.RANK_NAMES),
-    )
+    others = [*texts, *codes][:_MAX_TRIED]
+    is_ranked = known.is_headed(value.title, known.RANK_NAMES)
     tries: list[list[Sequence[Column]]]
     if headed:
         subsets = [keys for size in (1, 2, 3) for keys in combinations(headed[:_MAX_TRIED], size)]

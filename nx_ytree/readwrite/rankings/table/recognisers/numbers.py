@@ -103,8 +103,9 @@ def search(sheet: Sheet, remaining: Sequence[Column]) -> Iterator[Plan]:
     block = _with_namesakes(sheet, numeric, roles)
     if sheet.options.nodes is None and not _pass(sheet, block, is_ranking):
         doubtful = [c for c in other_than(roles, block) if _could_be_score(sheet, c, block)]
-        wider = other_than(numeric, other_than(roles, doubtful))
-        yield from list(readings(sheet, wider, Evidence.CONTENT))[-1:] if doubtful else ()
+        if doubtful:
+            wider = other_than(numeric, other_than(roles, doubtful))
+            yield from (p for p in readings(sheet, wider, Evidence.CONTENT) if p.cells == "scores")
     if not any(map(sheet.filled, block)):
         # If the user insists on numbers, the error names the first cell that is none.
         plans = readings(sheet, block or remaining, Evidence.CONTENT) if remaining else ()
