@@ -180,7 +180,8 @@ class Ballots:
 def _marks(pairs: list[tuple[float, int]], finds_gaps: bool) -> Sequence[Mark]:
     """Group sorted (rank, code) pairs into ties. With `finds_gaps`, a skipped rank is a BLANK.
 
-    A jump after a tie, as in 1, 1, 3, is not a skip. No rule tells two blanks from more.
+    A jump after a tie, as in 1, 1, 3, is not a skip. A longer gap becomes just two blanks, because
+    the rules treat all such gaps alike.
     """
     marks: list[Mark] = []
     expected: float = 1

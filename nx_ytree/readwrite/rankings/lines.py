@@ -34,7 +34,7 @@ def split_title(
         if is_data(text):
             return title, chain([(line, text)], rest)
         title.append((line, text))
-    return [], iter(title)  # The reader's error then shows what it expected.
+    return [], iter(title)  # With no data, the reader reports the first line.
 
 
 def note_title(ballots: Ballots, title: Sequence[Line]) -> None:

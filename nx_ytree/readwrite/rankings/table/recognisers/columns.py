@@ -44,7 +44,7 @@ def numbers(sheet: Sheet) -> Iterator[Plan]:
 
 
 def _judged(sheet: Sheet, plan: Plan, item: Column) -> Plan:
-    """Judge whether the rows are items, rather than voters, from all but the numbers."""
+    """Judge from the names and the headings whether the rows are items, rather than voters."""
     grid, title = sheet.grid, heading_key(item.title)
     is_named = item is sheet.item or sheet.has_nodes(item)
     is_headed = title in known.ITEM_OR_THING_NAMES
@@ -73,7 +73,7 @@ def _are_judges(plan: Plan) -> bool:
 
 
 def _as_ranks(sheet: Sheet, plan: Plan, item: Column) -> Iterator[Plan]:
-    """Unlike scores, ranks show which way they run, unless they would do for either."""
+    """Yield the plans for ranks, which usually show whether they run across or down the table."""
     columns, rows = plan.values[: ranks.MAX_SAMPLED], sheet.number_rows(plan.values)
     orders = [
         sheet.whole_column(c) if plan.fit else sheet.numbers(c, sheet.grid.sample) for c in columns

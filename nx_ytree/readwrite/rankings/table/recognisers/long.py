@@ -62,7 +62,7 @@ def propose(sheet: Sheet) -> Iterator[Plan]:
 def _ranks_and_scores(
     sheet: Sheet, plan: Plan, size: int, numeric: Sequence[Column]
 ) -> Iterator[Plan]:
-    """Yield both readings of the plan's numbers. A column that is headed for one is preferred."""
+    """Yield the plan as ranks and as scores. Each prefers a column with a matching heading."""
     (value,), rows = plan.values, _rankings(sheet, plan.voter, plan.values[0])
     ranked, scored = (sheet.headed(n, numeric) for n in (known.RANK_NAMES, known.SCORE_NAMES))
     as_ranks = plan if value in (ranked or numeric) else plan.at_most(Fit.NONE)
@@ -122,7 +122,8 @@ def value_columns(sheet: Sheet, item: Column) -> list[Column]:
     ]
     if sheet.chosen:
         return numeric
-    constant = [c for c in numeric if len(c.texts) == 1 and sheet.in_order(c, item)]  # One key.
+    # A constant number before the items is the key of a table that has only one ranking.
+    constant = [c for c in numeric if len(c.texts) == 1 and sheet.in_order(c, item)]
     numeric = other_than(numeric, [*sheet.headed(_LABEL_NAMES), *other_than(constant, headed)])
     numeric = other_than(numeric, sheet.headed(known.COUNT_NAMES)) or numeric
     if sheet.grid.has_header and (sheet.is_text(item) or item is evident_item(sheet)):
@@ -133,7 +134,12 @@ def value_columns(sheet: Sheet, item: Column) -> list[Column]:
 def _is_long(
     sheet: Sheet, item: Column, value: Column, keys: Sequence[Column], numeric: Sequence[Column]
 ) -> bool:
-    """Return whether the table shows two signs of being long, and none of a ranking in each row."""
+    """Return whether the table is more likely to be long than to have a ranking in each row.
+
+    Nothing may show a ranking in each row, and two of these must hold: the items are text or have a
+    known heading; the numbers have a known heading; items repeat under different keys; and there is
+    no other column of numbers.
+    """
     grid, is_text = sheet.grid, sheet.is_text(item)
     is_headed = known.is_headed(item.title, known.ITEM_OR_THING_NAMES)
     is_valued = known.is_headed(value.title, _VALUE_NAMES)
@@ -163,7 +169,7 @@ def _is_long(
 
 
 def _could_be_items(sheet: Sheet, column: Column) -> bool:
-    """Return whether a column has ids, or names that no other column has as another place."""
+    """Return whether a column has whole numbers, or names that are in no other column."""
     if not sheet.is_text(column):
         return sheet.is_whole(column)
     names, others = set(sheet.filled(column)), other_than(sheet.free, [column])

@@ -35,7 +35,7 @@ def readings(sheet: Sheet, columns: Sequence[Column], evidence: Evidence) -> Ite
     cells = {cell for row in sheet.word_rows(columns) for cell in row}
     plan = Plan("rows", "ranks", columns, evidence, names=families.item_names(sheet, columns))
     if odd := other_than(sheet.headed(known.TRAIT_NAMES, columns), sheet.node_columns):
-        warning = f"{sheet.grid.named(odd)} may describe the voters, but is ranked."
+        warning = f"{sheet.grid.named(odd)} may describe the voters, but is read as an item."
         plan = plan.warned(warning, COLUMNS)
     fit = Fit.POOR if cells <= {"0", "1"} else Fit.GOOD  # These may be ticked boxes.
     as_ranks, as_items = plan.at_most(fit), orderings.plan_for(columns, evidence).at_most(fit)
@@ -97,11 +97,11 @@ def search(sheet: Sheet, remaining: Sequence[Column]) -> Iterator[Plan]:
     numeric = [c for c in remaining if not sheet.is_text(c) or c in sheet.node_columns]
     numeric = [column for column in numeric if column.title or not sheet.grid.has_header]
     roles = sheet.headed(known.ROLE_NAMES, numeric)
-    if sheet.node_columns:  # Then a blank column or an age is no item, but a misspelling may be.
+    if sheet.node_columns:  # Other headings that are not nodes may be misspelt, so they stay.
         roles += sheet.headed(known.TRAIT_NAMES) + [c for c in numeric if not sheet.filled(c)]
     roles = other_than(roles, sheet.node_columns)
-    block = _with_namesakes(sheet, numeric, roles)
-    if sheet.options.nodes is None and not _pass(sheet, block, is_ranking):
+    block = _item_columns(sheet, numeric, roles)
+    if sheet.options.nodes is None and not _most_rows(sheet, block, is_ranking):
         doubtful = [c for c in other_than(roles, block) if _could_be_score(sheet, c, block)]
         if doubtful:
             wider = other_than(numeric, other_than(roles, doubtful))
@@ -116,16 +116,16 @@ def search(sheet: Sheet, remaining: Sequence[Column]) -> Iterator[Plan]:
         yield from (plan.at_most(Fit.POOR) for plan in readings(sheet, block, Evidence.CONTENT))
 
 
-def _with_namesakes(sheet: Sheet, numeric: list[Column], roles: list[Column]) -> list[Column]:
-    """Leave out the `roles`, except those that complete the ranks: an item may be called Name."""
+def _item_columns(sheet: Sheet, numeric: list[Column], roles: list[Column]) -> list[Column]:
+    """Leave out the `roles`, unless the ranks need them, because an item may be called Name."""
     block = other_than(numeric, roles)
-    if len(sheet.grid) >= MIN_ROWS and _pass(sheet, numeric, is_strict):
+    if len(sheet.grid) >= MIN_ROWS and _most_rows(sheet, numeric, is_strict):
         return numeric
-    if not roles or sheet.options.nodes is not None or _pass(sheet, block, is_ranking):
+    if not roles or sheet.options.nodes is not None or _most_rows(sheet, block, is_ranking):
         return block
     tries = [other_than(numeric, gone) for n in range(3) for gone in combinations(roles[:4], n)]
     tests = (is_strict, is_ranking) if len(sheet.grid) > 1 else (is_strict,)
-    return next((own for test in tests for own in tries if _pass(sheet, own, test)), block)
+    return next((own for test in tests for own in tries if _most_rows(sheet, own, test)), block)
 
 
 def _could_be_score(sheet: Sheet, column: Column, scores: Sequence[Column]) -> bool:
@@ -146,13 +146,13 @@ def _could_be_score(sheet: Sheet, column: Column, scores: Sequence[Column]) -> b
 def _whole_or_part(sheet: Sheet, block: Sequence[Column]) -> Iterator[Plan]:
     """Propose all the columns. Unless they are strict ranks, propose the parts that fit better."""
     plans, rows = list(readings(sheet, block, Evidence.CONTENT)), sheet.number_rows(block)
-    if not sheet.grid.has_header or _pass(sheet, block, is_strict):
+    if not sheet.grid.has_header or _most_rows(sheet, block, is_strict):
         yield from plans
         return
     are_ranks = ranks.may_be_ranks(rows, len(block))
     for family in families.alike(sheet, block):
         is_question = families.item_names(sheet, family) != [column.name for column in family]
-        is_better = not are_ranks or _pass(sheet, family, is_strict)
+        is_better = not are_ranks or _most_rows(sheet, family, is_strict)
         for plan in readings(sheet, family, Evidence.FAMILY):
             if is_question if plan.cells == "scores" else is_better:
                 yield plan
@@ -161,7 +161,7 @@ def _whole_or_part(sheet: Sheet, block: Sequence[Column]) -> Iterator[Plan]:
         is_sure = not are_ranks and sum(map(len, sheet.word_rows(part))) >= _MIN_CELLS
         for plan in (p for p in readings(sheet, part, Evidence.CONTENT) if p.cells == "ranks"):
             yield plan if is_sure else plan.at_most(Fit.POOR).doubted(_ONLY_SOME)
-        if are_ranks and is_often_tied and _pass(sheet, part, is_strict):
+        if are_ranks and is_often_tied and _most_rows(sheet, part, is_strict):
             # A column of small codes, such as a group, would pass for an item that is always tied.
             extra = sheet.grid.named(other_than(block, part))
             fault = f"most rankings have a tie, and none would without {extra}"
@@ -191,6 +191,8 @@ def _runs_of_ranks(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Sequence
         start += 1
 
 
-def _pass(sheet: Sheet, columns: Sequence[Column], test: Callable[[list[float]], bool]) -> bool:
+def _most_rows(
+    sheet: Sheet, columns: Sequence[Column], test: Callable[[list[float]], bool]
+) -> bool:
     """Return whether nearly all the rows of several columns of numbers pass a test."""
     return len(columns) > 1 and mostly(test(row) for row in sheet.number_rows(columns) if row)

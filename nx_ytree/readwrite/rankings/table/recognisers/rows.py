@@ -77,6 +77,7 @@ def _with_voter(sheet: Sheet, plan: Plan) -> Plan:
     others = other_than(sheet.free, plan.used)
     row_names = list(filter(sheet.is_row_names, others[:1]))
     headed = sheet.headed(known.VOTER_NAMES, [*others, *sheet.attributes])
+    # A number that is the same in every row does not name the voters.
     headed = [c for c in headed if len(c.texts) > 1 or len(sheet.grid) == 1 or sheet.is_text(c)]
     first = [c for c in others[:1] if c is sheet.free[0] and sheet.is_text(c)]
     found = [
@@ -87,7 +88,8 @@ def _with_voter(sheet: Sheet, plan: Plan) -> Plan:
         *(column for column in first if not sheet.has_nodes(column)),
     ]
     if found and not sheet.grid.has_header and not found[0].is_distinct:
-        plan = plan.warned("column 1 is read as labels, because no other has its names.", COLUMNS)
+        warning = "column 1 is read as labels of voters, because its names are in no other column."
+        plan = plan.warned(warning, COLUMNS)
     return evolve(plan, voter=found[:1])
 
 
